@@ -1,0 +1,12 @@
+# These need no operating system, so the page's copy of the rewriter is built from them too.
+portable_sources += files(
+  'arena.c',
+  'buffer.c',
+  'error.c',
+  'hash.c',
+  'map.c',
+  'memory.c',
+  'names.c',
+  'vec.c',
+)
+sources += files('file.c', 'json_tree.c', 'litter.c', 'text.c')

@@ -1,0 +1,177 @@
+// Decodes and encodes text.
+#include "base/text.h"
+
+#include <ctype.h>
+
+enum { INVALID = 0x110000, BYTE_ORDER_MARK = 0xfeff };
+
+struct encoding {
+    size_t unit;
+    bool big_endian;
+};
+
+static bool is_scalar(uint32_t code_point)
+{
+    return code_point < 0xd800 || (code_point > 0xdfff && code_point < INVALID);
+}
+
+static uint32_t next_utf8(struct cursor *cursor)
+{
+    static const uint32_t smallest[] = {0, 0x80, 0x800, 0x10000};
+    uint32_t first = cursor_byte(cursor);
+    if (first < 0x80)
+        return first;
+    if (first < 0xc2 || first > 0xf4)
+        return INVALID;
+    unsigned following = 1U + (first >= 0xe0) + (first >= 0xf0);
+    uint32_t code_point = first & (0x3fU >> following);
+    struct cursor ahead = *cursor;
+    for (unsigned i = 0; i < following; i++) {
+        uint8_t byte = cursor_byte(&ahead);
+        if ((byte & 0xc0) != 0x80)
+            return INVALID;
+        code_point = code_point << 6 | (byte & 0x3f);
+    }
+    if (code_point < smallest[following] || !is_scalar(code_point))
+        return INVALID;
+    *cursor = ahead;
+    return code_point;
+}
+
+uint32_t utf8_next(struct cursor *cursor)
+{
+    uint32_t code_point = next_utf8(cursor);
+    return code_point == INVALID ? REPLACEMENT_CHARACTER : code_point;
+}
+
+void utf8_append(struct buffer *buffer, uint32_t code_point)
+{
+    static const uint8_t leads[] = {0, 0xc0, 0xe0, 0xf0};
+    if (!is_scalar(code_point))
+        code_point = REPLACEMENT_CHARACTER;
+    unsigned following = 0U + (code_point >= 0x80) + (code_point >= 0x800) + (code_point > 0xffff);
+    buffer_byte(buffer, (uint8_t)(leads[following] | code_point >> (6 * following)));
+    while (following--)
+        buffer_byte(buffer, (uint8_t)(0x80 | (code_point >> (6 * following) & 0x3f)));
+}
+
+static uint32_t next_unit(struct cursor *cursor, struct encoding encoding)
+{
+    uint32_t unit = (uint32_t)cursor_fixed(cursor, encoding.unit);
+    if (cursor->failed)
+        return INVALID;
+    return encoding.big_endian ? __builtin_bswap32(unit) >> (32 - 8 * encoding.unit) : unit;
+}
+
+static uint32_t next_character(struct cursor *cursor, struct encoding encoding)
+{
+    if (encoding.unit == 1)
+        return next_utf8(cursor);
+    uint32_t high = next_unit(cursor, encoding);
+    if (encoding.unit == 4 || high < 0xd800 || high > 0xdbff)
+        return high;
+    uint32_t low = next_unit(cursor, encoding);
+    if (low < 0xdc00 || low > 0xdfff)
+        return INVALID;
+    return 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00);
+}
+
+// Our text files begin with a byte-order mark or an ASCII character, whose padding shows the width.
+static struct encoding detect_encoding(struct bytes saved)
+{
+    static const struct encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
+    for (size_t i = 0; i < LENGTH_OF(wide); i++) {
+        struct cursor cursor = cursor_of(saved);
+        uint32_t first = next_unit(&cursor, wide[i]);
+        if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
+            return wide[i];
+    }
+    return (struct encoding){1, false};
+}
+
+bool text_decode(struct bytes saved, struct buffer *text, struct error *error)
+{
+    struct encoding encoding = detect_encoding(saved);
+    struct cursor cursor = cursor_of(saved);
+    size_t line = 1;
+    uint32_t previous = BYTE_ORDER_MARK;
+    while (cursor_left(&cursor)) {
+        uint32_t character = next_character(&cursor, encoding);
+        if (character == 0 || !is_scalar(character))
+            return fail(error, "line %zu is not UTF-8 or UTF-16 text\nSave the file as UTF-8.",
+                        line);
+        if (character == '\r' || (character == '\n' && previous != '\r')) {
+            buffer_byte(text, '\n');
+            line++;
+        } else if (character != '\n' && (character != BYTE_ORDER_MARK || previous != character)) {
+            utf8_append(text, character);
+        }
+        previous = character;
+    }
+    return true;
+}
+
+static const char BASE64_DIGITS[] =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+void base64_encode(struct buffer *text, struct bytes bytes)
+{
+    for (size_t at = 0; at < bytes.size; at += 3) {
+        size_t size = MIN_OF(bytes.size - at, 3);
+        uint32_t group = 0;
+        for (size_t i = 0; i < size; i++)
+            group |= (uint32_t)bytes.data[at + i] << (16 - 8 * i);
+        for (size_t i = 0; i < 4; i++)
+            buffer_byte(text, i > size ? '=' : (uint8_t)BASE64_DIGITS[group >> (18 - 6 * i) & 63]);
+    }
+}
+
+bool base64_decode(struct buffer *bytes, struct bytes text)
+{
+    uint8_t values[256];
+    memset(values, 0xff, sizeof values);
+    for (uint8_t i = 0; i < 64; i++)
+        values[(uint8_t)BASE64_DIGITS[i]] = i;
+    while (text.size && text.data[text.size - 1] == '=')
+        text.size--;
+
+    uint8_t *out = buffer_room(bytes, text.size / 4 * 3 + 3);
+    unsigned seen = 0;
+    for (size_t at = 0; at < text.size; at += 4) {
+        uint8_t digits[4] = {'A', 'A', 'A', 'A'};
+        if (LIKELY(text.size - at >= 4))
+            memcpy(digits, text.data + at, 4);
+        else
+            memcpy(digits, text.data + at, text.size - at);
+        unsigned a = values[digits[0]];
+        unsigned b = values[digits[1]];
+        unsigned c = values[digits[2]];
+        unsigned d = values[digits[3]];
+        seen |= a | b | c | d;
+        *out++ = (uint8_t)(a << 2 | b >> 4);
+        *out++ = (uint8_t)(b << 4 | c >> 2);
+        *out++ = (uint8_t)(c << 6 | d);
+    }
+    if (seen > 63 || text.size % 4 == 1)
+        return false;
+    bytes->size += text.size / 4 * 3 + text.size % 4 * 3 / 4;
+    return true;
+}
+
+static unsigned hex_value(uint8_t digit)
+{
+    return isdigit(digit) ? digit - (unsigned)'0' : (digit | 0x20U) - 'a' + 10;
+}
+
+void percent_decode(struct buffer *bytes, struct bytes text)
+{
+    for (size_t at = 0; at < text.size; at++) {
+        const uint8_t *here = text.data + at;
+        if (here[0] == '%' && text.size - at > 2 && isxdigit(here[1]) && isxdigit(here[2])) {
+            buffer_byte(bytes, (uint8_t)(hex_value(here[1]) << 4 | hex_value(here[2])));
+            at += 2;
+        } else {
+            buffer_byte(bytes, here[0]);
+        }
+    }
+}

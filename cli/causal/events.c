@@ -1,0 +1,12 @@
+// wcause events
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "events is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command EVENTS_COMMAND = {"events", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,12 @@
+// wcause graph
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "graph is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command GRAPH_COMMAND = {"graph", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,5 @@
+sources += files('graph.c')
+sources += files('events.c')
+sources += files('why.c')
+sources += files('blame.c')
+sources += files('report.c')

@@ -1,0 +1,12 @@
+// wcause why
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "why is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command WHY_COMMAND = {"why", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,12 @@
+// wcause inspect
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "inspect is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command INSPECT_COMMAND = {"inspect", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,12 @@
+// wcause init
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "init is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command INIT_COMMAND = {"init", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,12 @@
+// wcause collect
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "collect is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command COLLECT_COMMAND = {"collect", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,2 @@
+sources += files('record.c')
+sources += files('collect.c')

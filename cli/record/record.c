@@ -1,0 +1,12 @@
+// wcause record
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "record is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command RECORD_COMMAND = {"record", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,12 @@
+// wcause replay
+#include "cli/command.h"
+
+static enum status run(const void *settings, struct words arguments, struct error *error)
+{
+    (void)settings;
+    (void)arguments;
+    error_set(error, "replay is not built yet");
+    return STATUS_FAILED;
+}
+
+const struct command REPLAY_COMMAND = {"replay", "", 0, 99, "", "", "", .run = run};

@@ -1,0 +1,30 @@
+// Drives a page through a loop script.
+#pragma once
+
+#include "collector/session.h"
+
+struct loop;
+
+// Reads the script, and runs nothing yet. The caller calls loop_free.
+struct loop *loop_read(const char *path, struct error *error) MUST_CHECK;
+
+// Opens `target`, or the script's `url` if that is NULL; runs `login` and `setup`; and waits until
+// the first state holds and the page has settled.
+bool loop_begin(struct loop *loop, struct session *session, const char *target, struct error *error)
+    MUST_CHECK;
+
+// Goes once round, until the first state holds again and the page has settled.
+bool loop_round(struct loop *loop, struct error *error) MUST_CHECK;
+
+// Called in each state of a round, before the step's `next`. It may use the session.
+typedef void loop_state_listener(void *data, size_t step, const char *name);
+void loop_on_state(struct loop *loop, loop_state_listener *listener, void *data);
+
+// After loop_begin: the script's `iterations`, or 8.
+unsigned loop_iterations(const struct loop *loop);
+
+// Whether a round has replaced the page's document, and with it the heap.
+bool loop_has_reloaded(const struct loop *loop);
+
+// Takes NULL.
+void loop_free(struct loop *loop);

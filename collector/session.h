@@ -1,0 +1,138 @@
+// A browser with the agent in every page, frame and worker, and the trace that they write.
+//
+// All is on one thread. Browser events and records are handled whenever a function here waits, and
+// every wait ends at the timeout, at Ctrl-C, or when the browser goes.
+#pragma once
+
+#include "base/buffer.h"
+#include "base/error.h"
+#include "base/json_tree.h"
+#include "trace/records.h"
+
+struct browser_settings {
+    const char *program; // NULL to search for one
+    const char **arguments;
+    size_t argument_count;
+    const char *profile; // NULL for a fresh one
+    const char *attach;  // the endpoint of a running browser, or NULL
+    bool headless;
+};
+
+struct session_settings {
+    struct browser_settings browser;
+    double timeout_seconds; // of any one wait
+    bool isolate;           // serve local targets with COOP and COEP
+    const char *trace_path; // NULL for a temporary file
+    bool private_trace;
+    bool untraced;             // inject no agent
+    const cJSON *agent_config; // members to add to the agent's configuration, or NULL
+};
+
+// What DevTools attaches to: a tab, a cross-site frame or a worker. Targets may share a JavaScript
+// heap (see Runtime.getIsolateId). The session owns targets and realms, and keeps them to its end.
+struct target {
+    const char *type; // page, iframe, worker, shared_worker, service_worker
+    char *url;
+    char *id;
+    char *session_id;
+    struct target *parent;
+    bool alive;
+};
+
+// A global object with an agent in it: one context of the trace.
+struct realm {
+    struct target *target;
+    int execution_context; // Runtime.ExecutionContextId
+    char *frame_id;        // NULL in a worker
+    uint64_t key;          // of its context in the trace; 0 until its first records arrive
+    bool alive;
+};
+
+struct session;
+
+// Starts or joins a browser, with a blank tab. The caller calls session_free.
+struct session *session_start(const struct session_settings *settings, struct error *error)
+    MUST_CHECK;
+
+// Navigates the tab to a URL, or to a file or folder, which it serves. A relative path is taken
+// from `folder`, or from the working directory if that is NULL. Returns when the document has
+// arrived.
+bool session_open(struct session *session, const char *target, const char *folder,
+                  struct error *error) MUST_CHECK;
+
+struct target *session_tab(const struct session *session);
+
+// The tab's main frame now; NULL between documents.
+struct realm *session_page(const struct session *session);
+
+// Counted from 0 in order of birth, the dead too; NULL past the last.
+struct target *session_target(const struct session *session, size_t index);
+struct realm *session_realm(const struct session *session, size_t index);
+
+// Sends a DevTools command and waits for its result, which the caller deletes. It takes over
+// `parameters`, which may be NULL (see json_object). A NULL target is the browser.
+cJSON *session_command(struct session *session, const struct target *target, const char *method,
+                       cJSON *parameters, struct error *error) MUST_CHECK;
+
+// The same, when only success matters.
+bool session_do(struct session *session, const struct target *target, const char *method,
+                cJSON *parameters, struct error *error) MUST_CHECK;
+
+// Sends a command without waiting: the only way to send one from a listener.
+void session_post(struct session *session, const struct target *target, const char *method,
+                  cJSON *parameters);
+
+// Listens for the DevTools events whose name starts with `prefix`, which must outlive the listener.
+// `target` is NULL for the browser's own events.
+typedef void session_listener(void *data, struct target *target, const char *method,
+                              const cJSON *parameters);
+void session_listen(struct session *session, const char *prefix, session_listener *listener,
+                    void *data);
+void session_stop_listening(struct session *session, session_listener *listener, void *data);
+
+// Shows the observer every record from an agent, as it goes to the trace. It must not wait.
+typedef void record_observer(void *data, uint64_t key, struct record *record);
+void session_observe(struct session *session, record_observer *observer, void *data);
+void session_stop_observing(struct session *session, record_observer *observer, void *data);
+
+// Evaluates JavaScript, awaits it, and gives its value, which the caller deletes.
+cJSON *session_evaluate(struct session *session, const struct realm *realm, const char *expression,
+                        struct error *error) MUST_CHECK;
+
+// Evaluates `$wcause.call(name, argument)`: a handler that the agent registered. Takes over
+// `argument`, which may be NULL.
+cJSON *session_call(struct session *session, const struct realm *realm, const char *name,
+                    cJSON *argument, struct error *error) MUST_CHECK;
+
+// Whether the target answers within `seconds`. A worker blocked in Atomics.wait does not.
+bool session_responds(struct session *session, const struct target *target, double seconds);
+
+// Sets the bound on each wait, and gives the one before.
+double session_set_timeout(struct session *session, double seconds);
+
+// Handles events for this long.
+bool session_sleep(struct session *session, double seconds, struct error *error) MUST_CHECK;
+
+// Adds whole records to the collector's own context.
+void session_write(struct session *session, struct bytes records);
+
+// Adds a warning to the trace.
+void session_warn(struct session *session, const char *format, ...) PRINTF_LIKE(2, 3);
+
+// Brings all that the agents hold into the trace file, which can then be read.
+bool session_flush(struct session *session, struct error *error) MUST_CHECK;
+const char *session_trace_path(const struct session *session);
+
+// Appends an http or https resource, loaded by the browser with the page's cookies.
+bool session_fetch(struct session *session, const char *url, struct buffer *body,
+                   struct error *error) MUST_CHECK;
+
+// Appends a PNG of the tab.
+bool session_screenshot(struct session *session, struct buffer *png, struct error *error)
+    MUST_CHECK;
+
+// Flushes, and ends the trace.
+bool session_finish(struct session *session, const char *reason, struct error *error) MUST_CHECK;
+
+// Ends the browser if we started it, and deletes temporary files. Takes NULL.
+void session_free(struct session *session);

@@ -1,0 +1,96 @@
+// The result of a leak analysis, which every heap adds to and every format is written from.
+//
+// A zeroed report is empty. All that it points to is in its arena; its owner calls
+// leak_report_free.
+#pragma once
+
+#include "base/arena.h"
+#include "base/frame.h"
+#include "base/vec.h"
+
+enum leak_space {
+    SPACE_JS,
+    SPACE_DOM,
+    SPACE_LISTENER,
+    SPACE_WASM,
+    SPACE_TABLE,
+    SPACE_INSTANCE,
+    SPACE_WORKER,
+};
+
+// One event of a causal chain.
+struct leak_cause {
+    const char *kind;
+    const char *label;
+};
+
+// A place in the code that made a leak grow.
+struct leak_stack {
+    uint64_t count;
+    uint64_t bytes; // 0 where not known
+    struct stack stack;
+    struct leak_cause *cause; // root first
+    size_t cause_count;
+
+    // The event that it ran in, from which `cause` is filled. 0 where not known.
+    uint64_t context_key;
+    uint64_t event;
+};
+
+// One object on the way from a garbage-collection root to the leak root.
+struct leak_holder {
+    const char *reference; // by which the one before holds it; "" for the first
+    const char *object;
+};
+
+struct leak {
+    const char *id; // stable across runs and rebuilds
+    enum leak_space space;
+    const char *title;   // what grows: "Map", "click listeners", "lost blocks"
+    const char *context; // the URL of the page, frame or worker
+    const char **paths;  // the most telling first
+    size_t path_count;
+    struct leak_holder *holders; // of the first path
+    size_t holder_count;
+
+    double bytes_per_round;
+    double items_per_round;
+    const char *item; // what those are, in the singular: "block", "listener"
+    double leak_share;
+    uint64_t retained_size;
+    uint64_t *bytes_by_round; // one a measurement, or NULL
+    size_t measurement_count;
+
+    struct leak_stack *stacks; // the most frequent first
+    size_t stack_count;
+    const char *preview; // of a block's contents, or NULL
+    const char *note;    // what could not be seen of this leak, or NULL
+};
+
+// A JavaScript heap or a linear memory.
+struct leak_heap {
+    const char *name;
+    enum leak_space space; // SPACE_JS or SPACE_WASM
+    bool tracked;          // false if only its size was seen
+    uint64_t *bytes_by_round;
+    size_t measurement_count;
+};
+
+// A visual state of the loop.
+struct leak_state {
+    const char *name;
+    struct bytes screenshot; // PNG
+};
+
+struct leak_report {
+    struct arena arena;
+    const char *url;    // NULL for snapshot files
+    const char *script; // likewise
+    unsigned rounds;
+    VEC(struct leak) leaks; // by rank
+    VEC(struct leak_heap) heaps;
+    VEC(struct leak_state) states;
+    VEC(const char *) warnings; // whatever could not be seen
+};
+
+void leak_report_free(struct leak_report *report);

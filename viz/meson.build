@@ -1,0 +1,4 @@
+sources += files('json.c', 'terminal.c', 'units.c')
+
+subdir('trace')
+subdir('leak')

@@ -1,0 +1,3 @@
+subdir('heap')
+subdir('record')
+subdir('symbols')
