@@ -1,1 +1,1 @@
-sources += files('inspect.c')
+sources += files('allocator_options.c', 'inspect.c')
