@@ -1,0 +1,31 @@
+// The way from a root cause to an event.
+#pragma once
+
+#include "causal/graph.h"
+
+struct step {
+    uint32_t event;
+    const struct edge *edge; // that leads to it; NULL for the first step
+
+    // A step may stand for a loop, of which `event` is the last turn and `edge` leads to that.
+    uint32_t turns;       // 1 if it does not
+    uint32_t first_event; // the first turn
+    uint32_t skipped;     // the events from `first_event` up to `event`
+};
+
+// Root first. A zeroed chain is empty. It borrows from its graph; its owner calls chain_free.
+struct chain {
+    VEC(struct step) steps;
+};
+
+// Every step. It begins with a root cause, or else with an event whose cause is unknown.
+struct chain chain_of(const struct graph *graph, uint32_t event);
+
+// As chain_of, but each loop is one step, so that it is short enough to read.
+struct chain chain_folded(const struct graph *graph, uint32_t event);
+
+void chain_free(struct chain *chain);
+
+// Equal for events that the same code caused in the same way, and whose labels differ at most in
+// their digits.
+uint64_t event_signature(const struct graph *graph, uint32_t event, const struct edge *cause);

@@ -1,0 +1,346 @@
+// Gathers the causal records of a trace. A record that names something lost is passed over.
+#include "causal/draft.h"
+
+#include "causal/order.h"
+#include "causal/requests.h"
+
+// Keeps every index within 32 bits.
+#define MAX_RECORDS UINT64_C(4000000000)
+
+// Times beyond this, some 140 years, cannot be real. Cut to it, they add without overflow.
+#define MAX_TIME_US (UINT64_C(1) << 52)
+
+enum { TRANSFER_IS_TAB = 1, TRANSFER_FROM_TEXT = 2 };
+
+static uint32_t saturated(uint64_t value)
+{
+    return (uint32_t)MIN_OF(value, UINT32_MAX);
+}
+
+// Finds an id among rising ones that lie `stride` bytes apart. Unless records were lost they have
+// no gaps, and the first look succeeds.
+static inline uint32_t find_id(const uint32_t *ids, size_t stride, size_t count, uint64_t id)
+{
+    size_t step = stride / sizeof *ids;
+    uint64_t behind = ids[(count - 1) * step] - id;
+    size_t low = behind < count ? count - 1 - behind : 0;
+    if (LIKELY(ids[low * step] == id))
+        return (uint32_t)low;
+    for (size_t high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (ids[middle * step] < id)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < count && ids[low * step] == id ? (uint32_t)low : NO_INDEX;
+}
+
+#define find_in(vec, id)                                                                           \
+    ((vec)->count ? find_id(&(vec)->items->agent_id, sizeof *(vec)->items, (vec)->count, id)       \
+                  : NO_INDEX)
+
+#define is_next_id(vec, id) ((id) < NO_INDEX && (id) > ((vec)->count ? vec_last(vec).agent_id : 0))
+
+// The record in hand.
+struct arrival {
+    struct draft *draft;
+    struct draft_context *context;
+    uint32_t index; // of the context
+};
+
+static uint32_t name_of(struct arrival in, uint64_t string)
+{
+    return trace_name(&in.draft->graph->trace, in.index, string);
+}
+
+static void add_event(struct arrival in, struct event_record record)
+{
+    if (!is_next_id(&in.context->events, record.id))
+        return;
+    struct event event = {
+        .start_us = MIN_OF(record.start_us, MAX_TIME_US),
+        .kind = name_of(in, record.kind),
+        .label = name_of(in, record.label),
+        .context = in.index,
+        .flags = record.flags & (EVENT_ROOT | EVENT_REGISTERED),
+        .agent_id = (uint32_t)record.id,
+        .edges_end = NO_INDEX,
+        .notes_end = NO_INDEX,
+    };
+    vec_push(&in.context->events, event);
+}
+
+static void end_event(struct arrival in, struct event_end_record record)
+{
+    uint32_t place = find_in(&in.context->events, record.event);
+    if (place != NO_INDEX)
+        in.context->events.items[place].duration_us = saturated(record.duration_us);
+}
+
+static void add_action(struct arrival in, struct action_record record)
+{
+    uint32_t place = find_in(&in.context->events, record.event);
+    if (place == NO_INDEX || !is_next_id(&in.context->actions, record.id))
+        return;
+    vec_push(&in.context->actions, (struct action){(uint32_t)record.id, place,
+                                                   name_of(in, record.name), saturated(record.stack)});
+}
+
+static void attach_edge(struct draft *draft, struct event *to, struct draft_edge edge)
+{
+    edge.next = to->edges_end;
+    to->edges_end = (uint32_t)draft->edges.count;
+    vec_push(&draft->edges, edge);
+}
+
+static void add_edge(struct arrival in, struct edge_record record)
+{
+    uint32_t action = find_in(&in.context->actions, record.action);
+    uint32_t place = find_in(&in.context->events, record.event);
+    if (action == NO_INDEX || place == NO_INDEX || record.kind >= EDGE_KINDS)
+        return;
+    attach_edge(in.draft, &in.context->events.items[place],
+                (struct draft_edge){.action = action, .context = in.index, .kind = record.kind});
+}
+
+static void add_send(struct arrival in, struct send_record record)
+{
+    uint32_t action = find_in(&in.context->actions, record.action);
+    if (action != NO_INDEX)
+        vec_push(&in.draft->sends, (struct link_end){record.link, action, in.index});
+}
+
+static void add_receive(struct arrival in, struct receive_record record)
+{
+    uint32_t place = find_in(&in.context->events, record.event);
+    if (place != NO_INDEX && record.kind < EDGE_KINDS)
+        vec_push(&in.draft->receives, (struct link_end){record.link, place, in.index, record.kind});
+}
+
+static void add_note(struct arrival in, uint64_t event, struct note note)
+{
+    uint32_t place = find_in(&in.context->events, event);
+    uint32_t *head =
+        place == NO_INDEX ? &in.context->stray_notes : &in.context->events.items[place].notes_end;
+    vec_push(&in.draft->notes, (struct draft_note){*head, note});
+    *head = (uint32_t)in.draft->notes.count - 1;
+}
+
+static void add_mark(struct arrival in, struct mark_record record)
+{
+    add_note(in, record.event, (struct note){NOTE_MARK, name_of(in, record.name), 0, 1});
+}
+
+static void add_error(struct arrival in, struct error_record record)
+{
+    add_note(in, record.event,
+             (struct note){NOTE_ERROR, name_of(in, record.message), saturated(record.stack), 1});
+}
+
+// The records of exports and imports have the same fields.
+static void add_calls(struct arrival in, enum note_kind kind, struct export_calls_record record)
+{
+    add_note(in, record.event,
+             (struct note){kind, name_of(in, record.name), saturated(record.module),
+                           saturated(record.calls)});
+}
+
+static void add_ask(struct arrival in, struct request_record record)
+{
+    uint32_t action = find_in(&in.context->actions, record.action);
+    if (action != NO_INDEX)
+        vec_push(&in.draft->asks, (struct ask){name_of(in, record.url), in.index, action,
+                                               MIN_OF(record.time_us, MAX_TIME_US)});
+}
+
+static void add_transfer(struct draft *draft, struct transfer_record record)
+{
+    struct names *names = &draft->graph->trace.names;
+    bool redirected = record.redirected_from - 1 < draft->transfers.count;
+    struct transfer transfer = {
+        .request = {.start_us = MIN_OF(record.time_us, MAX_TIME_US),
+                    .is_tab = record.flags & TRANSFER_IS_TAB,
+                    .event = NO_INDEX,
+                    .action = NO_INDEX,
+                    .parent = redirected ? (uint32_t)record.redirected_from - 1 : NO_INDEX},
+        .from_text = record.flags & TRANSFER_FROM_TEXT,
+    };
+    transfer.request.url = names_intern(names, record.url);
+    transfer.request.type = names_intern(names, record.type);
+    transfer.request.document = names_intern(names, record.document);
+    transfer.request.scripts = names_intern(names, record.scripts);
+    transfer.referrer = names_intern(names, record.referrer);
+    vec_push(&draft->transfers, transfer);
+}
+
+static void add_progress(struct draft *draft, struct transfer_progress_record record)
+{
+    if (record.transfer - 1 >= draft->transfers.count)
+        return;
+    struct request *request = &draft->transfers.items[record.transfer - 1].request;
+    request->bytes += record.bytes;
+    if (record.status)
+        request->status = saturated(record.status);
+    if (record.failure.size)
+        request->failure = names_intern(&draft->graph->trace.names, record.failure);
+}
+
+static bool add_collector_record(struct draft *draft, struct record *record)
+{
+    if (record->type == RECORD_TRANSFER)
+        add_transfer(draft, transfer_record_read(&record->payload));
+    else if (record->type == RECORD_TRANSFER_PROGRESS)
+        add_progress(draft, transfer_progress_record_read(&record->payload));
+    else
+        return false;
+    return true;
+}
+
+static bool add_agent_record(struct arrival in, struct record *record)
+{
+    struct cursor *payload = &record->payload;
+    switch (record->type) {
+    case RECORD_EVENT:
+        add_event(in, event_record_read(payload));
+        return true;
+    case RECORD_EVENT_END:
+        end_event(in, event_end_record_read(payload));
+        return true;
+    case RECORD_ACTION:
+        add_action(in, action_record_read(payload));
+        return true;
+    case RECORD_EDGE:
+        add_edge(in, edge_record_read(payload));
+        return true;
+    case RECORD_SEND:
+        add_send(in, send_record_read(payload));
+        return true;
+    case RECORD_RECEIVE:
+        add_receive(in, receive_record_read(payload));
+        return true;
+    case RECORD_MARK:
+        add_mark(in, mark_record_read(payload));
+        return true;
+    case RECORD_ERROR:
+        add_error(in, error_record_read(payload));
+        return true;
+    case RECORD_REQUEST:
+        add_ask(in, request_record_read(payload));
+        return true;
+    case RECORD_EXPORT_CALLS:
+    case RECORD_IMPORT_CALLS:
+        add_calls(in, record->type == RECORD_EXPORT_CALLS ? NOTE_EXPORT : NOTE_IMPORT,
+                  export_calls_record_read(payload));
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void match_contexts(struct draft *draft)
+{
+    while (draft->contexts.count < draft->graph->trace.contexts.count)
+        vec_push(&draft->contexts, (struct draft_context){.stray_notes = NO_INDEX});
+}
+
+static bool visit(void *data, uint32_t context, struct record *record, struct error *error)
+{
+    struct draft *draft = data;
+    if (UNLIKELY(++draft->record_count > MAX_RECORDS))
+        return fail(error, "it has more than four billion records");
+    match_contexts(draft);
+    bool taken = context == NO_INDEX
+                     ? add_collector_record(draft, record)
+                     : add_agent_record(
+                           (struct arrival){draft, &draft->contexts.items[context], context}, record);
+    return taken || !draft->others.visit ||
+           draft->others.visit(draft->others.data, context, record, error);
+}
+
+struct record_visitor draft_visitor(struct draft *draft)
+{
+    return (struct record_visitor){visit, draft};
+}
+
+// One send may have many receivers, as on a broadcast channel.
+static void join_links(struct draft *draft)
+{
+    struct map send_by_link = {0};
+    for (uint32_t i = 0; i < draft->sends.count; i++)
+        map_set(&send_by_link, draft->sends.items[i].link, i);
+    for (size_t i = 0; i < draft->receives.count; i++) {
+        struct link_end to = draft->receives.items[i];
+        uint32_t send = map_get(&send_by_link, to.link);
+        if (send == NO_INDEX)
+            continue;
+        struct link_end from = draft->sends.items[send];
+        attach_edge(
+            draft, &draft->contexts.items[to.context].events.items[to.index],
+            (struct draft_edge){.action = from.index, .context = from.context, .kind = to.kind});
+    }
+    map_free(&send_by_link);
+}
+
+// Marks, errors and calls outlive the loss of their event, in one that stands in for it.
+static void adopt_stray_notes(struct draft *draft, uint32_t index)
+{
+    struct draft_context *context = &draft->contexts.items[index];
+    if (context->stray_notes == NO_INDEX)
+        return;
+    struct names *names = &draft->graph->trace.names;
+    struct event event = {
+        .start_us = context->events.count ? vec_last(&context->events).start_us : 0,
+        .context = index,
+        .agent_id = NO_INDEX,
+        .edges_end = NO_INDEX,
+        .notes_end = context->stray_notes,
+    };
+    event.kind = names_intern(names, bytes_of("unknown"));
+    event.label = names_intern(names, bytes_of("outside any recorded event"));
+    vec_push(&context->events, event);
+}
+
+// A context that was never described has no origin, and is taken to begin with the trace.
+static void settle_origins(struct draft *draft)
+{
+    struct graph *graph = draft->graph;
+    uint64_t origin = UINT64_MAX;
+    for (size_t i = 0; i < graph->trace.contexts.count; i++) {
+        uint64_t own = graph->trace.contexts.items[i].origin_us;
+        if (own && own < origin)
+            origin = own;
+    }
+    graph->origin_us = origin < MAX_TIME_US ? origin : 0;
+    for (size_t i = 0; i < graph->trace.contexts.count; i++) {
+        uint64_t *own = &graph->trace.contexts.items[i].origin_us;
+        if (!*own || *own >= MAX_TIME_US)
+            *own = graph->origin_us;
+    }
+}
+
+void draft_finish(struct draft *draft)
+{
+    match_contexts(draft);
+    join_links(draft);
+    for (uint32_t i = 0; i < draft->contexts.count; i++)
+        adopt_stray_notes(draft, i);
+    settle_origins(draft);
+    order_events(draft);
+    tie_requests(draft);
+}
+
+void draft_free(struct draft *draft)
+{
+    for (size_t i = 0; i < draft->contexts.count; i++) {
+        vec_free(&draft->contexts.items[i].events);
+        vec_free(&draft->contexts.items[i].actions);
+    }
+    vec_free(&draft->contexts);
+    vec_free(&draft->edges);
+    vec_free(&draft->notes);
+    vec_free(&draft->sends);
+    vec_free(&draft->receives);
+    vec_free(&draft->asks);
+    vec_free(&draft->transfers);
+}

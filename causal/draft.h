@@ -1,0 +1,67 @@
+// A graph while its records arrive: each context apart, since ids mean nothing outside their own.
+//
+// Set `graph` and `others`, show the visitor all records of graph->trace, then call draft_finish.
+// The caller calls draft_free, after failure too.
+#pragma once
+
+#include "causal/graph.h"
+
+// An event's edges and notes may arrive at any time, so they are kept in lists, newest first. In a
+// draft, `edges_end` and `notes_end` are the heads of those lists.
+struct draft_edge {
+    uint32_t next;
+    uint32_t action;
+    uint32_t context : 24; // of the action
+    uint32_t kind : 8;
+};
+
+struct draft_note {
+    uint32_t next;
+    struct note note;
+};
+
+struct draft_context {
+    VEC(struct event) events;
+    VEC(struct action) actions;
+    uint32_t stray_notes; // the list of those whose event is not known
+};
+
+// One end of an edge between contexts: the action that sent, or the event that received.
+struct link_end {
+    uint64_t link;
+    uint32_t index;
+    uint32_t context : 24;
+    uint32_t kind : 8;
+};
+
+// A URL that an action asked for, as the agent saw it.
+struct ask {
+    uint32_t url;
+    uint32_t context;
+    uint32_t action;
+    uint64_t time_us;
+};
+
+// A request as the collector saw it.
+struct transfer {
+    struct request request; // its time counts from the Unix epoch, and `parent` is a redirect
+    uint32_t referrer;
+    bool from_text;
+};
+
+struct draft {
+    struct graph *graph;
+    struct record_visitor others;
+    VEC(struct draft_context) contexts;
+    VEC(struct draft_edge) edges;
+    VEC(struct draft_note) notes;
+    VEC(struct link_end) sends;
+    VEC(struct link_end) receives;
+    VEC(struct ask) asks;
+    VEC(struct transfer) transfers;
+    uint64_t record_count;
+};
+
+struct record_visitor draft_visitor(struct draft *draft);
+void draft_finish(struct draft *draft);
+void draft_free(struct draft *draft);
