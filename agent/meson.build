@@ -1,0 +1,1 @@
+bundles += {'agent': files('main.ts')}

@@ -1,0 +1,184 @@
+// Takes stacks from the engine, and keeps the agent's frames out of those that the app takes.
+import {
+  apply,
+  type Callable,
+  defineProperty,
+  getPrototypeOf,
+  list,
+  methodOf,
+  ownKeys,
+  patchGetter,
+  proxyClass,
+  scope,
+  setPrototypeOf,
+  type Untyped,
+  uncurry,
+} from './patch';
+
+/** The part of V8's CallSite that the agent reads. Other engines' frames are parsed into it. */
+export interface CallSite {
+  getFunctionName(): string | null;
+  getScriptNameOrSourceURL(): string | null | undefined;
+  getLineNumber(): number | null;
+  getColumnNumber(): number | null;
+  getEnclosingLineNumber?(): number | null;
+  getEnclosingColumnNumber?(): number | null;
+  isAsync(): boolean;
+  toString(): string;
+}
+
+/** A stack that has been taken but not read, which is the smaller part of the cost. */
+export interface RawStack {
+  stack?: Untyped;
+}
+
+const NativeError: Untyped = Error;
+const { captureStackTrace } = NativeError;
+const errorToString = methodOf('Error', 'toString');
+const split = methodOf('String', 'split');
+const exec = methodOf('RegExp', 'exec');
+const stackGetter = Object.getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
+const stackText = stackGetter ? uncurry(stackGetter) : (error: Error): unknown => error.stack;
+
+export const isV8 = !stackGetter && !/@/.test(new Error().stack!.split('\n')[0]);
+
+/** Frames of the agent count against the engine's limit, so it is kept this much higher. */
+const SPARE_FRAMES = 6;
+const TEXT_FRAME = /^(?:(.*?)\*)?(.*?)@(.*?)(?::(\d+):(\d+))?$/;
+
+/** What the app believes these properties of `Error` to be. */
+const appSettings: Untyped = { __proto__: null, stackTraceLimit: NativeError.stackTraceLimit };
+let reading = false;
+
+function parseSite(line: string): CallSite | undefined {
+  const parts = exec(TEXT_FRAME, line);
+  if (!parts) return undefined;
+  return {
+    getFunctionName: () => parts[2],
+    getScriptNameOrSourceURL: () => parts[3],
+    getLineNumber: () => +parts[4] || null,
+    getColumnNumber: () => +parts[5] || null,
+    isAsync: () => parts[1] !== undefined,
+    toString: () => line,
+  };
+}
+
+function parseSites(text: string): CallSite[] {
+  const lines: string[] = split(text, '\n');
+  const sites = list<CallSite>();
+  for (let i = 0; i < lines.length; i++) {
+    const site = parseSite(lines[i]);
+    if (site) sites.push(site);
+  }
+  return sites;
+}
+
+/** Takes up to `limit` frames, from the caller of `below` outwards where the engine can. */
+export function takeStack(limit: number, below: Callable = takeStack): RawStack {
+  if (!isV8) return { stack: stackText(new NativeError()) };
+  const raw = {};
+  const before = NativeError.stackTraceLimit;
+  NativeError.stackTraceLimit = limit;
+  captureStackTrace(raw, below);
+  NativeError.stackTraceLimit = before;
+  return raw;
+}
+
+/** The frames of `raw`, innermost first, the agent's among them. */
+export function readStack(raw: RawStack): CallSite[] {
+  if (!isV8) return parseSites(raw.stack);
+  reading = true;
+  try {
+    const sites = raw.stack;
+    // V8 gives text instead while it is formatting another stack.
+    return typeof sites === 'object' ? sites : [];
+  } finally {
+    reading = false;
+  }
+}
+
+function prepareStackTrace(error: Error, sites: CallSite[]): unknown {
+  if (reading) return sites;
+  const kept: CallSite[] = [];
+  for (let i = 0; i < sites.length && kept.length < appSettings.stackTraceLimit; i++) {
+    if (!isAgentSite(sites[i])) kept[kept.length] = sites[i];
+  }
+  const prepare = appSettings.prepareStackTrace;
+  if (typeof prepare === 'function') return apply(prepare, scope.Error, [error, kept]);
+  let text = headline(error);
+  for (let i = 0; i < kept.length; i++) text += `\n    at ${kept[i]}`;
+  return text;
+}
+
+function headline(error: Error): string {
+  try {
+    return errorToString(error);
+  } catch {
+    return '<error>';
+  }
+}
+
+if (isV8) {
+  defineProperty(NativeError, 'prepareStackTrace', {
+    value: prepareStackTrace,
+    configurable: true,
+  });
+}
+
+export const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
+
+export function isAgentSite(site: CallSite): boolean {
+  return site.getScriptNameOrSourceURL() === agentUrl;
+}
+
+function applyLimit(): true {
+  const limit = appSettings.stackTraceLimit;
+  NativeError.stackTraceLimit =
+    typeof limit === 'number' && limit > 0 ? limit + SPARE_FRAMES : limit;
+  return true;
+}
+
+/** V8 reads its two settings from the real `Error`, so the app gets a proxy with its own pair. */
+function shadowErrorSettings(): void {
+  const { get, set, has, deleteProperty, getOwnPropertyDescriptor } = Reflect;
+  const home = (key: PropertyKey): object =>
+    key === 'prepareStackTrace' || key === 'stackTraceLimit' ? appSettings : NativeError;
+  proxyClass(scope, 'Error', {
+    get: (_, key, receiver) => get(home(key), key, receiver),
+    set: (_, key, value, receiver) => set(home(key), key, value, receiver),
+    has: (_, key) => has(home(key), key),
+    getOwnPropertyDescriptor: (_, key) => getOwnPropertyDescriptor(home(key), key),
+    defineProperty: (_, key, property) => defineProperty(home(key), key, property) && applyLimit(),
+    deleteProperty: (_, key) => deleteProperty(home(key), key) && applyLimit(),
+    ownKeys: () => ownKeys(NativeError).filter((key) => has(home(key), key)),
+    preventExtensions: () => {
+      // A proxy for a frozen object has to tell the truth about it.
+      delete NativeError.prepareStackTrace;
+      for (const key in appSettings) NativeError[key] = appSettings[key];
+      return Reflect.preventExtensions(NativeError);
+    },
+  });
+  const kinds = ['Aggregate', 'Eval', 'Range', 'Reference', 'Suppressed', 'Syntax', 'Type', 'URI'];
+  const { CompileError, LinkError, RuntimeError } = scope.WebAssembly ?? {};
+  for (const type of [
+    ...kinds.map((kind) => scope[`${kind}Error`]),
+    CompileError,
+    LinkError,
+    RuntimeError,
+  ]) {
+    if (type && getPrototypeOf(type) === NativeError) setPrototypeOf(type, scope.Error);
+  }
+  applyLimit();
+}
+
+export function hideAgentFrames(): void {
+  if (isV8) return shadowErrorSettings();
+  patchGetter(NativeError.prototype, 'stack', (original, self, args) => {
+    const text = apply(original, self, args);
+    if (typeof text !== 'string') return text;
+    return parseSites(text).reduce(
+      (kept, site) => (isAgentSite(site) ? kept : `${kept}${site}\n`),
+      '',
+    );
+  });
+}

@@ -1,0 +1,21 @@
+// The settings that the collector gives the agent.
+
+export interface Config {
+  /** The name of a global function that takes a batch in base64. */
+  binding?: string;
+  /** The URL of a WebSocket that takes batches. */
+  socket?: string;
+  /** With a binding, the one origin whose top-level pages may open the socket. */
+  socketOrigin?: string;
+  /** The name of the mark that ends the recording. */
+  until?: string;
+  heap?: unknown;
+  replay?: unknown;
+}
+
+declare const WCAUSE_CONFIG: Config;
+
+export const config: Config = WCAUSE_CONFIG;
+
+/** Whether the collector puts an agent in every frame and worker, as it does where it has a binding. */
+export const agentIsEverywhere = config.binding !== undefined;

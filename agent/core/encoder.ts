@@ -1,0 +1,117 @@
+// Lays records out as bytes, and gathers them into batches.
+import { type Encoder, RecordType } from 'generated/trace/records';
+import { floor, max, methodOf, SafeMap, scope } from './pristine';
+
+const Bytes = Uint8Array;
+const copyInto = methodOf('Uint8Array', 'set');
+const copyWithin = methodOf('Uint8Array', 'copyWithin');
+const utf8 = scope.TextEncoder && new TextEncoder();
+const encode: (text: string) => Uint8Array = utf8?.encode.bind(utf8);
+
+const INITIAL_BYTES = 1 << 12;
+/** A buffer that has grown past this is given back once its batch has gone. */
+const KEPT_BYTES = 1 << 20;
+const NUMBER_BYTES = 8;
+/** Past this many strings the table starts again, so that ever new labels are no leak. */
+const REMEMBERED_STRINGS = 1 << 14;
+
+const FIRST_DROPPABLE = RecordType.EVENT;
+const LAST_DROPPABLE = 47;
+
+export class BatchEncoder implements Encoder {
+  /** While this is set, causal records are counted in `dropped` and not kept. */
+  dropping = false;
+  dropped = 0;
+  size = 0;
+  private buffer = new Bytes(INITIAL_BYTES);
+  private capacity = INITIAL_BYTES;
+  private recordStart = 0;
+  private readonly strings = new SafeMap<string, number>();
+  private stringCount = 0;
+
+  constructor(private readonly afterRecord: () => void) {}
+
+  intern(text: string): number {
+    if (text === '') return 0;
+    const known = this.strings.get(text);
+    if (known !== undefined) return known;
+    if (this.strings.size >= REMEMBERED_STRINGS) this.strings.clear();
+    const id = ++this.stringCount;
+    this.strings.set(text, id);
+    this.begin(RecordType.STRING);
+    this.bytes(encode(text));
+    this.end();
+    return id;
+  }
+
+  begin(type: number): void {
+    this.reserve(2);
+    this.recordStart = this.size;
+    this.buffer[this.size] = type;
+    this.size += 2;
+  }
+
+  number(value: number): void {
+    this.reserve(NUMBER_BYTES);
+    this.size = this.put(this.size, value);
+  }
+
+  bytes(value: Uint8Array): void {
+    const { length } = value;
+    this.number(length);
+    this.reserve(length);
+    copyInto(this.buffer, value, this.size);
+    this.size += length;
+  }
+
+  end(): void {
+    const type = this.buffer[this.recordStart];
+    if (this.dropping && type >= FIRST_DROPPABLE && type <= LAST_DROPPABLE) {
+      this.size = this.recordStart;
+      this.dropped++;
+    } else {
+      this.putLength();
+    }
+    this.afterRecord();
+  }
+
+  /** Gives what has been written, which stays valid until the next write, and starts afresh. */
+  take(): Uint8Array<ArrayBuffer> {
+    const batch = new Bytes(this.buffer.buffer, 0, this.size);
+    if (this.capacity > KEPT_BYTES) this.buffer = new Bytes((this.capacity = INITIAL_BYTES));
+    this.size = 0;
+    return batch;
+  }
+
+  /** `begin` left one byte for the length, so a long payload has to move. */
+  private putLength(): void {
+    const payload = this.recordStart + 2;
+    const length = this.size - payload;
+    let extra = 0;
+    for (let rest = length >>> 7; rest > 0; rest >>>= 7) extra++;
+    if (extra > 0) {
+      this.reserve(extra);
+      copyWithin(this.buffer, payload + extra, payload, this.size);
+      this.size += extra;
+    }
+    this.put(payload - 1, length);
+  }
+
+  private put(at: number, value: number): number {
+    const { buffer } = this;
+    for (; value > 0x7fffffff; value = floor(value / 128)) buffer[at++] = (value % 128) | 128;
+    for (; value > 127; value >>>= 7) buffer[at++] = value | 128;
+    buffer[at] = value > 0 ? value : 0;
+    return at + 1;
+  }
+
+  private reserve(count: number): void {
+    if (this.size + count <= this.capacity) return;
+    this.capacity = max(this.size + count + INITIAL_BYTES, this.capacity * 2);
+    const larger = new Bytes(this.capacity);
+    copyInto(larger, this.buffer);
+    this.buffer = larger;
+  }
+}
+
+export { encode as encodeText };

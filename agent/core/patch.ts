@@ -1,0 +1,89 @@
+// The one way to patch a built-in. A replacement has the name, length and source of the original.
+import {
+  apply,
+  type Callable,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  NativeProxy,
+  SafeWeakMap,
+  type Untyped,
+} from './pristine';
+
+export * from './pristine';
+
+/** Stands in for a call of `original`. */
+export type Around = (original: Callable, self: Untyped, args: Untyped[]) => unknown;
+/** Stands in for `new original(...args)`, and passes `newTarget` on so that subclasses work. */
+export type AroundNew = (original: Untyped, args: Untyped[], newTarget: Untyped) => object;
+
+const originals = new SafeWeakMap<object, object>();
+
+/** Makes `Function.prototype.toString` show `original` for `replacement`. */
+export function disguise<T extends object>(replacement: T, original: object): T {
+  originals.set(replacement, originalOf(original));
+  return replacement;
+}
+
+/** The built-in that `value` stands in for, or else `value`. */
+export function originalOf<T>(value: T): T {
+  return (originals.get(value as object) as T | undefined) ?? value;
+}
+
+/** A function that looks like `original` and runs `around`. Like a built-in, it is no constructor. */
+export function standIn(original: Callable, around: Around): Callable {
+  const { name } = original;
+  const replacement = {
+    [name](this: unknown, ...args: unknown[]): unknown {
+      return around(original, this, args);
+    },
+  }[name];
+  if (original.length > 0) defineProperty(replacement, 'length', { value: original.length });
+  return disguise(replacement, original);
+}
+
+/** Replaces one function of an own property. Gives false if this browser has no such function. */
+export function replace(
+  owner: object | undefined,
+  name: PropertyKey,
+  part: 'value' | 'get' | 'set',
+  make: (original: Callable) => Callable,
+): boolean {
+  const descriptor = owner && getOwnPropertyDescriptor(owner, name);
+  if (typeof descriptor?.[part] !== 'function') return false;
+  descriptor[part] = make(descriptor[part] as Callable);
+  return defineProperty(owner!, name, descriptor);
+}
+
+export function patchMethod(owner: object | undefined, name: PropertyKey, around: Around): boolean {
+  return replace(owner, name, 'value', (original) => standIn(original, around));
+}
+
+export function patchGetter(owner: object | undefined, name: PropertyKey, around: Around): boolean {
+  return replace(owner, name, 'get', (original) => standIn(original, around));
+}
+
+export function patchSetter(owner: object | undefined, name: PropertyKey, around: Around): boolean {
+  return replace(owner, name, 'set', (original) => standIn(original, around));
+}
+
+/** Puts a proxy in the place of the class `owner[name]`, for its instances too. */
+export function proxyClass(owner: object, name: string, traps: ProxyHandler<Callable>): boolean {
+  return replace(owner, name, 'value', (original) => {
+    const handler = { __proto__: null, ...traps } as ProxyHandler<Callable>;
+    const proxy = disguise(new NativeProxy(original, handler), original);
+    if (original.prototype?.constructor === original) {
+      defineProperty(original.prototype, 'constructor', { value: proxy });
+    }
+    return proxy;
+  });
+}
+
+export function patchConstructor(owner: object, name: string, around: AroundNew): boolean {
+  return proxyClass(owner, name, { construct: around });
+}
+
+export function hidePatches(): void {
+  patchMethod(Function.prototype, 'toString', (original, self, args) =>
+    apply(original, originalOf(self), args),
+  );
+}

@@ -1,0 +1,107 @@
+// Where records go: into a bounded buffer, and from there to the collector.
+import { Records } from 'generated/trace/records';
+import { BatchEncoder, encodeText } from './encoder';
+import { floor, list, min, now, SafeMap, scope, setTimer } from './pristine';
+import { backlog, send } from './transport';
+
+const BATCH_BYTES = 1 << 18;
+const FLUSH_MS = 50;
+/** Causal records are dropped while the collector is further behind than this. */
+const BACKLOG_BYTES = 1 << 25;
+const EARLY_FLUSH_BURST = 64;
+const EARLY_FLUSH_MS = 10;
+const MAX_WARNINGS = 200;
+
+function randomKey(): number {
+  const words = scope.crypto?.getRandomValues(new Uint32Array(2)) ?? [0, 0];
+  return (words[0] >>> 12) * 2 ** 32 + words[1] + 1;
+}
+
+/** Names this context among all those of a trace. It is at most 2^52. */
+export const contextKey = randomKey();
+
+const encoder = new BatchEncoder(afterRecord);
+export const records = new Records(encoder);
+
+const flushHandlers = list<() => void>();
+const warnings = new SafeMap<string, true>();
+let batches = 0;
+let headerBytes = 0;
+let timerIsSet = false;
+let flushing = false;
+let earlyFlushes = EARLY_FLUSH_BURST;
+let lastEarlyFlush = 0;
+
+function startBatch(): void {
+  encoder.number(contextKey);
+  encoder.number(batches);
+  headerBytes = encoder.size;
+}
+startBatch();
+
+function sendBatch(): void {
+  if (encoder.size > headerBytes) {
+    send(encoder.take());
+    batches++;
+    startBatch();
+  }
+  encoder.dropping = backlog() > BACKLOG_BYTES;
+}
+
+function afterRecord(): void {
+  if (encoder.size >= BATCH_BYTES) sendBatch();
+  if (timerIsSet || flushing) return;
+  timerIsSet = true;
+  setTimer(onTimer, FLUSH_MS);
+}
+
+function onTimer(): void {
+  timerIsSet = false;
+  flush();
+}
+
+/** Calls `handler` before each flush, to write what it has gathered. */
+export function onFlush(handler: () => void): void {
+  flushHandlers.push(handler);
+}
+
+/** Sends all that is buffered, and gives the number of batches sent so far. */
+export function flush(): number {
+  if (flushing) return batches;
+  flushing = true;
+  try {
+    flushHandlers.forEach((handler) => handler());
+    if (encoder.dropped > 0) records.loss(encoder.dropped);
+    encoder.dropped = 0;
+    sendBatch();
+  } finally {
+    flushing = false;
+  }
+  return batches;
+}
+
+/** Flushes unless that has been done too often of late: for a context that may end unannounced. */
+export function flushEarly(): void {
+  if (encoder.size === headerBytes) return;
+  const time = now();
+  const earned = floor((time - lastEarlyFlush) / EARLY_FLUSH_MS);
+  if (earned > 0) {
+    earlyFlushes = min(EARLY_FLUSH_BURST, earlyFlushes + earned);
+    lastEarlyFlush = time;
+  }
+  if (earlyFlushes === 0) return;
+  earlyFlushes--;
+  flush();
+}
+
+/** Says, once, what could not be seen or done. Every report repeats it. */
+export function warn(text: string): void {
+  if (warnings.has(text) || warnings.size >= MAX_WARNINGS) return;
+  warnings.set(text, true);
+  records.warning(encodeText(text));
+}
+
+/** A failing hook must not reach the app, nor pass in silence. */
+export function hookFailed(hook: string, error: unknown): void {
+  warn(`the agent's hook for ${hook} failed, so causes may be missing: ${error}`);
+}

@@ -1,0 +1,126 @@
+// Turns the engine's stacks into frame and stack records, each written once.
+import { agentUrl, type CallSite, type RawStack, readStack, takeStack } from './call-sites';
+import { type Callable, methodOf, SafeMap } from './pristine';
+import { records } from './sink';
+
+/** A Wasm frame as the engine saw it, in the module that actually runs. */
+export interface EngineWasmFrame {
+  /** Such as wasm://wasm/0123abcd, or the URL that the module was streamed from. */
+  url: string;
+  name: string;
+  index: number;
+  offset: number;
+}
+
+/** A Wasm frame in terms of the app's own module. */
+export interface WasmFrame {
+  module: number;
+  index: number;
+  offset: number;
+  name?: string;
+}
+
+/** Gives null to hide the frame, or undefined if the module is not known. */
+export type WasmFrameMapper = (frame: EngineWasmFrame) => WasmFrame | null | undefined;
+
+/** The stacks seen so far form a tree, from the innermost frame outwards. */
+interface StackNode {
+  id: number;
+  callers: SafeMap<number, StackNode> | undefined;
+}
+
+export const DEFAULT_FRAMES = 32;
+const HIDDEN = 0;
+/** Past this many nodes the tables start again, so that ever new stacks are no leak. */
+const REMEMBERED_NODES = 1 << 16;
+const COLUMNS = 2 ** 28;
+const WASM_POSITION = /([^\s(@]*):wasm-function\[(\d+)\]:(0x[0-9a-f]+)/;
+
+const Bytes = Uint8Array;
+const exec = methodOf('RegExp', 'exec');
+const framesByUrl = new SafeMap<string, SafeMap<number, number>>();
+let root: StackNode = { id: 0, callers: undefined };
+let nodeCount = 0;
+let frameCount = 0;
+let stackCount = 0;
+let mapWasmFrame: WasmFrameMapper = () => undefined;
+
+/** The answer for a position in a module is remembered, so it must not change. */
+export function setWasmFrameMapper(mapper: WasmFrameMapper): void {
+  mapWasmFrame = mapper;
+}
+
+function writeFrame(site: CallSite, url: string, line: number, column: number): number {
+  const name = site.getFunctionName() ?? '';
+  const wasm = exec(WASM_POSITION, site.toString());
+  if (!wasm) {
+    records.frame(name, url, line, column, 0, 0, 0);
+    return ++frameCount;
+  }
+  const seen = { url: wasm[1], name, index: +wasm[2], offset: +wasm[3] };
+  const frame = mapWasmFrame(seen);
+  if (frame === null) return HIDDEN;
+  if (frame) records.frame(frame.name ?? '', '', 0, 0, frame.module, frame.index, frame.offset);
+  else records.frame(name || `wasm-function[${seen.index}]`, seen.url, 0, 0, 0, 0, 0);
+  return ++frameCount;
+}
+
+function frameId(site: CallSite): number {
+  const url = site.getScriptNameOrSourceURL();
+  if (url === agentUrl) return HIDDEN;
+  const line = site.getLineNumber() ?? 0;
+  // Built-ins such as Array.forEach have no place, and tell the reader nothing.
+  if (!url && line === 0) return HIDDEN;
+  const column = site.getColumnNumber() ?? 0;
+  // Scripts without a URL share positions, so their functions' names tell them apart.
+  const script = url || `\n${site.getFunctionName()}`;
+  let frames = framesByUrl.get(script);
+  if (!frames) framesByUrl.set(script, (frames = new SafeMap()));
+  const position = line * COLUMNS + column;
+  let id = frames.get(position);
+  if (id === undefined) frames.set(position, (id = writeFrame(site, url ?? '', line, column)));
+  return id;
+}
+
+function writeStack(sites: CallSite[]): number {
+  const bytes: number[] = [];
+  for (let i = 0; i < sites.length; i++) {
+    let id = frameId(sites[i]);
+    if (id === HIDDEN) continue;
+    for (; id > 127; id >>>= 7) bytes[bytes.length] = (id & 127) | 128;
+    bytes[bytes.length] = id;
+  }
+  records.stack(new Bytes(bytes));
+  return ++stackCount;
+}
+
+/** The id of the stack with these frames, less the agent's; 0 if there are none. */
+export function internSites(sites: CallSite[]): number {
+  if (nodeCount > REMEMBERED_NODES) {
+    root = { id: 0, callers: undefined };
+    nodeCount = 0;
+    framesByUrl.clear();
+  }
+  let node = root;
+  for (let i = 0; i < sites.length; i++) {
+    const id = frameId(sites[i]);
+    if (id === HIDDEN) continue;
+    const callers = (node.callers ??= new SafeMap());
+    let caller = callers.get(id);
+    if (!caller) {
+      callers.set(id, (caller = { id: 0, callers: undefined }));
+      nodeCount++;
+    }
+    node = caller;
+  }
+  return node === root ? 0 : (node.id ||= writeStack(sites));
+}
+
+export function internStack(raw: RawStack): number {
+  return internSites(readStack(raw));
+}
+
+/** The id of the current stack. Naming the agent's outermost function as `below` saves time. */
+export function captureStack(frames = DEFAULT_FRAMES, below: Callable = captureStack): number {
+  return internStack(takeStack(frames, below));
+}

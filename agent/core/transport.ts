@@ -1,0 +1,71 @@
+// Carries batches to the collector, through its DevTools binding or its WebSocket.
+import { config } from './config';
+import { apply, getterOf, list, listen, methodOf, scope } from './pristine';
+
+type Batch = Uint8Array<ArrayBuffer>;
+
+const OPEN = 1;
+const Bytes = Uint8Array;
+const socketSend = methodOf('WebSocket', 'send');
+const socketState = getterOf('WebSocket', 'readyState');
+const socketBacklog = getterOf('WebSocket', 'bufferedAmount');
+const { fromCharCode } = String;
+const { btoa } = scope;
+
+const toBase64: (bytes: Batch) => string =
+  'toBase64' in Bytes.prototype ? methodOf('Uint8Array', 'toBase64') : toBase64ByText;
+
+function toBase64ByText(bytes: Batch): string {
+  const STEP = 1 << 13;
+  let text = '';
+  for (let at = 0; at < bytes.length; at += STEP) {
+    text += apply(fromCharCode, undefined, bytes.subarray(at, at + STEP));
+  }
+  return btoa(text);
+}
+
+let binding: ((base64: string) => void) | undefined;
+let socket: WebSocket | undefined;
+let unloading = false;
+/** Batches that wait for the socket to open, where there is no binding. */
+const waiting = list<Batch>();
+let waitingBytes = 0;
+
+/** Takes the binding off the global object, where each new document finds it again. */
+export function takeBinding(): void {
+  if (config.binding === undefined) return;
+  binding = scope[config.binding] ?? binding;
+  delete scope[config.binding];
+}
+
+export function openSocket(): void {
+  const isOurPage = scope.top === scope && scope.origin === config.socketOrigin;
+  if (config.socket === undefined || (binding && !isOurPage)) return;
+  socket = new WebSocket(config.socket);
+  listen(socket, 'open', () => {
+    waiting.forEach((batch) => socketSend(socket, batch));
+    waiting.length = waitingBytes = 0;
+  });
+}
+
+/** A socket may close with its page before it has sent what it was given. */
+export function preferBinding(): void {
+  unloading = true;
+}
+
+export function send(batch: Batch): void {
+  const state = socket && socketState(socket);
+  if (state === OPEN && !(binding && unloading)) {
+    socketSend(socket, batch);
+  } else if (binding) {
+    binding(toBase64(batch));
+  } else if (state < OPEN) {
+    waiting.push(new Bytes(batch));
+    waitingBytes += batch.length;
+  }
+}
+
+/** How many bytes the collector has yet to take. */
+export function backlog(): number {
+  return waitingBytes + (socket && socketState(socket) === OPEN ? socketBacklog(socket) : 0);
+}
