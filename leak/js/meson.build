@@ -1,0 +1,1 @@
+sources += files('dominators.c', 'leak_share.c', 'trend.c')
