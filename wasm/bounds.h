@@ -1,0 +1,21 @@
+// The largest module that is read. No browser compiles one that is past any of these.
+#pragma once
+
+enum {
+    WASM_MAX_MODULE_SIZE = 1 << 30,
+    WASM_MAX_SECTIONS = 1000000,
+    WASM_MAX_TYPES = 1000000,
+    WASM_MAX_FUNCTIONS = 1000000,
+    WASM_MAX_IMPORTS = 1000000,
+    WASM_MAX_EXPORTS = 1000000,
+    WASM_MAX_GLOBALS = 1000000,
+    WASM_MAX_TAGS = 1000000,
+    WASM_MAX_TABLES = 100000,
+    WASM_MAX_MEMORIES = 100000,
+    WASM_MAX_DATA_SEGMENTS = 100000,
+    WASM_MAX_ELEMENT_SEGMENTS = 10000000,
+    WASM_MAX_ELEMENTS = 10000000, // in one segment
+    WASM_MAX_FIELDS = 10000,
+    WASM_MAX_PARAMS = 1000, // and results
+    WASM_MAX_LOCALS = 50000,
+};
