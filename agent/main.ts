@@ -22,6 +22,6 @@ function start(): void {
 
 takeBinding();
 register('document', takeBinding);
-register('flush', () => ({ key: contextKey, batches: flush() }));
+register('flush', () => ({ key: contextKey, batches: flush(true) }));
 register('here', () => ({ key: contextKey, event: currentEvent(), stack: captureStack() }));
 if (contextKind !== 'worklet') start();

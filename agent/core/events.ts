@@ -37,7 +37,7 @@ export type Origin = number | number[];
 const ROOT_FLAG = 1;
 const IDLE_TURNS = 12;
 
-const switchHandlers = list<() => void>();
+const switchHandlers = list<(event: number) => void>();
 const endHandlers = list<(event: TracedEvent, end: number) => void>();
 let lastId = 0;
 let running: TracedEvent | undefined;
@@ -52,8 +52,8 @@ export function microseconds(ms: number): number {
   return floor(ms * 1000);
 }
 
-/** Calls `handler` before the running event changes or ends. */
-export function onEventSwitch(handler: () => void): void {
+/** Calls `handler` with the id of the running event, before that changes or ends. */
+export function onEventSwitch(handler: (event: number) => void): void {
   switchHandlers.push(handler);
 }
 
@@ -70,7 +70,7 @@ export function onUnhookedEntry(begin: () => void): void {
 function switchTo(event: TracedEvent | undefined, time: number): void {
   if (running) {
     try {
-      for (let i = 0; i < switchHandlers.length; i++) switchHandlers[i]();
+      for (let i = 0; i < switchHandlers.length; i++) switchHandlers[i](running.id);
     } catch (error) {
       hookFailed('the end of an event', error);
     }

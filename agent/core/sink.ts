@@ -23,7 +23,7 @@ export const contextKey = randomKey();
 const encoder = new BatchEncoder(afterRecord);
 export const records = new Records(encoder);
 
-const flushHandlers = list<() => void>();
+const flushHandlers = list<(final: boolean) => void>();
 const warnings = new SafeMap<string, true>();
 let batches = 0;
 let headerBytes = 0;
@@ -60,17 +60,17 @@ function onTimer(): void {
   flush();
 }
 
-/** Calls `handler` before each flush, to write what it has gathered. */
-export function onFlush(handler: () => void): void {
+/** Calls `handler` before each flush, to write what it has gathered. After a final one there may be no more. */
+export function onFlush(handler: (final: boolean) => void): void {
   flushHandlers.push(handler);
 }
 
 /** Sends all that is buffered, and gives the number of batches sent so far. */
-export function flush(): number {
+export function flush(final = false): number {
   if (flushing) return batches;
   flushing = true;
   try {
-    flushHandlers.forEach((handler) => handler());
+    flushHandlers.forEach((handler) => handler(final));
     if (encoder.dropped > 0) records.loss(encoder.dropped);
     encoder.dropped = 0;
     sendBatch();
