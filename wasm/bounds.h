@@ -18,4 +18,5 @@ enum {
     WASM_MAX_FIELDS = 10000,
     WASM_MAX_PARAMS = 1000, // and results
     WASM_MAX_LOCALS = 50000,
+    WASM_MAX_BODY_SIZE = 7654321,
 };

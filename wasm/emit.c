@@ -1,7 +1,7 @@
 // The encoder.
 #include "wasm/emit.h"
 
-enum { PADDED_SIZE = 5 };
+enum { PADDED_SIZE = 5, ELEMENTS_ACTIVE = 2, ELEMENTS_DECLARED = 3 };
 
 void emit_op(struct buffer *out, enum wasm_opcode opcode)
 {
@@ -127,6 +127,21 @@ void emit_limits(struct buffer *out, const struct wasm_limits *limits)
     buffer_uleb(out, limits->minimum);
     if (limits->has_maximum)
         buffer_uleb(out, limits->maximum);
+}
+
+void emit_element_segment(struct buffer *out, uint32_t table, const uint32_t *functions,
+                          uint32_t count)
+{
+    buffer_byte(out, table == NO_INDEX ? ELEMENTS_DECLARED : ELEMENTS_ACTIVE);
+    if (table != NO_INDEX) {
+        buffer_uleb(out, table);
+        emit_i32(out, 0);
+        emit_op(out, OP_END);
+    }
+    buffer_byte(out, WASM_FUNCTION);
+    buffer_uleb(out, count);
+    for (uint32_t i = 0; i < count; i++)
+        buffer_uleb(out, functions[i]);
 }
 
 size_t emit_section_start(struct buffer *out, enum wasm_section_id id)

@@ -36,6 +36,11 @@ void emit_value_type(struct buffer *out, uint32_t type);
 void emit_function_type(struct buffer *out, const struct wasm_type *type);
 void emit_limits(struct buffer *out, const struct wasm_limits *limits);
 
+// An entry of the element section that fills a 32-bit table from slot 0 on. With NO_INDEX for the
+// table it only declares the functions.
+void emit_element_segment(struct buffer *out, uint32_t table, const uint32_t *functions,
+                          uint32_t count);
+
 // Starts a section, and gives what emit_section_end needs to fill in its size.
 size_t emit_section_start(struct buffer *out, enum wasm_section_id id);
 void emit_section_end(struct buffer *out, size_t start);

@@ -4,6 +4,10 @@ portable_sources += files(
   'module.c',
   'opcodes.c',
   'parser.c',
+  'rewrite/bodies.c',
+  'rewrite/hooks.c',
+  'rewrite/output.c',
+  'rewrite/plan.c',
   'sections.c',
   'types.c',
 )
