@@ -18,6 +18,13 @@ enum leak_space {
     SPACE_WORKER,
 };
 
+// What the gate made of a leak. Only the first fails the run.
+enum leak_verdict { VERDICT_FAILS, VERDICT_WITHIN_BUDGET, VERDICT_KNOWN, VERDICT_IGNORED };
+
+// As JSON spells them.
+extern const char *const LEAK_SPACE_NAMES[SPACE_WORKER + 1];
+extern const char *const LEAK_VERDICT_NAMES[VERDICT_IGNORED + 1];
+
 // One event of a causal chain.
 struct leak_cause {
     const char *kind;
@@ -44,7 +51,7 @@ struct leak_holder {
 };
 
 struct leak {
-    const char *id; // stable across runs and rebuilds
+    const char *id; // stable across runs and rebuilds; see leak_report_identify
     enum leak_space space;
     const char *title;   // what grows: "Map", "click listeners", "lost blocks"
     const char *context; // the URL of the page, frame or worker
@@ -65,6 +72,8 @@ struct leak {
     size_t stack_count;
     const char *preview; // of a block's contents, or NULL
     const char *note;    // what could not be seen of this leak, or NULL
+
+    enum leak_verdict verdict;
 };
 
 // A JavaScript heap or a linear memory.
@@ -91,6 +100,21 @@ struct leak_report {
     VEC(struct leak_heap) heaps;
     VEC(struct leak_state) states;
     VEC(const char *) warnings; // whatever could not be seen
+
+    // From the gate.
+    double budget;      // bytes a round; 0 where there is none
+    size_t fixed_count; // of the leaks in the baseline, those that are gone
 };
+
+// The stack to show first: the most frequent one that runs through the app's own code, or else the
+// most frequent. NULL if the leak has none.
+const struct leak_stack *leak_main_stack(const struct leak *leak);
+
+// The frame to fix, in that stack; or NULL.
+const struct frame *leak_culprit(const struct leak *leak);
+
+// How many leaks have this verdict, and their bytes a round.
+size_t leak_report_count(const struct leak_report *report, enum leak_verdict verdict);
+double leak_report_growth(const struct leak_report *report, enum leak_verdict verdict);
 
 void leak_report_free(struct leak_report *report);

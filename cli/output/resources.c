@@ -1,0 +1,52 @@
+// Finds a resource in the trace, or fetches it and adds it to the trace.
+#include "cli/output/resources.h"
+
+#include "source/url.h"
+
+enum { MAX_FETCHES = 5000, MAX_RESOURCE_SIZE = 512 << 20, MAX_FETCHED_SIZE = 1 << 30 };
+
+static bool fetch(struct resources *resources, const char *url, struct buffer *body,
+                  struct error *error)
+{
+    if (!url_is_web(url))
+        return fail(error, "only http, https and data URLs are followed");
+    if (!resources->session)
+        return fail(error, "it could not be fetched when the trace was recorded");
+    if (resources->fetch_count == MAX_FETCHES || resources->fetched_size > MAX_FETCHED_SIZE)
+        return fail(error, "the limit of %d files or %d MiB was reached", MAX_FETCHES,
+                    MAX_FETCHED_SIZE >> 20);
+    resources->fetch_count++;
+    if (!session_fetch(resources->session, url, body, error))
+        return false;
+    resources->fetched_size += body->size;
+    if (body->size > MAX_RESOURCE_SIZE)
+        return fail(error, "it is larger than %d MiB", MAX_RESOURCE_SIZE >> 20);
+
+    struct buffer record = {0};
+    resource_record_write(&record, (struct resource_record){bytes_of(url), buffer_bytes(body)});
+    session_write(resources->session, buffer_bytes(&record));
+    buffer_free(&record);
+    return true;
+}
+
+bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
+                    struct error *error)
+{
+    *bytes = trace_resource(resources->trace, url);
+    if (bytes->data)
+        return true;
+    struct buffer body = {0};
+    bool loaded = url_has_scheme(url, "data:")
+                      ? url_read_data(url, &body) || fail(error, "its base64 is malformed")
+                      : fetch(resources, url, &body, error);
+    if (loaded)
+        *bytes = (struct bytes){(const uint8_t *)arena_text(&resources->arena, buffer_bytes(&body)),
+                                body.size};
+    buffer_free(&body);
+    return loaded;
+}
+
+void resources_free(struct resources *resources)
+{
+    arena_free(&resources->arena);
+}

@@ -1,0 +1,23 @@
+// The scripts, source maps, sources and debug files that a page points to.
+//
+// A page chooses these URLs, so they are looked for in three places only: the trace, the URL itself
+// if it is a data: URL, and the browser if it is an http or https one. No local file is ever opened.
+#pragma once
+
+#include "collector/session.h"
+#include "trace/trace.h"
+
+// Its owner sets the first two, zeroes the rest, and calls resources_free.
+struct resources {
+    struct trace *trace;
+    struct session *session; // or NULL
+    struct arena arena;
+    size_t fetched_size;
+    unsigned fetch_count;
+};
+
+// The bytes last as long as `resources`. What is fetched goes into the session's trace too.
+bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
+                    struct error *error) MUST_CHECK;
+
+void resources_free(struct resources *resources);

@@ -1,0 +1,186 @@
+// Follows a frame from generated code to the original, and names its function there.
+#include "cli/output/scripts.h"
+
+#include "source/functions.h"
+#include "source/library.h"
+#include "source/lines.h"
+#include "source/place.h"
+#include "source/url.h"
+
+struct script {
+    struct lines lines; // empty if it could not be loaded
+    struct tokens tokens;
+    const struct linked_map *map;
+    bool tokens_made;
+    bool map_sought;
+};
+
+// `content` is NULL for a file that must be loaded from `url`.
+static struct script *find_script(struct scripts *scripts, const char *key, const char *url,
+                                  const char *content)
+{
+    uint32_t index = names_intern(&scripts->keys, bytes_of(key));
+    if (index < scripts->files.count)
+        return scripts->files.items[index];
+
+    struct script *script = memory_new(1, sizeof *script);
+    vec_push(&scripts->files, script);
+    struct bytes text = bytes_of(content ? content : "");
+    struct error unused;
+    if (content || resources_load(&scripts->resources, url, &text, &unused))
+        script->lines = lines_of(text);
+    return script;
+}
+
+const struct linked_map *scripts_load_map(struct scripts *scripts, const char *url,
+                                          struct bytes link)
+{
+    char *reference = memory_copy(link.data, link.size);
+    char *map_url = url_resolve(url, reference);
+    struct error error;
+    struct bytes json;
+    struct source_map *map = resources_load(&scripts->resources, map_url, &json, &error)
+                                 ? source_map_parse(json, &error)
+                                 : NULL;
+    struct linked_map *linked = NULL;
+    if (map) {
+        linked = memory_new(1, sizeof *linked);
+        *linked = (struct linked_map){
+            map, string_copy(url_has_scheme(map_url, "data:") ? url : map_url), scripts->maps.count};
+        vec_push(&scripts->maps, linked);
+    } else if (!is_library_url(url)) {
+        // Packages often point to maps that they do not ship.
+        trace_warn(scripts->resources.trace, "%s is shown without its source map, %s: %.*s",
+                   short_url(url).text, short_url(map_url).text,
+                   (int)strcspn(error.message, "\n"), error.message);
+    }
+    free(reference);
+    free(map_url);
+    return linked;
+}
+
+static struct bytes function_at(struct script *script, struct position position)
+{
+    if (!script->tokens_made)
+        script->tokens = tokens_of(script->lines.text);
+    script->tokens_made = true;
+    return enclosing_function(&script->tokens, lines_offset(&script->lines, position));
+}
+
+static bool is_javascript_or_typescript(const char *url)
+{
+    static const char *const EXTENSIONS[] = {".js", ".mjs", ".cjs", ".jsx",
+                                             ".ts", ".mts", ".cts", ".tsx"};
+    struct bytes name = url_file_name(url);
+    for (size_t i = 0; i < LENGTH_OF(EXTENSIONS); i++) {
+        size_t size = strlen(EXTENSIONS[i]);
+        if (name.size > size &&
+            bytes_are((struct bytes){name.data + name.size - size, size}, EXTENSIONS[i]))
+            return true;
+    }
+    return false;
+}
+
+// The name that the map gives to the head of the generated function; empty if it gives none.
+static struct bytes mapped_name(struct script *generated, struct position position)
+{
+    struct bytes name = function_at(generated, position);
+    if (!name.size)
+        return name;
+    struct position head =
+        lines_position(&generated->lines, (size_t)(name.data - generated->lines.text.data));
+    struct origin origin;
+    bool named = source_map_find(generated->map->map, head.line, head.column, &origin) && origin.name;
+    return bytes_of(named ? origin.name : "");
+}
+
+// Moves the frame to its origin, and gives the original file. NULL if the map does not cover it.
+static struct script *move_to_origin(struct scripts *scripts, const struct linked_map *map,
+                                     struct position position, struct frame *frame,
+                                     struct arena *arena)
+{
+    struct origin origin;
+    if (!map || !source_map_find(map->map, position.line, position.column, &origin))
+        return NULL;
+    char *url = origin_url(&origin, map->base_url);
+    // A dev server serves compiled code under its source's URL, so that URL is not the key.
+    char *key = string_format("%zu %u", map->number, origin.file);
+    bool is_generated = !origin.content && string_equal(url, frame->url);
+    struct script *original = find_script(scripts, key, url, is_generated ? "" : origin.content);
+    frame->url = arena_string(arena, url);
+    frame->line = origin.line + 1;
+    frame->column = origin.column + 1;
+    frame->library |= origin.ignored || is_library_url(url);
+    frame->source = lines_excerpt(&original->lines, frame, arena);
+    free(url);
+    free(key);
+    return original;
+}
+
+static const struct linked_map *map_of(struct scripts *scripts, struct script *script,
+                                       const char *url)
+{
+    if (!script->map_sought) {
+        struct bytes link = source_map_link(script->lines.text);
+        script->map = link.size ? scripts_load_map(scripts, url, link) : NULL;
+        script->map_sought = true;
+    }
+    return script->map;
+}
+
+void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena)
+{
+    frame->library = !frame->line || is_library_url(frame->url);
+    if (!frame->line || !*frame->url)
+        return;
+    struct script *script = find_script(scripts, frame->url, frame->url, NULL);
+    struct position position = {frame->line - 1, frame->column ? frame->column - 1 : 0};
+    struct script *original =
+        move_to_origin(scripts, map_of(scripts, script, frame->url), position, frame, arena);
+    if (!original) {
+        frame->source = lines_excerpt(&script->lines, frame, arena);
+        return;
+    }
+
+    // The original text comes first, since it still has the functions that a minifier inlined.
+    struct bytes name = {0};
+    if (is_javascript_or_typescript(frame->url))
+        name = function_at(original, (struct position){frame->line - 1, frame->column - 1});
+    if (!name.size)
+        name = mapped_name(script, position);
+    if (name.size)
+        frame->function = arena_text(arena, name);
+}
+
+void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
+                          struct frame *frame, struct arena *arena)
+{
+    bool was_library = frame->library;
+    frame->library = false;
+    if (!move_to_origin(scripts, map, (struct position){0, frame->offset}, frame, arena))
+        frame->library = was_library;
+}
+
+void scripts_add_source(struct scripts *scripts, struct frame *frame, struct arena *arena)
+{
+    frame->source =
+        lines_excerpt(&find_script(scripts, frame->url, frame->url, NULL)->lines, frame, arena);
+}
+
+void scripts_free(struct scripts *scripts)
+{
+    for (size_t i = 0; i < scripts->files.count; i++) {
+        lines_free(&scripts->files.items[i]->lines);
+        tokens_free(&scripts->files.items[i]->tokens);
+        free(scripts->files.items[i]);
+    }
+    for (size_t i = 0; i < scripts->maps.count; i++) {
+        source_map_free(scripts->maps.items[i]->map);
+        free(scripts->maps.items[i]->base_url);
+        free(scripts->maps.items[i]);
+    }
+    vec_free(&scripts->files);
+    vec_free(&scripts->maps);
+    names_free(&scripts->keys);
+    resources_free(&scripts->resources);
+}

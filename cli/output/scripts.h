@@ -1,0 +1,32 @@
+// Scripts and source files, each loaded and indexed once, and the way through their source maps.
+#pragma once
+
+#include "cli/output/resources.h"
+#include "source/source_map.h"
+
+// Its owner sets `resources`, zeroes the rest, and calls scripts_free.
+struct scripts {
+    struct resources resources;
+    struct names keys;
+    VEC(struct script *) files; // in step with `keys`
+    VEC(struct linked_map *) maps;
+};
+
+// A source map, and where it came from.
+struct linked_map {
+    struct source_map *map;
+    char *base_url; // of the paths in it
+    size_t number;
+};
+
+// The map that `link` names in the script or module at `url`. NULL, and a warning, on a failure.
+const struct linked_map *scripts_load_map(struct scripts *scripts, const char *url,
+                                          struct bytes link);
+
+// These three give a frame its original place, where they can, and its source, in `arena`.
+void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena);
+void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
+                          struct frame *frame, struct arena *arena);
+void scripts_add_source(struct scripts *scripts, struct frame *frame, struct arena *arena);
+
+void scripts_free(struct scripts *scripts);

@@ -1,0 +1,212 @@
+// Resolves each distinct frame once, through its script's or its module's symbols.
+#include "cli/output/symbols.h"
+
+#include "base/hash.h"
+#include "cli/output/scripts.h"
+#include "source/library.h"
+#include "source/place.h"
+#include "source/url.h"
+#include "trace/reader.h"
+#include "wasm/symbols/symbols.h"
+
+struct known_module {
+    struct wasm_symbols symbols;
+    const char *url; // its own, or else that of the page that made it
+    const struct linked_map *map;
+};
+
+struct symbols {
+    struct trace *trace;
+    struct scripts scripts;
+    VEC(struct known_module) modules;
+    struct map module_by_hash;
+
+    // What each frame became, in `arena`.
+    struct arena *arena;
+    VEC(struct stack) resolved;
+    struct map resolved_by_hash;
+};
+
+struct symbols *symbols_open(struct trace *trace, struct session *session)
+{
+    struct symbols *symbols = memory_new(1, sizeof *symbols);
+    symbols->trace = trace;
+    symbols->scripts.resources = (struct resources){trace, session};
+    return symbols;
+}
+
+static const char *module_url(const struct trace *trace, uint64_t hash)
+{
+    const char *url = "";
+    for (size_t i = 0; i < trace->contexts.count; i++) {
+        const struct trace_context *context = &trace->contexts.items[i];
+        for (size_t j = 0; j < context->modules.count; j++) {
+            const struct trace_module *module = &context->modules.items[j];
+            if (module->hash == hash && url_is_web(module->url))
+                return module->url;
+            if (module->hash == hash && !url_is_web(url))
+                url = context->url;
+        }
+    }
+    return url;
+}
+
+static bool load_debug_file(struct symbols *symbols, struct known_module *module,
+                            struct error *error)
+{
+    struct bytes link = module->symbols.debug_file_url;
+    char *reference = memory_copy(link.data, link.size);
+    char *url = url_resolve(module->url, reference);
+    struct bytes file;
+    bool loaded = (resources_load(&symbols->scripts.resources, url, &file, error) &&
+                   wasm_symbols_add_debug_file(&module->symbols, file, error)) ||
+                  fail_in(error, "%s", short_url(url).text);
+    free(reference);
+    free(url);
+    return loaded;
+}
+
+static struct known_module load_module(struct symbols *symbols, const struct frame *frame)
+{
+    struct known_module module = {.url = module_url(symbols->trace, frame->module_hash)};
+    struct bytes bytes = trace_module_bytes(symbols->trace, frame->module_hash);
+    if (!bytes.data)
+        return module;
+    struct error error;
+    bool read = wasm_symbols_read(&module.symbols, bytes, &error) &&
+                (!module.symbols.debug_file_url.size || load_debug_file(symbols, &module, &error));
+    if (!read && !is_library_url(module.url))
+        trace_warn(symbols->trace, "%s is shown without its debug info: %.*s", frame->module,
+                   (int)strcspn(error.message, "\n"), error.message);
+    if (!module.symbols.debug_info && module.symbols.source_map_url.size)
+        module.map = scripts_load_map(&symbols->scripts, module.url, module.symbols.source_map_url);
+    return module;
+}
+
+static const struct known_module *find_module(struct symbols *symbols, const struct frame *frame)
+{
+    uint32_t next = (uint32_t)symbols->modules.count;
+    uint32_t index = map_get_or_set(&symbols->module_by_hash, frame->module_hash, next);
+    if (index == next)
+        vec_push(&symbols->modules, load_module(symbols, frame));
+    return &symbols->modules.items[index];
+}
+
+// A relative path in DWARF is taken from the module's URL. An absolute one is on the machine that
+// built the module, and is only shown.
+static void add_compiled_source(struct symbols *symbols, const struct known_module *module,
+                                struct frame *frame)
+{
+    char *url = url_resolve(*frame->url == '/' ? "" : module->url, frame->url);
+    frame->library = is_library_url(frame->url);
+    frame->url = arena_string(symbols->arena, url);
+    if (!frame->library && !is_runtime_function(frame->function))
+        scripts_add_source(&symbols->scripts, frame, symbols->arena);
+    free(url);
+}
+
+static struct stack resolve_wasm(struct symbols *symbols, const struct frame *raw)
+{
+    const struct known_module *module = find_module(symbols, raw);
+    struct stack stack = wasm_symbols_resolve(&module->symbols, raw, symbols->arena);
+    for (size_t i = 0; i < stack.count; i++) {
+        struct frame *frame = &stack.frames[i];
+        if (frame->line)
+            add_compiled_source(symbols, module, frame);
+        else
+            scripts_resolve_wasm(&symbols->scripts, module->map, frame, symbols->arena);
+        frame->library |= is_library_url(module->url) || is_runtime_function(frame->function);
+    }
+    return stack;
+}
+
+static struct stack resolve_anew(struct symbols *symbols, const struct frame *raw)
+{
+    struct arena *arena = symbols->arena;
+    struct frame *frame = arena_copy(arena, raw, 1, sizeof *raw);
+    frame->function = arena_string(arena, raw->function);
+    frame->url = arena_string(arena, raw->url);
+    if (raw->module) {
+        frame->module = arena_string(arena, raw->module);
+        return resolve_wasm(symbols, frame);
+    }
+    scripts_resolve_javascript(&symbols->scripts, frame, arena);
+    return (struct stack){frame, 1};
+}
+
+static struct stack resolve_frame(struct symbols *symbols, const struct frame *raw)
+{
+    uint64_t hash = hash_combine(hash_bytes(bytes_of(raw->url)), hash_bytes(bytes_of(raw->function)));
+    hash = hash_combine(hash, (uint64_t)raw->line << 32 | raw->column);
+    hash = hash_combine(hash, (uint64_t)raw->index << 32 | raw->offset);
+    hash = hash_combine(hash, raw->module_hash);
+    uint32_t next = (uint32_t)symbols->resolved.count;
+    uint32_t index = map_get_or_set(&symbols->resolved_by_hash, hash, next);
+    if (index == next)
+        vec_push(&symbols->resolved, resolve_anew(symbols, raw));
+    return symbols->resolved.items[index];
+}
+
+static void forget_frames(struct symbols *symbols)
+{
+    vec_free(&symbols->resolved);
+    map_free(&symbols->resolved_by_hash);
+}
+
+struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct arena *arena)
+{
+    if (arena != symbols->arena)
+        forget_frames(symbols);
+    symbols->arena = arena;
+    VEC(struct frame) frames = {0};
+    for (size_t i = 0; i < stack.count; i++) {
+        struct stack calls = resolve_frame(symbols, &stack.frames[i]);
+        for (size_t j = 0; j < calls.count; j++)
+            vec_push(&frames, calls.frames[j]);
+    }
+    struct stack result = {arena_copy(arena, frames.items, frames.count, sizeof *frames.items),
+                           frames.count};
+    vec_free(&frames);
+    return result;
+}
+
+void symbols_free(struct symbols *symbols)
+{
+    if (!symbols)
+        return;
+    forget_frames(symbols);
+    for (size_t i = 0; i < symbols->modules.count; i++)
+        wasm_symbols_free(&symbols->modules.items[i].symbols);
+    vec_free(&symbols->modules);
+    map_free(&symbols->module_by_hash);
+    scripts_free(&symbols->scripts);
+    free(symbols);
+}
+
+static void resolve_stacks(struct trace *trace, struct session *session)
+{
+    struct symbols *symbols = symbols_open(trace, session);
+    for (size_t i = 0; i < trace->contexts.count; i++) {
+        struct trace_context *context = &trace->contexts.items[i];
+        for (size_t j = 0; j < context->stacks.count; j++)
+            context->stacks.items[j] =
+                symbols_resolve(symbols, context->stacks.items[j], &trace->arena);
+    }
+    symbols_free(symbols);
+}
+
+void symbols_resolve_trace(struct trace *trace)
+{
+    resolve_stacks(trace, NULL);
+}
+
+bool symbols_store(struct session *session, struct error *error)
+{
+    struct trace trace = {0};
+    bool read = session_flush(session, error) &&
+                trace_read(&trace, session_trace_path(session), (struct record_visitor){0}, error);
+    if (read)
+        resolve_stacks(&trace, session);
+    trace_free(&trace);
+    return read;
+}

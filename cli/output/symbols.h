@@ -1,0 +1,28 @@
+// Gives the frames of a trace their original functions, files and lines, and their source.
+//
+// Whatever is missing or malformed leaves a frame as it was, and adds a warning to the trace.
+#pragma once
+
+#include "collector/session.h"
+#include "trace/trace.h"
+
+// Flushes the session, then fetches the scripts, source maps and debug files that its frames refer
+// to and adds them to the trace, so that the trace stands alone.
+bool symbols_store(struct session *session, struct error *error) MUST_CHECK;
+
+// Resolves every stack of a trace that has just been read. Inlined calls become frames of their
+// own, so take stacks from the trace only after this. What it adds lives in the trace's arena.
+void symbols_resolve_trace(struct trace *trace);
+
+// The same for stacks that are not in the trace.
+struct symbols;
+
+// What the trace lacks is fetched through `session`, unless that is NULL. Both must outlive the
+// result, which the caller frees with symbols_free.
+struct symbols *symbols_open(struct trace *trace, struct session *session);
+
+// A new stack, with all that it points to, in `arena`. Resolve a stack only once.
+struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct arena *arena);
+
+// Takes NULL.
+void symbols_free(struct symbols *symbols);

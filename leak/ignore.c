@@ -1,0 +1,150 @@
+// Parses ignore rules, and matches them against leaks.
+#include "leak/ignore.h"
+
+#include <ctype.h>
+#include <strings.h>
+
+#include "leak/identity.h"
+
+static const char *const KIND_NAMES[] = {"id", "path", "function", "file"};
+
+static struct bytes trimmed(const char *start, const char *end)
+{
+    while (start < end && isspace((unsigned char)*start))
+        start++;
+    while (end > start && isspace((unsigned char)end[-1]))
+        end--;
+    return (struct bytes){(const uint8_t *)start, (size_t)(end - start)};
+}
+
+// A path may hold "#save", so a comment after a rule needs a space on both sides of its "#".
+static struct bytes without_comment(struct bytes line)
+{
+    const char *start = (const char *)line.data;
+    size_t size = bytes_start_with(line, "#") ? 0 : line.size;
+    for (size_t at = 1; at < size; at++)
+        if (start[at] == '#' && isspace(line.data[at - 1]) &&
+            (at + 1 == size || isspace(line.data[at + 1])))
+            size = at;
+    return trimmed(start, start + size);
+}
+
+static bool is_id(const char *text)
+{
+    return strlen(text) == LEAK_ID_LENGTH &&
+           strspn(text, "0123456789abcdefABCDEF") == LEAK_ID_LENGTH;
+}
+
+static bool add_rule(struct ignore_list *list, const char *text, unsigned line, struct error *error)
+{
+    struct ignore_rule rule = {IGNORE_ID, text, line};
+    const char *colon = strchr(text, ':');
+    struct bytes name = trimmed(text, colon ? colon : text);
+    for (size_t kind = 0; colon && kind < LENGTH_OF(KIND_NAMES); kind++) {
+        if (name.size != strlen(KIND_NAMES[kind]) ||
+            strncasecmp(text, KIND_NAMES[kind], name.size) != 0)
+            continue;
+        rule.kind = (enum ignore_kind)kind;
+        rule.pattern = arena_text(&list->arena, trimmed(colon + 1, colon + strlen(colon)));
+    }
+    if (rule.kind == IGNORE_ID ? !is_id(rule.pattern) : !*rule.pattern) {
+        error_set(error, "line %u: \"%.200s\" is not a rule", line, text);
+        error_hint(error, "Write a leak's id, path:PATTERN, function:PATTERN or file:PATTERN; "
+                          "start a comment with \"# \".");
+        return false;
+    }
+    vec_push(&list->rules, rule);
+    return true;
+}
+
+bool ignore_list_parse(struct ignore_list *list, const char *text, struct error *error)
+{
+    for (unsigned line = 1; *text; line++) {
+        const char *end = text + strcspn(text, "\n");
+        struct bytes rule = without_comment(trimmed(text, end));
+        if (rule.size && !add_rule(list, arena_text(&list->arena, rule), line, error))
+            return false;
+        text = end + (*end == '\n');
+    }
+    return true;
+}
+
+// Only "*" is special, since paths are full of brackets and question marks.
+static bool glob_matches(const char *pattern, struct bytes text)
+{
+    const char *after_star = NULL;
+    size_t star_end = 0;
+    for (size_t at = 0; at < text.size;) {
+        if (*pattern == '*') {
+            after_star = ++pattern;
+            star_end = at;
+        } else if (*pattern && (uint8_t)*pattern == text.data[at]) {
+            pattern++;
+            at++;
+        } else if (after_star) {
+            pattern = after_star;
+            at = ++star_end;
+        } else {
+            return false;
+        }
+    }
+    return pattern[strspn(pattern, "*")] == '\0';
+}
+
+// Whether the pattern matches all of `text`, or all that follows one of its separators.
+static bool tail_matches(const char *pattern, struct bytes text, const char *separators)
+{
+    for (size_t at = 0; at < text.size; at++)
+        if ((at == 0 || strchr(separators, text.data[at - 1])) &&
+            glob_matches(pattern, (struct bytes){text.data + at, text.size - at}))
+            return true;
+    return false;
+}
+
+static bool file_matches(const char *pattern, const char *url)
+{
+    return tail_matches(pattern, (struct bytes){(const uint8_t *)url, strcspn(url, "?#")}, "/\\");
+}
+
+static bool frame_matches(const struct ignore_rule *rule, const struct frame *frame)
+{
+    if (rule->kind == IGNORE_FILE)
+        return file_matches(rule->pattern, frame->url) ||
+               (frame->module && file_matches(rule->pattern, frame->module));
+    struct bytes name = bytes_of(frame->function);
+    struct bytes without_parameters = {name.data, strcspn(frame->function, "(")};
+    return glob_matches(rule->pattern, name) ||
+           tail_matches(rule->pattern, without_parameters, ".:");
+}
+
+static bool rule_matches(const struct ignore_rule *rule, const struct leak *leak)
+{
+    if (rule->kind == IGNORE_ID)
+        return strcasecmp(rule->pattern, leak->id) == 0;
+    if (rule->kind == IGNORE_PATH) {
+        for (size_t i = 0; i < leak->path_count; i++)
+            if (glob_matches(rule->pattern, bytes_of(leak->paths[i])))
+                return true;
+        return false;
+    }
+    const struct leak_stack *main_stack = leak_main_stack(leak);
+    for (size_t i = 0; main_stack && i < main_stack->stack.count; i++)
+        if (frame_matches(rule, &main_stack->stack.frames[i]))
+            return true;
+    return false;
+}
+
+bool ignore_list_matches(struct ignore_list *list, const struct leak *leak)
+{
+    bool matched = false;
+    for (size_t i = 0; i < list->rules.count; i++)
+        if (rule_matches(&list->rules.items[i], leak))
+            matched = list->rules.items[i].used = true;
+    return matched;
+}
+
+void ignore_list_free(struct ignore_list *list)
+{
+    vec_free(&list->rules);
+    arena_free(&list->arena);
+}

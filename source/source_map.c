@@ -1,0 +1,315 @@
+// Decodes a source map into one sorted array of mappings, and searches it.
+#include "source/source_map.h"
+
+#include <ctype.h>
+
+#include "base/cursor.h"
+#include "base/map.h"
+#include "base/vec.h"
+#include "source/json_input.h"
+#include "source/url.h"
+
+struct mapping {
+    uint64_t position; // the generated line above the generated column
+    uint32_t file;     // NO_INDEX where the code has no origin
+    uint32_t line;
+    uint32_t column;
+    uint32_t name; // or NO_INDEX
+};
+
+struct mapped_file {
+    const char *root;
+    const char *path; // NULL if the map does not say
+    const char *content;
+    bool ignored;
+};
+
+struct source_map {
+    cJSON *tree; // holds the strings
+    VEC(struct mapping) mappings;
+    VEC(struct mapped_file) files;
+    VEC(const char *) names;
+};
+
+// Where a section of an index map begins in the generated code.
+struct offset {
+    int64_t line;
+    int64_t column;
+};
+
+enum field { GENERATED_COLUMN, FILE_INDEX, ORIGINAL_LINE, ORIGINAL_COLUMN, NAME_INDEX, FIELDS };
+
+struct decoder {
+    struct source_map *map;
+    struct cursor cursor;
+    struct offset line_start;
+    size_t first_file;
+    size_t first_name;
+    int64_t fields[FIELDS]; // each segment holds differences from the one before
+};
+
+static int digit_value(int digit)
+{
+    if (digit >= 'A' && digit <= 'Z')
+        return digit - 'A';
+    if (digit >= 'a' && digit <= 'z')
+        return digit - 'a' + 26;
+    if (digit >= '0' && digit <= '9')
+        return digit - '0' + 52;
+    return digit == '+' ? 62 : digit == '/' ? 63 : -1;
+}
+
+static int64_t read_vlq(struct cursor *cursor)
+{
+    uint64_t bits = 0;
+    for (unsigned shift = 0; digit_value(cursor_peek(cursor)) >= 0;) {
+        unsigned digit = (unsigned)digit_value(cursor_byte(cursor));
+        bits |= (uint64_t)(digit & 31) << shift;
+        if (bits > UINT32_MAX)
+            break;
+        if (digit < 32)
+            return bits & 1 ? -(int64_t)(bits >> 1) : (int64_t)(bits >> 1);
+        shift = MIN_OF(shift + 5, 35);
+    }
+    cursor_fail(cursor);
+    return 0;
+}
+
+static bool at_separator(const struct cursor *cursor)
+{
+    int next = cursor_peek(cursor);
+    return next < 0 || next == ',' || next == ';';
+}
+
+static bool within(int64_t value, size_t limit)
+{
+    return value >= 0 && (uint64_t)value < limit;
+}
+
+static bool decode_segment(struct decoder *decoder)
+{
+    struct source_map *map = decoder->map;
+    int64_t *fields = decoder->fields;
+    size_t count = 0;
+    while (count < FIELDS && !at_separator(&decoder->cursor))
+        fields[count++] += read_vlq(&decoder->cursor);
+    if (decoder->cursor.failed || !at_separator(&decoder->cursor) || count == 2 || count == 3)
+        return false;
+
+    int64_t column = decoder->line_start.column + fields[GENERATED_COLUMN];
+    if (fields[GENERATED_COLUMN] < 0 || column > INT32_MAX || decoder->line_start.line > INT32_MAX)
+        return false;
+    struct mapping mapping = {(uint64_t)decoder->line_start.line << 32 | (uint64_t)column, NO_INDEX,
+                              .name = NO_INDEX};
+    if (count > FILE_INDEX) {
+        if (!within(fields[FILE_INDEX], map->files.count - decoder->first_file))
+            return false;
+        // Compilers write line -1 for code that they made up.
+        if (within(fields[ORIGINAL_LINE], INT32_MAX) && fields[ORIGINAL_COLUMN] < INT32_MAX)
+            mapping.file = (uint32_t)(decoder->first_file + (size_t)fields[FILE_INDEX]);
+        mapping.line = (uint32_t)fields[ORIGINAL_LINE];
+        mapping.column = (uint32_t)MAX_OF(fields[ORIGINAL_COLUMN], 0);
+    }
+    if (count > NAME_INDEX && within(fields[NAME_INDEX], map->names.count - decoder->first_name))
+        mapping.name = (uint32_t)(decoder->first_name + (size_t)fields[NAME_INDEX]);
+    vec_push(&map->mappings, mapping);
+    return true;
+}
+
+static bool decode_mappings(struct decoder *decoder, struct error *error)
+{
+    struct cursor *cursor = &decoder->cursor;
+    while (cursor_left(cursor)) {
+        size_t start = cursor_offset(cursor);
+        if (!at_separator(cursor)) {
+            if (decoder->map->mappings.count == SOURCE_MAP_MAX_MAPPINGS)
+                return fail(error, "it has more than %d mappings", SOURCE_MAP_MAX_MAPPINGS);
+            if (!decode_segment(decoder))
+                return fail(error, "its \"mappings\" are malformed at character %zu", start);
+        } else if (cursor_byte(cursor) == ';') {
+            decoder->line_start = (struct offset){decoder->line_start.line + 1, 0};
+            decoder->fields[GENERATED_COLUMN] = 0;
+        }
+    }
+    return true;
+}
+
+static void add_files(struct source_map *map, const cJSON *section)
+{
+    size_t first = map->files.count;
+    const char *root = json_string_at(section, "sourceRoot");
+    const cJSON *content = json_first_at(section, "sourcesContent");
+    for (const cJSON *path = json_first_at(section, "sources"); path; path = path->next) {
+        vec_push(&map->files, (struct mapped_file){root, cJSON_GetStringValue(path),
+                                                   cJSON_GetStringValue(content)});
+        content = content ? content->next : NULL;
+    }
+    const char *list = json_at(section, "ignoreList") ? "ignoreList" : "x_google_ignoreList";
+    for (const cJSON *item = json_first_at(section, list); item; item = item->next)
+        if (cJSON_IsNumber(item) && within(item->valueint, map->files.count - first))
+            map->files.items[first + (size_t)item->valueint].ignored = true;
+}
+
+static bool add_section(struct source_map *map, const cJSON *section, struct offset offset,
+                        unsigned depth, struct error *error);
+
+static bool add_sections(struct source_map *map, const cJSON *index, struct offset offset,
+                         unsigned depth, struct error *error)
+{
+    if (depth == SOURCE_MAP_MAX_NESTING)
+        return fail(error, "its sections are nested more than %d deep", SOURCE_MAP_MAX_NESTING);
+    for (const cJSON *section = json_first_at(index, "sections"); section;
+         section = section->next) {
+        int64_t line = (int64_t)json_count_at(section, "offset.line", INT32_MAX);
+        int64_t column = (int64_t)json_count_at(section, "offset.column", INT32_MAX);
+        struct offset start = {offset.line + line, line ? column : offset.column + column};
+        if (!add_section(map, json_at(section, "map"), start, depth + 1, error))
+            return false;
+    }
+    return true;
+}
+
+static bool add_section(struct source_map *map, const cJSON *section, struct offset offset,
+                        unsigned depth, struct error *error)
+{
+    if (json_number_at(section, "version") != 3)
+        return fail(error, "%s is not a source map of version 3", depth ? "a section" : "it");
+    if (cJSON_IsArray(json_at(section, "sections")))
+        return add_sections(map, section, offset, depth, error);
+    if (!cJSON_IsString(json_at(section, "mappings")))
+        return fail(error, "it has no \"mappings\"");
+
+    struct decoder decoder = {map, cursor_of(bytes_of(json_string_at(section, "mappings"))), offset,
+                              map->files.count, map->names.count};
+    add_files(map, section);
+    for (const cJSON *name = json_first_at(section, "names"); name; name = name->next)
+        vec_push(&map->names, cJSON_GetStringValue(name));
+    return decode_mappings(&decoder, error);
+}
+
+static int compare_positions(const void *a, const void *b)
+{
+    uint64_t left = ((const struct mapping *)a)->position;
+    uint64_t right = ((const struct mapping *)b)->position;
+    return (left > right) - (left < right);
+}
+
+static void sort_mappings(struct source_map *map)
+{
+    size_t sorted = 1;
+    while (sorted < map->mappings.count &&
+           map->mappings.items[sorted - 1].position <= map->mappings.items[sorted].position)
+        sorted++;
+    if (sorted < map->mappings.count)
+        vec_sort(&map->mappings, compare_positions);
+}
+
+// A server may put this line in front of a map, so that no page can run it as a script.
+static struct bytes without_guard_line(struct bytes json)
+{
+    const uint8_t *end = bytes_start_with(json, ")]}'") ? memchr(json.data, '\n', json.size) : NULL;
+    return end ? (struct bytes){end, json.size - (size_t)(end - json.data)} : json;
+}
+
+struct source_map *source_map_parse(struct bytes json, struct error *error)
+{
+    if (json.size > SOURCE_MAP_MAX_SIZE) {
+        error_set(error, "it is larger than %d MiB", SOURCE_MAP_MAX_SIZE >> 20);
+        return NULL;
+    }
+    struct source_map *map = memory_new(1, sizeof *map);
+    map->tree = json_parse(without_guard_line(json), error);
+    if (!map->tree || !add_section(map, map->tree, (struct offset){0}, 0, error)) {
+        source_map_free(map);
+        return NULL;
+    }
+    sort_mappings(map);
+    return map;
+}
+
+bool source_map_find(const struct source_map *map, uint32_t line, uint32_t column,
+                     struct origin *origin)
+{
+    uint64_t position = (uint64_t)line << 32 | column;
+    size_t after = 0;
+    for (size_t end = map->mappings.count; after < end;) {
+        size_t middle = after + (end - after) / 2;
+        if (map->mappings.items[middle].position <= position)
+            after = middle + 1;
+        else
+            end = middle;
+    }
+    if (after == 0)
+        return false;
+    const struct mapping *found = &map->mappings.items[after - 1];
+    if (found->position >> 32 != line || found->file == NO_INDEX)
+        return false;
+    const struct mapped_file *file = &map->files.items[found->file];
+    *origin = (struct origin){found->file,   file->root,  file->path,   file->content,
+                              file->ignored, found->line, found->column};
+    if (found->position == position && found->name != NO_INDEX)
+        origin->name = map->names.items[found->name];
+    return file->path != NULL;
+}
+
+void source_map_free(struct source_map *map)
+{
+    if (!map)
+        return;
+    cJSON_Delete(map->tree);
+    vec_free(&map->mappings);
+    vec_free(&map->files);
+    vec_free(&map->names);
+    free(map);
+}
+
+// The URL of a comment that starts here and ends its line, which tells it from one in a string.
+static struct bytes link_at(struct bytes rest)
+{
+    static const char KEY[] = "sourceMappingURL=";
+    struct cursor cursor = cursor_of(rest);
+    struct bytes opener = cursor_bytes(&cursor, 2);
+    uint8_t mark = cursor_byte(&cursor);
+    bool block = bytes_are(opener, "/*");
+    if ((!block && !bytes_are(opener, "//")) || (mark != '#' && mark != '@'))
+        return (struct bytes){0};
+    while (isblank(cursor_peek(&cursor)))
+        cursor_byte(&cursor);
+    if (!bytes_are(cursor_bytes(&cursor, sizeof KEY - 1), KEY))
+        return (struct bytes){0};
+
+    struct bytes url = {cursor.at, 0};
+    for (; cursor_peek(&cursor) > ' ' && !strchr("\"'`*", cursor_peek(&cursor)); url.size++)
+        cursor_byte(&cursor);
+    while (isblank(cursor_peek(&cursor)))
+        cursor_byte(&cursor);
+    int next = cursor_peek(&cursor);
+    bool ends = block ? next == '*' : next < 0 || next == '\n' || next == '\r';
+    return ends ? url : (struct bytes){0};
+}
+
+struct bytes source_map_link(struct bytes script)
+{
+    // Each try reads on to the end of a URL, so only the last few comments get one.
+    unsigned tries = 64;
+    for (size_t at = script.size; at-- > 2 && tries;) {
+        if ((script.data[at] != '#' && script.data[at] != '@') || script.data[at - 2] != '/')
+            continue;
+        tries--;
+        struct bytes url = link_at((struct bytes){script.data + at - 2, script.size - at + 2});
+        if (url.size)
+            return url;
+    }
+    return (struct bytes){0};
+}
+
+char *origin_url(const struct origin *origin, const char *map_url)
+{
+    bool rooted = *origin->root && !url_split(origin->path).scheme.size;
+    bool needs_slash = rooted && !string_ends_with(origin->root, "/");
+    char *path =
+        string_format("%s%s%s", rooted ? origin->root : "", needs_slash ? "/" : "", origin->path);
+    char *url = url_resolve(map_url, path);
+    free(path);
+    return url;
+}

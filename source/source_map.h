@@ -1,0 +1,41 @@
+// Source maps (ECMA-426), index maps included. A Wasm module counts as one line of bytes.
+#pragma once
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+enum {
+    SOURCE_MAP_MAX_SIZE = 256 << 20,
+    SOURCE_MAP_MAX_MAPPINGS = 16000000,
+    SOURCE_MAP_MAX_NESTING = 8,
+};
+
+struct source_map;
+
+// Where generated code came from. The strings are the map's.
+struct origin {
+    uint32_t file; // tells the map's files apart
+    const char *root;
+    const char *path;
+    const char *content; // NULL if the map leaves it out
+    bool ignored;        // the map lists the file as a third party's
+    uint32_t line;       // from 0
+    uint32_t column;     // from 0, in UTF-16 units
+    const char *name;    // of the identifier that starts exactly here, or NULL
+};
+
+// The caller calls source_map_free.
+struct source_map *source_map_parse(struct bytes json, struct error *error) MUST_CHECK;
+
+// `line` and `column` count from 0. False for code that has no origin.
+bool source_map_find(const struct source_map *map, uint32_t line, uint32_t column,
+                     struct origin *origin) MUST_CHECK;
+
+// Takes NULL.
+void source_map_free(struct source_map *map);
+
+// The URL in a script's last sourceMappingURL comment; empty if there is none.
+struct bytes source_map_link(struct bytes script);
+
+// The URL of an origin's file, given that of its map. The caller frees it.
+char *origin_url(const struct origin *origin, const char *map_url);

@@ -1,0 +1,36 @@
+// JavaScript and TypeScript as tokens with their brackets paired: enough to see its structure.
+#pragma once
+
+#include "base/bytes.h"
+#include "base/map.h"
+#include "base/vec.h"
+
+// Any other token's kind is its one character. "${" and its "}" count as square brackets.
+enum { TOKEN_WORD = 'w', TOKEN_LITERAL = 'l', TOKEN_ARROW = 'a', TOKEN_OPERATOR = 'o' };
+
+enum { TOKENS_MAX_TEXT = 32 << 20 };
+
+struct token {
+    uint32_t offset;
+    uint32_t opener; // of the brackets around it, which a closing bracket is within; or NO_INDEX
+    uint16_t size;   // of a word
+    char kind;
+    bool starts_line;
+};
+
+// It borrows the text. Its owner calls tokens_free.
+struct tokens {
+    struct bytes text;
+    VEC(struct token) list;
+};
+
+// The list is empty if the text is past the limit, or if its brackets do not pair up.
+struct tokens tokens_of(struct bytes text);
+
+// Empty for anything but a word. Both take any index.
+struct bytes token_word(const struct tokens *tokens, uint32_t index);
+
+// Whether the token is one of `words`, each of which is followed by a space.
+bool token_is(const struct tokens *tokens, uint32_t index, const char *words);
+
+void tokens_free(struct tokens *tokens);

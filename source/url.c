@@ -1,0 +1,133 @@
+// Splits and resolves URLs, and decodes data: URLs.
+#include "source/url.h"
+
+#include <ctype.h>
+#include <strings.h>
+
+#include "base/text.h"
+
+static struct bytes take(const char **at, size_t size)
+{
+    struct bytes part = {(const uint8_t *)*at, size};
+    *at += size;
+    return part;
+}
+
+// A single letter is a Windows drive.
+static size_t scheme_size(const char *url)
+{
+    size_t size = 0;
+    while (isalnum((unsigned char)url[size]) || (url[size] && strchr("+-.", url[size])))
+        size++;
+    return size > 1 && url[size] == ':' ? size + 1 : 0;
+}
+
+struct url_parts url_split(const char *url)
+{
+    struct url_parts parts;
+    parts.scheme = take(&url, scheme_size(url));
+    parts.authority = take(&url, string_starts_with(url, "//") ? 2 + strcspn(url + 2, "/?#") : 0);
+    parts.path = take(&url, strcspn(url, "?#"));
+    parts.query = take(&url, strcspn(url, "#"));
+    return parts;
+}
+
+static struct bytes after_last(struct bytes text, char separator)
+{
+    size_t start = text.size;
+    while (start && text.data[start - 1] != (uint8_t)separator)
+        start--;
+    return (struct bytes){text.data + start, text.size - start};
+}
+
+// Takes back the last segment, unless there is none to take or it is itself "..".
+static bool leave_folder(struct buffer *url, size_t root)
+{
+    if (url->size == root)
+        return false;
+    struct bytes folder = after_last((struct bytes){url->data + root, url->size - root - 1}, '/');
+    if (bytes_are(folder, ".."))
+        return false;
+    url->size -= folder.size + 1;
+    return true;
+}
+
+static void append_without_dots(struct buffer *url, const char *path)
+{
+    bool absolute = *path == '/';
+    if (absolute)
+        buffer_byte(url, (uint8_t)*path++);
+    size_t root = url->size;
+    while (*path) {
+        struct bytes segment = take(&path, strcspn(path, "/"));
+        bool is_folder = *path == '/';
+        path += is_folder;
+        if (bytes_are(segment, ".") ||
+            (bytes_are(segment, "..") && (leave_folder(url, root) || absolute)))
+            continue;
+        buffer_append(url, segment.data, segment.size + is_folder);
+    }
+}
+
+char *url_resolve(const char *base, const char *reference)
+{
+    if (url_has_scheme(reference, "data:"))
+        return string_copy(reference);
+    struct url_parts from = url_split(base);
+    struct url_parts to = url_split(reference);
+    struct buffer path = {0};
+    if (!to.scheme.size && !to.authority.size) {
+        to.authority = from.authority;
+        if (!to.path.size)
+            to.path = from.path;
+        else if (to.path.data[0] != '/' && from.authority.size && !from.path.size)
+            buffer_byte(&path, '/');
+        else if (to.path.data[0] != '/')
+            buffer_append(&path, from.path.data, from.path.size - after_last(from.path, '/').size);
+    }
+    buffer_append(&path, to.path.data, to.path.size);
+
+    struct buffer url = {0};
+    struct bytes scheme = to.scheme.size ? to.scheme : from.scheme;
+    buffer_append(&url, scheme.data, scheme.size);
+    struct bytes host = after_last(to.authority, '@');
+    buffer_text(&url, host.size < to.authority.size ? "//" : "");
+    buffer_append(&url, host.data, host.size);
+    append_without_dots(&url, buffer_string(&path));
+    buffer_append(&url, to.query.data, to.query.size);
+    buffer_free(&path);
+    return buffer_take(&url);
+}
+
+bool url_has_scheme(const char *url, const char *scheme_and_colon)
+{
+    return strncasecmp(url, scheme_and_colon, strlen(scheme_and_colon)) == 0;
+}
+
+bool url_is_web(const char *url)
+{
+    return url_has_scheme(url, "http:") || url_has_scheme(url, "https:");
+}
+
+struct bytes url_file_name(const char *url)
+{
+    return after_last(after_last(url_split(url).path, '/'), '\\');
+}
+
+bool url_read_data(const char *url, struct buffer *body)
+{
+    static const char MARK[] = ";base64";
+    const size_t mark_size = sizeof MARK - 1;
+    const char *comma = strchr(url, ',');
+    if (!comma)
+        return false;
+    if ((size_t)(comma - url) < mark_size || strncasecmp(comma - mark_size, MARK, mark_size) != 0) {
+        percent_decode(body, bytes_of(comma + 1));
+        return true;
+    }
+    struct buffer digits = {0};
+    percent_decode(&digits, bytes_of(comma + 1));
+    bool decoded = base64_decode(body, buffer_bytes(&digits));
+    buffer_free(&digits);
+    return decoded;
+}

@@ -1,0 +1,27 @@
+// The URLs of scripts, source maps and source files. A plain path counts as a URL with no scheme.
+#pragma once
+
+#include "base/buffer.h"
+
+// Each part keeps its delimiters, so that the parts in order are the URL without its fragment.
+struct url_parts {
+    struct bytes scheme;    // "https:"
+    struct bytes authority; // "//example.com"
+    struct bytes path;
+    struct bytes query; // "?a=1"
+};
+
+struct url_parts url_split(const char *url);
+
+// Resolves a reference as RFC 3986 does, and drops any credentials and fragment. The caller frees
+// the result.
+char *url_resolve(const char *base, const char *reference) NEVER_NULL;
+
+bool url_has_scheme(const char *url, const char *scheme_and_colon);
+bool url_is_web(const char *url);
+
+// The last segment of the path.
+struct bytes url_file_name(const char *url);
+
+// Appends the body of a data: URL; false if it is malformed.
+bool url_read_data(const char *url, struct buffer *body) MUST_CHECK;

@@ -1,0 +1,2 @@
+sources += files('html.c')
+assets += {'page_style': files('page.css')}

@@ -1,0 +1,22 @@
+// The formats of a leak report, whose leaks have their ids and verdicts.
+#pragma once
+
+#include <stdio.h>
+
+#include "leak/report.h"
+#include "viz/terminal.h"
+
+struct leak_view {
+    bool all_frames;         // fold nothing in text
+    const char *source_root; // where the app's files lie in its repository, or NULL
+};
+
+typedef void leak_writer(FILE *stream, const struct leak_report *report,
+                         const struct leak_view *view);
+
+leak_writer write_leaks_text, write_leaks_json, write_leaks_html, write_leaks_junit,
+    write_leaks_sarif;
+
+// One leak as the text format gives it.
+void print_leak(const struct terminal *terminal, const struct leak_report *report, size_t index,
+                const struct leak_view *view);

@@ -1,0 +1,213 @@
+// The leak report as SARIF 2.1.0, for code scanning: a rule for each space, a result for each leak.
+#include "base/buffer.h"
+#include "source/place.h"
+#include "viz/json.h"
+#include "viz/leak/files.h"
+#include "viz/leak/formats.h"
+#include "viz/leak/wording.h"
+
+enum { MAX_STACKS = 20 };
+
+// SARIF reads square brackets as links and braces as placeholders, unless they are escaped.
+static void write_message(struct json *json, const char *key, const char *text)
+{
+    struct buffer plain = {0};
+    for (const char *at = text; *at; at++) {
+        if (strchr("[]\\{}", *at))
+            buffer_byte(&plain, *at == '{' || *at == '}' ? (uint8_t)*at : '\\');
+        buffer_byte(&plain, (uint8_t)*at);
+    }
+    json_open_object(json, key);
+    json_text(json, "text", buffer_bytes(&plain));
+    json_close_object(json);
+    buffer_free(&plain);
+}
+
+static void write_rule_id(struct json *json, const char *key, size_t space)
+{
+    char *id = string_format("%s-leak", LEAK_SPACE_NAMES[space]);
+    json_string(json, key, id);
+    free(id);
+}
+
+static void write_tool(struct json *json)
+{
+    json_open_object(json, "tool");
+    json_open_object(json, "driver");
+    json_string(json, "name", "wcause");
+    json_string(json, "semanticVersion", WCAUSE_VERSION);
+    json_open_array(json, "rules");
+    for (size_t space = 0; space < LENGTH_OF(SPACE_WORDS); space++) {
+        char *brief = string_format("Memory leak %s", SPACE_WORDS[space].where);
+        char *full = string_format("Memory %s grows each time the app returns to the same state.",
+                                   SPACE_WORDS[space].where);
+        json_open_object(json, NULL);
+        write_rule_id(json, "id", space);
+        write_message(json, "shortDescription", brief);
+        write_message(json, "fullDescription", full);
+        write_message(json, "help", SPACE_WORDS[space].advice);
+        json_close_object(json);
+        free(brief);
+        free(full);
+    }
+    json_close_array(json);
+    json_close_object(json);
+    json_close_object(json);
+}
+
+static void write_physical_location(struct json *json, const struct frame *frame, const char *root)
+{
+    char *uri = repository_uri(frame, root);
+    if (!uri)
+        return;
+    json_open_object(json, "physicalLocation");
+    json_open_object(json, "artifactLocation");
+    json_string(json, "uri", uri);
+    json_close_object(json);
+    json_open_object(json, "region");
+    json_integer(json, "startLine", frame->line);
+    if (frame->column)
+        json_integer(json, "startColumn", frame->column);
+    json_close_object(json);
+    json_close_object(json);
+    free(uri);
+}
+
+static void write_location(struct json *json, const char *key, const struct frame *frame,
+                           const char *root)
+{
+    json_open_object(json, key);
+    write_physical_location(json, frame, root);
+    json_open_array(json, "logicalLocations");
+    json_open_object(json, NULL);
+    json_string(json, "name", frame_name(frame).text);
+    json_string(json, "kind", "function");
+    json_close_object(json);
+    json_close_array(json);
+    json_close_object(json);
+}
+
+// Code scanning drops a result that has no file, so one without a culprit goes on the loop script.
+static void write_locations(struct json *json, const struct leak_report *report,
+                            const struct leak *leak, const char *root)
+{
+    const struct frame *culprit = leak_culprit(leak);
+    char *uri = culprit ? repository_uri(culprit, root) : NULL;
+    json_open_array(json, "locations");
+    if (uri || (culprit && !report->script)) {
+        write_location(json, NULL, culprit, root);
+    } else if (report->script) {
+        json_open_object(json, NULL);
+        write_physical_location(json, &(struct frame){"", report->script, 1}, NULL);
+        json_close_object(json);
+    }
+    json_close_array(json);
+    free(uri);
+}
+
+static void write_stack(struct json *json, const struct stack_group *group, size_t number,
+                        const char *root)
+{
+    struct buffer message = {0};
+    buffer_printf(&message, "Stack %zu: %s", number, group_weight(group).text);
+    for (size_t i = 0; i < group->stack.cause_count; i++)
+        buffer_printf(&message, "%s%s", i ? " → " : ", after ", group->stack.cause[i].label);
+    json_open_object(json, NULL);
+    write_message(json, "message", buffer_string(&message));
+    json_open_array(json, "frames");
+    for (size_t i = 0; i < group->stack.stack.count; i++) {
+        const struct frame *frame = &group->stack.stack.frames[i];
+        json_open_object(json, NULL);
+        write_location(json, "location", frame, root);
+        if (frame->module)
+            json_string(json, "module", frame->module);
+        json_close_object(json);
+    }
+    json_close_array(json);
+    json_close_object(json);
+    buffer_free(&message);
+}
+
+static void write_verdict(struct json *json, const struct leak *leak)
+{
+    json_string(json, "level", leak->verdict == VERDICT_FAILS ? "error" : "note");
+    json_open_array(json, "suppressions");
+    if (leak->verdict == VERDICT_KNOWN || leak->verdict == VERDICT_IGNORED) {
+        json_open_object(json, NULL);
+        json_string(json, "kind", "external");
+        json_string(json, "justification", leak_excuse(leak));
+        json_close_object(json);
+    }
+    json_close_array(json);
+}
+
+static void write_result(struct json *json, const struct leak_report *report, size_t index,
+                         const char *root)
+{
+    const struct leak *leak = &report->leaks.items[index];
+    struct buffer message = {0};
+    buffer_printf(&message, "Leaks %s.", leak_summary(leak).text);
+    if (leak->path_count && leak_culprit(leak))
+        buffer_printf(&message, " Path: %s.", leak->paths[0]);
+    json_open_object(json, NULL);
+    write_rule_id(json, "ruleId", leak->space);
+    json_integer(json, "ruleIndex", leak->space);
+    write_verdict(json, leak);
+    write_message(json, "message", buffer_string(&message));
+    write_locations(json, report, leak, root);
+    buffer_free(&message);
+
+    json_open_object(json, "partialFingerprints");
+    json_string(json, "leakId/v1", leak->id);
+    json_close_object(json);
+    stack_groups groups = group_stacks(leak, false);
+    json_open_array(json, "stacks");
+    for (size_t i = 0; i < MIN_OF(groups.count, MAX_STACKS); i++)
+        write_stack(json, &groups.items[i], i + 1, root);
+    json_close_array(json);
+    vec_free(&groups);
+
+    json_open_object(json, "properties");
+    json_integer(json, "rank", (int64_t)index + 1);
+    json_integer(json, "bytesPerRound", (int64_t)leak->bytes_per_round);
+    json_integer(json, "retainedSize", (int64_t)leak->retained_size);
+    json_close_object(json);
+    json_close_object(json);
+}
+
+static void write_invocation(struct json *json, const struct leak_report *report)
+{
+    json_open_array(json, "invocations");
+    json_open_object(json, NULL);
+    json_bool(json, "executionSuccessful", true);
+    json_open_array(json, "toolExecutionNotifications");
+    for (size_t i = 0; i < report->warnings.count; i++) {
+        json_open_object(json, NULL);
+        json_string(json, "level", "warning");
+        write_message(json, "message", report->warnings.items[i]);
+        json_close_object(json);
+    }
+    json_close_array(json);
+    json_close_object(json);
+    json_close_array(json);
+}
+
+void write_leaks_sarif(FILE *stream, const struct leak_report *report, const struct leak_view *view)
+{
+    struct json json = {stream, .line_depth = 5};
+    json_open_object(&json, NULL);
+    json_string(&json, "$schema", "https://json.schemastore.org/sarif-2.1.0.json");
+    json_string(&json, "version", "2.1.0");
+    json_open_array(&json, "runs");
+    json_open_object(&json, NULL);
+    write_tool(&json);
+    write_invocation(&json, report);
+    json_string(&json, "columnKind", "utf16CodeUnits");
+    json_open_array(&json, "results");
+    for (size_t i = 0; i < report->leaks.count; i++)
+        write_result(&json, report, i, view->source_root);
+    json_close_array(&json);
+    json_close_object(&json);
+    json_close_array(&json);
+    json_close_object(&json);
+}

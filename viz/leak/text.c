@@ -1,0 +1,152 @@
+// The leak report in a terminal, laid out as a compiler's diagnostics are.
+#include "source/place.h"
+#include "viz/leak/formats.h"
+#include "viz/leak/wording.h"
+#include "viz/stack_text.h"
+#include "viz/units.h"
+
+enum { SHOWN_PATHS = 3, SHOWN_STACKS = 3, SHOWN_STEPS = 6 };
+
+// Where the text of a field starts.
+static const char MARGIN[] = "           ";
+
+static void begin_field(const struct terminal *terminal, const char *label)
+{
+    terminal_print(terminal, STYLE_STRONG, "%*s%s", (int)sizeof MARGIN - 3, label,
+                   *label ? ": " : "  ");
+}
+
+static void print_field(const struct terminal *terminal, const char *label, const char *text)
+{
+    if (!text || !*text)
+        return;
+    begin_field(terminal, label);
+    terminal_quote(terminal, STYLE_PLAIN, text);
+    putc('\n', terminal->stream);
+}
+
+static void print_heading(const struct terminal *terminal, const struct leak *leak, size_t rank)
+{
+    const char *excuse = leak_excuse(leak);
+    terminal_print(terminal, excuse ? STYLE_WARNING : STYLE_BAD, "leak %zu%s%s%s: ", rank,
+                   excuse ? " (" : "", excuse ? excuse : "", excuse ? ")" : "");
+    terminal_quote(terminal, STYLE_STRONG, leak_rate(leak).text);
+    terminal_print(terminal, STYLE_FAINT, " [");
+    terminal_quote(terminal, STYLE_FAINT, leak->id);
+    terminal_print(terminal, STYLE_FAINT, "]\n");
+
+    const struct frame *culprit = leak_culprit(leak);
+    if (!culprit)
+        return;
+    terminal_print(terminal, STYLE_FAINT, "  --> ");
+    terminal_quote(terminal, STYLE_PLACE, frame_place(culprit).text);
+    terminal_print(terminal, STYLE_PLAIN, " in ");
+    terminal_quote(terminal, STYLE_STRONG, frame_name(culprit).text);
+    putc('\n', terminal->stream);
+}
+
+static void print_paths(const struct terminal *terminal, const struct leak *leak, bool all)
+{
+    size_t shown = all ? leak->path_count : MIN_OF(leak->path_count, SHOWN_PATHS);
+    for (size_t i = 0; i < shown; i++)
+        print_field(terminal, i ? "" : "path", leak->paths[i]);
+    if (shown < leak->path_count)
+        terminal_print(terminal, STYLE_FAINT, "%s… %s\n", MARGIN,
+                       in_count(leak->path_count - shown, "more path").text);
+}
+
+static void print_cause(const struct terminal *terminal, const struct leak_stack *stack, bool all)
+{
+    size_t count = stack->cause_count;
+    size_t skipped = all || count <= SHOWN_STEPS + 1 ? 0 : count - SHOWN_STEPS;
+    for (size_t i = 0; i < count; i++) {
+        if (skipped && i == SHOWN_STEPS / 2) {
+            terminal_print(terminal, STYLE_FAINT, "%s… %zu more events\n", MARGIN, skipped);
+            i += skipped;
+        }
+        begin_field(terminal, i ? "" : "cause");
+        terminal_print(terminal, STYLE_FAINT, "%s", i ? "→ " : "");
+        terminal_quote(terminal, STYLE_PLAIN, stack->cause[i].label);
+        putc('\n', terminal->stream);
+    }
+}
+
+static void print_stacks(const struct terminal *terminal, const struct leak *leak, bool all)
+{
+    stack_groups groups = group_stacks(leak, all);
+    size_t shown = all ? groups.count : MIN_OF(groups.count, SHOWN_STACKS);
+    for (size_t i = 0; i < shown; i++) {
+        const struct stack_group *group = &groups.items[i];
+        print_field(terminal, "stack", group_weight(group).text);
+        print_stack(terminal, group->stack.stack, MARGIN, all);
+        print_cause(terminal, &group->stack, all);
+    }
+    if (shown < groups.count)
+        terminal_print(terminal, STYLE_FAINT, "%s… %s, which --all-frames shows\n", MARGIN,
+                       in_count(groups.count - shown, "more stack").text);
+    vec_free(&groups);
+}
+
+void print_leak(const struct terminal *terminal, const struct leak_report *report, size_t index,
+                const struct leak_view *view)
+{
+    const struct leak *leak = &report->leaks.items[index];
+    const struct frame *culprit = leak_culprit(leak);
+    const char *context = leak_other_context(report, leak);
+    print_heading(terminal, leak, index + 1);
+    if (culprit)
+        print_source(terminal, culprit, "   ");
+    print_field(terminal, "grows", leak->title);
+    print_paths(terminal, leak, view->all_frames);
+    print_field(terminal, "in", context ? short_url(context).text : NULL);
+    if (leak->retained_size || leak->leak_share > 0) {
+        begin_field(terminal, "size");
+        terminal_print(terminal, STYLE_PLAIN, "%s retained, %s with its part of what leaks share\n",
+                       in_bytes((double)leak->retained_size).text, in_bytes(leak->leak_share).text);
+    }
+    print_field(terminal, "contents", leak->preview);
+    print_stacks(terminal, leak, view->all_frames);
+    print_field(terminal, "note", leak->note);
+    print_field(terminal, "help", SPACE_WORDS[leak->space].advice);
+}
+
+static void print_heaps(const struct terminal *terminal, const struct leak_report *report)
+{
+    for (size_t i = 0; i < report->heaps.count; i++) {
+        const struct leak_heap *heap = &report->heaps.items[i];
+        if (!heap->measurement_count)
+            continue;
+        terminal_print(terminal, STYLE_FAINT, "%9s → %-9s",
+                       in_bytes((double)heap->bytes_by_round[0]).text,
+                       in_bytes((double)heap->bytes_by_round[heap->measurement_count - 1]).text);
+        terminal_quote(terminal, STYLE_FAINT, heap->name);
+        terminal_print(terminal, STYLE_WARNING, "%s",
+                       heap->tracked ? "" : " (size only: blocks were not tracked)");
+        putc('\n', terminal->stream);
+    }
+}
+
+void write_leaks_text(FILE *stream, const struct leak_report *report, const struct leak_view *view)
+{
+    struct terminal terminal = terminal_of(stream);
+    for (size_t i = 0; i < report->leaks.count; i++) {
+        const struct leak *leak = &report->leaks.items[i];
+        if (leak->verdict < VERDICT_KNOWN || view->all_frames)
+            print_leak(&terminal, report, i, view);
+        else
+            print_heading(&terminal, leak, i + 1);
+        putc('\n', stream);
+    }
+    for (size_t i = 0; i < report->warnings.count; i++) {
+        terminal_print(&terminal, STYLE_WARNING, "warning: ");
+        terminal_quote(&terminal, STYLE_PLAIN, report->warnings.items[i]);
+        putc('\n', stream);
+    }
+    print_heaps(&terminal, report);
+
+    enum style style = leak_report_count(report, VERDICT_FAILS) ? STYLE_BAD : STYLE_GOOD;
+    terminal_print(&terminal, style, "%s.\n", report_finding(report).text);
+    struct sentence gate = report_gate(report);
+    if (*gate.text)
+        terminal_print(&terminal, style, "%s.\n", gate.text);
+}

@@ -1,0 +1,163 @@
+// Puts leaks and verdicts into words.
+#include "viz/leak/wording.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "source/place.h"
+#include "viz/units.h"
+
+const struct space_words SPACE_WORDS[] = {
+    [SPACE_JS] = {"JavaScript", "in the JavaScript heap",
+                  "Remove, cancel or destroy what this adds when the view closes, or give it a "
+                  "limit."},
+    [SPACE_DOM] = {"DOM", "in DOM nodes",
+                   "Remove these nodes, and every reference to them, when the view closes."},
+    [SPACE_LISTENER] = {"Listeners", "in event listeners",
+                        "Remove the listener when the view closes, or pass it an AbortSignal."},
+    [SPACE_WASM] = {"Linear memory", "in linear memory",
+                    "Free what this allocates once it is done with: garbage collection does not "
+                    "reach linear memory."},
+    [SPACE_TABLE] = {"Wasm table", "in a Wasm table",
+                     "Release the table slot (removeFunction in Emscripten), or reuse one "
+                     "callback."},
+    [SPACE_INSTANCE] = {"Wasm instances", "in Wasm instances and memories",
+                        "Instantiate once and reuse it, or drop every reference to the old "
+                        "exports and memory."},
+    [SPACE_WORKER] = {"Workers", "in workers",
+                      "Call terminate() when the work is done, or reuse one worker."},
+};
+
+PRINTF_LIKE(2, 3) static void add(struct sentence *sentence, const char *format, ...)
+{
+    size_t size = strlen(sentence->text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentence->text + size, sizeof sentence->text - size, format, arguments);
+    va_end(arguments);
+}
+
+static void add_rate(struct sentence *sentence, double count, const char *item)
+{
+    if (count >= 9.95 || fabs(count - round(count)) < 0.05)
+        add(sentence, "%s", in_count((uint64_t)round(count), "").text);
+    else
+        add(sentence, "%.1f", count);
+    size_t size = strlen(item);
+    if (fabs(count - 1) < 0.05)
+        add(sentence, " %s", item);
+    else if (size > 1 && item[size - 1] == 'y' && !strchr("aeou", item[size - 2]))
+        add(sentence, " %.*sies", (int)size - 1, item);
+    else
+        add(sentence, " %s%s", item, string_equal(item, "child") ? "ren" : "s");
+}
+
+struct sentence leak_items(const struct leak *leak)
+{
+    struct sentence sentence = {0};
+    if (leak->item && leak->items_per_round >= 0.05)
+        add_rate(&sentence, leak->items_per_round, leak->item);
+    return sentence;
+}
+
+struct sentence leak_rate(const struct leak *leak)
+{
+    struct sentence items = leak_items(leak);
+    bool by_items = leak->bytes_per_round < 0.5 && *items.text;
+    struct sentence sentence = {0};
+    add(&sentence, "%s a round %s", by_items ? items.text : in_bytes(leak->bytes_per_round).text,
+        SPACE_WORDS[leak->space].where);
+    if (*items.text && !by_items)
+        add(&sentence, " (%s)", items.text);
+    return sentence;
+}
+
+struct sentence leak_summary(const struct leak *leak)
+{
+    struct sentence sentence = leak_rate(leak);
+    const struct frame *culprit = leak_culprit(leak);
+    if (culprit)
+        add(&sentence, ", %s %s (%s)", leak->space == SPACE_WASM ? "allocated under" : "added by",
+            frame_name(culprit).text, frame_place(culprit).text);
+    else if (leak->path_count)
+        add(&sentence, ", at %s", leak->paths[0]);
+    const struct leak_stack *stack = leak_main_stack(leak);
+    if (stack && stack->cause_count)
+        add(&sentence, ", after %s", stack->cause[0].label);
+    return sentence;
+}
+
+struct sentence group_weight(const struct stack_group *group)
+{
+    struct sentence sentence = {0};
+    add(&sentence, "%s", group->stack.count == 1 ? "once" : in_count(group->stack.count, "time").text);
+    if (group->stack.bytes)
+        add(&sentence, ", %s", in_bytes((double)group->stack.bytes).text);
+    if (group->size > 1)
+        add(&sentence, ", by %zu ways through library code", group->size);
+    return sentence;
+}
+
+static const char *const EXCUSES[] = {
+    [VERDICT_WITHIN_BUDGET] = "within the budget",
+    [VERDICT_KNOWN] = "in the baseline",
+    [VERDICT_IGNORED] = "ignored",
+};
+
+const char *leak_excuse(const struct leak *leak)
+{
+    return EXCUSES[leak->verdict];
+}
+
+struct sentence report_finding(const struct leak_report *report)
+{
+    double bytes = 0;
+    for (unsigned verdict = 0; verdict < LENGTH_OF(EXCUSES); verdict++)
+        bytes += leak_report_growth(report, verdict);
+    uint64_t unseen = 0;
+    for (size_t i = 0; i < report->heaps.count; i++)
+        unseen += !report->heaps.items[i].tracked;
+
+    struct sentence sentence = {0};
+    add(&sentence, "%s found",
+        report->leaks.count ? in_count(report->leaks.count, "leak").text : "No leaks");
+    if (report->rounds)
+        add(&sentence, " in %s", in_count(report->rounds, "round").text);
+    if (bytes > 0)
+        add(&sentence, ": %s a round", in_bytes(bytes).text);
+    if (unseen)
+        add(&sentence, "; in %s only the size could be seen", in_count(unseen, "heap").text);
+    else if (report->warnings.count && !report->leaks.count)
+        add(&sentence, ", with %s", in_count(report->warnings.count, "warning").text);
+    return sentence;
+}
+
+struct sentence report_gate(const struct leak_report *report)
+{
+    struct sentence clauses = {0};
+    size_t failing = leak_report_count(report, VERDICT_FAILS);
+    if (failing && failing < report->leaks.count)
+        add(&clauses, "; %zu failing", failing);
+    for (unsigned verdict = VERDICT_KNOWN; verdict <= VERDICT_IGNORED; verdict++)
+        if (leak_report_count(report, verdict))
+            add(&clauses, "; %zu %s", leak_report_count(report, verdict), EXCUSES[verdict]);
+    if (report->fixed_count)
+        add(&clauses, "; %zu gone since the baseline", report->fixed_count);
+    if (report->budget > 0)
+        add(&clauses, "; %s a round is %s the budget of %s",
+            in_bytes(leak_report_growth(report, failing ? VERDICT_FAILS : VERDICT_WITHIN_BUDGET)).text,
+            failing ? "over" : "within", in_bytes(report->budget).text);
+
+    struct sentence sentence = {0};
+    if (*clauses.text)
+        add(&sentence, "The gate %s:%s", failing ? "fails" : "passes", clauses.text + 1);
+    return sentence;
+}
+
+const char *leak_other_context(const struct leak_report *report, const struct leak *leak)
+{
+    if (!leak->context || !*leak->context || !report->url)
+        return NULL;
+    return string_equal(leak->context, report->url) ? NULL : leak->context;
+}

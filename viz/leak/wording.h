@@ -1,0 +1,41 @@
+// The sentences about leaks that every format shares. They hold text from the page.
+#pragma once
+
+#include "viz/leak/groups.h"
+
+// A value, cut to fit: `leak_rate(leak).text`.
+struct sentence {
+    char text[640];
+};
+
+struct space_words {
+    const char *label;  // "Linear memory"
+    const char *where;  // "in linear memory"
+    const char *advice; // what usually mends it
+};
+
+extern const struct space_words SPACE_WORDS[SPACE_WORKER + 1];
+
+// "7.2 KB a round in linear memory (32 blocks)"
+struct sentence leak_rate(const struct leak *leak);
+
+// "32 blocks"; "" where they were not counted.
+struct sentence leak_items(const struct leak *leak);
+
+// The rate, what grows, the culprit and the root cause, in one sentence.
+struct sentence leak_summary(const struct leak *leak);
+
+// "32 times, 7.2 KB, by 8 ways through library code"
+struct sentence group_weight(const struct stack_group *group);
+
+// Why the leak does not fail the run: "in the baseline"; NULL if it does.
+const char *leak_excuse(const struct leak *leak);
+
+// "2 leaks in 8 rounds, 7.5 KB a round", or that there were none, and what was not looked into.
+struct sentence report_finding(const struct leak_report *report);
+
+// What the baseline, the ignore file and the budget did; "" if nothing.
+struct sentence report_gate(const struct leak_report *report);
+
+// The URL of the frame or worker that a leak is in, if that is not the page itself; or NULL.
+const char *leak_other_context(const struct leak_report *report, const struct leak *leak);

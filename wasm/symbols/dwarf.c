@@ -1,0 +1,210 @@
+// Looks addresses up through libdw.
+//
+// The calls that follow a skeleton unit to its .dwo file are avoided, since a page names that file.
+#include "wasm/symbols/dwarf.h"
+
+#include <dwarf.h>
+#include <elfutils/libdw.h>
+
+#include "wasm/symbols/demangle.h"
+#include "wasm/symbols/elf_image.h"
+
+enum { MAX_NESTING = 128 };
+
+// The linker leaves this address, or 0, on code that it dropped.
+#define TOMBSTONE UINT32_C(0xfffffffe)
+
+struct function_start {
+    Dwarf_Addr address;
+    Dwarf_Off entry;
+};
+
+struct debug_info {
+    struct buffer image;
+    Elf *elf;
+    Dwarf *dwarf;
+    VEC(Dwarf_Off) units;
+    // dwarf_getscopes does not look into namespaces, where Rust and C++ keep their functions.
+    VEC(struct function_start) functions;
+    Dwarf_Off last_indexed;
+};
+
+static void index_functions(struct debug_info *info, Dwarf_Die *parent, unsigned depth)
+{
+    Dwarf_Die entry;
+    if (depth == MAX_NESTING || dwarf_child(parent, &entry) != 0)
+        return;
+    do {
+        // Forged sibling links could lead through the same entries again and again.
+        if (dwarf_dieoffset(&entry) <= info->last_indexed)
+            return;
+        info->last_indexed = dwarf_dieoffset(&entry);
+        Dwarf_Addr address;
+        if (dwarf_tag(&entry) != DW_TAG_subprogram)
+            index_functions(info, &entry, depth + 1);
+        else if (dwarf_lowpc(&entry, &address) == 0 && address > 0 && address < TOMBSTONE)
+            vec_push(&info->functions, (struct function_start){address, dwarf_dieoffset(&entry)});
+    } while (dwarf_siblingof(&entry, &entry) == 0);
+}
+
+static int compare_starts(const void *a, const void *b)
+{
+    Dwarf_Addr left = ((const struct function_start *)a)->address;
+    Dwarf_Addr right = ((const struct function_start *)b)->address;
+    return (left > right) - (left < right);
+}
+
+static void index_units(struct debug_info *info)
+{
+    size_t header_size;
+    for (Dwarf_Off at = 0, next;
+         dwarf_nextcu(info->dwarf, at, &next, &header_size, NULL, NULL, NULL) == 0; at = next) {
+        Dwarf_Die unit;
+        if (!dwarf_offdie(info->dwarf, at + header_size, &unit))
+            break;
+        vec_push(&info->units, at + header_size);
+        index_functions(info, &unit, 0);
+    }
+    vec_sort(&info->functions, compare_starts);
+}
+
+struct debug_info *debug_info_read(const struct wasm_module *module, struct error *error)
+{
+    struct debug_info *info = memory_new(1, sizeof *info);
+    elf_image_build(&info->image, module);
+    elf_version(EV_CURRENT);
+    info->elf = elf_memory((char *)info->image.data, info->image.size);
+    info->dwarf = info->elf ? dwarf_begin_elf(info->elf, DWARF_C_READ, NULL) : NULL;
+    if (info->dwarf)
+        index_units(info);
+    if (info->units.count)
+        return info;
+    error_set(error, "it holds no DWARF that can be read");
+    debug_info_free(info);
+    return NULL;
+}
+
+static bool find_function(struct debug_info *info, Dwarf_Addr address, Dwarf_Die *function)
+{
+    size_t after = 0;
+    for (size_t end = info->functions.count; after < end;) {
+        size_t middle = after + (end - after) / 2;
+        if (info->functions.items[middle].address <= address)
+            after = middle + 1;
+        else
+            end = middle;
+    }
+    return after && dwarf_offdie(info->dwarf, info->functions.items[after - 1].entry, function) &&
+           dwarf_haspc(function, address) > 0;
+}
+
+static bool find_unit(struct debug_info *info, Dwarf_Addr address, Dwarf_Die *unit)
+{
+    for (size_t i = 0; i < info->units.count; i++)
+        if (dwarf_offdie(info->dwarf, info->units.items[i], unit) && dwarf_haspc(unit, address) > 0)
+            return true;
+    return false;
+}
+
+// Moves `scope` to the call that is inlined into it at the address, through any blocks.
+static bool enter_inlined_call(Dwarf_Die *scope, Dwarf_Addr address)
+{
+    Dwarf_Die entry = *scope;
+    for (int depth = 0; depth < MAX_NESTING && dwarf_child(&entry, &entry) == 0; depth++) {
+        while (dwarf_haspc(&entry, address) <= 0)
+            if (dwarf_siblingof(&entry, &entry) != 0)
+                return false;
+        if (dwarf_tag(&entry) == DW_TAG_inlined_subroutine) {
+            *scope = entry;
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint32_t number_of(Dwarf_Die *entry, unsigned name)
+{
+    Dwarf_Attribute attribute;
+    Dwarf_Word value;
+    return dwarf_formudata(dwarf_attr(entry, name, &attribute), &value) == 0 ? (uint32_t)value : 0;
+}
+
+static const char *name_of(Dwarf_Die *scope, struct arena *arena)
+{
+    static const unsigned NAMES[] = {DW_AT_linkage_name, DW_AT_MIPS_linkage_name, DW_AT_name};
+    for (size_t i = 0; i < LENGTH_OF(NAMES); i++) {
+        Dwarf_Attribute attribute;
+        const char *name = dwarf_formstring(dwarf_attr_integrate(scope, NAMES[i], &attribute));
+        if (name)
+            return demangle(bytes_of(name), arena);
+    }
+    return "";
+}
+
+static struct frame place_in(Dwarf_Die *unit, const char *path, uint32_t line, uint32_t column,
+                             struct arena *arena)
+{
+    if (!path || !line)
+        return (struct frame){"", ""};
+    Dwarf_Attribute attribute;
+    const char *folder = dwarf_formstring(dwarf_attr(unit, DW_AT_comp_dir, &attribute));
+    bool whole = !folder || !*folder || *path == '/' || strchr(path, ':') ||
+                 string_starts_with(path, folder);
+    const char *url = whole ? arena_string(arena, path) : arena_format(arena, "%s/%s", folder, path);
+    return (struct frame){"", url, line, column};
+}
+
+static struct frame place_of_address(Dwarf_Die *unit, Dwarf_Addr address, struct arena *arena)
+{
+    Dwarf_Line *row = dwarf_getsrc_die(unit, address);
+    int line = 0;
+    int column = 0;
+    if (!row || dwarf_lineno(row, &line) != 0 || dwarf_linecol(row, &column) != 0)
+        return (struct frame){"", ""};
+    return place_in(unit, dwarf_linesrc(row, NULL, NULL), (uint32_t)line, (uint32_t)column, arena);
+}
+
+static struct frame place_of_call(Dwarf_Die *unit, Dwarf_Die *call, struct arena *arena)
+{
+    Dwarf_Files *files;
+    const char *path = dwarf_getsrcfiles(unit, &files, NULL) == 0
+                           ? dwarf_filesrc(files, number_of(call, DW_AT_call_file), NULL, NULL)
+                           : NULL;
+    return place_in(unit, path, number_of(call, DW_AT_call_line),
+                    number_of(call, DW_AT_call_column), arena);
+}
+
+struct stack debug_info_find(struct debug_info *info, uint32_t address, struct arena *arena)
+{
+    Dwarf_Die scopes[MAX_INLINED_CALLS + 1]; // outermost first
+    size_t count = find_function(info, address, scopes);
+    Dwarf_Die unit;
+    if (count ? !dwarf_diecu(scopes, &unit, NULL, NULL) : !find_unit(info, address, &unit))
+        return (struct stack){0};
+    for (; count && count < LENGTH_OF(scopes); count++) {
+        scopes[count] = scopes[count - 1];
+        if (!enter_inlined_call(&scopes[count], address))
+            break;
+    }
+
+    struct stack stack = {arena_new(arena, count + 1, sizeof *stack.frames), MAX_OF(count, 1)};
+    stack.frames[0] = place_of_address(&unit, address, arena);
+    for (size_t i = 0; i < count; i++) {
+        Dwarf_Die *scope = &scopes[count - 1 - i];
+        stack.frames[i].function = name_of(scope, arena);
+        stack.frames[i + 1] = place_of_call(&unit, scope, arena);
+    }
+    return stack;
+}
+
+void debug_info_free(struct debug_info *info)
+{
+    if (!info)
+        return;
+    dwarf_end(info->dwarf);
+    elf_end(info->elf);
+    buffer_free(&info->image);
+    vec_free(&info->units);
+    vec_free(&info->functions);
+    free(info);
+}

@@ -1,0 +1,20 @@
+// The functions, files and lines that a module's DWARF gives to its code. It opens no file.
+#pragma once
+
+#include "base/frame.h"
+#include "wasm/module.h"
+
+enum { MAX_INLINED_CALLS = 32 };
+
+struct debug_info;
+
+// Copies what it needs from the module. The caller calls debug_info_free.
+struct debug_info *debug_info_read(const struct wasm_module *module, struct error *error) MUST_CHECK;
+
+// The calls that are inlined at an address, which counts from the start of the code section's
+// contents, and then the function that they are in. Each has its `function`, `url` (a path), `line`
+// and `column`, as far as they are known, in `arena`. Empty if nothing is known.
+struct stack debug_info_find(struct debug_info *info, uint32_t address, struct arena *arena);
+
+// Takes NULL.
+void debug_info_free(struct debug_info *info);

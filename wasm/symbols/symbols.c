@@ -1,0 +1,111 @@
+// Names a Wasm frame from DWARF, else the name section, else the exports.
+#include "wasm/symbols/symbols.h"
+
+#include "wasm/symbols/demangle.h"
+
+static struct bytes sized_contents(const struct wasm_module *module, const char *name)
+{
+    const struct wasm_section *section = wasm_find_custom(module, name);
+    if (!section)
+        return (struct bytes){0};
+    struct cursor cursor = cursor_of(section->payload);
+    return cursor_sized(&cursor);
+}
+
+bool wasm_symbols_read(struct wasm_symbols *symbols, struct bytes module, struct error *error)
+{
+    *symbols = (struct wasm_symbols){0};
+    struct wasm_module parsed;
+    if (!wasm_module_parse(&parsed, module, error))
+        return false;
+    symbols->module = parsed;
+    for (uint32_t i = 0; i < parsed.exports.count; i++)
+        if (parsed.exports.items[i].kind == WASM_FUNCTION)
+            map_get_or_set(&symbols->export_by_function, parsed.exports.items[i].index, i);
+    symbols->source_map_url = sized_contents(&parsed, "sourceMappingURL");
+    if (!wasm_find_custom(&parsed, ".debug_info")) {
+        symbols->debug_file_url = sized_contents(&parsed, "external_debug_info");
+        return true;
+    }
+    symbols->debug_info = debug_info_read(&parsed, error);
+    return symbols->debug_info != NULL;
+}
+
+static bool differ(const struct wasm_section *a, const struct wasm_section *b)
+{
+    return a && b && !bytes_equal(a->payload, b->payload);
+}
+
+bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes file,
+                                 struct error *error)
+{
+    const struct wasm_module *module = &symbols->module;
+    struct wasm_module parsed;
+    if (!wasm_module_parse(&parsed, file, error))
+        return false;
+    if (differ(wasm_find_custom(module, "build_id"), wasm_find_custom(&parsed, "build_id")) ||
+        differ(wasm_find_section(module, SECTION_CODE), wasm_find_section(&parsed, SECTION_CODE))) {
+        wasm_module_free(&parsed);
+        return fail(error, "it is from another build of the module");
+    }
+    symbols->debug_file = parsed;
+    symbols->debug_info = debug_info_read(&parsed, error);
+    return symbols->debug_info != NULL;
+}
+
+static struct bytes declared_name(const struct wasm_module *module, uint32_t index)
+{
+    return index < module->functions.count ? module->functions.items[index].name
+                                           : (struct bytes){0};
+}
+
+static struct frame named(const struct wasm_symbols *symbols, struct frame frame,
+                          struct arena *arena)
+{
+    struct bytes name = declared_name(&symbols->module, frame.index);
+    if (!name.size)
+        name = declared_name(&symbols->debug_file, frame.index);
+    frame.library = !name.size;
+    uint32_t export = map_get(&symbols->export_by_function, frame.index);
+    if (!name.size && export != NO_INDEX)
+        name = symbols->module.exports.items[export].name;
+    frame.function = demangle(name.size ? name : bytes_of(frame.function), arena);
+    frame.line = frame.column = 0;
+    return frame;
+}
+
+struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const struct frame *frame,
+                                  struct arena *arena)
+{
+    struct frame outer = named(symbols, *frame, arena);
+    const struct wasm_section *code = wasm_find_section(&symbols->module, SECTION_CODE);
+    uint32_t code_start = code ? wasm_offset(&symbols->module, code->payload.data) : UINT32_MAX;
+    struct stack stack = {0};
+    if (symbols->debug_info && frame->offset >= code_start)
+        stack = debug_info_find(symbols->debug_info, frame->offset - code_start, arena);
+    if (!stack.count)
+        return (struct stack){arena_copy(arena, &outer, 1, sizeof outer), 1};
+
+    for (size_t i = 0; i < stack.count; i++) {
+        struct frame found = stack.frames[i];
+        struct frame *result = &stack.frames[i];
+        *result = outer;
+        if (*found.function || i + 1 < stack.count)
+            result->function = found.function;
+        if (found.line) {
+            result->url = found.url;
+            result->line = found.line;
+            result->column = found.column;
+            result->library = false;
+        }
+    }
+    return stack;
+}
+
+void wasm_symbols_free(struct wasm_symbols *symbols)
+{
+    debug_info_free(symbols->debug_info);
+    map_free(&symbols->export_by_function);
+    wasm_module_free(&symbols->debug_file);
+    wasm_module_free(&symbols->module);
+}

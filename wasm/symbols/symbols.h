@@ -1,0 +1,32 @@
+// What a module, and the debug file that it may point to, know about a place in its code.
+#pragma once
+
+#include "wasm/symbols/dwarf.h"
+
+// It borrows the bytes of the module and of the debug file. Its owner calls wasm_symbols_free.
+struct wasm_symbols {
+    struct wasm_module module;
+    struct wasm_module debug_file; // zeroed until one is added
+    struct map export_by_function;
+    struct debug_info *debug_info; // or NULL
+
+    // As the module gives them; empty where it gives none.
+    struct bytes source_map_url;
+    struct bytes debug_file_url;
+};
+
+// If only the embedded DWARF is at fault, the names can still be used.
+bool wasm_symbols_read(struct wasm_symbols *symbols, struct bytes module, struct error *error)
+    MUST_CHECK;
+
+// Refuses a file from another build, whose lines would be wrong.
+bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes file,
+                                 struct error *error) MUST_CHECK;
+
+// The frame with its best name, after a frame for each call inlined there; all in `arena`. A frame
+// that has a line has the compiler's path as its `url`. One that has no line and no name but an
+// export's is marked as a library frame.
+struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const struct frame *frame,
+                                  struct arena *arena);
+
+void wasm_symbols_free(struct wasm_symbols *symbols);
