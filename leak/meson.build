@@ -1,4 +1,4 @@
-sources += files('gate.c', 'identity.c', 'ignore.c', 'report.c', 'saved.c')
+sources += files('report.c')
 
 subdir('js')
 subdir('linear')

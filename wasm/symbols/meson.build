@@ -1,2 +1,0 @@
-sources += files('demangle.c', 'dwarf.c', 'elf_image.c', 'symbols.c')
-libraries += [dependency('libdw'), dependency('libelf'), cc.find_library('iberty')]
