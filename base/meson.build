@@ -9,4 +9,4 @@ portable_sources += files(
   'names.c',
   'vec.c',
 )
-sources += files('file.c', 'json_tree.c', 'litter.c', 'text.c')
+sources += files('file.c', 'json_tree.c', 'litter.c', 'text.c', 'url.c')

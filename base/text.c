@@ -175,3 +175,14 @@ void percent_decode(struct buffer *bytes, struct bytes text)
         }
     }
 }
+
+void percent_encode(struct buffer *text, struct bytes path)
+{
+    for (size_t at = 0; at < path.size; at++) {
+        uint8_t byte = path.data[at];
+        if (byte > ' ' && byte < 0x7f && !strchr("\"#%+;<>?\\^`{|}", byte))
+            buffer_byte(text, byte);
+        else
+            buffer_printf(text, "%%%02X", byte);
+    }
+}

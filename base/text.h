@@ -23,3 +23,6 @@ bool base64_decode(struct buffer *bytes, struct bytes text) MUST_CHECK;
 
 // Appends `text` with each %XX replaced by its byte.
 void percent_decode(struct buffer *bytes, struct bytes text);
+
+// Appends `path` with the bytes that a URL's path cannot hold written as %XX.
+void percent_encode(struct buffer *text, struct bytes path);

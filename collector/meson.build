@@ -1,1 +1,20 @@
+sources += files(
+  'browser.c',
+  'channel.c',
+  'command.c',
+  'devtools.c',
+  'fetch.c',
+  'files.c',
+  'flush.c',
+  'http.c',
+  'inject.c',
+  'intake.c',
+  'keeper.c',
+  'open.c',
+  'reactor.c',
+  'server.c',
+  'session.c',
+  'targets.c',
+)
+
 subdir('network')

@@ -7,16 +7,8 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "base/json_tree.h"
-#include "trace/records.h"
-
-struct browser_settings {
-    const char *program; // NULL to search for one
-    const char **arguments;
-    size_t argument_count;
-    const char *profile; // NULL for a fresh one
-    const char *attach;  // the endpoint of a running browser, or NULL
-    bool headless;
-};
+#include "collector/browser.h"
+#include "collector/intake.h"
 
 struct session_settings {
     struct browser_settings browser;
@@ -24,6 +16,9 @@ struct session_settings {
     bool isolate;           // serve local targets with COOP and COEP
     const char *trace_path; // NULL for a temporary file
     bool private_trace;
+    bool no_tab;            // with `attach`, open no tab of our own
+    bool every_tab;   // with `attach`, trace the browser's other tabs too
+    bool is_attended; // a person or another program answers the page's dialogs
     bool untraced;             // inject no agent
     const cJSON *agent_config; // members to add to the agent's configuration, or NULL
 };
@@ -37,6 +32,7 @@ struct target {
     char *session_id;
     struct target *parent;
     bool alive;
+    bool awaits_agent;
 };
 
 // A global object with an agent in it: one context of the trace.
@@ -60,6 +56,12 @@ struct session *session_start(const struct session_settings *settings, struct er
 bool session_open(struct session *session, const char *target, const char *folder,
                   struct error *error) MUST_CHECK;
 
+// Serves `bytes`, which must outlive the session, as NAME, with the media type of its extension.
+// Gives its URL, which the session owns, or NULL. All such files share one origin.
+const char *session_serve_bytes(struct session *session, const char *name, struct bytes bytes,
+                                struct error *error) MUST_CHECK;
+
+// NULL under `no_tab`.
 struct target *session_tab(const struct session *session);
 
 // The tab's main frame now; NULL between documents.
@@ -90,8 +92,6 @@ void session_listen(struct session *session, const char *prefix, session_listene
                     void *data);
 void session_stop_listening(struct session *session, session_listener *listener, void *data);
 
-// Shows the observer every record from an agent, as it goes to the trace. It must not wait.
-typedef void record_observer(void *data, uint64_t key, struct record *record);
 void session_observe(struct session *session, record_observer *observer, void *data);
 void session_stop_observing(struct session *session, record_observer *observer, void *data);
 
@@ -109,6 +109,20 @@ bool session_responds(struct session *session, const struct target *target, doub
 
 // Sets the bound on each wait, and gives the one before.
 double session_set_timeout(struct session *session, double seconds);
+double session_timeout(const struct session *session);
+
+enum wait_result { WAIT_DONE, WAIT_TIMED_OUT, WAIT_INTERRUPTED, WAIT_CLOSED, WAIT_FAILED };
+
+// Handles events until `is_done(data)`, for `seconds` at most. Fills `error` unless the result is
+// WAIT_DONE or WAIT_TIMED_OUT. WAIT_CLOSED is an orderly end: the tab or browser was closed.
+enum wait_result session_wait(struct session *session, bool (*is_done)(void *data), void *data,
+                              double seconds, struct error *error) MUST_CHECK;
+
+// Whether the browser can still be spoken to, and Ctrl-C has not been pressed.
+bool session_is_usable(const struct session *session);
+
+// Forgets Ctrl-C, so that the run can end in good order. Another one ends the waits again.
+void session_wind_down(struct session *session);
 
 // Handles events for this long.
 bool session_sleep(struct session *session, double seconds, struct error *error) MUST_CHECK;
@@ -131,7 +145,10 @@ bool session_fetch(struct session *session, const char *url, struct buffer *body
 bool session_screenshot(struct session *session, struct buffer *png, struct error *error)
     MUST_CHECK;
 
-// Flushes, and ends the trace.
+// Ends the trace as it stands.
+bool session_end_trace(struct session *session, const char *reason, struct error *error) MUST_CHECK;
+
+// Winds down, flushes, and ends the trace.
 bool session_finish(struct session *session, const char *reason, struct error *error) MUST_CHECK;
 
 // Ends the browser if we started it, and deletes temporary files. Takes NULL.

@@ -31,7 +31,7 @@ static void note_write_failure(struct trace_writer *writer)
 static void write_packed(struct trace_writer *writer)
 {
     struct buffer *packed = &writer->packed;
-    if (!writer->failed &&
+    if (!writer->failed && writer->output.stream &&
         fwrite(packed->data, 1, packed->size, writer->output.stream) != packed->size)
         note_write_failure(writer);
     writer->file_size += packed->size;

@@ -24,7 +24,7 @@ bool trace_writer_flush(struct trace_writer *writer, struct error *error) MUST_C
 // Flushes, and gives the file its name. Writing goes on.
 bool trace_writer_publish(struct trace_writer *writer, struct error *error) MUST_CHECK;
 
-// Ends the trace with a `finish` record.
+// Ends the trace with a `finish` record. Records added later are dropped; nothing else may follow.
 bool trace_writer_finish(struct trace_writer *writer, const char *reason, struct error *error)
     MUST_CHECK;
 

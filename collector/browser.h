@@ -1,0 +1,21 @@
+// Finds a browser and starts it.
+#pragma once
+
+#include "collector/keeper.h"
+
+struct browser_settings {
+    const char *program; // NULL to search for one
+    const char **arguments;
+    size_t argument_count;
+    const char *profile; // NULL for a fresh one
+    const char *attach;  // the endpoint of a running browser, or NULL
+    bool headless;
+};
+
+// Starts it under `keeper`, with its files in `folder`. Gives the descriptor on which it speaks
+// the DevTools protocol, which the caller closes, or -1.
+int browser_launch(const struct browser_settings *settings, const char *folder,
+                   struct keeper *keeper, struct error *error) MUST_CHECK;
+
+// Adds the browser's last lines of output to an error.
+void browser_explain(const char *folder, struct error *error);

@@ -1,0 +1,226 @@
+// Starts and ends a session, and routes its events.
+#include <math.h>
+
+#include "base/hash.h"
+#include "base/litter.h"
+#include "collector/inject.h"
+#include "collector/state.h"
+
+enum { DEFAULT_TIMEOUT_SECONDS = 60 };
+
+static void on_event(void *data, const char *session_id, const char *method,
+                     const cJSON *parameters)
+{
+    struct session *session = data;
+    uint32_t index = map_get(&session->target_by_session, hash_bytes(bytes_of(session_id)));
+    if (*session_id && index == NO_INDEX)
+        return;
+    struct target *target = *session_id ? session->targets.items[index] : NULL;
+    targets_handle(session, target, method, parameters);
+    for (size_t i = 0; i < session->listeners.count; i++) {
+        struct listener listener = session->listeners.items[i];
+        if (string_starts_with(method, listener.prefix))
+            listener.listen(listener.data, target, method, parameters);
+    }
+}
+
+static bool open_trace(struct session *session, struct error *error)
+{
+    struct session_settings *settings = &session->settings;
+    if (!settings->trace_path)
+        settings->trace_path = arena_format(&session->arena, "%s/trace.bin", session->folder);
+    enum output_access access = settings->private_trace ? OUTPUT_PRIVATE : OUTPUT_SHARED;
+    session->intake.writer = trace_writer_open(settings->trace_path, access, error);
+    return session->intake.writer;
+}
+
+static bool connect_to_browser(struct session *session, struct error *error)
+{
+    const struct browser_settings *browser = &session->settings.browser;
+    struct channel *channel = &session->devtools.channel;
+    if (browser->attach) {
+        return keeper_start(&session->keeper, &(struct keeper_task){session->folder}, error) &&
+               reactor_start(&session->reactor, error) &&
+               channel_open_socket(channel, &session->reactor, browser->attach,
+                                   session->settings.timeout_seconds, error);
+    }
+    int pipe = browser_launch(browser, session->folder, &session->keeper, error);
+    return pipe >= 0 && reactor_start(&session->reactor, error) &&
+           channel_open_pipe(channel, &session->reactor, pipe, error);
+}
+
+static void prepare_agent(struct session *session)
+{
+    const cJSON *extra = session->settings.agent_config;
+    cJSON *config = extra ? cJSON_Duplicate(extra, true) : cJSON_CreateObject();
+    cJSON_AddStringToObject(config, "binding", AGENT_BINDING);
+    cJSON_AddStringToObject(config, "socket", session->server.socket_url);
+    cJSON_AddStringToObject(config, "socketOrigin", session->server.origin);
+    session->agent_script = agent_script(config);
+    cJSON_Delete(config);
+}
+
+static void explain_failed_start(struct session *session, struct error *error)
+{
+    if (session->settings.browser.attach || reactor_is_interrupted(&session->reactor))
+        return;
+    error_prefix(error, "the browser did not start");
+    browser_explain(session->folder, error);
+    if (!session->settings.browser.headless && !getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY"))
+        error_hint(error, "There is no display here: run headless (record --headless).");
+    else if (session->settings.browser.profile)
+        error_hint(error, "Close any other browser that uses this profile.");
+    else
+        error_hint(error, "It must be Chromium, Chrome or Edge; for Firefox, use wcause collect.");
+}
+
+static bool start(struct session *session, struct error *error)
+{
+    session->folder = litter_new_folder(error);
+    if (!session->folder || !open_trace(session, error) || !connect_to_browser(session, error) ||
+        !server_start(&session->server, &session->reactor, "", error))
+        return false;
+    if (!session->settings.untraced)
+        prepare_agent(session);
+    if (targets_start(session, error))
+        return !session->settings.no_tab || trace_writer_publish(session->intake.writer, error);
+    explain_failed_start(session, error);
+    return false;
+}
+
+struct session *session_start(const struct session_settings *settings, struct error *error)
+{
+    struct session *session = memory_new(1, sizeof *session);
+    session->settings = *settings;
+    if (settings->timeout_seconds <= 0)
+        session->settings.timeout_seconds = DEFAULT_TIMEOUT_SECONDS;
+    session->server.intake = &session->intake;
+    session->server.isolate = settings->isolate;
+    session->devtools.on_event = on_event;
+    session->devtools.data = session;
+    devtools_init(&session->devtools);
+    if (start(session, error))
+        return session;
+    session_free(session);
+    return NULL;
+}
+
+struct target *session_tab(const struct session *session)
+{
+    return session->tab;
+}
+
+struct realm *session_page(const struct session *session)
+{
+    // A tab's main frame has the tab's id.
+    for (size_t i = session->realms.count; session->tab && i-- > 0;) {
+        struct realm *realm = session->realms.items[i];
+        if (realm->alive && realm->frame_id && string_equal(realm->frame_id, session->tab->id))
+            return realm;
+    }
+    return NULL;
+}
+
+struct target *session_target(const struct session *session, size_t index)
+{
+    return index < session->targets.count ? session->targets.items[index] : NULL;
+}
+
+struct realm *session_realm(const struct session *session, size_t index)
+{
+    return index < session->realms.count ? session->realms.items[index] : NULL;
+}
+
+void session_listen(struct session *session, const char *prefix, session_listener *listener,
+                    void *data)
+{
+    vec_push(&session->listeners, (struct listener){prefix, listener, data});
+}
+
+void session_stop_listening(struct session *session, session_listener *listener, void *data)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < session->listeners.count; i++) {
+        struct listener other = session->listeners.items[i];
+        if (other.listen != listener || other.data != data)
+            session->listeners.items[kept++] = other;
+    }
+    session->listeners.count = kept;
+}
+
+void session_observe(struct session *session, record_observer *observer, void *data)
+{
+    vec_push(&session->intake.observers, (struct intake_observer){observer, data});
+}
+
+void session_stop_observing(struct session *session, record_observer *observer, void *data)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < session->intake.observers.count; i++) {
+        struct intake_observer other = session->intake.observers.items[i];
+        if (other.observe != observer || other.data != data)
+            session->intake.observers.items[kept++] = other;
+    }
+    session->intake.observers.count = kept;
+}
+
+void session_write(struct session *session, struct bytes records)
+{
+    intake_add_own(&session->intake, records);
+}
+
+void session_warn(struct session *session, const char *format, ...)
+{
+    struct buffer text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+    struct buffer records = {0};
+    warning_record_write(&records, (struct warning_record){buffer_bytes(&text)});
+    session_write(session, buffer_bytes(&records));
+    buffer_free(&records);
+    buffer_free(&text);
+}
+
+const char *session_trace_path(const struct session *session)
+{
+    return session->settings.trace_path;
+}
+
+// A browser that we only joined goes on, without the tab that we made.
+static void close_our_tab(struct session *session)
+{
+    if (!session->settings.browser.attach || !session->tab || !session->tab->alive)
+        return;
+    struct error ignored;
+    session_wind_down(session);
+    session_set_timeout(session, fmin(session_timeout(session), 5));
+    cJSON_Delete(session_command(session, NULL, "Target.closeTarget",
+                                 json_object("s:targetId", session->tab->id), &ignored));
+}
+
+void session_free(struct session *session)
+{
+    if (!session)
+        return;
+    session->listeners.count = 0;
+    session->intake.observers.count = 0;
+    close_our_tab(session);
+    reactor_stop(&session->reactor);
+    trace_writer_free(session->intake.writer);
+    keeper_stop(&session->keeper);
+    if (session->folder)
+        litter_remove(session->folder);
+    server_free(&session->server);
+    intake_free(&session->intake);
+    devtools_free(&session->devtools);
+    vec_free(&session->targets);
+    map_free(&session->target_by_session);
+    vec_free(&session->realms);
+    vec_free(&session->listeners);
+    arena_free(&session->arena);
+    free(session->agent_script);
+    free(session->folder);
+    free(session);
+}
