@@ -1,8 +1,16 @@
 // Call stacks, as every analysis and report passes them. Whoever makes one owns its strings.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+// The lines of source around a frame, cut to a width that can be shown.
+struct excerpt {
+    const char *text;    // lines, with a line feed between them
+    uint32_t first_line; // the number of the first
+    uint32_t caret;      // the byte that the frame points at in its line, from 1; 0 if not known
+};
 
 struct frame {
     const char *function; // "" where it has no name
@@ -15,6 +23,10 @@ struct frame {
     uint64_t module_hash; // names the module's bytes in a trace
     uint32_t index;       // of the function, in the original module
     uint32_t offset;      // from the start of the original module
+
+    // Known once symbols are resolved.
+    bool library;                 // not the code of the app itself
+    const struct excerpt *source; // NULL where there is none
 };
 
 // Innermost first.

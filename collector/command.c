@@ -91,6 +91,25 @@ double session_set_timeout(struct session *session, double seconds)
     return before;
 }
 
+void session_suggest_timeout(struct session *session, double seconds)
+{
+    if (seconds > 0 && !session->is_timeout_given)
+        session_set_timeout(session, seconds);
+}
+
+static bool has_ended(void *realm)
+{
+    return !realm || !((const struct realm *)realm)->alive;
+}
+
+bool session_has_left(struct session *session, const struct realm *page)
+{
+    // The failure may come a moment before the news of the navigation.
+    struct error ignored;
+    return session_wait(session, has_ended, (void *)page, 1, &ignored) == WAIT_DONE &&
+           session_is_usable(session);
+}
+
 void keep_reply(void *data, cJSON *reply)
 {
     *(cJSON **)data = reply;
@@ -170,6 +189,8 @@ cJSON *session_evaluate(struct session *session, const struct realm *realm, cons
     cJSON *value = NULL;
     if (thrown) {
         const char *description = json_string_at(thrown, "exception.description");
+        if (!*description)
+            description = json_string_at(thrown, "exception.value");
         error_set(error, "%s", *description ? description : json_string_at(thrown, "text"));
         // The exception is a remote object, which would otherwise stay in the page's heap.
         session_post(session, realm->target, "Runtime.releaseObject",

@@ -93,6 +93,8 @@ int http_begin(const struct server *server, struct lws *connection, const char *
         choose_reply(&head, server, connection, path, reply);
     else
         buffer_text(&head, "405 Method Not Allowed\r\nallow: GET, HEAD\r\nconnection: close\r\n");
+    if (reply->memory)
+        buffer_text(&head, "access-control-allow-origin: *\r\n");
     if (server->isolate)
         buffer_text(&head, "cross-origin-opener-policy: same-origin\r\n"
                            "cross-origin-embedder-policy: require-corp\r\n");

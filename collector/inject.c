@@ -7,13 +7,24 @@
 
 extern const struct bytes agent_asset;
 
-char *agent_script(const cJSON *config)
+static char *wrap(const char *before, const cJSON *config, const char *after)
 {
     char *settings = cJSON_PrintUnformatted(config);
-    struct buffer script = {0};
-    buffer_text(&script, "const " AGENT " = (function (WCAUSE_CONFIG) {");
-    buffer_append(&script, agent_asset.data, agent_asset.size);
-    buffer_printf(&script, ";return bundle.control;})(%s);\n//# sourceURL=" AGENT_URL "\n", settings);
+    char *script = string_format("%s(function (WCAUSE_CONFIG) {%s;return bundle.control;})(%s);\n%s\n",
+                                 before, (const char *)agent_asset.data, settings, after);
     free(settings);
-    return buffer_take(&script);
+    return script;
+}
+
+char *agent_script(const cJSON *config)
+{
+    return wrap("const " AGENT " = ", config, "//# sourceURL=" AGENT_URL);
+}
+
+// A page may have the tag twice, and a second declaration would be an error that it could see.
+char *agent_script_for_tag(const cJSON *config)
+{
+    return wrap("if (!(Symbol.for('wcause') in globalThis)) {\n"
+                "Object.defineProperty(globalThis, Symbol.for('wcause'), { value: true });\n",
+                config, "}");
 }

@@ -9,5 +9,6 @@
 #define AGENT_URL "wcause://agent"
 #define AGENT_BINDING "$wcauseSend"
 
-// The caller frees it.
+// The caller frees these. The first is for DevTools to evaluate, the second for a script tag.
 char *agent_script(const cJSON *config);
+char *agent_script_for_tag(const cJSON *config);

@@ -26,5 +26,5 @@ unsigned loop_iterations(const struct loop *loop);
 // Whether a round has replaced the page's document, and with it the heap.
 bool loop_has_reloaded(const struct loop *loop);
 
-// Takes NULL.
+// Call it before session_free. Takes NULL.
 void loop_free(struct loop *loop);

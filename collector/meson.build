@@ -10,6 +10,7 @@ sources += files(
   'inject.c',
   'intake.c',
   'keeper.c',
+  'mark_watch.c',
   'open.c',
   'reactor.c',
   'server.c',
@@ -17,4 +18,5 @@ sources += files(
   'targets.c',
 )
 
+subdir('loop')
 subdir('network')

@@ -172,10 +172,17 @@ bool session_open(struct session *session, const char *target, const char *folde
     const char *url = resolve(session, target, folder, error);
     if (!url)
         return false;
-    if (navigate(session, url, error))
+    if (navigate(session, url, error)) {
+        session->has_opened = true;
         return trace_writer_publish(session->intake.writer, error);
+    }
     char *shown = url_without_credentials(target);
     error_prefix(error, "cannot load %s", shown);
     free(shown);
     return false;
+}
+
+bool session_has_opened(const struct session *session)
+{
+    return session->has_opened || session->settings.no_tab;
 }

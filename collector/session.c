@@ -92,7 +92,8 @@ struct session *session_start(const struct session_settings *settings, struct er
 {
     struct session *session = memory_new(1, sizeof *session);
     session->settings = *settings;
-    if (settings->timeout_seconds <= 0)
+    session->is_timeout_given = settings->timeout_seconds > 0;
+    if (!session->is_timeout_given)
         session->settings.timeout_seconds = DEFAULT_TIMEOUT_SECONDS;
     session->server.intake = &session->intake;
     session->server.isolate = settings->isolate;

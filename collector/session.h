@@ -26,7 +26,7 @@ struct session_settings {
 // What DevTools attaches to: a tab, a cross-site frame or a worker. Targets may share a JavaScript
 // heap (see Runtime.getIsolateId). The session owns targets and realms, and keeps them to its end.
 struct target {
-    const char *type; // page, iframe, worker, shared_worker, service_worker
+    const char *type; // page, iframe, worker, shared_worker, service_worker, worklet
     char *url;
     char *id;
     char *session_id;
@@ -56,6 +56,9 @@ struct session *session_start(const struct session_settings *settings, struct er
 bool session_open(struct session *session, const char *target, const char *folder,
                   struct error *error) MUST_CHECK;
 
+// Whether the trace has its name: until a page has loaded, a failed run leaves no file.
+bool session_has_opened(const struct session *session);
+
 // Serves `bytes`, which must outlive the session, as NAME, with the media type of its extension.
 // Gives its URL, which the session owns, or NULL. All such files share one origin.
 const char *session_serve_bytes(struct session *session, const char *name, struct bytes bytes,
@@ -66,6 +69,10 @@ struct target *session_tab(const struct session *session);
 
 // The tab's main frame now; NULL between documents.
 struct realm *session_page(const struct session *session);
+
+// After a command to `page` has failed: whether that is because the tab has gone on to another
+// document. Takes NULL.
+bool session_has_left(struct session *session, const struct realm *page);
 
 // Counted from 0 in order of birth, the dead too; NULL past the last.
 struct target *session_target(const struct session *session, size_t index);
@@ -109,6 +116,9 @@ bool session_responds(struct session *session, const struct target *target, doub
 
 // Sets the bound on each wait, and gives the one before.
 double session_set_timeout(struct session *session, double seconds);
+
+// Sets it unless the user has. 0 is no suggestion.
+void session_suggest_timeout(struct session *session, double seconds);
 double session_timeout(const struct session *session);
 
 enum wait_result { WAIT_DONE, WAIT_TIMED_OUT, WAIT_INTERRUPTED, WAIT_CLOSED, WAIT_FAILED };

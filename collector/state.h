@@ -28,6 +28,8 @@ struct session {
     VEC(struct listener) listeners;
     struct target *tab;
     const char *tab_url; // with which we open our tab in a browser that we joined
+    bool is_timeout_given;
+    bool has_opened;
     bool tab_crashed;
     bool is_trace_closed; // it is finished, or cannot be written
     bool is_authorised;   // the browser adds the token to its requests to our server

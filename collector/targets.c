@@ -17,6 +17,11 @@ static bool has_documents(const struct target *target)
     return string_equal(target->type, "page") || string_equal(target->type, "iframe");
 }
 
+static bool is_worklet(const struct target *target)
+{
+    return string_equal(target->type, "worklet");
+}
+
 static cJSON *auto_attach_to(const char *const *types)
 {
     cJSON *filter = cJSON_CreateArray();
@@ -49,7 +54,11 @@ static void stop_at_first_script(struct session *session, const struct target *t
 
 static void inject(struct session *session, struct target *target, bool is_waiting)
 {
-    session_post(session, target, "Runtime.addBinding", json_object("s:name", AGENT_BINDING));
+    // In a worklet the agent only keeps messages from traced pages as the app sent them.
+    if (is_worklet(target))
+        session_warn(session, "worklets are not traced, and their memory is not searched for leaks");
+    else
+        session_post(session, target, "Runtime.addBinding", json_object("s:name", AGENT_BINDING));
     bool is_blank = !*target->url || string_starts_with(target->url, "about:") ||
                     string_starts_with(target->url, "chrome");
     if (!is_waiting && !is_blank)
@@ -131,10 +140,7 @@ static void on_attached(struct session *session, struct target *parent, const cJ
     const char *id = json_string_at(parameters, "sessionId");
     const cJSON *info = json_at(parameters, "targetInfo");
     bool is_waiting = json_bool_at(parameters, "waitingForDebugger");
-    bool is_worklet = string_equal(json_string_at(info, "type"), "worklet");
-    if (is_worklet)
-        session_warn(session, "worklets are not traced, and their memory is not searched for leaks");
-    bool wanted = !is_worklet && is_wanted(session, parent, info, is_waiting);
+    bool wanted = is_wanted(session, parent, info, is_waiting);
     if (wanted)
         set_up(session, add_target(session, parent, id, info), is_waiting);
     devtools_send(&session->devtools, id, "Runtime.runIfWaitingForDebugger", NULL, NULL, NULL);
@@ -201,7 +207,7 @@ static void on_paused(struct session *session, struct target *target, const cJSO
 static void on_realm(struct session *session, struct target *target, const cJSON *parameters)
 {
     const cJSON *context = json_at(parameters, "context");
-    if (has_documents(target) && !json_bool_at(context, "auxData.isDefault"))
+    if (is_worklet(target) || (has_documents(target) && !json_bool_at(context, "auxData.isDefault")))
         return;
     struct realm *realm = arena_new(&session->arena, 1, sizeof *realm);
     *realm = (struct realm){target, (int)json_number_at(context, "id"), .alive = true};

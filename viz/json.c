@@ -127,9 +127,9 @@ void json_null(struct json *json, const char *key)
     fputs("null", json->stream);
 }
 
-static void write_frame(struct json *json, const struct frame *frame)
+void json_frame(struct json *json, const char *key, const struct frame *frame)
 {
-    json_open_object(json, NULL);
+    json_open_object(json, key);
     json_string(json, "function", frame->function);
     if (frame->module) {
         json_string(json, "module", frame->module);
@@ -141,6 +141,8 @@ static void write_frame(struct json *json, const struct frame *frame)
         json_integer(json, "line", frame->line);
         json_integer(json, "column", frame->column);
     }
+    if (frame->library)
+        json_bool(json, "library", true);
     json_close_object(json);
 }
 
@@ -148,6 +150,6 @@ void json_stack(struct json *json, const char *key, struct stack stack)
 {
     json_open_array(json, key);
     for (size_t i = 0; i < stack.count; i++)
-        write_frame(json, &stack.frames[i]);
+        json_frame(json, NULL, &stack.frames[i]);
     json_close_array(json);
 }

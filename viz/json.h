@@ -29,5 +29,7 @@ void json_real(struct json *json, const char *key, double value);
 void json_bool(struct json *json, const char *key, bool value);
 void json_null(struct json *json, const char *key);
 
+void json_frame(struct json *json, const char *key, const struct frame *frame);
+
 // An array of frames.
 void json_stack(struct json *json, const char *key, struct stack stack);

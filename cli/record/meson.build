@@ -1,2 +1,1 @@
-sources += files('record.c')
-sources += files('collect.c')
+sources += files('collect.c', 'record.c', 'recording.c')

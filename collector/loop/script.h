@@ -1,0 +1,32 @@
+// A loop script: its settings, and its code in the page.
+#pragma once
+
+#include "collector/session.h"
+
+// The runner's object in the page, a top-level constant as the agent's is. Its code has the URL
+// wcause://loop, and the script's wcause://loop/script.
+#define RUNNER "$wcauseLoop"
+#define RUNNER_URL "wcause://loop"
+
+// Its owner calls script_free.
+struct script {
+    char *path;
+    char *source;
+    char *loader;    // hands the script to the runner
+    cJSON *settings; // as `describe` in page/settings.ts gives them
+};
+
+bool script_read(struct script *script, const char *path, struct error *error) MUST_CHECK;
+
+// Runs the script in the blank tab, to check it and learn its settings.
+bool script_examine(struct script *script, struct session *session, struct error *error) MUST_CHECK;
+
+// Declares the runner in a document, and runs the script's top level. Gives the settings, which the
+// caller deletes.
+cJSON *script_install(const struct script *script, struct session *session,
+                      const struct realm *page, struct error *error) MUST_CHECK;
+
+// Rewrites an error from the page, so that its stack names the script's file and nothing of ours.
+void script_explain(const struct script *script, struct error *error);
+
+void script_free(struct script *script);

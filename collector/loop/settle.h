@@ -1,0 +1,21 @@
+// Waits for a page to settle: no requests in flight, and a document that has stopped changing.
+#pragma once
+
+#include "base/map.h"
+#include "collector/session.h"
+
+struct settler {
+    struct session *session;
+    struct map in_flight;     // by the hash of the request's id
+    const struct realm *page; // that `world` belongs to
+    struct realm world;
+    bool is_restless; // the page has failed to settle before
+};
+
+// Prepares a zeroed settler, which must then stay where it is until settler_stop.
+void settler_start(struct settler *settler, struct session *session);
+
+// A page that never settles is no failure: it gets a warning, and shorter waits from then on.
+bool settler_wait(struct settler *settler, struct error *error) MUST_CHECK;
+
+void settler_stop(struct settler *settler);
