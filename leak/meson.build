@@ -1,4 +1,4 @@
-sources += files('report.c')
+sources += files('gate.c', 'identity.c', 'ignore.c', 'report.c', 'saved.c')
 
 subdir('js')
 subdir('linear')

@@ -113,6 +113,9 @@ const struct leak_stack *leak_main_stack(const struct leak *leak);
 // The frame to fix, in that stack; or NULL.
 const struct frame *leak_culprit(const struct leak *leak);
 
+// The one to fix first, or NULL if the run passes.
+const struct leak *leak_report_first_failing(const struct leak_report *report);
+
 // How many leaks have this verdict, and their bytes a round.
 size_t leak_report_count(const struct leak_report *report, enum leak_verdict verdict);
 double leak_report_growth(const struct leak_report *report, enum leak_verdict verdict);

@@ -1,0 +1,10 @@
+sources += files(
+  'functions.c',
+  'json_input.c',
+  'library.c',
+  'lines.c',
+  'place.c',
+  'source_map.c',
+  'tokens.c',
+  'url.c',
+)

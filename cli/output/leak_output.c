@@ -117,12 +117,9 @@ static void say_summary(const struct leak_output *output, const struct leak_repo
 {
     for (size_t i = 0; i < report->warnings.count; i++)
         say_warning("%s", report->warnings.items[i]);
-    for (size_t i = 0; i < report->leaks.count; i++) {
-        if (report->leaks.items[i].verdict == VERDICT_FAILS) {
-            say("Fix first: %s.", leak_summary(&report->leaks.items[i]).text);
-            break;
-        }
-    }
+    const struct leak *first = leak_report_first_failing(report);
+    if (first)
+        say("Fix first: %s.", leak_summary(first).text);
     say("%s. Wrote %s.", report_finding(report).text, output->options.path);
     struct sentence gate = report_gate(report);
     if (*gate.text)

@@ -1,1 +1,1 @@
-sources += files('init.c')
+sources += files('init.c', 'leak_output.c', 'resources.c', 'scripts.c', 'symbols.c')

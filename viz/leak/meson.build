@@ -1,0 +1,16 @@
+sources += files(
+  'chart.c',
+  'files.c',
+  'groups.c',
+  'html.c',
+  'json.c',
+  'junit.c',
+  'sarif.c',
+  'stack_html.c',
+  'text.c',
+  'wording.c',
+)
+assets += {'leak_style': files('leak.css')}
+
+sources += files('../html/html.c', '../stack_text.c')
+assets += {'page_style': files('../html/page.css')}

@@ -99,11 +99,7 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
     print_field(terminal, "grows", leak->title);
     print_paths(terminal, leak, view->all_frames);
     print_field(terminal, "in", context ? short_url(context).text : NULL);
-    if (leak->retained_size || leak->leak_share > 0) {
-        begin_field(terminal, "size");
-        terminal_print(terminal, STYLE_PLAIN, "%s retained, %s with its part of what leaks share\n",
-                       in_bytes((double)leak->retained_size).text, in_bytes(leak->leak_share).text);
-    }
+    print_field(terminal, "size", leak_size(leak).text);
     print_field(terminal, "contents", leak->preview);
     print_stacks(terminal, leak, view->all_frames);
     print_field(terminal, "note", leak->note);

@@ -73,6 +73,18 @@ struct sentence leak_rate(const struct leak *leak)
     return sentence;
 }
 
+struct sentence leak_size(const struct leak *leak)
+{
+    struct quantity retained = in_bytes((double)leak->retained_size);
+    struct quantity share = in_bytes(leak->leak_share);
+    struct sentence sentence = {0};
+    if (leak->retained_size || leak->leak_share > 0)
+        add(&sentence, "%s retained", retained.text);
+    if (leak->leak_share > 0 && !string_equal(retained.text, share.text))
+        add(&sentence, "; LeakShare %s", share.text);
+    return sentence;
+}
+
 struct sentence leak_summary(const struct leak *leak)
 {
     struct sentence sentence = leak_rate(leak);

@@ -22,7 +22,10 @@ struct sentence leak_rate(const struct leak *leak);
 // "32 blocks"; "" where they were not counted.
 struct sentence leak_items(const struct leak *leak);
 
-// The rate, what grows, the culprit and the root cause, in one sentence.
+// "58 KB retained", and its LeakShare where that differs; "" where neither is known.
+struct sentence leak_size(const struct leak *leak);
+
+// The rate, the culprit and the root cause, in one sentence.
 struct sentence leak_summary(const struct leak *leak);
 
 // "32 times, 7.2 KB, by 8 ways through library code"

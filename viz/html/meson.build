@@ -1,2 +1,0 @@
-sources += files('html.c')
-assets += {'page_style': files('page.css')}

@@ -1,0 +1,233 @@
+// The leak report as one page. It has no script: links and <details> give all of its keyboard use.
+#include "viz/html/html.h"
+
+#include "base/text.h"
+#include "source/place.h"
+#include "viz/leak/chart.h"
+#include "viz/leak/formats.h"
+#include "viz/leak/stack_html.h"
+#include "viz/leak/wording.h"
+#include "viz/units.h"
+
+extern const struct bytes leak_style_asset;
+
+static void write_header(FILE *stream, const struct leak_report *report)
+{
+    html_printf(stream, "<header>\n<p class=\"faint\"><b>wcause leak</b> %s%s%s</p>\n",
+                report->script ? report->script : "on heap snapshots", report->url ? " on " : "",
+                report->url ? report->url : "");
+    html_printf(stream, "<h1 class=\"%s\">%s</h1>\n",
+                leak_report_count(report, VERDICT_FAILS) ? "fails" : "passes",
+                report_finding(report).text);
+    struct sentence gate = report_gate(report);
+    if (*gate.text)
+        html_printf(stream, "<p>%s.</p>\n", gate.text);
+    for (size_t i = 0; i < report->warnings.count; i++)
+        html_printf(stream, "<p class=\"warning\">%s</p>\n", report->warnings.items[i]);
+    fputs("</header>\n", stream);
+}
+
+static void write_entry(FILE *stream, const struct leak *leak, size_t rank, double greatest)
+{
+    const struct frame *culprit = leak_culprit(leak);
+    html_printf(stream,
+                "<li><a class=\"%s%s\" href=\"#leak-%zu\"><span class=\"rank\">%zu</span>"
+                "<b>%s</b><span class=\"number\">%s</span><small>%s%s%s</small>",
+                LEAK_SPACE_NAMES[leak->space], leak_excuse(leak) ? " excused" : "", rank, rank,
+                culprit            ? frame_name(culprit).text
+                : leak->path_count ? leak->paths[0]
+                                   : leak->id,
+                in_bytes(leak->bytes_per_round).text,
+                leak_excuse(leak) ? leak_excuse(leak) : SPACE_WORDS[leak->space].label,
+                culprit ? " · " : "", culprit ? frame_place(culprit).text : "");
+    html_printf(stream, "<span class=\"bar\" style=\"width:%.1f%%\"></span></a></li>\n",
+                100 * MAX_OF(leak->bytes_per_round, 0) / greatest);
+}
+
+static void write_ranking(FILE *stream, const struct leak_report *report)
+{
+    double greatest = 1;
+    for (size_t i = 0; i < report->leaks.count; i++)
+        greatest = MAX_OF(greatest, report->leaks.items[i].bytes_per_round);
+    fputs("<nav aria-label=\"Leaks by rank\">\n<h3>Leaks by rank <span>a round</span></h3>\n"
+          "<ol class=\"card\">\n",
+          stream);
+    for (size_t i = 0; i < report->leaks.count; i++)
+        write_entry(stream, &report->leaks.items[i], i + 1, greatest);
+    fputs("</ol>\n", stream);
+    fputs(report->heaps.count ? "<a href=\"#heaps\">Growth of each heap</a>\n" : "", stream);
+    fputs(report->states.count ? "<a href=\"#states\">States of the loop</a>\n" : "", stream);
+    fputs("</nav>\n", stream);
+}
+
+static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bool first)
+{
+    fputs("<p class=\"labels\">", stream);
+    fputs(first ? "<span class=\"badge first\">Fix first</span> " : "", stream);
+    html_printf(stream, "<span class=\"badge\">Leak %zu</span> ", rank);
+    if (leak_excuse(leak))
+        html_printf(stream, "<span class=\"badge excused\">%s</span> ", leak_excuse(leak));
+    html_printf(stream, "<span class=\"id faint\">id <code>%s</code></span></p>\n<h2>%s</h2>\n",
+                leak->id, leak_rate(leak).text);
+
+    const struct frame *culprit = leak_culprit(leak);
+    if (!culprit)
+        return;
+    const struct leak_stack *stack = leak_main_stack(leak);
+    html_printf(stream, "<p class=\"where\">%s <code>%s</code> at <code title=\"%s\">%s</code>",
+                leak->space == SPACE_WASM ? "Allocated under" : "Added by",
+                frame_name(culprit).text, culprit->url, frame_place(culprit).text);
+    if (stack->cause_count)
+        html_printf(stream, ", after <b>%s</b>", stack->cause[0].label);
+    fputs("</p>\n", stream);
+    write_excerpt(stream, culprit);
+}
+
+static void write_holder(FILE *stream, struct leak_holder holder, const char *growth)
+{
+    fputs("<li>", stream);
+    if (*holder.reference)
+        html_printf(stream, "<code class=\"reference\">%s</code>", holder.reference);
+    html_printf(stream, "<span class=\"object%s\">%s", growth ? " growing" : "", holder.object);
+    if (growth && *growth)
+        html_printf(stream, "<small>+%s a round</small>", growth);
+    fputs("</span></li>\n", stream);
+}
+
+static void write_holders(FILE *stream, const struct leak *leak)
+{
+    struct sentence items = leak_items(leak);
+    struct quantity bytes = in_bytes(leak->bytes_per_round);
+    const char *growth = *items.text ? items.text : bytes.text;
+    fputs("<h3>What holds it</h3>\n<ol class=\"holders\">\n", stream);
+    for (size_t i = 0; i < leak->holder_count; i++)
+        write_holder(stream, leak->holders[i], i + 1 == leak->holder_count ? growth : NULL);
+    if (!leak->holder_count) {
+        const char *label = SPACE_WORDS[leak->space].label;
+        write_holder(stream, (struct leak_holder){"", leak->title ? leak->title : label}, growth);
+    }
+    fputs("</ol>\n", stream);
+}
+
+static void write_fact(FILE *stream, const char *name, const char *text)
+{
+    if (text && *text)
+        html_printf(stream, "<dt>%s</dt><dd>%s</dd>\n", name, text);
+}
+
+static void write_facts(FILE *stream, const struct leak_report *report, const struct leak *leak)
+{
+    fputs("<dl>\n", stream);
+    write_fact(stream, "Grows", leak->title);
+    for (size_t i = 0; i < leak->path_count; i++)
+        html_printf(stream, "<dt>%s</dt><dd><code>%s</code></dd>\n", i ? "" : "Path",
+                    leak->paths[i]);
+    write_fact(stream, "In", leak_other_context(report, leak));
+    write_fact(stream, "Size", leak_size(leak).text);
+    if (leak->preview && *leak->preview)
+        html_printf(stream, "<dt>Contents</dt><dd><code>%s</code></dd>\n", leak->preview);
+    fputs("</dl>\n", stream);
+}
+
+static void write_group(FILE *stream, const struct stack_group *group, bool open)
+{
+    const struct frame *culprit = stack_culprit(group->stack.stack);
+    html_printf(stream,
+                "<details class=\"stack\"%s><summary><code>%s</code> "
+                "<span class=\"faint\">%s</span></summary>\n",
+                open ? " open" : "", culprit ? frame_name(culprit).text : "(no frames)",
+                group_weight(group).text);
+    write_frames(stream, group->stack.stack);
+    if (group->stack.cause_count) {
+        fputs("<ol class=\"cause\" aria-label=\"Causal chain, root first\">\n", stream);
+        for (size_t i = 0; i < group->stack.cause_count; i++)
+            html_printf(stream, "<li><span><small>%s</small>%s</span></li>\n",
+                        group->stack.cause[i].kind, group->stack.cause[i].label);
+        fputs("</ol>\n", stream);
+    }
+    fputs("</details>\n", stream);
+}
+
+static void write_leak(FILE *stream, const struct leak_report *report, size_t index, bool first)
+{
+    const struct leak *leak = &report->leaks.items[index];
+    html_printf(stream, "<article class=\"card %s\" id=\"leak-%zu\" tabindex=\"-1\">\n",
+                LEAK_SPACE_NAMES[leak->space], index + 1);
+    write_finding(stream, leak, index + 1, first);
+    html_printf(stream, "<p class=\"advice\">%s</p>\n", SPACE_WORDS[leak->space].advice);
+    if (leak->note)
+        html_printf(stream, "<p class=\"warning\">%s</p>\n", leak->note);
+
+    fputs("<div class=\"columns\"><div>\n", stream);
+    write_holders(stream, leak);
+    write_facts(stream, report, leak);
+    fputs("</div>\n", stream);
+    write_chart(stream, (struct series){"This leak", leak->space, leak->bytes_by_round,
+                                        leak->measurement_count, report->rounds});
+    fputs("</div>\n", stream);
+
+    stack_groups groups = group_stacks(leak, false);
+    fputs(groups.count ? "<h3>Where it grows, and why</h3>\n" : "", stream);
+    for (size_t i = 0; i < groups.count; i++)
+        write_group(stream, &groups.items[i], i == 0);
+    vec_free(&groups);
+    fputs("</article>\n", stream);
+}
+
+static void write_heaps(FILE *stream, const struct leak_report *report)
+{
+    fputs("<section class=\"card\" id=\"heaps\" tabindex=\"-1\">\n<h2>Growth of each heap</h2>\n"
+          "<div class=\"gallery\">\n",
+          stream);
+    for (size_t i = 0; i < report->heaps.count; i++) {
+        const struct leak_heap *heap = &report->heaps.items[i];
+        fputs("<div>", stream);
+        write_chart(stream, (struct series){heap->name, heap->space, heap->bytes_by_round,
+                                            heap->measurement_count, report->rounds});
+        if (!heap->tracked)
+            html_printf(stream,
+                        "<p class=\"warning\">Only the size of %s was seen: its blocks were not "
+                        "tracked.</p>",
+                        heap->name);
+        fputs("</div>\n", stream);
+    }
+    fputs("</div>\n</section>\n", stream);
+}
+
+static void write_states(FILE *stream, const struct leak_report *report)
+{
+    fputs("<section class=\"card\" id=\"states\" tabindex=\"-1\">\n<h2>States of the loop</h2>\n"
+          "<div class=\"gallery\">\n",
+          stream);
+    for (size_t i = 0; i < report->states.count; i++) {
+        const struct leak_state *state = &report->states.items[i];
+        struct buffer png = {0};
+        base64_encode(&png, state->screenshot);
+        html_printf(stream, "<figure><figcaption><b>%zu. %s</b></figcaption>", i + 1, state->name);
+        if (png.size)
+            html_printf(stream, "<img alt=\"The page in state %zu\" src=\"data:image/png;base64,%s\">",
+                        i + 1, buffer_string(&png));
+        fputs("</figure>\n", stream);
+        buffer_free(&png);
+    }
+    fputs("</div>\n</section>\n", stream);
+}
+
+void write_leaks_html(FILE *stream, const struct leak_report *report, const struct leak_view *view)
+{
+    (void)view;
+    html_begin(stream, report_finding(report).text, leak_style_asset);
+    write_header(stream, report);
+    if (report->leaks.count)
+        write_ranking(stream, report);
+    fputs("<main>\n", stream);
+    const struct leak *first = leak_report_first_failing(report);
+    for (size_t i = 0; i < report->leaks.count; i++)
+        write_leak(stream, report, i, &report->leaks.items[i] == first);
+    if (report->heaps.count)
+        write_heaps(stream, report);
+    if (report->states.count)
+        write_states(stream, report);
+    fputs("</main>\n", stream);
+    html_end(stream, (struct bytes){0});
+}
