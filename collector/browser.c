@@ -49,7 +49,8 @@ static const char *const FLAGS[] = {
 
 // Features that call home, or that start processes which no trace needs.
 static const char UNWANTED_FEATURES[] =
-    "Translate,MediaRouter,OptimizationHints,AutofillServerCommunication,NetworkTimeServiceQuerying,"
+    "Translate,MediaRouter,OptimizationHints,AutofillServerCommunication,"
+    "NetworkTimeServiceQuerying,"
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton";
 
 static bool is_program(const char *path)

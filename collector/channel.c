@@ -56,9 +56,9 @@ static bool read_pipe(struct channel *channel)
 // A write that fails for good shows as the end of input.
 static void write_pipe(struct channel *channel)
 {
-    ssize_t size = write(lws_get_socket_fd(channel->connection),
-                         channel->outgoing.data + channel->sent,
-                         channel->outgoing.size - channel->sent);
+    ssize_t size =
+        write(lws_get_socket_fd(channel->connection), channel->outgoing.data + channel->sent,
+              channel->outgoing.size - channel->sent);
     if (size >= 0 || errno == EAGAIN || errno == EINTR)
         mark_sent(channel, size > 0 ? (size_t)size : 0);
 }
@@ -83,7 +83,7 @@ bool channel_open_pipe(struct channel *channel, struct reactor *reactor, int des
                        struct error *error)
 {
     channel->protocols[0] = (struct lws_protocols){"devtools", on_pipe, .user = channel};
-    struct lws_vhost *vhost = reactor_add(reactor, channel->protocols, error);
+    struct lws_vhost *vhost = reactor_add(reactor, channel->protocols, false, error);
     if (!vhost) {
         close(descriptor);
         return false;
@@ -193,7 +193,7 @@ bool channel_open_socket(struct channel *channel, struct reactor *reactor, const
 {
     channel->is_socket = true;
     channel->protocols[0] = (struct lws_protocols){"devtools", on_socket, 0, READ_STEP, 0, channel};
-    struct lws_vhost *vhost = reactor_add(reactor, channel->protocols, error);
+    struct lws_vhost *vhost = reactor_add(reactor, channel->protocols, false, error);
     bool is_port = strspn(endpoint, "0123456789") == strlen(endpoint);
     char *url = string_format("%s%s%s", url_is_absolute(endpoint) ? "" : "http://",
                               is_port ? "127.0.0.1:" : "", endpoint);
@@ -211,7 +211,8 @@ bool channel_open_socket(struct channel *channel, struct reactor *reactor, const
     free(url);
     if (!ok) {
         error_prefix(error, "cannot attach to %s", endpoint);
-        error_hint(error, "Start the browser with --remote-debugging-port=9222, and give that port.");
+        error_hint(error,
+                   "Start the browser with --remote-debugging-port=9222, and give that port.");
     }
     return ok;
 }

@@ -164,8 +164,8 @@ bool session_responds(struct session *session, const struct target *target, doub
 {
     struct error ignored;
     double before = session_set_timeout(session, seconds);
-    bool responds = session_do(session, target, "Runtime.evaluate",
-                               json_object("s:expression", "0"), &ignored);
+    bool responds =
+        session_do(session, target, "Runtime.evaluate", json_object("s:expression", "0"), &ignored);
     session_set_timeout(session, before);
     return responds;
 }

@@ -41,6 +41,9 @@ static void replace_lone_surrogates(char *text)
 static void receive(void *data, char *text, size_t size)
 {
     struct devtools *devtools = data;
+    // With the Network domain on, every batch that an agent sends by WebSocket is echoed here.
+    if (string_starts_with(text, "{\"method\":\"Network.webSocketFrameSent\""))
+        return;
     cJSON *message = cJSON_ParseWithLength(text, size);
     if (!message) {
         replace_lone_surrogates(text);

@@ -28,7 +28,8 @@ struct devtools {
 // Prepares a zeroed client, whose channel the caller then opens.
 void devtools_init(struct devtools *devtools);
 
-// Takes over `parameters`. Any of `session_id`, `parameters` and `handler` may be NULL. Gives the id.
+// Takes over `parameters`. Any of `session_id`, `parameters` and `handler` may be NULL. Gives the
+// id.
 int devtools_send(struct devtools *devtools, const char *session_id, const char *method,
                   cJSON *parameters, reply_handler *handler, void *data);
 

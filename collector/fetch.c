@@ -49,9 +49,9 @@ bool session_fetch(struct session *session, const char *url, struct buffer *body
     if (!page)
         return fail(error, "no page is open");
     cJSON *options = json_object("b:disableCache b:includeCredentials", false, true);
-    cJSON *result = session_command(
-        session, page, "Network.loadNetworkResource",
-        json_object("s:frameId s:url j:options", page->id, url, options), error);
+    cJSON *result =
+        session_command(session, page, "Network.loadNetworkResource",
+                        json_object("s:frameId s:url j:options", page->id, url, options), error);
     const char *handle = json_string_at(result, "resource.stream");
     double status = json_number_at(result, "resource.httpStatusCode");
     bool ok = *handle && read_stream(session, page, handle, body, error);

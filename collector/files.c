@@ -14,21 +14,16 @@ static const struct {
     const char *extension;
     const char *type;
 } MEDIA_TYPES[] = {
-    {".avif", "image/avif"},       {".cjs", "text/javascript"},
-    {".css", "text/css"},          {".gif", "image/gif"},
-    {".htm", "text/html"},         {".html", "text/html"},
-    {".ico", "image/x-icon"},      {".jpeg", "image/jpeg"},
-    {".jpg", "image/jpeg"},        {".js", "text/javascript"},
-    {".json", "application/json"}, {".map", "application/json"},
-    {".mjs", "text/javascript"},   {".mp3", "audio/mpeg"},
-    {".mp4", "video/mp4"},         {".ogg", "audio/ogg"},
-    {".otf", "font/otf"},          {".pdf", "application/pdf"},
-    {".png", "image/png"},         {".svg", "image/svg+xml"},
-    {".ttf", "font/ttf"},          {".txt", "text/plain"},
-    {".vtt", "text/vtt"},          {".wasm", "application/wasm"},
-    {".wav", "audio/wav"},         {".webm", "video/webm"},
-    {".webp", "image/webp"},       {".woff", "font/woff"},
-    {".woff2", "font/woff2"},      {".xhtml", "application/xhtml+xml"},
+    {".avif", "image/avif"},     {".cjs", "text/javascript"},   {".css", "text/css"},
+    {".gif", "image/gif"},       {".htm", "text/html"},         {".html", "text/html"},
+    {".ico", "image/x-icon"},    {".jpeg", "image/jpeg"},       {".jpg", "image/jpeg"},
+    {".js", "text/javascript"},  {".json", "application/json"}, {".map", "application/json"},
+    {".mjs", "text/javascript"}, {".mp3", "audio/mpeg"},        {".mp4", "video/mp4"},
+    {".ogg", "audio/ogg"},       {".otf", "font/otf"},          {".pdf", "application/pdf"},
+    {".png", "image/png"},       {".svg", "image/svg+xml"},     {".ttf", "font/ttf"},
+    {".txt", "text/plain"},      {".vtt", "text/vtt"},          {".wasm", "application/wasm"},
+    {".wav", "audio/wav"},       {".webm", "video/webm"},       {".webp", "image/webp"},
+    {".woff", "font/woff"},      {".woff2", "font/woff2"},      {".xhtml", "application/xhtml+xml"},
     {".xml", "application/xml"},
 };
 

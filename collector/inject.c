@@ -10,8 +10,9 @@ extern const struct bytes agent_asset;
 static char *wrap(const char *before, const cJSON *config, const char *after)
 {
     char *settings = cJSON_PrintUnformatted(config);
-    char *script = string_format("%s(function (WCAUSE_CONFIG) {%s;return bundle.control;})(%s);\n%s\n",
-                                 before, (const char *)agent_asset.data, settings, after);
+    char *script =
+        string_format("%s(function (WCAUSE_CONFIG) {%s;return bundle.control;})(%s);\n%s\n", before,
+                      (const char *)agent_asset.data, settings, after);
     free(settings);
     return script;
 }

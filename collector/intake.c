@@ -72,7 +72,8 @@ static void write_batch(struct intake *intake, struct intake_stream *stream, uin
                         struct bytes records)
 {
     if (!scrub(intake, records)) {
-        break_stream(intake, stream, "a page or worker sent malformed records; the rest are left out");
+        break_stream(intake, stream,
+                     "a page or worker sent malformed records; the rest are left out");
         return;
     }
     stream->batches++;
@@ -130,7 +131,8 @@ uint64_t intake_add(struct intake *intake, struct bytes batch)
     uint32_t index = map_get(&intake->stream_by_key, key);
     if (index == NO_INDEX) {
         if (intake->streams.count == TRACE_MAX_CONTEXTS) {
-            trace_writer_warn(intake->writer, "there were too many frames and workers to trace all");
+            trace_writer_warn(intake->writer,
+                              "there were too many frames and workers to trace all");
             return 0;
         }
         index = (uint32_t)intake->streams.count;

@@ -22,8 +22,8 @@ struct keeper {
 };
 
 // Call it before starting any thread.
-bool keeper_start(struct keeper *keeper, const struct keeper_task *task,
-                  struct error *error) MUST_CHECK;
+bool keeper_start(struct keeper *keeper, const struct keeper_task *task, struct error *error)
+    MUST_CHECK;
 
 // Returns when all is gone. Does nothing to a zeroed keeper.
 void keeper_stop(struct keeper *keeper);

@@ -28,9 +28,9 @@ static void add_token(void *data, struct target *target, const char *method,
                              json_object("s:name s:value", header->string, header->valuestring));
     cJSON_AddItemToArray(headers,
                          json_object("s:name s:value", "X-Auth-Token", session->server.token));
-    session_post(session, NULL, "Fetch.continueRequest",
-                 json_object("s:requestId j:headers", json_string_at(parameters, "requestId"),
-                             headers));
+    session_post(
+        session, NULL, "Fetch.continueRequest",
+        json_object("s:requestId j:headers", json_string_at(parameters, "requestId"), headers));
 }
 
 static bool authorise(struct session *session, struct error *error)
@@ -72,7 +72,8 @@ static char *find_local(struct arena *arena, const char *target, const char *fol
     char *real = realpath(buffer_string(&path), NULL);
     if (!real) {
         // No file has the whole name, so read it as a URL.
-        const char *name = string_starts_with(target, "file://") ? target + strlen("file://") : target;
+        const char *name =
+            string_starts_with(target, "file://") ? target + strlen("file://") : target;
         *suffix = name + strcspn(name, "?#");
         path.size = start;
         percent_decode(&path, (struct bytes){(const uint8_t *)name, (size_t)(*suffix - name)});
@@ -81,7 +82,8 @@ static char *find_local(struct arena *arena, const char *target, const char *fol
     char *found = real ? arena_string(arena, real) : NULL;
     if (!found) {
         error_set(error, "cannot open %s: %s", buffer_string(&path), strerror(errno));
-        error_hint(error, "A target is an HTML file, a folder, or a URL such as http://localhost:8000.");
+        error_hint(error,
+                   "A target is an HTML file, a folder, or a URL such as http://localhost:8000.");
     }
     free(real);
     buffer_free(&path);

@@ -47,16 +47,17 @@ bool reactor_start(struct reactor *reactor, struct error *error)
     };
     *reactor = (struct reactor){lws_create_context(&info), .interrupts_seen = interrupts};
     if (!reactor->context)
-        return fail(error, "cannot start the event loop\nRaise the limit on open files (ulimit -n).");
+        return fail(error,
+                    "cannot start the event loop\nRaise the limit on open files (ulimit -n).");
     catch_stop_signals();
     return true;
 }
 
 struct lws_vhost *reactor_add(struct reactor *reactor, const struct lws_protocols *protocols,
-                              struct error *error)
+                              bool is_server, struct error *error)
 {
     struct lws_context_creation_info info = {
-        .port = CONTEXT_PORT_NO_LISTEN_SERVER,
+        .port = is_server ? CONTEXT_PORT_NO_LISTEN_SERVER : CONTEXT_PORT_NO_LISTEN,
         .protocols = protocols,
         .vhost_name = protocols->name,
         .http_proxy_address = "", // DevTools is not to be reached through $http_proxy

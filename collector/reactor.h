@@ -16,7 +16,7 @@ bool reactor_start(struct reactor *reactor, struct error *error) MUST_CHECK;
 
 // A set of connections served by `protocols`, which must outlive the reactor.
 struct lws_vhost *reactor_add(struct reactor *reactor, const struct lws_protocols *protocols,
-                              struct error *error) MUST_CHECK;
+                              bool is_server, struct error *error) MUST_CHECK;
 
 // Watches a descriptor for `protocol`, which gets the RAW_*_FILE callbacks. The reactor closes it.
 struct lws *reactor_watch(struct lws_vhost *vhost, int descriptor, const char *protocol);

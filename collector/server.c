@@ -219,10 +219,10 @@ static bool make_token(struct server *server, struct reactor *reactor, struct er
 bool server_start(struct server *server, struct reactor *reactor, const char *address,
                   struct error *error)
 {
-    server->protocols[0] = (struct lws_protocols){
-        "server", on_client, sizeof(struct client), RECEIVE_BUFFER, 0, server};
+    server->protocols[0] = (struct lws_protocols){"server",       on_client, sizeof(struct client),
+                                                  RECEIVE_BUFFER, 0,         server};
     server->protocols[1] = (struct lws_protocols){"listener", on_listener, .user = server};
-    server->vhost = reactor_add(reactor, server->protocols, error);
+    server->vhost = reactor_add(reactor, server->protocols, true, error);
     if (!server->vhost || !make_token(server, reactor, error))
         return false;
     int listener = open_listener(server, address, error);

@@ -16,8 +16,8 @@ struct served_bytes {
     struct bytes bytes;
 };
 
-// Zeroed, with `intake` set, it is ready to start. It must stay where it is until the reactor stops;
-// then its owner calls server_free.
+// Zeroed, with `intake` set, it is ready to start. It must stay where it is until the reactor
+// stops; then its owner calls server_free.
 struct server {
     struct intake *intake;
     bool isolate;     // send COOP and COEP

@@ -106,6 +106,11 @@ struct session *session_start(const struct session_settings *settings, struct er
     return NULL;
 }
 
+const struct session_settings *session_settings(const struct session *session)
+{
+    return &session->settings;
+}
+
 struct target *session_tab(const struct session *session)
 {
     return session->tab;

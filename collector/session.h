@@ -16,9 +16,10 @@ struct session_settings {
     bool isolate;           // serve local targets with COOP and COEP
     const char *trace_path; // NULL for a temporary file
     bool private_trace;
-    bool no_tab;            // with `attach`, open no tab of our own
-    bool every_tab;   // with `attach`, trace the browser's other tabs too
-    bool is_attended; // a person or another program answers the page's dialogs
+    bool with_network;         // record what the browser loads
+    bool no_tab;               // with `attach`, open no tab of our own
+    bool every_tab;            // with `attach`, trace the browser's other tabs too
+    bool is_attended;          // a person or another program answers the page's dialogs
     bool untraced;             // inject no agent
     const cJSON *agent_config; // members to add to the agent's configuration, or NULL
 };
@@ -63,6 +64,8 @@ bool session_has_opened(const struct session *session);
 // Gives its URL, which the session owns, or NULL. All such files share one origin.
 const char *session_serve_bytes(struct session *session, const char *name, struct bytes bytes,
                                 struct error *error) MUST_CHECK;
+
+const struct session_settings *session_settings(const struct session *session);
 
 // NULL under `no_tab`.
 struct target *session_tab(const struct session *session);

@@ -42,8 +42,6 @@ void targets_handle(struct session *session, struct target *target, const char *
 // Asks the browser for its targets, now and as they are born.
 bool targets_start(struct session *session, struct error *error) MUST_CHECK;
 
-
-
 // A reply handler that stores the reply in the `cJSON *` that `data` points to.
 void keep_reply(void *data, cJSON *reply);
 

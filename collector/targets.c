@@ -44,7 +44,8 @@ static void evaluate_agent(struct session *session, const struct target *target)
                  json_object("s:expression b:silent", session->agent_script, true));
 }
 
-// A worker that waits for the debugger lacks most of its globals, so stop again at its first script.
+// A worker that waits for the debugger lacks most of its globals, so stop again at its first
+// script.
 static void stop_at_first_script(struct session *session, const struct target *target)
 {
     session_post(session, target, "Debugger.enable", NULL);
@@ -56,7 +57,8 @@ static void inject(struct session *session, struct target *target, bool is_waiti
 {
     // In a worklet the agent only keeps messages from traced pages as the app sent them.
     if (is_worklet(target))
-        session_warn(session, "worklets are not traced, and their memory is not searched for leaks");
+        session_warn(session,
+                     "worklets are not traced, and their memory is not searched for leaks");
     else
         session_post(session, target, "Runtime.addBinding", json_object("s:name", AGENT_BINDING));
     bool is_blank = !*target->url || string_starts_with(target->url, "about:") ||
@@ -111,7 +113,8 @@ static bool is_wanted(const struct session *session, const struct target *parent
         return true;
     if (!string_equal(json_string_at(info, "type"), "page"))
         return is_waiting;
-    return string_equal(url, session->tab_url) || is_ours(session, json_string_at(info, "openerId"));
+    return string_equal(url, session->tab_url) ||
+           is_ours(session, json_string_at(info, "openerId"));
 }
 
 static struct target *add_target(struct session *session, struct target *parent,
@@ -129,7 +132,8 @@ static struct target *add_target(struct session *session, struct target *parent,
     map_set(&session->target_by_session, hash_bytes(bytes_of(session_id)),
             (uint32_t)session->targets.count);
     vec_push(&session->targets, target);
-    bool may_be_tab = !session->settings.browser.attach || string_equal(target->url, session->tab_url);
+    bool may_be_tab =
+        !session->settings.browser.attach || string_equal(target->url, session->tab_url);
     if (!session->tab && may_be_tab && string_equal(target->type, "page"))
         session->tab = target;
     return target;
@@ -207,7 +211,8 @@ static void on_paused(struct session *session, struct target *target, const cJSO
 static void on_realm(struct session *session, struct target *target, const cJSON *parameters)
 {
     const cJSON *context = json_at(parameters, "context");
-    if (is_worklet(target) || (has_documents(target) && !json_bool_at(context, "auxData.isDefault")))
+    if (is_worklet(target) ||
+        (has_documents(target) && !json_bool_at(context, "auxData.isDefault")))
         return;
     struct realm *realm = arena_new(&session->arena, 1, sizeof *realm);
     *realm = (struct realm){target, (int)json_number_at(context, "id"), .alive = true};
@@ -248,9 +253,9 @@ static void on_dialog(struct session *session, struct target *target, const cJSO
         return;
     session_warn(session, "the page opened a dialog, which was accepted: %s \"%.200s\"",
                  json_string_at(parameters, "type"), json_string_at(parameters, "message"));
-    session_post(session, target, "Page.handleJavaScriptDialog",
-                 json_object("b:accept s:promptText", true,
-                             json_string_at(parameters, "defaultPrompt")));
+    session_post(
+        session, target, "Page.handleJavaScriptDialog",
+        json_object("b:accept s:promptText", true, json_string_at(parameters, "defaultPrompt")));
 }
 
 static const struct {

@@ -41,6 +41,7 @@ static void print_method(int number, const char *name, const struct field *field
 int main(void)
 {
     fputs(PROLOGUE, stdout);
+    // NOLINTBEGIN(bugprone-macro-parentheses)
 #define NUMBER(field) {#field, IS_NUMBER},
 #define STACK(field) {#field, IS_NUMBER},
 #define STRING(field) {#field, IS_STRING},
@@ -49,6 +50,7 @@ int main(void)
     print_method(number, #name, (const struct field[]){fields{0}});
 #include "trace/records.def"
 #undef RECORD
+    // NOLINTEND(bugprone-macro-parentheses)
     puts("}\nexport const enum RecordType {");
 #define RECORD(number, CONSTANT, name, fields) printf("  %s = %d,\n", #CONSTANT, number);
 #include "trace/records.def"

@@ -4,7 +4,8 @@
 #include "base/frame.h"
 #include "viz/terminal.h"
 
-// The frame's line with a caret under the call, as a compiler shows it. Nothing if it has no source.
+// The frame's line with a caret under the call, as a compiler shows it. Nothing if it has no
+// source.
 void print_source(const struct terminal *terminal, const struct frame *frame, const char *margin);
 
 // One frame a line. Runs of library frames take one line, unless `all_frames` is set.

@@ -80,8 +80,9 @@ static bool finish(struct collector *collector, struct error *error)
                            "Check that the tag is in the page, and that the page's "
                            "Content-Security-Policy allows its address.");
     if (collector->server.agents.count)
-        trace_writer_warn(collector->intake.writer,
-                          "a page or worker was blocked or busy, so its last events may be missing");
+        trace_writer_warn(
+            collector->intake.writer,
+            "a page or worker was blocked or busy, so its last events may be missing");
     return intake_finish(&collector->intake, "the collector was stopped", error);
 }
 

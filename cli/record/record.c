@@ -45,17 +45,17 @@ static bool wait_for_end(struct run *run, struct error *error)
     const struct settings *settings = run->settings;
     bool has_duration = settings->recording.duration_seconds > 0;
     if (!run->watch.name && !has_duration)
-        say("Recording. %s to stop.", settings->headless ? "Press Ctrl-C"
-                                                         : "Close the window or press Ctrl-C");
+        say("Recording. %s to stop.",
+            settings->headless ? "Press Ctrl-C" : "Close the window or press Ctrl-C");
     // Where a person or a test suite works the page, the mark comes in its own time.
     bool is_unattended = settings->headless && !settings->browser.attach;
-    bool is_bounded =
-        run->watch.name && !has_duration && (is_unattended || settings->browser.timeout_seconds > 0);
+    bool is_bounded = run->watch.name && !has_duration &&
+                      (is_unattended || settings->browser.timeout_seconds > 0);
     double seconds = is_bounded ? session_timeout(run->session) : INFINITY;
     enum wait_result waited = session_wait(run->session, has_reached_end, run, seconds, error);
     if (waited == WAIT_TIMED_OUT) {
-        error_set(error, "the page did not call performance.mark('%s') within %g s", run->watch.name,
-                  seconds);
+        error_set(error, "the page did not call performance.mark('%s') within %g s",
+                  run->watch.name, seconds);
         error_hint(error, "Look for an uncaught error with `wcause events`, or raise --timeout.");
     }
     return waited == WAIT_DONE;
@@ -118,11 +118,13 @@ static enum status run_record(const void *data, struct words arguments, struct e
         (settings->script && !(run.loop = loop_read(settings->script, error))))
         return STATUS_FAILED;
 
-    struct session_settings wanted = browser_options_settings(&settings->browser, settings->headless);
+    struct session_settings wanted =
+        browser_options_settings(&settings->browser, settings->headless);
     cJSON *config = recording_prepare(&settings->recording, &run.watch, error);
     wanted.agent_config = config;
     wanted.trace_path = recording_path(&settings->recording);
     wanted.private_trace = settings->recording.replayable;
+    wanted.with_network = true;
     wanted.every_tab = !run.loop;
     wanted.no_tab = !run.loop && !target;
     wanted.is_attended = !run.loop && (wanted.no_tab || !settings->headless);
@@ -153,7 +155,8 @@ const struct command RECORD_COMMAND = {
     .summary = "Trace an app in Chromium",
     .description =
         "Opens TARGET, which is a URL, an HTML file or a folder, and records its events and their "
-        "causes until the window closes, Ctrl-C, or the stated end. Files and folders are served on "
+        "causes until the window closes, Ctrl-C, or the stated end. Files and folders are served "
+        "on "
         "loopback.\n"
         "TARGET may be left out with --script, whose `url` is then used, and with --attach, which "
         "then traces every tab that the browser has or opens.",

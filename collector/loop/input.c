@@ -46,10 +46,10 @@ static const struct {
     const char *code;
     int number;
 } PUNCTUATION[] = {
-    {";:", "Semicolon", 186},  {"=+", "Equal", 187},        {",<", "Comma", 188},
-    {"-_", "Minus", 189},      {".>", "Period", 190},       {"/?", "Slash", 191},
-    {"`~", "Backquote", 192},  {"[{", "BracketLeft", 219},  {"\\|", "Backslash", 220},
-    {"'\"", "Quote", 222},     {"]}", "BracketRight", 221},
+    {";:", "Semicolon", 186}, {"=+", "Equal", 187},        {",<", "Comma", 188},
+    {"-_", "Minus", 189},     {".>", "Period", 190},       {"/?", "Slash", 191},
+    {"`~", "Backquote", 192}, {"[{", "BracketLeft", 219},  {"\\|", "Backslash", 220},
+    {"'\"", "Quote", 222},    {"]}", "BracketRight", 221},
 };
 
 static void place_on_keyboard(struct key *key, char character)

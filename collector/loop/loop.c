@@ -38,8 +38,8 @@ static int step_count(const struct loop *loop, const char *phase)
 
 static const char *step_name(const struct loop *loop, struct step step)
 {
-    return json_string_at(cJSON_GetArrayItem(json_at(loop->script.settings, step.phase), step.index),
-                          "");
+    return json_string_at(
+        cJSON_GetArrayItem(json_at(loop->script.settings, step.phase), step.index), "");
 }
 
 static bool blame_step(const struct loop *loop, struct step step, const char *part,
@@ -220,12 +220,15 @@ bool loop_begin(struct loop *loop, struct session *session, const char *target, 
         return false;
     const char *ignored = json_string_at(loop->script.settings, "ignored");
     if (*ignored)
-        session_warn(session, "%s: ignoring BLeak's research fields: %s", loop->script.path, ignored);
+        session_warn(session, "%s: ignoring BLeak's research fields: %s", loop->script.path,
+                     ignored);
     session_suggest_timeout(session, json_number_at(loop->script.settings, "timeout") / 1000);
     settler_start(&loop->settler, session);
 
+    settler_watch_network(&loop->settler, true);
     bool ok = open_page(loop, target, error) && log_in(loop, target, error) &&
               run_phase(loop, "setup", error) && reach(loop, (struct step){"loop", 0}, error);
+    settler_watch_network(&loop->settler, false);
     loop->first_page = session_page(session);
     return ok;
 }
@@ -233,6 +236,7 @@ bool loop_begin(struct loop *loop, struct session *session, const char *target, 
 bool loop_round(struct loop *loop, struct error *error)
 {
     int count = step_count(loop, "loop");
+    settler_watch_network(&loop->settler, true);
     for (struct step step = {"loop", 0}; step.index < count; step.index++) {
         if (loop->listener)
             loop->listener(loop->listener_data, (size_t)step.index, step_name(loop, step));
@@ -240,6 +244,7 @@ bool loop_round(struct loop *loop, struct error *error)
             !reach(loop, (struct step){"loop", (step.index + 1) % count}, error))
             return false;
     }
+    settler_watch_network(&loop->settler, false);
     loop->has_reloaded |= session_page(loop->session) != loop->first_page;
     return true;
 }

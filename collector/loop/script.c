@@ -23,8 +23,8 @@ bool script_read(struct script *script, const char *path, struct error *error)
 // An expression that calls a function of a bundle.
 static char *bundle_call(struct bytes bundle, const char *function, const char *argument)
 {
-    return string_format("(() => {%s;return bundle.%s(%s);})()", (const char *)bundle.data, function,
-                         argument);
+    return string_format("(() => {%s;return bundle.%s(%s);})()", (const char *)bundle.data,
+                         function, argument);
 }
 
 static cJSON *ask_reader(struct session *session, const char *function, const char *text,
@@ -114,8 +114,8 @@ void script_explain(const struct script *script, struct error *error)
         const char *place = strstr(line, SCRIPT_URL);
         const char *separator = message.size ? "\n" : "";
         if (place)
-            buffer_printf(&message, "%s%.*s%s%s", separator, (int)(place - line), line, script->path,
-                          place + strlen(SCRIPT_URL));
+            buffer_printf(&message, "%s%.*s%s%s", separator, (int)(place - line), line,
+                          script->path, place + strlen(SCRIPT_URL));
         else if (!string_starts_with(line, "    at ") ||
                  (!strstr(line, "wcause://") && !strstr(line, "<anonymous>")))
             buffer_printf(&message, "%s%s", separator, line);

@@ -16,7 +16,11 @@ static void count_request(void *data, struct target *target, const char *method,
     (void)target;
     struct settler *settler = data;
     uint64_t request = hash_bytes(bytes_of(json_string_at(parameters, "requestId")));
-    if (string_equal(method, "Network.requestWillBeSent"))
+    // A frame's or worker's own load ends in another target; a stream does not end.
+    const char *type = json_string_at(parameters, "type");
+    bool ends_here = *json_string_at(parameters, "loaderId") && !string_equal(type, "Document") &&
+                     !string_equal(type, "EventSource") && !string_equal(type, "Media");
+    if (string_equal(method, "Network.requestWillBeSent") && ends_here)
         map_set(&settler->in_flight, request, 0);
     else if (string_starts_with(method, "Network.loading"))
         map_remove(&settler->in_flight, request);
@@ -28,6 +32,17 @@ void settler_start(struct settler *settler, struct session *session)
     session_listen(session, "Network.", count_request, settler);
 }
 
+void settler_watch_network(struct settler *settler, bool watch)
+{
+    struct session *session = settler->session;
+    if (session_settings(session)->with_network)
+        return;
+    map_free(&settler->in_flight);
+    cJSON *no_bodies = json_object("i:maxTotalBufferSize i:maxResourceBufferSize", 0, 0);
+    session_post(session, session_tab(session), watch ? "Network.enable" : "Network.disable",
+                 no_bodies);
+}
+
 static bool enter_world(struct settler *settler, const struct realm *page, struct error *error)
 {
     if (page == settler->page)
@@ -37,7 +52,8 @@ static bool enter_world(struct settler *settler, const struct realm *page, struc
     settler->world = (struct realm){page->target, (int)json_number_at(made, "executionContextId")};
     cJSON *declared = NULL;
     if (made) {
-        char *code = string_format("%s\n//# sourceURL=" RUNNER_URL, (const char *)loop_quiet_asset.data);
+        char *code =
+            string_format("%s\n//# sourceURL=" RUNNER_URL, (const char *)loop_quiet_asset.data);
         declared = session_evaluate(settler->session, &settler->world, code, error);
         free(code);
     }

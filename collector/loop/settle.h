@@ -15,6 +15,9 @@ struct settler {
 // Prepares a zeroed settler, which must then stay where it is until settler_stop.
 void settler_start(struct settler *settler, struct session *session);
 
+// DevTools keeps data on each request in the page's heap, so watch only while a round runs.
+void settler_watch_network(struct settler *settler, bool watch);
+
 // A page that never settles is no failure: it gets a warning, and shorter waits from then on.
 bool settler_wait(struct settler *settler, struct error *error) MUST_CHECK;
 

@@ -16,7 +16,9 @@ const TYPES = {
 
 function packageFile(name) {
   const file = path.join(root, path.normalize(name));
-  return name.startsWith('node_modules/') && fs.existsSync(file) ? fs.readFileSync(file) : undefined;
+  return name.startsWith('node_modules/') && fs.existsSync(file)
+    ? fs.readFileSync(file)
+    : undefined;
 }
 
 /**
@@ -33,7 +35,9 @@ export async function serve(files, headers = {}) {
     if (typeof body === 'function') return body(request, response);
     const type = TYPES[path.extname(name)] ?? 'application/octet-stream';
     const reply = () =>
-      response.writeHead(body === undefined ? 404 : 200, { 'content-type': type, ...headers }).end(body);
+      response
+        .writeHead(body === undefined ? 404 : 200, { 'content-type': type, ...headers })
+        .end(body);
     setTimeout(reply, Number(url.searchParams.get('delay')));
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
@@ -42,7 +46,13 @@ export async function serve(files, headers = {}) {
     server.closeAllConnections();
     server.close();
   };
-  return { url: `http://127.0.0.1:${port}/`, otherSite: `http://localhost:${port}/`, requests, server, close };
+  return {
+    url: `http://127.0.0.1:${port}/`,
+    otherSite: `http://localhost:${port}/`,
+    requests,
+    server,
+    close,
+  };
 }
 
 /** Serves `files` for as long as `use(site)` runs. */

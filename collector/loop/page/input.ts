@@ -22,7 +22,8 @@ function middleOf(target: string | Element): Input {
     return element.contains(root.elementFromPoint?.(x, y) ?? null);
   };
   if (!middle().hasSize) throw new Error(`wcause.click: ${target} is not visible`);
-  if (!isInView()) element.scrollIntoView({ block: 'center', inline: 'center', behavior: 'instant' });
+  if (!isInView())
+    element.scrollIntoView({ block: 'center', inline: 'center', behavior: 'instant' });
   const { x, y } = middle();
   return { type: 'click', x, y };
 }

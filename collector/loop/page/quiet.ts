@@ -5,7 +5,9 @@ const QUIET_MS = 40;
 function isAnimating(): boolean {
   return document
     .getAnimations()
-    .some((it) => it.playState === 'running' && it.effect?.getComputedTiming().endTime !== Infinity);
+    .some(
+      (it) => it.playState === 'running' && it.effect?.getComputedTiming().endTime !== Infinity,
+    );
 }
 
 /** A hidden tab draws no frames. */
@@ -18,7 +20,12 @@ export async function waitForQuiet(limit: number): Promise<boolean> {
   const deadline = performance.now() + limit;
   let changed = true;
   const observer = new MutationObserver(() => (changed = true));
-  observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
+  observer.observe(document, {
+    subtree: true,
+    childList: true,
+    attributes: true,
+    characterData: true,
+  });
   while (changed && performance.now() < deadline) {
     changed = false;
     const pause = (ms: number) => new Promise((done) => setTimeout(done, ms));

@@ -37,7 +37,9 @@ function aliases(exports: RegExpExecArray[]): Map<string, string> {
 /** Only the engine knows all that a declaration exports, so the module is run once to ask it. */
 async function exportedNames(source: string): Promise<string[]> {
   const code = `let wcause = {};${source}\n//# sourceURL=wcause://loop/script`;
-  return Object.keys(await import(URL.createObjectURL(new Blob([code], { type: 'text/javascript' }))));
+  return Object.keys(
+    await import(URL.createObjectURL(new Blob([code], { type: 'text/javascript' }))),
+  );
 }
 
 export async function toFactory(saved: string): Promise<string> {

@@ -4,7 +4,12 @@
 import { type Input, inputApi } from './input';
 import { describe, type Exports, type Phase } from './settings';
 
-type Factory = (exports: Exports, module: object, api: object, require: unknown) => Promise<Exports>;
+type Factory = (
+  exports: Exports,
+  module: object,
+  api: object,
+  require: unknown,
+) => Promise<Exports>;
 
 /** The step has ended, or waits for the collector to send input and call `resume`. */
 type Progress = { holds: boolean } | { thrown: string } | { input: Input };
@@ -70,7 +75,9 @@ export function createRunner(agent: Agent | undefined): Runner {
       const action = (): unknown => step[part]();
       const label = step.name ? `${phase} step "${step.name}"` : `${phase} step ${index + 1}`;
       outcome = undefined;
-      void perform(agent && part === 'next' ? () => agent.call('run', { label, action }) : action);
+      void perform(
+        agent && part === 'next' && !label ? () => agent.call('run', { label, action }) : action,
+      );
       return progress();
     },
     resume() {

@@ -36,7 +36,10 @@ export function describe(script: Exports): Record<string, unknown> {
       throw `\`${field}\` must be a number from 0, not ${JSON.stringify(value)}`;
     }
   }
-  if (script.iterations !== undefined && !(Number.isInteger(script.iterations) && script.iterations)) {
+  if (
+    script.iterations !== undefined &&
+    !(Number.isInteger(script.iterations) && script.iterations)
+  ) {
     throw '`iterations` must be a whole number from 1';
   }
   if (script.url !== undefined && typeof script.url !== 'string') throw '`url` must be a string';
