@@ -24,18 +24,25 @@ struct chain chain_of(const struct graph *graph, uint32_t event)
     return chain;
 }
 
+uint64_t text_signature(const char *text)
+{
+    uint64_t hash = 0;
+    for (; *text; text++) {
+        if (*text < '0' || *text > '9')
+            hash = hash * 131 + (uint8_t)*text;
+    }
+    return hash;
+}
+
 uint64_t event_signature(const struct graph *graph, uint32_t index, const struct edge *cause)
 {
     const struct event *event = &graph->events.items[index];
-    uint64_t hash = (uint64_t)event->context << 32 | event->kind;
-    for (const char *at = graph_text(graph, event->label); *at; at++) {
-        if (*at < '0' || *at > '9')
-            hash = hash * 131 + (uint8_t)*at;
-    }
+    uint64_t hash = hash_combine(text_signature(graph_text(graph, event->label)),
+                                 (uint64_t)event->context << 32 | event->kind);
     if (!cause)
-        return hash_number(hash);
+        return hash;
     const struct action *action = graph_action(graph, cause->from, cause->action);
-    return hash_combine(hash_number(hash), (uint64_t)action->name << 32 | action->stack);
+    return hash_combine(hash, (uint64_t)action->name << 32 | action->stack);
 }
 
 // The steps of a chain that look alike.

@@ -26,6 +26,8 @@ struct chain chain_folded(const struct graph *graph, uint32_t event);
 
 void chain_free(struct chain *chain);
 
-// Equal for events that the same code caused in the same way, and whose labels differ at most in
-// their digits.
+// Equal for texts that differ at most in their digits, such as "row 9" and "row 10".
+uint64_t text_signature(const char *text);
+
+// Equal for events with such labels that the same code caused in the same way. `cause` may be NULL.
 uint64_t event_signature(const struct graph *graph, uint32_t event, const struct edge *cause);

@@ -10,7 +10,7 @@
 // Times beyond this, some 140 years, cannot be real. Cut to it, they add without overflow.
 #define MAX_TIME_US (UINT64_C(1) << 52)
 
-enum { TRANSFER_IS_TAB = 1, TRANSFER_FROM_TEXT = 2 };
+enum { ROOT_FLAG = 1, TAB_FLAG = 1 };
 
 static uint32_t saturated(uint64_t value)
 {
@@ -63,7 +63,7 @@ static void add_event(struct arrival in, struct event_record record)
         .kind = name_of(in, record.kind),
         .label = name_of(in, record.label),
         .context = in.index,
-        .flags = record.flags & (EVENT_ROOT | EVENT_REGISTERED),
+        .is_root = record.flags & ROOT_FLAG,
         .agent_id = (uint32_t)record.id,
         .edges_end = NO_INDEX,
         .notes_end = NO_INDEX,
@@ -74,8 +74,10 @@ static void add_event(struct arrival in, struct event_record record)
 static void end_event(struct arrival in, struct event_end_record record)
 {
     uint32_t place = find_in(&in.context->events, record.event);
-    if (place != NO_INDEX)
-        in.context->events.items[place].duration_us = saturated(record.duration_us);
+    if (place == NO_INDEX)
+        return;
+    in.context->events.items[place].duration_us = saturated(record.duration_us);
+    in.context->events.items[place].own_us = saturated(record.own_us);
 }
 
 static void add_action(struct arrival in, struct action_record record)
@@ -87,20 +89,13 @@ static void add_action(struct arrival in, struct action_record record)
                                                    name_of(in, record.name), saturated(record.stack)});
 }
 
-static void attach_edge(struct draft *draft, struct event *to, struct draft_edge edge)
-{
-    edge.next = to->edges_end;
-    to->edges_end = (uint32_t)draft->edges.count;
-    vec_push(&draft->edges, edge);
-}
-
 static void add_edge(struct arrival in, struct edge_record record)
 {
     uint32_t action = find_in(&in.context->actions, record.action);
     uint32_t place = find_in(&in.context->events, record.event);
     if (action == NO_INDEX || place == NO_INDEX || record.kind >= EDGE_KINDS)
         return;
-    attach_edge(in.draft, &in.context->events.items[place],
+    draft_add_edge(in.draft, &in.context->events.items[place],
                 (struct draft_edge){.action = action, .context = in.index, .kind = record.kind});
 }
 
@@ -150,21 +145,29 @@ static void add_ask(struct arrival in, struct request_record record)
 {
     uint32_t action = find_in(&in.context->actions, record.action);
     if (action != NO_INDEX)
-        vec_push(&in.draft->asks, (struct ask){name_of(in, record.url), in.index, action,
-                                               MIN_OF(record.time_us, MAX_TIME_US)});
+        vec_push(&in.draft->asks, (struct url_use){name_of(in, record.url), in.index, action,
+                                                   MIN_OF(record.time_us, MAX_TIME_US)});
+}
+
+static void add_load(struct arrival in, struct loaded_record record)
+{
+    uint32_t place = find_in(&in.context->events, record.event);
+    if (place != NO_INDEX)
+        vec_push(&in.draft->loads, (struct url_use){name_of(in, record.url), in.index, place,
+                                                    in.context->events.items[place].start_us});
 }
 
 static void add_transfer(struct draft *draft, struct transfer_record record)
 {
     struct names *names = &draft->graph->trace.names;
-    bool redirected = record.redirected_from - 1 < draft->transfers.count;
+    bool is_redirect = record.redirected_from - 1 < draft->transfers.count;
     struct transfer transfer = {
         .request = {.start_us = MIN_OF(record.time_us, MAX_TIME_US),
-                    .is_tab = record.flags & TRANSFER_IS_TAB,
-                    .event = NO_INDEX,
+                    .is_tab = record.flags & TAB_FLAG,
+                    .is_redirect = is_redirect,
                     .action = NO_INDEX,
-                    .parent = redirected ? (uint32_t)record.redirected_from - 1 : NO_INDEX},
-        .from_text = record.flags & TRANSFER_FROM_TEXT,
+                    .parent = is_redirect ? (uint32_t)record.redirected_from - 1 : NO_INDEX},
+        .host = record.host,
     };
     transfer.request.url = names_intern(names, record.url);
     transfer.request.type = names_intern(names, record.type);
@@ -174,27 +177,32 @@ static void add_transfer(struct draft *draft, struct transfer_record record)
     vec_push(&draft->transfers, transfer);
 }
 
-static void add_progress(struct draft *draft, struct transfer_progress_record record)
+static void end_transfer(struct draft *draft, struct transfer_end_record record)
 {
     if (record.transfer - 1 >= draft->transfers.count)
         return;
     struct request *request = &draft->transfers.items[record.transfer - 1].request;
-    request->bytes += record.bytes;
-    if (record.status)
-        request->status = saturated(record.status);
-    if (record.failure.size)
-        request->failure = names_intern(&draft->graph->trace.names, record.failure);
+    request->duration_us = MIN_OF(record.duration_us, MAX_TIME_US);
+    request->bytes = record.bytes;
+    request->status = saturated(record.status);
+    request->failure = names_intern(&draft->graph->trace.names, record.failure);
 }
 
 static bool add_collector_record(struct draft *draft, struct record *record)
 {
-    if (record->type == RECORD_TRANSFER)
+    switch (record->type) {
+    case RECORD_TRANSFER:
         add_transfer(draft, transfer_record_read(&record->payload));
-    else if (record->type == RECORD_TRANSFER_PROGRESS)
-        add_progress(draft, transfer_progress_record_read(&record->payload));
-    else
+        return true;
+    case RECORD_TRANSFER_END:
+        end_transfer(draft, transfer_end_record_read(&record->payload));
+        return true;
+    case RECORD_HOST:
+        vec_push(&draft->hosts, host_record_read(&record->payload));
+        return true;
+    default:
         return false;
-    return true;
+    }
 }
 
 static bool add_agent_record(struct arrival in, struct record *record)
@@ -227,6 +235,9 @@ static bool add_agent_record(struct arrival in, struct record *record)
         return true;
     case RECORD_REQUEST:
         add_ask(in, request_record_read(payload));
+        return true;
+    case RECORD_LOADED:
+        add_load(in, loaded_record_read(payload));
         return true;
     case RECORD_EXPORT_CALLS:
     case RECORD_IMPORT_CALLS:
@@ -275,7 +286,7 @@ static void join_links(struct draft *draft)
         if (send == NO_INDEX)
             continue;
         struct link_end from = draft->sends.items[send];
-        attach_edge(
+        draft_add_edge(
             draft, &draft->contexts.items[to.context].events.items[to.index],
             (struct draft_edge){.action = from.index, .context = from.context, .kind = to.kind});
     }
@@ -326,8 +337,9 @@ void draft_finish(struct draft *draft)
     for (uint32_t i = 0; i < draft->contexts.count; i++)
         adopt_stray_notes(draft, i);
     settle_origins(draft);
-    order_events(draft);
     tie_requests(draft);
+    order_events(draft);
+    place_requests(draft);
 }
 
 void draft_free(struct draft *draft)
@@ -342,5 +354,7 @@ void draft_free(struct draft *draft)
     vec_free(&draft->sends);
     vec_free(&draft->receives);
     vec_free(&draft->asks);
+    vec_free(&draft->loads);
+    vec_free(&draft->hosts);
     vec_free(&draft->transfers);
 }

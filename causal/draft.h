@@ -34,19 +34,20 @@ struct link_end {
     uint32_t kind : 8;
 };
 
-// A URL that an action asked for, as the agent saw it.
-struct ask {
+// A URL that an action asked for, or whose loading made an event, as the agent saw it.
+struct url_use {
     uint32_t url;
     uint32_t context;
-    uint32_t action;
+    uint32_t index; // of the action or the event
     uint64_t time_us;
 };
 
 // A request as the collector saw it.
 struct transfer {
-    struct request request; // its time counts from the Unix epoch, and `parent` is a redirect
+    struct request request; // its time counts from the Unix epoch
+    uint64_t host;
     uint32_t referrer;
-    bool from_text;
+    uint32_t context; // of request.action
 };
 
 struct draft {
@@ -57,7 +58,9 @@ struct draft {
     VEC(struct draft_note) notes;
     VEC(struct link_end) sends;
     VEC(struct link_end) receives;
-    VEC(struct ask) asks;
+    VEC(struct url_use) asks;
+    VEC(struct url_use) loads;
+    VEC(struct host_record) hosts;
     VEC(struct transfer) transfers;
     uint64_t record_count;
 };
@@ -65,3 +68,10 @@ struct draft {
 struct record_visitor draft_visitor(struct draft *draft);
 void draft_finish(struct draft *draft);
 void draft_free(struct draft *draft);
+
+static inline void draft_add_edge(struct draft *draft, struct event *to, struct draft_edge edge)
+{
+    edge.next = to->edges_end;
+    to->edges_end = (uint32_t)draft->edges.count;
+    vec_push(&draft->edges, edge);
+}

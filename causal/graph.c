@@ -58,8 +58,7 @@ const char *graph_module(const struct graph *graph, uint32_t event, const struct
 
 const struct edge *graph_cause(const struct graph *graph, uint32_t event)
 {
-    unsigned flags = graph->events.items[event].flags;
-    if (flags & EVENT_ROOT)
+    if (graph->events.items[event].is_root)
         return NULL;
     const struct edge *last[EDGE_KINDS] = {0};
     struct edges edges = graph_edges(graph, event);
@@ -67,16 +66,12 @@ const struct edge *graph_cause(const struct graph *graph, uint32_t event)
         if (!last[edge->kind] || edge->from >= last[edge->kind]->from)
             last[edge->kind] = edge;
     }
-    if (last[EDGE_TRIGGER])
-        return last[EDGE_TRIGGER];
-    if (last[EDGE_JOIN])
-        return last[EDGE_JOIN];
-    return flags & EVENT_REGISTERED ? last[EDGE_REGISTRATION] : NULL;
+    return last[EDGE_TRIGGER] ? last[EDGE_TRIGGER] : last[EDGE_JOIN];
 }
 
 bool graph_cause_is_known(const struct graph *graph, uint32_t event)
 {
-    return (graph->events.items[event].flags & EVENT_ROOT) || graph_cause(graph, event);
+    return graph->events.items[event].is_root || graph_cause(graph, event);
 }
 
 size_t graph_count_known(const struct graph *graph)

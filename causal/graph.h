@@ -11,19 +11,15 @@
 
 enum edge_kind { EDGE_TRIGGER, EDGE_REGISTRATION, EDGE_JOIN, EDGE_KINDS };
 
-enum event_flag {
-    EVENT_ROOT = 1,       // real input, or a navigation by the user
-    EVENT_REGISTERED = 2, // a registration is all the cause that it can have
-};
-
 // `kind`, `label` and every `name` below are indices for graph_text.
 struct event {
     uint64_t start_us;    // after the trace began
     uint32_t duration_us; // nested events included
+    uint32_t own_us;      // in which no other event ran
     uint32_t kind;
     uint32_t label;
     uint32_t context : 24; // into trace.contexts
-    uint32_t flags : 8;
+    bool is_root : 1; // real input, or a navigation by the user
     uint32_t agent_id; // by which the records of its context name it
     uint32_t edges_end;
     uint32_t notes_end;
@@ -62,12 +58,14 @@ struct request {
     uint32_t failure;
     uint32_t status;
     uint64_t start_us;
+    uint64_t duration_us;
     uint64_t bytes;
-    bool is_tab; // it loads the tab's own document
+    bool is_tab;      // it loads the tab's own document
+    bool is_redirect; // of `parent`
 
     // Each may be NO_INDEX.
     uint32_t event;  // that caused it
-    uint32_t action; // by which that event did so
+    uint32_t action; // by which that event did so; known if the event is
     uint32_t parent; // the earlier request that redirected to it, or whose text names it
 };
 
@@ -82,7 +80,7 @@ struct graph {
     VEC(struct event) events;
     VEC(struct edge) edges;             // by the event that they lead to
     VEC(struct note) notes;             // by event
-    VEC(struct request) requests;       // by time
+    VEC(struct request) requests;       // first those that the collector saw
     VEC(struct graph_context) contexts; // in step with trace.contexts
     bool saw_network;                   // if not, no request has its bytes
 };

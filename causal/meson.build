@@ -1,1 +1,16 @@
-sources += files('chain.c', 'draft.c', 'graph.c', 'order.c', 'requests.c', 'select.c')
+sources += files(
+  'blame.c',
+  'blocking.c',
+  'chain.c',
+  'draft.c',
+  'filter/filters.c',
+  'filter/pattern.c',
+  'filter/rule.c',
+  'fold.c',
+  'graph.c',
+  'order.c',
+  'requests.c',
+  'select.c',
+  'timetable.c',
+)
+libraries += [dependency('libpsl'), dependency('libpcre2-8')]

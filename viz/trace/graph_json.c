@@ -49,8 +49,9 @@ void json_event_members(struct json *json, const struct graph *graph, uint32_t i
     json_integer(json, "context", event->context);
     json_integer(json, "start_us", (int64_t)event->start_us);
     json_integer(json, "duration_us", event->duration_us);
+    json_integer(json, "own_us", event->own_us);
     json_string(json, "cause",
-                event->flags & EVENT_ROOT    ? "root"
+                event->is_root    ? "root"
                 : graph_cause(graph, index) ? "known"
                                              : "unknown");
     write_notes(json, graph, index, NOTE_MARK, "marks");
@@ -81,6 +82,7 @@ void json_request_members(struct json *json, const struct graph *graph,
     json_string(json, "url", graph_text(graph, request->url));
     json_string(json, "type", graph_text(graph, request->type));
     json_integer(json, "start_us", (int64_t)request->start_us);
+    json_integer(json, "duration_us", (int64_t)request->duration_us);
     json_integer(json, "bytes", (int64_t)request->bytes);
     json_integer(json, "status", request->status);
     if (request->failure)
