@@ -1,27 +1,75 @@
-// Starts the agent in a page, frame or worker.
+// Starts the agent in a page, frame, worker or worklet.
+import { installEnding } from './contexts/ending';
+import { installFrames, startDocument } from './contexts/frames';
+import { installNavigation } from './contexts/navigation';
+import { startWorker } from './contexts/workers';
 import { hideAgentFrames } from './core/call-sites';
-import { contextKind } from './core/context';
+import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';
 import { currentEvent, microseconds } from './core/events';
 import { hidePatches } from './core/patch';
 import { contextKey, flush, records } from './core/sink';
 import { captureStack } from './core/stack';
 import { openSocket, takeBinding } from './core/transport';
+import { installDispatch } from './hooks/dispatch';
+import { installEntry } from './hooks/entry';
+import { installErrors } from './hooks/errors';
+import { installImports } from './hooks/imports';
+import { installTable } from './hooks/install';
+import { installJoins } from './hooks/joins';
+import { installJspi } from './hooks/jspi';
 import { installMarks } from './hooks/marks';
+import { installPromises } from './hooks/promises';
+import { installAtomics } from './messages/atomics';
+import { hideEnvelopes } from './messages/envelope';
+import { installChannels } from './messages/ports';
+import { installWindowMessages } from './messages/windows';
 
 export { control } from './core/control';
 
+function installHooks(): void {
+  hideAgentFrames();
+  installEntry();
+  installDispatch();
+  installErrors();
+  installImports();
+  installEnding();
+  installMarks();
+  installTable();
+  installChannels();
+  installAtomics();
+  installJspi();
+  installJoins();
+  installPromises();
+}
+
 function start(): void {
   records.context(contextKind, location.href, microseconds(performance.timeOrigin));
+  if (isWindow) {
+    installFrames();
+    installWindowMessages();
+    installNavigation();
+    startDocument();
+  } else {
+    startWorker();
+  }
   flush();
   openSocket();
-  hidePatches();
-  hideAgentFrames();
-  installMarks();
+  installHooks();
 }
 
 takeBinding();
-register('document', takeBinding);
+hidePatches();
+hideEnvelopes();
+register('document', () => {
+  takeBinding();
+  startDocument();
+});
 register('flush', () => ({ key: contextKey, batches: flush(true) }));
-register('here', () => ({ key: contextKey, event: currentEvent(), stack: captureStack() }));
+register('here', (frames?: number) => ({
+  key: contextKey,
+  event: currentEvent(),
+  stack: captureStack(frames),
+}));
+// A worklet has no clock and no way out, so there the agent only opens envelopes.
 if (contextKind !== 'worklet') start();

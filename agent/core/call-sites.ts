@@ -2,6 +2,7 @@
 import {
   apply,
   type Callable,
+  construct,
   defineProperty,
   getPrototypeOf,
   list,
@@ -36,6 +37,7 @@ const NativeError: Untyped = Error;
 const { captureStackTrace } = NativeError;
 const errorToString = methodOf('Error', 'toString');
 const split = methodOf('String', 'split');
+const startsWith = methodOf('String', 'startsWith');
 const exec = methodOf('RegExp', 'exec');
 const stackGetter = Object.getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
 const stackText = stackGetter ? uncurry(stackGetter) : (error: Error): unknown => error.stack;
@@ -44,14 +46,22 @@ export const isV8 = !stackGetter && !/@/.test(new Error().stack!.split('\n')[0])
 
 /** Frames of the agent count against the engine's limit, so it is kept this much higher. */
 const SPARE_FRAMES = 6;
-const TEXT_FRAME = /^(?:(.*?)\*)?(.*?)@(.*?)(?::(\d+):(\d+))?$/;
+// Each gives: a sign of an async caller, the function, the URL, the line and the column.
+const V8_FRAME = /^ {4}at (async )?(?:(.*?) \()?(?!<anonymous>\))(.*?)(?::(\d+):(\d+))?\)?$/;
+const OTHER_FRAME = /^(?:(.*?)\*)?(.*?)@(.*?)(?::(\d+):(\d+))?$/;
 
 /** What the app believes these properties of `Error` to be. */
 const appSettings: Untyped = { __proto__: null, stackTraceLimit: NativeError.stackTraceLimit };
 let reading = false;
+let errorMade: (error: object) => void = () => {};
+
+/** Calls `handler` with each error that the app makes with `new Error`, or a class derived from it. */
+export function onErrorMade(handler: (error: object) => void): void {
+  errorMade = handler;
+}
 
 function parseSite(line: string): CallSite | undefined {
-  const parts = exec(TEXT_FRAME, line);
+  const parts = exec(isV8 ? V8_FRAME : OTHER_FRAME, line);
   if (!parts) return undefined;
   return {
     getFunctionName: () => parts[2],
@@ -63,7 +73,8 @@ function parseSite(line: string): CallSite | undefined {
   };
 }
 
-function parseSites(text: string): CallSite[] {
+/** The frames in the text of an error's stack. */
+export function parseSites(text: string): CallSite[] {
   const lines: string[] = split(text, '\n');
   const sites = list<CallSite>();
   for (let i = 0; i < lines.length; i++) {
@@ -125,10 +136,17 @@ if (isV8) {
   });
 }
 
-export const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
+const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
+
+/** The collector's other scripts in the page count as the agent's too. */
+export function isAgentUrl(url: string | null | undefined): boolean {
+  return (
+    url === agentUrl || (typeof url === 'string' && url[0] === 'w' && startsWith(url, 'wcause://'))
+  );
+}
 
 export function isAgentSite(site: CallSite): boolean {
-  return site.getScriptNameOrSourceURL() === agentUrl;
+  return isAgentUrl(site.getScriptNameOrSourceURL());
 }
 
 function applyLimit(): true {
@@ -144,6 +162,11 @@ function shadowErrorSettings(): void {
   const home = (key: PropertyKey): object =>
     key === 'prepareStackTrace' || key === 'stackTraceLimit' ? appSettings : NativeError;
   proxyClass(scope, 'Error', {
+    construct: (_, args, newTarget) => {
+      const error = construct(NativeError, args, newTarget) as object;
+      errorMade(error);
+      return error;
+    },
     get: (_, key, receiver) => get(home(key), key, receiver),
     set: (_, key, value, receiver) => set(home(key), key, value, receiver),
     has: (_, key) => has(home(key), key),

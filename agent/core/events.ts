@@ -1,50 +1,58 @@
-// Knows which event is running, and records events, actions and the edges between them.
+// Knows which event is running, and records where events begin and end.
 //
 // An event lasts through the microtasks that it queues, and no hook tells when those end. But the
 // queue is first in, first out: a follower, queued as the event begins, runs just ahead of the
 // event's microtasks and queues itself again. So it always marks whose microtasks come next, and
 // when it has seen no sign of life for some turns, the event is over.
-import { floor, list, now, SafeWeakMap } from './pristine';
-import { contextKey, hookFailed, records } from './sink';
-import { captureStack } from './stack';
+import { actionOf, type Cause, nextId } from './edges';
+import { type Callable, floor, list, now, SafeWeakMap } from './pristine';
+import { hookFailed, records } from './sink';
+import { captureStack, DEFAULT_FRAMES } from './stack';
+import { noteSwitch } from './timeline';
 
-export const enum Edge {
-  Trigger,
-  Registration,
-  Join,
-}
-
-export interface TracedEvent {
-  readonly id: number;
-  readonly start: number;
-  /** The event inside which this one was dispatched. */
-  outer: TracedEvent | undefined;
-  /** The id of the event that was waiting for this one, if it continues a promise. */
-  waiter: number;
+export class TracedEvent {
+  readonly id = nextId();
   /** Milliseconds for which it has been the running event. */
-  spent: number;
-  followers: number;
+  spent = 0;
+  /** How many followers and unreturned callbacks keep it from ending. */
+  holds = 0;
   /** Whether it has called the agent since a follower last looked. */
-  active: boolean;
-  marked: boolean;
+  active = false;
+  /** How many turns of microtasks may pass without a sign of life. */
+  patience = IDLE_TURNS;
+  marked = false;
   /** Whether it is known to have run an async function. */
-  awaits: boolean;
+  awaits = false;
+  /** The id of the event that was waiting for this one, if it continues a promise. */
+  waiter = 0;
+
+  constructor(
+    readonly start: number,
+    /** The event inside which this one was called. */
+    readonly outer: TracedEvent | undefined,
+  ) {}
 }
 
-/** An action, or the actions that a promise of several promises waited for. */
-export type Origin = number | number[];
+/** Where a promise of the browser's, or of several promises, came from. */
+export interface Origin {
+  label: string;
+  /** The id of the event that asked for it. */
+  event: number;
+  causes: Cause[];
+  joins?: true;
+}
 
 const ROOT_FLAG = 1;
-const IDLE_TURNS = 12;
+const IDLE_TURNS = 8;
 
+const startHandlers = list<(event: TracedEvent | undefined) => void>();
 const switchHandlers = list<(event: number) => void>();
-const endHandlers = list<(event: TracedEvent, end: number) => void>();
-let lastId = 0;
+const endHandlers = list<(event: TracedEvent) => void>();
 let running: TracedEvent | undefined;
 let runningSince = 0;
 /** The event that queued the microtask that is running. */
 let queuer: TracedEvent | undefined;
-let enterUnhooked: () => void = () => beginEvent('unknown', '');
+let enterUnhooked: () => unknown = () => beginEvent('unknown', '');
 
 export const promiseOrigins = new SafeWeakMap<object, Origin>();
 
@@ -52,22 +60,32 @@ export function microseconds(ms: number): number {
   return floor(ms * 1000);
 }
 
+/** Calls `handler` when an event's code is about to run, and with none when that has stopped. */
+export function onEventStart(handler: (event: TracedEvent | undefined) => void): void {
+  startHandlers.push(handler);
+}
+
 /** Calls `handler` with the id of the running event, before that changes or ends. */
 export function onEventSwitch(handler: (event: number) => void): void {
   switchHandlers.push(handler);
 }
 
-/** Calls `handler` after an event that is not nested in another has ended. */
-export function onEventEnd(handler: (event: TracedEvent, end: number) => void): void {
+/** Calls `handler` when the microtasks of an event have run out. */
+export function onEventEnd(handler: (event: TracedEvent) => void): void {
   endHandlers.push(handler);
 }
 
 /** Sets what begins an event when the app has entered by a way with no hook. */
-export function onUnhookedEntry(begin: () => void): void {
+export function onUnhookedEntry(begin: () => unknown): void {
   enterUnhooked = begin;
 }
 
-function switchTo(event: TracedEvent | undefined, time: number): void {
+function announce(event: TracedEvent | undefined): void {
+  for (let i = 0; i < startHandlers.length; i++) startHandlers[i](event);
+}
+
+/** `starts` is false when a follower switches: there may be no code of the event left to run. */
+function switchTo(event: TracedEvent | undefined, time: number, starts: boolean): void {
   if (running) {
     try {
       for (let i = 0; i < switchHandlers.length; i++) switchHandlers[i](running.id);
@@ -78,71 +96,78 @@ function switchTo(event: TracedEvent | undefined, time: number): void {
   }
   running = event;
   runningSince = time;
+  noteSwitch(time, event ? event.id : 0);
+  announce(starts ? event : undefined);
 }
 
-function writeEnd(event: TracedEvent, time: number): void {
+/** Gives whether the event has ended. */
+function release(event: TracedEvent, time: number): boolean {
+  if (--event.holds > 0) return false;
   records.event_end(event.id, microseconds(time - event.start), microseconds(event.spent));
+  return true;
 }
 
 async function follow(event: TracedEvent): Promise<void> {
-  event.followers++;
-  for (let idle = 0; idle < IDLE_TURNS; idle++) {
+  event.holds++;
+  for (let idle = 0; idle < event.patience; idle++) {
     await undefined;
     queuer = event;
-    if (running !== event) switchTo(event, now());
+    if (running !== event) switchTo(event, now(), false);
     if (event.active) idle = 0;
     event.active = false;
   }
   queuer = undefined;
   const time = now();
-  switchTo(undefined, time);
-  if (--event.followers > 0) return;
-  writeEnd(event, time);
-  for (let i = 0; i < endHandlers.length; i++) endHandlers[i](event, time);
+  switchTo(undefined, time, false);
+  if (!release(event, time)) return;
+  for (let i = 0; i < endHandlers.length; i++) endHandlers[i](event);
 }
 
-function open(kind: string, label: string, isRoot: boolean, outer?: TracedEvent): TracedEvent {
-  const start = now();
-  const event: TracedEvent = {
-    id: ++lastId,
-    start,
-    outer,
-    waiter: 0,
-    spent: 0,
-    followers: 0,
-    active: false,
-    marked: false,
-    awaits: false,
-  };
-  switchTo(event, start);
-  records.event(event.id, kind, label, microseconds(start), isRoot ? ROOT_FLAG : 0);
+function open(kind: string, label: string, outer: TracedEvent | undefined): TracedEvent {
+  const event = new TracedEvent(now(), outer);
+  records.event(event.id, kind, label, microseconds(event.start), 0);
+  switchTo(event, event.start, true);
   return event;
 }
 
+/** Records an event in which no code of the app runs, and gives its id. */
+export function instantEvent(kind: string, label: string, isRoot: boolean): number {
+  const id = nextId();
+  records.event(id, kind, label, microseconds(now()), isRoot ? ROOT_FLAG : 0);
+  records.event_end(id, 0, 0);
+  return id;
+}
+
 /** Begins an event that lasts until its microtasks have run. */
-export function beginEvent(kind: string, label: string, isRoot = false): TracedEvent {
-  const event = open(kind, label, isRoot);
+export function beginEvent(kind: string, label: string): TracedEvent {
+  const event = open(kind, label, undefined);
   void follow(event);
   return event;
 }
 
-/** Begins the event of a callback, nested in the running event if there is one. */
-export function enter(kind: string, label: string, isRoot = false): TracedEvent {
-  return running ? open(kind, label, isRoot, running) : beginEvent(kind, label, isRoot);
+/**
+ * Begins an event inside the running one, until `leave`. Following its microtasks costs more than
+ * most listeners do, so unless `follows` is set, they count towards the outer event.
+ */
+export function nestEvent(kind: string, label: string, follows: boolean): TracedEvent {
+  const event = open(kind, label, running);
+  event.holds++;
+  if (follows) void follow(event);
+  return event;
 }
 
-/** To be called when the callback that `enter` announced has returned. */
+/** To be called when the callback for which an event began has returned. */
 export function leave(event: TracedEvent): void {
   if (!event.outer) return;
   const time = now();
-  switchTo(event.outer, time);
-  writeEnd(event, time);
+  switchTo(event.outer, time, true);
+  if (!release(event, time)) void follow(event.outer);
 }
 
-/** Hands the rest of this turn of microtasks back, after `event` began in the middle of it. */
-export function resumeQueuer(event: TracedEvent): void {
-  if (running !== event || queuer === event) return;
-  switchTo(queuer, now());
+/** Makes the event that queued this microtask the running one, if another has come between. */
+export function resumeQueuer(): void {
+  if (running === queuer) return announce(running);
+  switchTo(queuer, now(), true);
   if (queuer) void follow(queuer);
 }
 
@@ -168,30 +193,13 @@ export function currentEvent(): number {
   return ensureEvent().id;
 }
 
-/** Records that the event `event` did `name`, and gives the action's id. */
-export function actionOf(event: number, name: string, stack: number): number {
-  records.action(++lastId, event, name, stack);
-  return lastId;
-}
-
-/** Records that the running event does `name` here, and gives the action's id. */
-export function action(name: string): number {
-  return actionOf(currentEvent(), name, captureStack(undefined, action));
-}
-
-/** Records an edge, unless its action is not known. */
-export function edge(from: number | undefined, to: TracedEvent, kind: Edge): void {
-  if (from) records.edge(from, to.id, kind);
-}
-
-/** Gives a number by which another context can name the action `from` as a cause. */
-export function linkFrom(from: number): number {
-  records.send(from, contextKey + from);
-  return contextKey + from;
+/** Records that the running event does `name`, with the stack outside the function `below`. */
+export function action(name: string, below: Callable = action): number {
+  return actionOf(currentEvent(), name, captureStack(DEFAULT_FRAMES, below));
 }
 
 /** Makes an action `name` the cause of what waits for `promise`, and gives `promise` back. */
-export function tracePromise<T extends object>(name: string, promise: T): T {
-  promiseOrigins.set(promise, action(name));
+export function tracePromise<T extends object>(name: string, promise: T, cause = action(name)): T {
+  promiseOrigins.set(promise, { label: name, event: currentEvent(), causes: [cause] });
   return promise;
 }

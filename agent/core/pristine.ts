@@ -62,6 +62,20 @@ copyMethods(WeakMap.prototype, SafeWeakMap.prototype);
 copyMethods(WeakRef.prototype, SafeWeakRef.prototype);
 copyMethods(Array.prototype, SafeList.prototype);
 
+const RECENT_ENTRIES = 1024;
+
+/** A map that starts again when it is full, so that it is no leak. */
+export class RecentMap<K, V> extends SafeMap<K, V> {
+  constructor() {
+    super();
+  }
+
+  override set(key: K, value: V): this {
+    if (this.size >= RECENT_ENTRIES) this.clear();
+    return super.set(key, value);
+  }
+}
+
 /** An empty array whose methods the app cannot replace. */
 export function list<T>(): T[] {
   return new SafeList<T>();

@@ -14,10 +14,10 @@ const MAX_WARNINGS = 200;
 
 function randomKey(): number {
   const words = scope.crypto?.getRandomValues(new Uint32Array(2)) ?? [0, 0];
-  return (words[0] >>> 12) * 2 ** 32 + words[1] + 1;
+  return ((words[0] >>> 12) | (1 << 19)) * 2 ** 32 + words[1];
 }
 
-/** Names this context among all those of a trace. It is at most 2^52. */
+/** Names this context among all those of a trace. It lies between 2^51 and 2^52. */
 export const contextKey = randomKey();
 
 const encoder = new BatchEncoder(afterRecord);

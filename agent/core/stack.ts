@@ -1,5 +1,5 @@
 // Turns the engine's stacks into frame and stack records, each written once.
-import { agentUrl, type CallSite, type RawStack, readStack, takeStack } from './call-sites';
+import { type CallSite, isAgentUrl, type RawStack, readStack, takeStack } from './call-sites';
 import { type Callable, methodOf, SafeMap } from './pristine';
 import { records } from './sink';
 
@@ -67,7 +67,7 @@ function writeFrame(site: CallSite, url: string, line: number, column: number): 
 
 function frameId(site: CallSite): number {
   const url = site.getScriptNameOrSourceURL();
-  if (url === agentUrl) return HIDDEN;
+  if (isAgentUrl(url)) return HIDDEN;
   const line = site.getLineNumber() ?? 0;
   // Built-ins such as Array.forEach have no place, and tell the reader nothing.
   if (!url && line === 0) return HIDDEN;

@@ -49,8 +49,8 @@ export function openSocket(): void {
 }
 
 /** A socket may close with its page before it has sent what it was given. */
-export function preferBinding(): void {
-  unloading = true;
+export function setUnloading(value: boolean): void {
+  unloading = value;
 }
 
 export function send(batch: Batch): void {

@@ -1,16 +1,41 @@
 // Records calls of performance.mark, by which users name events.
 import { config } from '../core/config';
-import { ensureEvent } from '../core/events';
-import { apply, getterOf, list, patchMethod } from '../core/patch';
+import { actionOf, type Cause } from '../core/edges';
+import { currentEvent, ensureEvent } from '../core/events';
+import {
+  apply,
+  getterOf,
+  instanceTest,
+  list,
+  methodOf,
+  patchMethod,
+  SafeWeakMap,
+} from '../core/patch';
 import { flush, records } from '../core/sink';
 
 const entryName = getterOf('PerformanceEntry', 'name');
+const isEntryList = instanceTest('PerformanceObserverEntryList');
+const entriesOf = methodOf('PerformanceObserverEntryList', 'getEntries');
 
 const markHandlers = list<() => void>();
+/** The id of the event that made each mark and measure. */
+const entryMakers = new SafeWeakMap<object, number>();
 
 /** Calls `handler` just before each mark is recorded. */
 export function onMark(handler: () => void): void {
   markHandlers.push(handler);
+}
+
+/** The actions behind the entries that a PerformanceObserver is given. */
+export function entryCauses(entryList: unknown): Cause[] {
+  const causes = list<Cause>();
+  const entries: object[] = isEntryList(entryList) ? entriesOf(entryList) : [];
+  for (let i = 0, previous; i < entries.length; i++) {
+    const maker = entryMakers.get(entries[i]);
+    if (maker && maker !== previous) causes.push(actionOf(maker, 'performance entry'));
+    previous = maker;
+  }
+  return causes;
 }
 
 export function installMarks(): void {
@@ -19,9 +44,15 @@ export function installMarks(): void {
     const name = entryName(entry);
     const event = ensureEvent();
     event.marked = true;
+    entryMakers.set(entry, event.id);
     markHandlers.forEach((handler) => handler());
     records.mark(event.id, name);
     if (name === config.until) flush();
+    return entry;
+  });
+  patchMethod(Performance.prototype, 'measure', (original, self, args) => {
+    const entry = apply(original, self, args);
+    entryMakers.set(entry, currentEvent());
     return entry;
   });
 }

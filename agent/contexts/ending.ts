@@ -1,0 +1,24 @@
+// Gets records out of a context before it goes.
+import { contextKind } from '../core/context';
+import { onEventEnd } from '../core/events';
+import { listen, scope } from '../core/pristine';
+import { flush, flushEarly } from '../core/sink';
+import { setUnloading } from '../core/transport';
+
+let unloading = false;
+
+function onPageTransition(event: Event): void {
+  if (!event.isTrusted) return;
+  setUnloading((unloading = event.type === 'pagehide'));
+  if (unloading) flush(true);
+}
+
+export function installEnding(): void {
+  listen(scope, 'pagehide', onPageTransition, true);
+  listen(scope, 'pageshow', onPageTransition, true);
+  onEventEnd(() => {
+    if (unloading) flush();
+    // Nothing warns a worker that it is about to be terminated.
+    else if (contextKind !== 'page') flushEarly();
+  });
+}

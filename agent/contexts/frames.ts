@@ -1,0 +1,113 @@
+// Ties each document to what loaded it: its frame's owner, a navigation, or the user.
+import { agentIsEverywhere } from '../core/config';
+import { contextKind } from '../core/context';
+import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
+import { getterOf, list, listen, methodOf, SafeWeakMap, scope } from '../core/pristine';
+import { records } from '../core/sink';
+import { findCauses, findPending } from '../hooks/causes';
+import { Note, noteListener, type NoteHandler } from '../messages/envelope';
+import {
+  addToAudience,
+  explainWindowMessage,
+  isSameOrigin,
+  noteAnnouncement,
+  postNote,
+} from '../messages/windows';
+import { answerer, answerPeers, ask, joinPeers } from './peers';
+import { recordStart, startCause } from './start';
+
+const BLANK = 'about:blank';
+/** A frame's source and its insertion. */
+const MOST_CAUSES = 2;
+
+const sourceOf = getterOf('MessageEvent', 'source');
+const windowOf = getterOf('HTMLIFrameElement', 'contentWindow');
+const findAll = methodOf('Document', 'querySelectorAll');
+
+const started = new SafeWeakMap<object, true>();
+const loadedFrames = new SafeWeakMap<Element, true>();
+
+/** The actions that loaded the new document in `frame`. None if the frame navigated by itself. */
+function takeFrameCauses(frame: Element): Cause[] {
+  const newest = findPending(frame, 'run');
+  const isFirst = !loadedFrames.has(frame);
+  loadedFrames.set(frame, true);
+  if (!newest) return isFirst ? [startCause()] : [];
+  if (newest.used) return [];
+  newest.used = true;
+  return findCauses(frame, 'run');
+}
+
+function answerFrame(frame: Element, isBlank: boolean): Cause[] {
+  // A frame's first document is blank, whatever is on its way, and must not use the causes up.
+  const causes = isBlank ? findCauses(frame, 'run') : takeFrameCauses(frame);
+  const links = list<Cause>();
+  for (let i = 0; i < causes.length; i++) links.push(linkFrom(causes[i]));
+  if (isBlank && links.length === 0) links.push(linkFrom(startCause()));
+  return links;
+}
+
+function frameOf(source: Window): Element | undefined {
+  const frames = findAll(document, 'iframe');
+  for (let i = 0; i < frames.length; i++) if (windowOf(frames[i]) === source) return frames[i];
+  return undefined;
+}
+
+const onNote: NoteHandler = (kind, value, event) => {
+  if (kind === Note.Running) return noteAnnouncement(event, value);
+  const source = sourceOf(event);
+  addToAudience(source);
+  const frame = frameOf(source);
+  const causes = frame ? takeFrameCauses(frame) : [];
+  for (let i = 0; i < causes.length; i++) records.send(causes[i], value[i]);
+};
+
+const onMessage = noteListener(onNote, explainWindowMessage);
+const onQuestion = answerer(answerFrame);
+
+/** Opening a document takes all listeners off it and its window, so this may be called again. */
+export function listenToWindows(): void {
+  listen(scope, 'message', onMessage, true);
+  answerPeers(onQuestion);
+}
+
+/** Gives whether the frame's owner is known to have loaded this document, or may yet say so. */
+function askOwner(event: number): boolean {
+  const parent: Window = scope.parent;
+  if (isSameOrigin(parent)) {
+    const isBlank = location.href === BLANK;
+    const causes = ask(parent, { frame: scope.frameElement, isBlank }).causes ?? [];
+    for (let i = 0; i < causes.length; i++) edge(causes[i], event, Edge.Trigger);
+    return causes.length > 0;
+  }
+  if (!agentIsEverywhere) return false;
+  const links = Array.from({ length: MOST_CAUSES }, newLink);
+  links.forEach((link) => edge(link, event, Edge.Trigger));
+  postNote(parent, Note.Started, links);
+  return !previousUrl();
+}
+
+/** The URL of the document that this one replaced, where the browser tells. */
+function previousUrl(): string | undefined {
+  const url = scope.navigation?.activation?.from?.url;
+  return url === BLANK ? undefined : url;
+}
+
+/** Called for each document, since a frame's first window may be used again for its second. */
+export function startDocument(): void {
+  if (started.has(document)) return;
+  started.set(document, true);
+  const isFrame = contextKind === 'frame';
+  const isOpened = !isFrame && !document.referrer && !scope.opener && !previousUrl();
+  const event = recordStart('document', isOpened);
+  if (isOpened || (isFrame && askOwner(event))) return;
+  records.loaded(event, location.href);
+}
+
+export function installFrames(): void {
+  const relatives: (Window | null)[] = [scope.parent, scope.top, scope.opener];
+  joinPeers(
+    relatives.find((other) => other && other !== scope && isSameOrigin(other)) ?? undefined,
+  );
+  listenToWindows();
+}

@@ -1,0 +1,65 @@
+// Ties each worker to the action that started it, from both ends.
+import { agentIsEverywhere } from '../core/config';
+import { contextKind } from '../core/context';
+import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
+import { instanceTest, listen, methodOf, scope } from '../core/pristine';
+import { records } from '../core/sink';
+import { expect, setCause } from '../hooks/causes';
+import type { Relation } from '../hooks/table';
+import { adoptLedger, sharedLedger } from '../messages/atomics';
+import { listenForNotes, Note, note } from '../messages/envelope';
+import { allowEnvelopes } from '../messages/ports';
+import { recordStart } from './start';
+
+const FAILURE: Relation = { types: ['error'], on: [] };
+
+const isWorker = instanceTest<Worker>('Worker');
+const postToWorker = methodOf('Worker', 'postMessage');
+const postToPort = methodOf('MessagePort', 'postMessage');
+const postToOwner = contextKind === 'worker' ? scope.postMessage.bind(scope) : undefined;
+
+/** Called in the context that has made `worker` by the action `cause`, if the worker has an agent. */
+export function adoptWorker(worker: Worker | SharedWorker, cause: number): void {
+  listenForNotes(isWorker(worker) ? worker : worker.port, (kind, link) => {
+    if (kind === Note.Started) records.send(cause, link);
+    else expect(worker, FAILURE, link);
+  });
+  if (!isWorker(worker)) return;
+  allowEnvelopes(worker);
+  const ledger = sharedLedger();
+  if (ledger) postToWorker(worker, note(Note.Ledger, ledger));
+}
+
+/** Tells a dedicated worker's owner the cause of the error event that it is about to get. */
+export function reportFailure(cause: Cause): void {
+  postToOwner?.(note(Note.Failed, linkFrom(cause)));
+}
+
+function startDedicated(event: number): void {
+  const link = newLink();
+  edge(link, event, Edge.Trigger);
+  postToOwner(note(Note.Started, link));
+  allowEnvelopes(scope);
+  listenForNotes(scope, (_, ledger) => adoptLedger(ledger));
+}
+
+/** The first connection is the one that started the worker. */
+function startShared(event: number): void {
+  let link = newLink();
+  edge(link, event, Edge.Trigger);
+  const onConnect = (connect: MessageEvent): void => {
+    if (!connect.isTrusted) return;
+    setCause(connect, link);
+    postToPort(connect.ports[0], note(Note.Started, link));
+    link = newLink();
+  };
+  if (agentIsEverywhere) listen(scope, 'connect', onConnect, true);
+}
+
+export function startWorker(): void {
+  const event = recordStart('worker', false);
+  if (contextKind === 'worker') startDedicated(event);
+  else if (contextKind === 'shared-worker') startShared(event);
+  // The browser starts an installed service worker again whenever it has an event for it.
+  else if (scope.serviceWorker?.state !== 'activated') records.loaded(event, location.href);
+}

@@ -1,0 +1,62 @@
+// Attributes that do what their properties do, and those that hold handlers or styles.
+import { action } from '../core/events';
+import {
+  apply,
+  type Around,
+  instanceTest,
+  list,
+  methodOf,
+  now,
+  SafeMap,
+  type Untyped,
+} from '../core/patch';
+import { noteSource } from './elements';
+import { noteInlineHandler } from './inline-handlers';
+import { mentionsUrl, recordRequests } from './requests';
+import type { Hook, RequestSource } from './table';
+
+interface Reflection {
+  appliesTo: (element: unknown) => boolean;
+  hook: Hook;
+}
+
+const STYLE_VALUE: RequestSource = { syntax: 'css', from: ['1'] };
+
+const toLowerCase = methodOf('String', 'toLowerCase');
+const isAttr = instanceTest<Attr>('Attr');
+const reflections = new SafeMap<string, Reflection[]>();
+
+export function addReflection(type: string, hook: Hook): void {
+  const attribute = hook.reflects!;
+  if (!reflections.has(attribute)) reflections.set(attribute, list());
+  reflections.get(attribute)!.push({ appliesTo: instanceTest(type), hook });
+}
+
+function noteAttribute(
+  member: string,
+  element: Element,
+  name: string,
+  args: Untyped[],
+  time: number,
+): void {
+  const hook = reflections.get(name)?.find(({ appliesTo }) => appliesTo(element))?.hook;
+  if (hook) {
+    noteSource(element, hook, action(`${member} ${name}`), time);
+  } else if (name[0] === 'o' && name[1] === 'n') {
+    noteInlineHandler(element, action(`${member} ${name}`));
+  } else if (name === 'style' && mentionsUrl(args[1])) {
+    recordRequests(STYLE_VALUE, { self: element, args, result: undefined }, action(member), time);
+  }
+}
+
+export function setsAttribute(hook: Hook): Around {
+  const index = hook.name === 'setAttributeNS' ? 1 : 0;
+  return (original, self, args) => {
+    const given = isAttr(args[0]) ? args[0].name : args[index];
+    const name = typeof given === 'string' ? toLowerCase(given) : '';
+    const time = name === 'style' || reflections.has(name) ? now() : 0;
+    const result = apply(original, self, args);
+    noteAttribute(hook.name, self, name, args, time);
+    return result;
+  };
+}

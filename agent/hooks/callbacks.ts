@@ -1,0 +1,114 @@
+// Wraps the callbacks that the app gives to the browser, so that each call is an event.
+import { actionOf, type Cause, Edge, edge } from '../core/edges';
+import {
+  beginEvent,
+  ensureEvent,
+  nestEvent,
+  queuingEvent,
+  runningEvent,
+  type TracedEvent,
+} from '../core/events';
+import { type Callable, isObject, NativeProxy, setTimer, type Untyped } from '../core/pristine';
+import { captureStack } from '../core/stack';
+import { callInEvent } from './calls';
+import { findPending } from './causes';
+import { entryCauses } from './marks';
+import type { Hook } from './table';
+import { hookObject } from './unnamed';
+
+/** One call of a member that takes callbacks. */
+interface Registration {
+  kind: string;
+  label: string;
+  action: number;
+}
+
+const { get } = Reflect;
+
+let dueCode: Cause = 0;
+
+/** The setTimeout whose string of code is running, if any. */
+export function timerOfCode(): Cause {
+  return dueCode;
+}
+
+/** Code in a string cannot be wrapped, but timers with the same delay fire in order. */
+function bracketCode(action: number, delay: unknown): () => void {
+  const ms = typeof delay === 'number' ? delay : 0;
+  setTimer(() => (dueCode = action), ms);
+  return () => setTimer(() => (dueCode = 0), ms);
+}
+
+/** Begins the event of a callback that the app's own code or microtasks may have set off. */
+function enterFromCaller({ kind, label }: Registration): TracedEvent {
+  const stack = captureStack();
+  if (stack === 0 && !queuingEvent()) return beginEvent(kind, label);
+  const cause = actionOf(ensureEvent().id, label, stack);
+  const event = nestEvent(kind, label, true);
+  edge(cause, event.id, Edge.Trigger);
+  return event;
+}
+
+/** Most observers report once on being asked to observe. Why they report later is not known. */
+function explainObserver(event: TracedEvent, observer: unknown, entries: unknown): void {
+  const reported = entryCauses(entries);
+  reported.forEach((cause) => edge(cause, event.id, Edge.Trigger));
+  const observe = isObject(observer) ? findPending(observer, 'call') : undefined;
+  if (!observe || (observe.used && observe.repeated)) return;
+  const isFirstReport = !observe.used && !event.outer && reported.length === 0;
+  edge(observe.cause, event.id, isFirstReport ? Edge.Trigger : Edge.Registration);
+  observe.used = true;
+}
+
+function enterCallback(registration: Registration, self: unknown, first: unknown): TracedEvent {
+  const { kind, label, action } = registration;
+  let event;
+  if (kind === 'timer' || kind === 'frame' || kind === 'microtask') {
+    const nests = kind === 'microtask' && runningEvent();
+    event = nests ? nestEvent(kind, label, true) : beginEvent(kind, label);
+    edge(action, event.id, Edge.Trigger);
+    return event;
+  }
+  event = enterFromCaller(registration);
+  edge(action, event.id, event.outer || kind === 'observer' ? Edge.Registration : Edge.Trigger);
+  if (kind === 'observer') explainObserver(event, self, first);
+  else hookObject(first);
+  return event;
+}
+
+function wrap(callback: Callable, registration: Registration, receiver?: object): Callable {
+  return function traced(this: unknown, ...args: unknown[]): unknown {
+    const event = enterCallback(registration, this, args[0]);
+    return callInEvent(event, callback, receiver ?? this, args);
+  };
+}
+
+/** The browser reads the app's dictionary through a proxy, so each getter runs once, in order. */
+function wrapDictionary(dictionary: object, keys: string[], registration: Registration): object {
+  const read = (_: object, key: PropertyKey): unknown => {
+    const value = get(dictionary, key);
+    for (let i = 0; i < keys.length && typeof value === 'function'; i++) {
+      if (keys[i] === key) return wrap(value, registration, dictionary);
+    }
+    return value;
+  };
+  return new NativeProxy({}, { get: read });
+}
+
+/** Wraps the callbacks among `args`, in place. It may give something to do after the call. */
+export function wrapCallbacks(
+  hook: Hook,
+  args: Untyped[],
+  action: number,
+): (() => void) | undefined {
+  const registration = { kind: hook.kind ?? 'callback', label: hook.name, action };
+  const places = hook.callbacks!;
+  for (let i = 0; i < places.length; i++) {
+    const { index, keys } = places[i];
+    const value = args[index];
+    if (typeof value === 'function') args[index] = wrap(value, registration);
+    else if (keys && isObject(value)) args[index] = wrapDictionary(value, keys, registration);
+    else if (value && hook.kind === 'timer') return bracketCode(action, args[1]);
+  }
+  return undefined;
+}

@@ -1,0 +1,52 @@
+// Calls the app back inside an event.
+import { leave, type TracedEvent } from '../core/events';
+import {
+  apply,
+  type Callable,
+  getPrototypeOf,
+  instanceTest,
+  SafeWeakMap,
+  type Untyped,
+} from '../core/pristine';
+
+const ASYNC_FUNCTION = getPrototypeOf(async () => {});
+
+export const isPromise = instanceTest<Promise<unknown>>('Promise');
+
+/** For errors, and the promises of async callbacks: the id of the event that made them. */
+export const makers = new SafeWeakMap<object, number>();
+
+let thrower = 0;
+
+export function isAsyncFunction(callback: object): boolean {
+  return getPrototypeOf(callback) === ASYNC_FUNCTION;
+}
+
+/** The event whose callback has just thrown, if any. It is reported after the event has left. */
+export function takeThrower(): number {
+  const event = thrower;
+  thrower = 0;
+  return event;
+}
+
+/** Catching and throwing again would move the place that the browser reports for an error. */
+export function callInEvent(
+  event: TracedEvent,
+  callback: Callable,
+  self: unknown,
+  args: Untyped,
+): unknown {
+  let returned = false;
+  try {
+    const result = apply(callback, self, args);
+    returned = true;
+    if (result !== undefined && isPromise(result)) {
+      event.awaits = true;
+      makers.set(result, event.id);
+    }
+    return result;
+  } finally {
+    thrower = returned ? 0 : event.id;
+    leave(event);
+  }
+}

@@ -1,0 +1,112 @@
+// Finds out why the browser is calling a listener, and begins the listener's event.
+import { startCause } from '../contexts/start';
+import { actionOf, type Cause, Edge, edge } from '../core/edges';
+import {
+  beginEvent,
+  ensureEvent,
+  instantEvent,
+  nestEvent,
+  onEventEnd,
+  queuingEvent,
+  runningEvent,
+  type TracedEvent,
+} from '../core/events';
+import { type Callable, getterOf, instanceTest, listen, scope } from '../core/pristine';
+import { records } from '../core/sink';
+import { captureStack, DEFAULT_FRAMES } from '../core/stack';
+import { linkOfMessage } from '../messages/envelope';
+import { causeSetFor, findCauses, noteInput, setCause } from './causes';
+import { labelOf } from './labels';
+import { table } from './table.generated';
+
+/** A DOM event that the app's own code is dispatching, which all its listeners share. */
+interface Dispatch {
+  event: Event;
+  by: TracedEvent;
+  label: string;
+  action: number;
+}
+
+/** After these, a scroll or a change of selection may be the user's. */
+const INTERFERING_INPUT = ['keydown', 'pointerdown', 'wheel'];
+
+export const typeOf = getterOf('Event', 'type');
+export const targetOf = getterOf('Event', 'target');
+const isElement = instanceTest('Element');
+const isFetchEvent = instanceTest<Event & { request: Request }>('FetchEvent');
+const isConnected = getterOf('Node', 'isConnected');
+
+const inputTypes: Record<string, boolean> = Object.create(null);
+for (const type of table.input) inputTypes[type] = true;
+
+let dispatch: Dispatch | undefined;
+
+function kindOf(type: string): string {
+  return type === 'message' ? 'message' : 'listener';
+}
+
+function enterNested(type: string, { label, action }: Dispatch, follows: boolean): TracedEvent {
+  const listener = nestEvent(kindOf(type), label, follows);
+  edge(action, listener.id, Edge.Trigger);
+  return listener;
+}
+
+/** Describes the dispatch if the app's code is on the stack, or its microtasks are running. */
+function findDispatch(event: Event, type: string, below: Callable): Dispatch | undefined {
+  if (dispatch?.event === event && dispatch.by === runningEvent()) return dispatch;
+  const stack = captureStack(DEFAULT_FRAMES, below);
+  if (stack === 0 && !queuingEvent()) return undefined;
+  const by = ensureEvent();
+  const label = labelOf(type, targetOf(event));
+  return (dispatch = { event, by, label, action: actionOf(by.id, `dispatch ${type}`, stack) });
+}
+
+/** The causes that hooks have left for an event of the browser's. */
+function expectedCauses(event: Event, type: string): Cause[] {
+  const cause = (type === 'message' && linkOfMessage(event)) || causeSetFor(event);
+  return cause === undefined ? findCauses(targetOf(event), type) : [cause];
+}
+
+/** Explains an event of the browser's that no action of the app is known to have caused. */
+function unexpectedCause(event: Event, type: string, label: string): Cause {
+  if (inputTypes[type]) {
+    const cause = actionOf(instantEvent('input', label, true), `dispatch ${type}`);
+    setCause(event, cause);
+    return cause;
+  }
+  const target = targetOf(event);
+  const isOfParsedElement = isElement(target) && isConnected(target);
+  return isOfParsedElement && (type === 'load' || type === 'error') ? startCause() : 0;
+}
+
+/** Begins the event of a listener that the browser calls with none of the app's code beneath. */
+export function enterOutermost(event: Event, type: string, causes?: Cause[]): TracedEvent {
+  const label = labelOf(type, targetOf(event));
+  causes ??= event.isTrusted ? expectedCauses(event, type) : [];
+  if (causes.length === 0 && event.isTrusted) causes = [unexpectedCause(event, type, label)];
+  const listener = beginEvent(kindOf(type), label);
+  for (let i = 0; i < causes.length; i++) edge(causes[i], listener.id, Edge.Trigger);
+  if (isFetchEvent(event)) records.loaded(listener.id, event.request.url);
+  return listener;
+}
+
+/** `below` is the wrapper that the browser has called. */
+export function enterListener(
+  event: Event,
+  type: string,
+  follows: boolean,
+  below: Callable,
+): TracedEvent {
+  // An expected event is the common case, and needs no look at the stack.
+  const causes = event.isTrusted && !runningEvent() ? expectedCauses(event, type) : undefined;
+  const nested = causes?.length ? undefined : findDispatch(event, type, below);
+  return nested ? enterNested(type, nested, follows) : enterOutermost(event, type, causes);
+}
+
+export function installDispatch(): void {
+  onEventEnd(() => (dispatch = undefined));
+  if (!scope.document) return;
+  const onInput = (event: Event): unknown => event.isTrusted && noteInput();
+  for (const type of INTERFERING_INPUT)
+    listen(scope, type, onInput, { capture: true, passive: true });
+}

@@ -1,0 +1,202 @@
+// Elements that load or run something, however they are set up and get into a document.
+import { listenToWindows } from '../contexts/frames';
+import { type Cause, Edge, edge } from '../core/edges';
+import { action, ensureEvent, nestEvent } from '../core/events';
+import {
+  apply,
+  type Around,
+  type Callable,
+  getterOf,
+  instanceTest,
+  list,
+  methodOf,
+  now,
+  SafeMap,
+  SafeWeakMap,
+  type Untyped,
+} from '../core/patch';
+import { callInEvent } from './calls';
+import { expect, expectAll, hasPending } from './causes';
+import { listenForErrors } from './errors';
+import { noteInlineHandler } from './inline-handlers';
+import { recordRequests } from './requests';
+import type { Hook, InterfaceHooks } from './table';
+import { table } from './table.generated';
+
+const ELEMENT = 1;
+const FRAGMENT = 11;
+const CLASSIC_TYPE = /^\s*$|(java|ecma)script\s*$/i;
+const HANDLER_ATTRIBUTE = /[\s"'/]on[a-z]+\s*=/i;
+const HANDLER_NAME = /(^|,)on/;
+const SCRIPT_TAG = /<script/i;
+
+const loaders = new SafeMap<string, InterfaceHooks>();
+for (const row of table.interfaces) row.tags?.forEach((tag) => loaders.set(tag, row));
+const SELECTOR = [...loaders.keys()].join();
+const LOADER_TAG = new RegExp(`<(${[...loaders.keys()].join('|')})\\b`, 'i');
+
+const nodeType = getterOf('Node', 'nodeType');
+const parentOf = getterOf('Node', 'parentNode');
+const connected = getterOf('Node', 'isConnected');
+const tagOf = getterOf('Element', 'localName');
+const firstChild = getterOf('Element', 'firstElementChild');
+const hasAttribute = methodOf('Element', 'hasAttribute');
+const attributeNames = methodOf('Element', 'getAttributeNames');
+const findInElement = methodOf('Element', 'querySelectorAll');
+const findInFragment = methodOf('DocumentFragment', 'querySelectorAll');
+const findInDocument = methodOf('Document', 'querySelectorAll');
+const exec = methodOf('RegExp', 'exec');
+const isScript = instanceTest<HTMLScriptElement>('HTMLScriptElement');
+const isRange = instanceTest<Range>('Range');
+const trustedText = methodOf('TrustedHTML', 'toString');
+const isTrustedHtml = instanceTest('TrustedHTML');
+
+const ranScripts = new SafeWeakMap<object, true>();
+
+/** The type of a node from any window, or 0 for anything else. */
+function typeOfNode(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  try {
+    return nodeType(value);
+  } catch {
+    return 0;
+  }
+}
+
+function findAll(root: unknown, selector: string): ArrayLike<Element> {
+  const type = typeOfNode(root);
+  if (type === ELEMENT) return firstChild(root) ? findInElement(root, selector) : [];
+  if (type === FRAGMENT) return findInFragment(root, selector);
+  return root === document ? findInDocument(root, selector) : [];
+}
+
+/** Records what setting the property of `hook` does. Some elements wait to be in a document. */
+export function noteSource(element: Element, hook: Hook, cause: Cause, time: number): void {
+  const call = { self: element, args: [], result: undefined };
+  if (hook.causes) expectAll(hook.causes, call, cause);
+  const waits = loaders.get(tagOf(element))?.inserted && !connected(element);
+  if (hook.requests && !waits) recordRequests(hook.requests, call, cause, time);
+}
+
+function noteInsertion(element: Element, cause: Cause, time: number): void {
+  const { inserted, requests, hooks = [] } = loaders.get(tagOf(element))!;
+  const call = { self: element, args: [], result: undefined };
+  // One that has no cause yet got its source from HTML, or by being cloned.
+  if (!inserted && hasPending(element)) return;
+  if (inserted) expect(element, inserted, cause);
+  if (requests) recordRequests(requests, call, cause, time);
+  for (let i = 0; i < hooks.length; i++) {
+    const { reflects, causes, requests: source } = hooks[i];
+    if (!reflects || !hasAttribute(element, reflects)) continue;
+    if (causes && !inserted) expectAll(causes, call, cause);
+    if (source) recordRequests(source, call, cause, time);
+  }
+}
+
+function runsAtOnce(element: Element): boolean {
+  if (!isScript(element) || ranScripts.has(element) || hasAttribute(element, 'src')) return false;
+  return exec(CLASSIC_TYPE, element.type) !== null;
+}
+
+/** An inline script runs inside the call that inserts it, so that call is its event. */
+function callAsScript(cause: Cause, original: Callable, self: unknown, args: unknown[]): unknown {
+  const event = nestEvent('script', 'injected script', true);
+  edge(cause, event.id, Edge.Trigger);
+  return callInEvent(event, original, self, args);
+}
+
+/** The elements in `node` for which entering a document matters. */
+function collectLoaders(node: unknown, found: Element[] | undefined): Element[] | undefined {
+  const type = typeOfNode(node);
+  if (type !== ELEMENT && type !== FRAGMENT) return found;
+  const moves = connected(node);
+  const add = (element: Element): void => {
+    if (!moves || loaders.get(tagOf(element))!.inserted) (found ??= list()).push(element);
+  };
+  if (type === ELEMENT && loaders.has(tagOf(node))) add(node as Element);
+  const inside = findAll(node, SELECTOR);
+  for (let i = 0; i < inside.length; i++) add(inside[i]);
+  return found;
+}
+
+export function inserts({ name }: Hook): Around {
+  const around: Around = (original, self, args) => {
+    const place = isRange(self) ? self.startContainer : self;
+    if (typeOfNode(place) === 0 || !connected(place)) return apply(original, self, args);
+    let found: Element[] | undefined;
+    // The second argument of these is a child that is there already.
+    const count = name === 'insertBefore' || name === 'replaceChild' ? 1 : args.length;
+    for (let i = 0; i < count; i++) found = collectLoaders(args[i], found);
+    const fillsScript = !found && isScript(self) && self.text === '';
+    if (fillsScript) (found = list()).push(self);
+    if (!found) return apply(original, self, args);
+
+    const cause = action(name, around);
+    const time = now();
+    found.forEach((element) => noteInsertion(element, cause, time));
+    const scripts = found.filter(
+      (script) => runsAtOnce(script) && (fillsScript || script.textContent),
+    );
+    if (scripts.length === 0) return apply(original, self, args);
+    scripts.forEach((script) => ranScripts.set(script, true));
+    return callAsScript(cause, original, self, args);
+  };
+  return around;
+}
+
+function htmlIn(args: Untyped[]): string {
+  let html = '';
+  for (let i = 0; i < args.length; i++) {
+    if (typeof args[i] === 'string') html += args[i];
+    else if (isTrustedHtml(args[i])) html += trustedText(args[i]);
+  }
+  return html;
+}
+
+/** Gives a function that lists the elements in `root` that are not there now. */
+function watchForNew(root: unknown, selector: string): () => Element[] {
+  const old = new SafeMap<Element, true>();
+  const before = findAll(root, selector);
+  for (let i = 0; i < before.length; i++) old.set(before[i], true);
+  return () => {
+    const added = list<Element>();
+    const after = findAll(root, selector);
+    for (let i = 0; i < after.length; i++) if (!old.has(after[i])) added.push(after[i]);
+    return added;
+  };
+}
+
+function inject(name: string, html: string, call: () => unknown, root: unknown): unknown {
+  const hasHandlers = exec(HANDLER_ATTRIBUTE, html) !== null;
+  if (!hasHandlers && !exec(LOADER_TAG, html)) return call();
+  const cause = action(name);
+  const time = now();
+  const findNew = watchForNew(root, hasHandlers ? '*' : SELECTOR);
+  try {
+    return root === document && exec(SCRIPT_TAG, html)
+      ? callAsScript(cause, call, root, [])
+      : call();
+  } finally {
+    findNew().forEach((element) => {
+      if (loaders.has(tagOf(element))) noteInsertion(element, cause, time);
+      if (hasHandlers && exec(HANDLER_NAME, attributeNames(element)))
+        noteInlineHandler(element, cause);
+    });
+  }
+}
+
+export function injects({ name }: Hook): Around {
+  const reachesSiblings = name === 'outerHTML' || name === 'insertAdjacentHTML';
+  return (original, self, args) => {
+    const root = (reachesSiblings && typeOfNode(self) === ELEMENT && parentOf(self)) || self;
+    const call = (): unknown => apply(original, self, args);
+    if (self !== document) return inject(name, htmlIn(args), call, root);
+    ensureEvent();
+    try {
+      return inject(name, htmlIn(args), call, root);
+    } finally {
+      listenToWindows();
+      listenForErrors();
+    }
+  };
+}

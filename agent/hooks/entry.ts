@@ -1,0 +1,145 @@
+// Begins an event for code that has entered by no hook: a script, a module, an inline handler.
+import { callingPeer } from '../contexts/peers';
+import { startCause } from '../contexts/start';
+import { type CallSite, isAgentSite, isV8, readStack, takeStack } from '../core/call-sites';
+import { isWindow } from '../core/context';
+import { actionOf, type Cause, Edge, edge } from '../core/edges';
+import { beginEvent, onEventEnd, onUnhookedEntry, type TracedEvent } from '../core/events';
+import {
+  getOwnPropertyDescriptor,
+  getterOf,
+  methodOf,
+  now,
+  scope,
+  uncurry,
+} from '../core/pristine';
+import { records } from '../core/sink';
+import { timerOfCode } from './callbacks';
+import { findCauses, findPending } from './causes';
+import { enterOutermost, typeOf } from './dispatch';
+import { importOf } from './imports';
+import { writerOf } from './inline-handlers';
+
+/** Deep enough to reach the bottom of nearly any stack. */
+const ALL_FRAMES = 1000;
+/** How long an async function may go on awaiting plain values and still count as resumed. */
+const RESUME_MS = 250;
+const BEFORE_FRAGMENT = /^[^#]*/;
+
+const currentScript = getterOf('Document', 'currentScript');
+const currentDomEvent = uncurry(getOwnPropertyDescriptor(scope, 'event')?.get);
+const currentTargetOf = getterOf('Event', 'currentTarget');
+const findAll = methodOf('Document', 'querySelectorAll');
+const exec = methodOf('RegExp', 'exec');
+
+/** The event that ended last, if it ran an async function. */
+let suspended: { id: number; end: number } | undefined;
+let hasRunEvent = false;
+
+function begin(kind: string, label: string, causes: (Cause | undefined)[]): TracedEvent {
+  const event = beginEvent(kind, label);
+  for (let i = 0; i < causes.length; i++) edge(causes[i], event.id, Edge.Trigger);
+  event.awaits = kind === 'script' || kind === 'promise';
+  return event;
+}
+
+function beginScript(script: HTMLScriptElement): TracedEvent {
+  const causes = findCauses(script, 'run');
+  const label = typeof script.src === 'string' && script.src ? script.src : scope.location.href;
+  return begin('script', label, causes.length > 0 ? causes : [startCause()]);
+}
+
+function outermostSite(): CallSite | undefined {
+  const sites = readStack(takeStack(ALL_FRAMES));
+  let outermost;
+  for (let i = 0; i < sites.length && !sites[i].isAsync(); i++) {
+    if (!isAgentSite(sites[i]) && sites[i].getLineNumber()) outermost = sites[i];
+  }
+  return outermost;
+}
+
+function isTopOfFile(site: CallSite): boolean {
+  if (site.getFunctionName()) return false;
+  return !isV8 || (site.getEnclosingLineNumber!() === 1 && site.getEnclosingColumnNumber!() === 1);
+}
+
+function findModules(matches: (script: HTMLScriptElement) => boolean): HTMLScriptElement[] {
+  const scripts = isWindow ? findAll(document, 'script[type=module i]') : [];
+  const found: HTMLScriptElement[] = [];
+  for (let i = 0; i < scripts.length; i++)
+    if (matches(scripts[i])) found[found.length] = scripts[i];
+  return found;
+}
+
+/** The inline module that is running: one of the document's, or else the sole one injected. */
+function findInlineModule(url: string): HTMLScriptElement | undefined {
+  const isParsed =
+    url !== '' && exec(BEFORE_FRAGMENT, url)[0] === exec(BEFORE_FRAGMENT, location.href)[0];
+  if (url !== '' && !isParsed) return undefined;
+  const found = findModules((script) => {
+    const injection = findPending(script, 'run');
+    return !script.src && (isParsed ? !injection : injection?.used === false);
+  });
+  if (isParsed || found.length !== 1) return isParsed ? found[0] : undefined;
+  findPending(found[0], 'run')!.used = true;
+  return found[0];
+}
+
+function beginFile(url: string): TracedEvent {
+  const element = findModules((script) => script.src === url)[0];
+  if (element) return beginScript(element);
+  const isWorkersOwn = !isWindow && (url === location.href || !hasRunEvent);
+  const cause = importOf(url) ?? (isWorkersOwn ? startCause() : undefined);
+  const event = begin('script', url, [cause]);
+  if (!cause) records.loaded(event.id, url);
+  return event;
+}
+
+function beginFromStack(): TracedEvent {
+  const site = outermostSite();
+  if (!site) return begin('unknown', '', []);
+  const url = site.getScriptNameOrSourceURL() ?? '';
+  const inlineModule = site.getFunctionName() ? undefined : findInlineModule(url);
+  if (isTopOfFile(site)) {
+    if (inlineModule) return beginScript(inlineModule);
+    return url === '' ? begin('script', 'evaluated code', []) : beginFile(url);
+  }
+  // Every other way to resume an async function has a hook.
+  if (suspended && now() - suspended.end < RESUME_MS && !inlineModule) {
+    return begin('promise', '', [actionOf(suspended.id, 'await')]);
+  }
+  return inlineModule
+    ? beginScript(inlineModule)
+    : begin('unknown', site.getFunctionName() ?? '', []);
+}
+
+function beginInWindow(): TracedEvent | undefined {
+  const script = currentScript(document);
+  if (script) return beginScript(script);
+  const caller = callingPeer();
+  if (caller) return begin('call', 'from another window', [caller]);
+  const domEvent = currentDomEvent(scope);
+  const target = domEvent && currentTargetOf(domEvent);
+  // The agent's own listeners on the window are no inline handlers.
+  if (!target || (target === scope && !outermostSite())) return undefined;
+  const event = enterOutermost(domEvent, typeOf(domEvent));
+  edge(writerOf(target), event.id, Edge.Registration);
+  return event;
+}
+
+function beginUnhooked(): TracedEvent {
+  const event = isWindow ? beginInWindow() : undefined;
+  if (event) return event;
+  const timer = timerOfCode();
+  if (timer && !outermostSite()?.getScriptNameOrSourceURL())
+    return begin('timer', 'setTimeout', [timer]);
+  return beginFromStack();
+}
+
+export function installEntry(): void {
+  onUnhookedEntry(beginUnhooked);
+  onEventEnd((event) => {
+    hasRunEvent = true;
+    suspended = event.awaits ? { id: event.id, end: now() } : undefined;
+  });
+}

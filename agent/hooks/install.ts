@@ -1,0 +1,73 @@
+// Installs the hooks of the table, for the interfaces that this context has.
+import {
+  apply,
+  type Around,
+  construct,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  originalOf,
+  patchConstructor,
+  patchGetter,
+  patchMethod,
+  patchSetter,
+  scope,
+  type Untyped,
+} from '../core/patch';
+import { hookFailed } from '../core/sink';
+import { addReflection } from './attributes';
+import { patchHandler } from './listeners';
+import { makeHook } from './members';
+import type { Hook, InterfaceHooks } from './table';
+import { table } from './table.generated';
+import { hookOnSight } from './unnamed';
+
+const PATCHERS = { call: patchMethod, static: patchMethod, get: patchGetter, set: patchSetter };
+
+/** For a constructor, the place of `this` is taken by `new.target`. */
+const constructOriginal: Around = (original, newTarget, args) =>
+  construct(original, args, newTarget);
+
+/** The default iterator is the very same function as `values` or `entries`. */
+function keepIteratorAlias(owner: Untyped, name: string): void {
+  const alias = getOwnPropertyDescriptor(owner, Symbol.asyncIterator)?.value;
+  if (alias && alias === originalOf(owner[name])) {
+    defineProperty(owner, Symbol.asyncIterator, { value: owner[name] });
+  }
+}
+
+function installHook(type: string, owner: object | undefined, hook: Hook): void {
+  if (hook.access === 'new') {
+    const around = makeHook(hook, constructOriginal);
+    patchConstructor(
+      scope,
+      type,
+      (original, args, newTarget) => around(original, newTarget, args) as object,
+    );
+    return;
+  }
+  // The messages of windows have hooks of their own.
+  if (hook.role === 'posts' && type === 'Window') return;
+  const holder = hook.access === 'static' ? scope[type] : owner;
+  if (!PATCHERS[hook.access](holder, hook.name, makeHook(hook, apply))) return;
+  if (hook.reflects) addReflection(type, hook);
+  if (hook.role === 'iterates') keepIteratorAlias(owner, hook.name);
+}
+
+function installRow(row: InterfaceHooks, owner: object | undefined): void {
+  try {
+    for (const part of [row, ...(row.includes ?? []).map((name) => table.mixins[name])]) {
+      if (owner) part.handlers?.split(' ').forEach((type) => patchHandler(owner, type));
+      part.hooks?.forEach((hook) => installHook(row.name, owner, hook));
+    }
+  } catch (error) {
+    hookFailed(row.name, error);
+  }
+}
+
+export function installTable(): void {
+  for (const row of table.interfaces) {
+    const type = scope[row.name];
+    if (type) installRow(row, row.global ? scope : type.prototype);
+    else hookOnSight(row.name, (prototype) => installRow(row, prototype));
+  }
+}

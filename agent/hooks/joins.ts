@@ -1,0 +1,49 @@
+// Makes Promise.all and its kin joins of the promises that decided them.
+import { actionOf } from '../core/edges';
+import { currentEvent, type Origin, promiseOrigins, queuingEvent } from '../core/events';
+import { apply, list, NativePromise, patchMethod } from '../core/patch';
+import { isPromise } from './calls';
+import { interceptWaiters, react } from './promises';
+
+/** Whether one input decides the result alone by being fulfilled, and by being rejected. */
+const DECIDES_ALONE = {
+  all: { fulfilled: false, rejected: true },
+  allSettled: { fulfilled: false, rejected: false },
+  any: { fulfilled: true, rejected: false },
+  race: { fulfilled: true, rejected: true },
+};
+
+function patchJoin(name: keyof typeof DECIDES_ALONE): void {
+  const rule = DECIDES_ALONE[name];
+  const label = `Promise.${name}`;
+  patchMethod(NativePromise, name, (original, self, args) => {
+    const join: Origin = { label, event: currentEvent(), causes: list(), joins: true };
+    let decided = false;
+    let lastSettler = 0;
+
+    const settled = (input: object, alone: boolean): void => {
+      if (decided) return;
+      decided = alone;
+      if (alone) join.causes.length = lastSettler = 0;
+      const causes = promiseOrigins.get(input)?.causes ?? [];
+      for (let i = 0; i < causes.length; i++) join.causes.push(causes[i]);
+      const settler = queuingEvent()?.id;
+      if (!settler || settler === join.event || settler === lastSettler) return;
+      join.causes.push(actionOf((lastSettler = settler), 'resolve'));
+    };
+    const addInput = (input: object): void =>
+      react(
+        input,
+        () => settled(input, rule.fulfilled),
+        () => settled(input, rule.rejected),
+      );
+
+    const result = interceptWaiters(addInput, () => apply(original, self, args));
+    if (isPromise(result)) promiseOrigins.set(result, join);
+    return result;
+  });
+}
+
+export function installJoins(): void {
+  for (const name in DECIDES_ALONE) patchJoin(name as keyof typeof DECIDES_ALONE);
+}

@@ -1,0 +1,173 @@
+// Follows promises, with native `await`, and without replacing a promise or a callback.
+//
+// Both `await` and `then` read the promise's `constructor` just before they add their reaction. A
+// getter there adds the agent's reaction first, which therefore runs just before the app's.
+import { type RawStack, readStack, takeStack } from '../core/call-sites';
+import { actionOf, Edge, edge } from '../core/edges';
+import {
+  beginEvent,
+  ensureEvent,
+  onEventSwitch,
+  type Origin,
+  promiseOrigins,
+  queuingEvent,
+  resumeQueuer,
+  runningEvent,
+  type TracedEvent,
+} from '../core/events';
+import {
+  apply,
+  type Callable,
+  defineProperty,
+  list,
+  methodOf,
+  NativePromise,
+  patchMethod,
+} from '../core/patch';
+import { captureStack, DEFAULT_FRAMES, internSites } from '../core/stack';
+import { hasImported } from './imports';
+
+/** A `then` or an `await`. Most go on in their own event, and then nothing is recorded of them. */
+interface Waiter {
+  event: number;
+  /** Kept until the event stops running, when it is clear that the action is needed. */
+  promise: object | undefined;
+  stack: RawStack | undefined;
+  action: number;
+  /** The event in which it went on, if that was a new one. */
+  continuation: TracedEvent | undefined;
+}
+
+/** A loop of `await` within one event stops paying for stacks after this many that were not needed. */
+const UNNEEDED_STACKS = 200;
+
+const nativeThen = methodOf('Promise', 'then');
+const includes = methodOf('String', 'includes');
+
+const fresh = list<Waiter>();
+let unneededStacks = 0;
+let quiet = false;
+let intercept: ((promise: object) => void) | undefined;
+
+/** Adds a reaction of the agent's own. */
+export function react(
+  promise: object,
+  fulfilled: (value: unknown) => void,
+  rejected = fulfilled,
+): void {
+  const before = quiet;
+  quiet = true;
+  try {
+    nativeThen(promise, fulfilled, rejected);
+  } catch {
+    // It only inherits from Promise.prototype.
+  } finally {
+    quiet = before;
+  }
+}
+
+/** Runs `body`, and gives `handler` the promises that are waited for meanwhile. */
+export function interceptWaiters<T>(handler: (promise: object) => void, body: () => T): T {
+  const before = intercept;
+  intercept = handler;
+  try {
+    return body();
+  } finally {
+    intercept = before;
+  }
+}
+
+function recordWaiter(waiter: Waiter): void {
+  const { promise, stack } = waiter;
+  if (!promise) return;
+  if (promiseOrigins.get(promise)?.event !== waiter.event || stack) {
+    const sites = stack ? readStack(stack) : [];
+    const isThen = sites.length > 0 && includes(`${sites[0].getFunctionName()}`, 'then');
+    waiter.action = actionOf(waiter.event, isThen ? 'then' : 'await', internSites(sites));
+  }
+  waiter.promise = waiter.stack = undefined;
+  // The app's reaction has been added by now, so this one runs just after it.
+  react(promise, () => {
+    if (waiter.continuation && waiter.continuation === runningEvent()) resumeQueuer();
+  });
+}
+
+function recordFreshWaiters(): void {
+  unneededStacks = 0;
+  if (fresh.length === 0) return;
+  fresh.forEach(recordWaiter);
+  fresh.length = 0;
+}
+
+/** Goes on in the event that settled the promise, if that has the waiter's causes anyway. */
+function continueInSettler(waiter: Waiter, settler: TracedEvent): boolean {
+  if (settler.marked || (settler.id !== waiter.event && settler.waiter !== waiter.event))
+    return false;
+  if (waiter.stack) unneededStacks++;
+  waiter.promise = waiter.stack = undefined;
+  while (fresh.length > 0 && !fresh[fresh.length - 1].promise) fresh.pop();
+  resumeQueuer();
+  settler.active = settler.awaits = true;
+  return true;
+}
+
+function proceed(waiter: Waiter, origin: Origin | undefined): void {
+  const settler = queuingEvent();
+  const causes = origin?.causes ?? [];
+  if (causes.length === 0 && settler && continueInSettler(waiter, settler)) return;
+
+  const event = (waiter.continuation = beginEvent('promise', origin?.label ?? ''));
+  event.waiter = waiter.event;
+  event.awaits = true;
+  for (let i = 0; i < causes.length; i++) {
+    edge(causes[i], event.id, origin!.joins ? Edge.Join : Edge.Trigger);
+  }
+  // A waiter that came last, to a promise that had settled already, is what made this happen.
+  const cameLast = settler ? settler.id <= waiter.event : !origin && hasImported(waiter.event);
+  edge(waiter.action, event.id, cameLast ? Edge.Trigger : Edge.Registration);
+  if (settler && !cameLast && !(origin?.joins && causes.length > 0)) {
+    edge(actionOf(settler.id, 'resolve'), event.id, Edge.Trigger);
+  }
+}
+
+/** Makes what is about to wait for `promise` go on in an event with the right causes. */
+export function watch(promise: object, below: Callable): void {
+  const event = ensureEvent().id;
+  const origin = promiseOrigins.get(promise);
+  const needsStack = origin?.event !== event && unneededStacks < UNNEEDED_STACKS;
+  const stack = needsStack ? takeStack(DEFAULT_FRAMES, below) : undefined;
+  const waiter: Waiter = { event, promise, stack, action: 0, continuation: undefined };
+  fresh.push(waiter);
+  react(promise, () => proceed(waiter, origin));
+}
+
+function installGetter(): void {
+  const { prototype } = NativePromise;
+  function get(this: object): unknown {
+    if (quiet || this === prototype) return NativePromise;
+    if (intercept) intercept(this);
+    // With no event and no code of the app on the stack, it is the agent that waits.
+    else if (runningEvent() || captureStack() !== 0) watch(this, get);
+    return NativePromise;
+  }
+  function set(this: object, value: unknown): void {
+    const enumerable = this !== prototype;
+    defineProperty(this, 'constructor', { value, writable: true, configurable: true, enumerable });
+  }
+  defineProperty(prototype, 'constructor', { get, set });
+}
+
+export function installPromises(): void {
+  installGetter();
+  onEventSwitch(recordFreshWaiters);
+  // This reads the constructor too, but adds no reaction: one of ours would hide a rejection.
+  patchMethod(NativePromise, 'resolve', (original, self, args) => {
+    const before = quiet;
+    quiet = true;
+    try {
+      return apply(original, self, args);
+    } finally {
+      quiet = before;
+    }
+  });
+}
