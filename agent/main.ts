@@ -24,6 +24,7 @@ import { installAtomics } from './messages/atomics';
 import { hideEnvelopes } from './messages/envelope';
 import { installChannels } from './messages/ports';
 import { installWindowMessages } from './messages/windows';
+import { installWasm } from './wasm/index';
 
 export { control } from './core/control';
 
@@ -41,6 +42,7 @@ function installHooks(): void {
   installJspi();
   installJoins();
   installPromises();
+  installWasm();
 }
 
 function start(): void {

@@ -1,0 +1,13 @@
+// Starts the agent's hooks on WebAssembly.
+import { scope } from '../core/pristine';
+import { setWasmFrameMapper } from '../core/stack';
+import { patchWebAssembly } from './api';
+import { installCounters } from './counters';
+import { mapFrame } from './frames';
+
+export function installWasm(): void {
+  if (!scope.WebAssembly) return;
+  installCounters();
+  setWasmFrameMapper(mapFrame);
+  patchWebAssembly();
+}
