@@ -102,6 +102,7 @@ static void add_to_node(struct fold_node *node, const struct graph *graph, uint3
     node->has_one_label &= event->label == graph->events.items[node->events.items[0]].label;
     node->has_root |= event->is_root;
     node->has_unknown |= !graph_cause_is_known(graph, index);
+    node->has_error |= notes_signature(graph, index, false) != 0;
     cost_add_event(&node->cost, graph, index);
 }
 

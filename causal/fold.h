@@ -8,6 +8,7 @@ struct fold_node {
     struct cost cost;
     bool has_one_label;
     bool has_root;
+    bool has_error;
     bool has_unknown; // an event whose cause is unknown
     VEC(uint32_t) events;
 };

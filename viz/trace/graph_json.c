@@ -67,7 +67,7 @@ void json_action_members(struct json *json, const struct graph *graph, const str
     json_stack(json, "stack", graph_stack(graph, edge->from, action->stack));
 }
 
-static void write_index(struct json *json, const char *key, uint32_t index)
+void json_index(struct json *json, const char *key, uint32_t index)
 {
     if (index == NO_INDEX)
         json_null(json, key);
@@ -87,8 +87,17 @@ void json_request_members(struct json *json, const struct graph *graph,
     json_integer(json, "status", request->status);
     if (request->failure)
         json_string(json, "failure", graph_text(graph, request->failure));
-    write_index(json, "event", request->event);
-    write_index(json, "parent", request->parent);
+    json_index(json, "event", request->event);
+    json_index(json, "parent", request->parent);
+}
+
+void json_cost_members(struct json *json, struct cost cost)
+{
+    json_integer(json, "events", (int64_t)cost.events);
+    json_integer(json, "time_us", (int64_t)cost.time_us);
+    json_integer(json, "wasm_calls", (int64_t)cost.wasm_calls);
+    json_integer(json, "requests", (int64_t)cost.requests);
+    json_integer(json, "bytes", (int64_t)cost.bytes);
 }
 
 void json_warnings_member(struct json *json, const struct graph *graph)
@@ -112,19 +121,23 @@ static void write_contexts(struct json *json, const struct graph *graph)
     json_close_array(json);
 }
 
+void json_edge(struct json *json, const struct graph *graph, const struct edge *edge, uint32_t to)
+{
+    json_open_object(json, NULL);
+    json_integer(json, "from", edge->from);
+    json_integer(json, "to", to);
+    json_string(json, "kind", edge_kind_name(edge->kind));
+    json_action_members(json, graph, edge);
+    json_close_object(json);
+}
+
 static void write_edges_to(struct json *json, const struct graph *graph, uint32_t event,
                            const bool *shown)
 {
     struct edges edges = graph_edges(graph, event);
     for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
-        if (shown && !shown[edge->from])
-            continue;
-        json_open_object(json, NULL);
-        json_integer(json, "from", edge->from);
-        json_integer(json, "to", event);
-        json_string(json, "kind", edge_kind_name(edge->kind));
-        json_action_members(json, graph, edge);
-        json_close_object(json);
+        if (!shown || shown[edge->from])
+            json_edge(json, graph, edge, event);
     }
 }
 

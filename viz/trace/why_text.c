@@ -1,0 +1,279 @@
+// Tells a chain from the top down: the finding, then each event and the line that led to the next.
+#include <inttypes.h>
+
+#include "causal/chain.h"
+#include "viz/stack_text.h"
+#include "viz/trace/why.h"
+#include "viz/trace/wording.h"
+#include "viz/units.h"
+
+enum { NAMES_SHOWN = 6, OTHER_EDGES_SHOWN = 4, NAME_WIDTH = 100 };
+
+struct telling {
+    struct terminal out;
+    const struct graph *graph;
+    const struct why *why;
+    const char *margin;
+};
+
+static void begin_line(const struct telling *telling, enum style style, const char *word)
+{
+    terminal_print(&telling->out, STYLE_FAINT, "%s", telling->margin);
+    terminal_print(&telling->out, style, "%s", word);
+}
+
+static void end_line(const struct telling *telling)
+{
+    putc('\n', telling->out.stream);
+}
+
+static void quote(const struct telling *telling, enum style style, struct caption caption)
+{
+    terminal_quote(&telling->out, style, caption.text);
+}
+
+static void print_place(const struct telling *telling, struct stack stack)
+{
+    const struct frame *frame = stack_culprit(stack);
+    if (!frame)
+        return;
+    terminal_print(&telling->out, STYLE_PLAIN, " at ");
+    quote(telling, STYLE_PLACE, frame_place(frame));
+    if (*frame->function)
+        quote(telling, STYLE_PLAIN, format_caption(" in %s", frame->function));
+}
+
+// Ends a line with the place of a stack, and shows its source and its other frames below.
+static void print_code(const struct telling *telling, struct stack stack)
+{
+    print_place(telling, stack);
+    end_line(telling);
+    struct caption margin = format_caption("%s  ", telling->margin);
+    if (stack.count)
+        print_source(&telling->out, stack_culprit(stack), margin.text);
+    if (stack.count > 1)
+        print_stack(&telling->out, stack, margin.text, telling->why->unfolded);
+}
+
+static void print_action(const struct telling *telling, uint32_t event, uint32_t index)
+{
+    const struct action *action = graph_action(telling->graph, event, index);
+    begin_line(telling, STYLE_PLAIN, "");
+    quote(telling, STYLE_STRONG, cut_caption(graph_text(telling->graph, action->name), NAME_WIDTH));
+    print_code(telling, graph_stack(telling->graph, event, action->stack));
+}
+
+static void print_names(const struct telling *telling, uint32_t event, enum note_kind kind,
+                        const char *heading)
+{
+    const struct note *wanted = telling->why->selection.note;
+    size_t count = 0;
+    size_t left_out = 0;
+    struct notes notes = graph_notes(telling->graph, event);
+    for (const struct note *note = notes.first; note < notes.end; note++) {
+        if (note->kind != kind)
+            continue;
+        if (count >= NAMES_SHOWN && note != wanted && !telling->why->unfolded) {
+            left_out++;
+            continue;
+        }
+        if (count++)
+            terminal_print(&telling->out, STYLE_PLAIN, ", ");
+        else
+            begin_line(telling, STYLE_FAINT, heading);
+        quote(telling, note == wanted ? STYLE_STRONG : STYLE_PLAIN,
+              cut_caption(graph_text(telling->graph, note->name), NAME_WIDTH));
+        if (note->count > 1)
+            terminal_print(&telling->out, STYLE_FAINT, " ×%s", in_count(note->count, "").text);
+    }
+    if (left_out)
+        terminal_print(&telling->out, STYLE_FAINT, ", and %zu more", left_out);
+    if (count)
+        end_line(telling);
+}
+
+static void print_other_edges(const struct telling *telling, const struct step *step)
+{
+    static const char *const HEADINGS[EDGE_KINDS] = {"also needed ", "registered by ", "also waited for "};
+    const struct graph *graph = telling->graph;
+    size_t count = 0;
+    struct edges edges = graph_edges(graph, step->event);
+    for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
+        if (edge == step->edge || (count++ >= OTHER_EDGES_SHOWN && !telling->why->unfolded))
+            continue;
+        const struct action *action = graph_action(graph, edge->from, edge->action);
+        struct stack stack = graph_stack(graph, edge->from, action->stack);
+        begin_line(telling, STYLE_FAINT, HEADINGS[edge->kind]);
+        quote(telling, STYLE_PLAIN,
+              format_caption("#%u %s: %s", edge->from, event_caption(graph, edge->from).text,
+                             graph_text(graph, action->name)));
+        print_place(telling, stack);
+        end_line(telling);
+
+        // Where input calls a listener directly, this is the only line of code that there is to show.
+        bool is_only_code = !step->edge || !graph_action(graph, step->edge->from, step->edge->action)->stack;
+        if (stack.count && edge->kind == EDGE_REGISTRATION && is_only_code)
+            print_source(&telling->out, stack_culprit(stack), format_caption("%s  ", telling->margin).text);
+    }
+    if (count > OTHER_EDGES_SHOWN && !telling->why->unfolded) {
+        begin_line(telling, STYLE_FAINT, format_caption("and %zu more\n", count - OTHER_EDGES_SHOWN).text);
+    }
+}
+
+static void print_event(const struct telling *telling, const struct step *step)
+{
+    const struct graph *graph = telling->graph;
+    const struct event *event = &graph->events.items[step->event];
+    terminal_print(&telling->out, STYLE_FAINT, "#%u ", step->event);
+    quote(telling, STYLE_STRONG, event_caption(graph, step->event));
+    if (event->is_root)
+        terminal_print(&telling->out, STYLE_GOOD, "  root cause");
+    else if (!step->edge)
+        terminal_print(&telling->out, STYLE_WARNING, "  cause unknown");
+    terminal_print(&telling->out, STYLE_FAINT, "  (at %s, took %s", moment_caption(event->start_us).text,
+                   in_time(event->duration_us).text);
+    if (graph->contexts.count > 1)
+        quote(telling, STYLE_FAINT, format_caption(", in %s", context_caption(graph, event->context).text));
+    terminal_print(&telling->out, STYLE_FAINT, ")\n");
+    print_other_edges(telling, step);
+    print_names(telling, step->event, NOTE_MARK, "marks ");
+    print_names(telling, step->event, NOTE_EXPORT, "calls Wasm: ");
+    print_names(telling, step->event, NOTE_IMPORT, "Wasm calls out: ");
+}
+
+static void print_loop(const struct telling *telling, const struct step *step)
+{
+    const struct graph *graph = telling->graph;
+    terminal_print(&telling->out, STYLE_FAINT, "#%u ", step->first_event);
+    quote(telling, STYLE_STRONG, event_caption(graph, step->first_event));
+    terminal_print(&telling->out, STYLE_FAINT, "  (at %s)\n",
+                   moment_caption(graph->events.items[step->first_event].start_us).text);
+    terminal_print(&telling->out, STYLE_PLAIN, " ┊  a loop: it comes round %s", in_count(step->turns, "time").text);
+    if (step->skipped >= step->turns) {
+        quote(telling, STYLE_PLAIN,
+              format_caption(", by way of %s", event_caption(graph, step->edge->from).text));
+    }
+    terminal_print(&telling->out, STYLE_FAINT, " (--all shows each)\n ▼\n");
+}
+
+static void print_errors(const struct telling *telling, uint32_t event)
+{
+    const struct note *wanted = telling->why->selection.note;
+    struct notes notes = graph_notes(telling->graph, event);
+    for (const struct note *note = notes.first; note < notes.end; note++) {
+        if (note->kind != NOTE_ERROR || (wanted && wanted->kind == NOTE_ERROR && note != wanted))
+            continue;
+        begin_line(telling, STYLE_BAD, "throws ");
+        quote(telling, STYLE_STRONG, format_caption("%s", graph_text(telling->graph, note->name)));
+        print_code(telling, graph_stack(telling->graph, event, note->detail));
+    }
+}
+
+// From the action, through the style sheets, modules and redirects that lay between.
+static void print_request(const struct telling *telling, const struct request *request)
+{
+    const struct graph *graph = telling->graph;
+    VEC(const struct request *) way = {0};
+    for (const struct request *at = request; at;) {
+        vec_push(&way, at);
+        const struct request *parent = at->parent == NO_INDEX ? NULL : &graph->requests.items[at->parent];
+        at = parent && parent->event == at->event && parent->action == at->action ? parent : NULL;
+    }
+    print_action(telling, request->event, request->action);
+    for (size_t i = way.count; i-- > 0;) {
+        const struct request *at = way.items[i];
+        begin_line(telling, STYLE_FAINT,
+                   at->is_redirect ? "which redirects to " : i + 1 < way.count ? "which loads " : "loads ");
+        quote(telling, STYLE_STRONG, url_caption(graph, graph_text(graph, at->url)));
+        if (at->failure)
+            quote(telling, STYLE_BAD, format_caption("  %s", graph_text(graph, at->failure)));
+        else if (at->status)
+            terminal_print(&telling->out, STYLE_FAINT, "  (status %u, %s)", at->status, in_bytes((double)at->bytes).text);
+        end_line(telling);
+    }
+    vec_free(&way);
+}
+
+static struct caption subject_caption(const struct why *why)
+{
+    const struct graph *graph = why->graph;
+    const struct note *note = why->selection.note;
+    if (why->selection.request)
+        return format_caption("the request for %s", url_caption(graph, graph_text(graph, why->selection.request->url)).text);
+    if (!note)
+        return format_caption("#%u %s", why->selection.event, event_caption(graph, why->selection.event).text);
+    struct caption name = cut_caption(graph_text(graph, note->name), NAME_WIDTH);
+    if (note->kind == NOTE_EXPORT)
+        return format_caption("the call to %s in %s", name.text, graph_module(graph, why->selection.event, note));
+    return format_caption("the %s \"%s\"", note->kind == NOTE_MARK ? "mark" : "error", name.text);
+}
+
+static void print_finding(const struct telling *telling, const struct chain *chain)
+{
+    const struct graph *graph = telling->graph;
+    const struct selection *selection = &telling->why->selection;
+    uint32_t first = chain->steps.items[0].event;
+    const struct event *root = &graph->events.items[first];
+    uint64_t start = graph->events.items[selection->event].start_us;
+    bool is_whole_event = !selection->note && !selection->request;
+    quote(telling, STYLE_STRONG, subject_caption(telling->why));
+    if (first == selection->event && is_whole_event) {
+        terminal_print(&telling->out, root->is_root ? STYLE_GOOD : STYLE_WARNING, "%s",
+                       root->is_root ? " is a root cause" : " has an unknown cause");
+    } else {
+        terminal_print(&telling->out, STYLE_PLAIN, root->is_root ? " comes from " : " goes back to ");
+        quote(telling, root->is_root ? STYLE_GOOD : STYLE_WARNING, event_caption(graph, first));
+        if (start > root->start_us)
+            terminal_print(&telling->out, STYLE_PLAIN, ", %s earlier", in_time((double)(start - root->start_us)).text);
+        if (!root->is_root)
+            terminal_print(&telling->out, STYLE_WARNING, ", whose cause is unknown");
+    }
+    end_line(telling);
+    if (selection->matches > 1) {
+        terminal_print(&telling->out, STYLE_FAINT, "note: this is match %s of %s; add #N for another\n",
+                       in_count(selection->ordinal, "").text, in_count(selection->matches, "").text);
+    }
+    end_line(telling);
+}
+
+static void print_subject(struct telling *telling, const struct why_subject *subject)
+{
+    telling->margin = "";
+    terminal_quote(&telling->out, STYLE_STRONG, subject->text);
+    print_code(telling, subject->stack);
+    if (subject->doubt) {
+        terminal_print(&telling->out, STYLE_WARNING, "note: ");
+        terminal_quote(&telling->out, STYLE_PLAIN, subject->doubt);
+        end_line(telling);
+    }
+    if (telling->why->selection.event != NO_INDEX)
+        terminal_print(&telling->out, STYLE_PLAIN, "\nIts event, ");
+}
+
+void write_why_text(FILE *stream, const struct why *why)
+{
+    struct telling telling = {terminal_of(stream), why->graph, why};
+    uint32_t event = why->selection.event;
+    if (why->subject.member)
+        print_subject(&telling, &why->subject);
+    if (event == NO_INDEX)
+        return;
+    struct chain chain = why->unfolded ? chain_of(why->graph, event) : chain_folded(why->graph, event);
+    print_finding(&telling, &chain);
+    for (size_t i = 0; i < chain.steps.count; i++) {
+        const struct step *step = &chain.steps.items[i];
+        if (step->edge) {
+            const struct edge *entry = graph_cause(why->graph, step->first_event);
+            print_action(&telling, entry->from, entry->action);
+            terminal_print(&telling.out, STYLE_FAINT, " ▼\n");
+        }
+        if (step->turns > 1)
+            print_loop(&telling, step);
+        telling.margin = i + 1 < chain.steps.count ? " │  " : "    ";
+        print_event(&telling, step);
+    }
+    if (why->selection.request)
+        print_request(&telling, why->selection.request);
+    print_errors(&telling, event);
+    chain_free(&chain);
+}
