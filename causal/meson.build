@@ -10,6 +10,7 @@ sources += files(
   'graph.c',
   'order.c',
   'requests.c',
+  'search.c',
   'select.c',
   'timetable.c',
 )

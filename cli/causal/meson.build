@@ -1,5 +1,1 @@
-sources += files('graph.c')
-sources += files('events.c')
-sources += files('why.c')
-sources += files('blame.c')
-sources += files('report.c')
+sources += files('blame.c', 'events.c', 'graph.c', 'job.c', 'report.c', 'why.c')

@@ -1,12 +1,78 @@
 // wcause why
-#include "cli/command.h"
+#include "viz/trace/why.h"
+#include "cli/causal/job.h"
+#include "cli/format.h"
+#include "cli/output/symbols.h"
+#include "viz/trace/dot.h"
 
-static enum status run(const void *settings, struct words arguments, struct error *error)
+struct settings {
+    const char *output;
+    const char *format;
+    bool all;
+};
+
+static const struct why_format {
+    struct format format;
+    void (*write)(FILE *stream, const struct why *why);
+    bool (*draw)(FILE *stream, const struct graph *graph, struct fold_settings settings, struct error *error);
+} FORMATS[] = {
+    {{"text", ".txt "}, .write = write_why_text},
+    {{"json", ".json "}, .write = write_why_json},
+    {{"dot", ".dot .gv "}, .draw = write_dot},
+    {{"svg", ".svg "}, .draw = write_svg},
+};
+
+static bool write_why(struct job *job, const struct settings *settings, const struct why *why, struct error *error)
 {
-    (void)settings;
-    (void)arguments;
-    error_set(error, "why is not built yet");
-    return STATUS_FAILED;
+    const struct why_format *format = format_choose(FORMATS, settings->format, settings->output);
+    if (format->write) {
+        format->write(job->output.stream, why);
+        return true;
+    }
+    if (why->selection.event == NO_INDEX)
+        return fail(error, "there is no chain to draw: the event is not known\nUse --format text.");
+    bool *shown = events_before(why->graph, why->selection.event);
+    bool ok = format->draw(job->output.stream, why->graph,
+                           (struct fold_settings){shown, why->selection.event, settings->all}, error);
+    free(shown);
+    return ok;
 }
 
-const struct command WHY_COMMAND = {"why", "", 0, 99, "", "", "", .run = run};
+static enum status run_why(const void *data, struct words arguments, struct error *error)
+{
+    const struct settings *settings = data;
+    struct job job = {0};
+    struct why why = {.graph = &job.graph, .unfolded = settings->all};
+    bool ok = job_begin(&job, arguments.items[0], settings->output, error) &&
+              select_event(&job.graph, arguments.items[1], &why.selection, error);
+    if (ok) {
+        symbols_resolve_trace(&job.graph.trace);
+        ok = write_why(&job, settings, &why, error);
+    }
+    return job_end(&job, ok, error);
+}
+
+#define FIELD(name) offsetof(struct settings, name)
+
+static const struct option OPTIONS[] = {
+    {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the answer here.", 'o'},
+    {"format", OPTION_TEXT, FIELD(format), "text|json|dot|svg", "Default: by the extension of -o, or else text."},
+    {"all", OPTION_FLAG, FIELD(all), NULL, "Show each turn of a loop, and library frames."},
+    {0},
+};
+
+const struct command WHY_COMMAND = {
+    .name = "why",
+    .arguments = "TRACE EVENT",
+    .least_arguments = 2,
+    .most_arguments = 2,
+    .summary = "Explain an event, from its root cause on",
+    .description = "Shows each step from the root cause to EVENT, with the action, stack and line of source "
+                   "that led to the next.\n" EVENT_FORMS,
+    .examples = "wcause why trace.bin error\n"
+                "wcause why trace.bin wasm:sqlite3_step#3\n"
+                "wcause why trace.bin request:tracker.js --format json",
+    .settings_size = sizeof(struct settings),
+    .groups = {{OPTIONS}},
+    .run = run_why,
+};

@@ -16,6 +16,7 @@ struct open_request {
     uint64_t key;
     double started; // in seconds, on the browser's monotonic clock
     struct transfer_end_record end;
+    bool is_tab;
 };
 
 struct network {
@@ -132,7 +133,7 @@ static void begin(struct network *network, struct news news, const char *url,
     map_set(&network->open_by_key, news.key, (uint32_t)network->open.count);
     vec_push(&network->open,
              (struct open_request){news.key, json_number_at(news.parameters, "timestamp"),
-                                   {.transfer = ++network->transfer_count}});
+                                   {.transfer = ++network->transfer_count}, record.flags & TAB_FLAG});
 }
 
 static void end(struct network *network, struct open_request *request)
@@ -189,8 +190,11 @@ static void on_socket(struct network *network, struct news news)
 
 static void on_response(struct network *network, struct news news)
 {
-    (void)network;
     take_response(news.request, json_at(news.parameters, "response"));
+    if (news.request->is_tab && news.request->end.status >= 400) {
+        session_warn(network->session, "%s answered with status %u",
+                     json_string_at(news.parameters, "response.url"), (unsigned)news.request->end.status);
+    }
 }
 
 static void on_data(struct network *network, struct news news)

@@ -1,28 +1,28 @@
 // Says in a few lines what each node and edge stands for.
 #include "viz/trace/dot_label.h"
 
-#include "base/text.h"
-#include "causal/chain.h"
+#include "viz/html/html.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
 enum { LINE_WIDTH = 44, NAMES_SHOWN = 3, WARNINGS_SHOWN = 4 };
 
-// Graphviz replaces \N, \G and their kin even in HTML-like labels, and its XML parser refuses
-// control characters.
+// Graphviz replaces \N, \G and their kin even in HTML-like labels, so backslashes are doubled.
 void label_text(struct buffer *label, const char *text)
 {
-    for (struct cursor cursor = cursor_of(bytes_of(text)); cursor_left(&cursor);) {
-        uint32_t character = utf8_next(&cursor);
-        if (is_unprintable(character) || character == '\n' || character == '\t')
-            buffer_printf(label, character < 0x100 ? "\\\\x%02x" : "\\\\u%04x", character);
-        else if (character == '\\')
-            buffer_text(label, "\\\\");
-        else if (character < 0x80 && strchr("<>&\"'[]", (int)character))
-            buffer_printf(label, "&#%u;", character);
-        else
-            utf8_append(label, character);
+    char *markup = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&markup, &size);
+    if (!stream)
+        memory_exhausted(strlen(text));
+    html_text(stream, bytes_of(text));
+    fclose(stream);
+    for (size_t i = 0; i < size; i++) {
+        if (markup[i] == '\\')
+            buffer_byte(label, '\\');
+        buffer_byte(label, markup[i] == '\n' || markup[i] == '\t' ? ' ' : (uint8_t)markup[i]);
     }
+    free(markup);
 }
 
 static void add_line(struct buffer *label, const char *colour, const char *text, size_t width)

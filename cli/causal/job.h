@@ -1,0 +1,25 @@
+// What each command that answers from a trace does first and last.
+#pragma once
+
+#include "base/file.h"
+#include "cli/command.h"
+#include "causal/select.h"
+
+// A zeroed job has not begun.
+struct job {
+    struct graph graph;
+    struct output output;
+};
+
+// Opens the output, which may be NULL, and reads the trace. Follow it with job_end, whatever it gives.
+bool job_begin(struct job *job, const char *trace_path, const char *output_path, struct error *error)
+    MUST_CHECK;
+
+// Repeats the trace's warnings, keeps the output if all went well, and frees the job.
+enum status job_end(struct job *job, bool ok, struct error *error);
+
+#define EVENT_FORMS                                                                                \
+    "EVENT is an id from `wcause events`; mark:NAME, where the page called performance.mark; "     \
+    "wasm:EXPORT, a call into Wasm; request:URL-PART; error, an uncaught error or trap; or "       \
+    "replay:N, the Nth host interaction of a replay. Where a name has several matches, the first " \
+    "is taken, and #N after it takes the Nth."
