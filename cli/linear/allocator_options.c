@@ -1,6 +1,8 @@
 // The options by which a user names an allocator that cannot be found.
 #include "cli/linear/allocator_options.h"
 
+#include "wasm/heap/named.h"
+
 #define FIELD(name) offsetof(struct allocator_options, name)
 
 const struct option ALLOCATOR_OPTIONS[] = {
@@ -31,5 +33,6 @@ bool allocator_options_text(const struct allocator_options *options, struct buff
     add_lines(text, "memalign", options->memaligns);
     if (text->size > start && (!options->mallocs.count || !options->frees.count))
         return fail(error, "to name an allocator, give both --malloc and --free");
-    return true;
+    struct bytes lines = {text->data ? text->data + start : NULL, text->size - start};
+    return allocator_add_named(NULL, lines, NULL, error);
 }

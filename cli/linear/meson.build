@@ -1,1 +1,1 @@
-sources += files('allocator_options.c', 'inspect.c')
+sources += files('allocator_options.c', 'inspect.c', 'inspection.c')

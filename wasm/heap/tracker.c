@@ -1,0 +1,230 @@
+// The list of live blocks. It is built as a Wasm module of its own, whose exports a rewritten
+// allocator imports, so a malloc never leaves Wasm.
+//
+// An entry's place follows from its block's address. Threads therefore need no lock: a block is
+// listed after the allocator hands it out and struck before the allocator gets it back. They share
+// this module's memory, so nothing here may use the C stack or static variables.
+#include <stdint.h>
+
+#define EXPORT(name) __attribute__((export_name(#name))) name
+
+enum {
+    PAGE_BITS = 16,
+    GRANULE_BITS = 3, // no two blocks start within one granule
+    GRANULES = 1 << (PAGE_BITS - GRANULE_BITS),
+    PAGES = 1 << 18, // engines allow 16 GiB
+
+    CONTEXT_BITS = 18,
+    CONTEXTS = 1 << CONTEXT_BITS,
+    PROBES = 8,
+    LAST_ROUND = (1 << (31 - CONTEXT_BITS)) - 1,
+    SAMPLES = 1 << 20,
+    LARGEST_SIZE = (1 << (32 - GRANULE_BITS)) - 1,
+
+    // A stack costs tens of microseconds, so each round may take only so many.
+    SAMPLES_A_ROUND = 60000,
+    NEW_CONTEXT_SAMPLES_A_ROUND = 1000,
+
+    // An aligned block lies no further than this into the larger one that it was cut from.
+    LARGEST_ALIGNMENT = 4096,
+};
+
+// A site is a round and a calling context, or else this bit and the number of a sample.
+static const uint32_t SAMPLED = UINT32_C(1) << 31;
+
+struct entry {
+    uint32_t extent; // the size above the address's low bits; 0 where no block starts
+    uint32_t site;
+};
+
+struct context {
+    uint32_t hash;
+    int32_t quota; // of samples, in this round
+};
+
+struct state {
+    uint32_t round;
+    int32_t samples_left;
+    int32_t new_context_samples_left;
+    uint32_t sample_count;
+    uint32_t unknown_frees;
+    uint32_t unlisted_blocks;
+    struct entry *pages[PAGES];
+    struct context contexts[CONTEXTS];
+    uint32_t site_of_sample[SAMPLES];
+};
+
+// At a fixed address, since the linker would clear a variable each time that a thread starts.
+static struct state *const state = (struct state *)(1 << PAGE_BITS); // NOLINT(*-int-to-ptr)
+_Static_assert(sizeof *state + (1 << PAGE_BITS) <= INITIAL_MEMORY, "the state must fit");
+
+static struct entry *entry_at(uint64_t address)
+{
+    if (address >> PAGE_BITS >= PAGES)
+        return 0;
+    struct entry *page = state->pages[address >> PAGE_BITS];
+    return page ? page + ((uint32_t)address >> GRANULE_BITS) % GRANULES : 0;
+}
+
+__attribute__((noinline)) static struct entry *new_entry_at(uint64_t address)
+{
+    if (address >> PAGE_BITS >= PAGES)
+        return 0;
+    uintptr_t number = __builtin_wasm_memory_grow(0, 1);
+    if (number == UINTPTR_MAX)
+        return 0;
+    struct entry *page = (struct entry *)(number << PAGE_BITS); // NOLINT(performance-no-int-to-ptr)
+    (void)__sync_bool_compare_and_swap(&state->pages[address >> PAGE_BITS], 0, page);
+    return entry_at(address);
+}
+
+// Where the table is crowded, contexts share a number, and their stacks tell them apart.
+static uint32_t context_number(uint32_t hash)
+{
+    hash = hash ? hash : 1;
+    uint32_t home = (hash * UINT32_C(0x9e3779b1)) >> (32 - CONTEXT_BITS);
+    for (uint32_t probe = 0; probe < PROBES; probe++) {
+        uint32_t number = (home + probe) % CONTEXTS;
+        struct context *context = &state->contexts[number];
+        if (context->hash == hash)
+            return number;
+        if (context->hash == 0) {
+            context->hash = hash;
+            context->quota = state->new_context_samples_left > 0;
+            state->new_context_samples_left -= context->quota;
+            return number;
+        }
+    }
+    return home;
+}
+
+static uint32_t take_sample(struct context *context, uint32_t site)
+{
+    context->quota--;
+    if (state->samples_left <= 0 || state->sample_count >= SAMPLES / 2)
+        return 0;
+    state->samples_left--;
+    uint32_t sample = __atomic_add_fetch(&state->sample_count, 1, __ATOMIC_RELAXED);
+    state->site_of_sample[sample] = site;
+    return sample;
+}
+
+// Gives the number of a sample if the caller is to take a stack for this block, or else 0.
+uint32_t EXPORT(allocated)(uint64_t address, uint64_t size, uint32_t hash)
+{
+    if (address == 0)
+        return 0;
+    struct entry *entry = entry_at(address);
+    if (!entry && !(entry = new_entry_at(address))) {
+        state->unlisted_blocks++;
+        return 0;
+    }
+    uint32_t number = context_number(hash);
+    uint32_t site = state->round << CONTEXT_BITS | number;
+    struct context *context = &state->contexts[number];
+    uint32_t sample = context->quota > 0 ? take_sample(context, site) : 0;
+    uint32_t bytes = size > LARGEST_SIZE ? LARGEST_SIZE : size ? (uint32_t)size : 1;
+    entry->site = sample ? SAMPLED | sample : site;
+    entry->extent = bytes << GRANULE_BITS | (uint32_t)address % (1 << GRANULE_BITS);
+    return sample;
+}
+
+// A memalign that was inlined into its caller shows as a malloc, and later a free inside the block.
+__attribute__((noinline)) static void freed_inside(uint64_t address)
+{
+    for (uint32_t back = 8; back <= LARGEST_ALIGNMENT && back < address; back += 8) {
+        struct entry *entry = entry_at(address - back);
+        if (!entry || !entry->extent)
+            continue;
+        if (entry->extent >> GRANULE_BITS <= back)
+            break;
+        entry->extent = 0;
+        return;
+    }
+    __atomic_add_fetch(&state->unknown_frees, 1, __ATOMIC_RELAXED);
+}
+
+void EXPORT(freeing)(uint64_t address)
+{
+    struct entry *entry = entry_at(address);
+    if (entry && entry->extent)
+        entry->extent = 0;
+    else if (address)
+        freed_inside(address);
+}
+
+// The rest is for the agent, which gives addresses as doubles.
+
+void EXPORT(begin_round)(uint32_t round)
+{
+    for (uint32_t number = 0; number < CONTEXTS; number++) {
+        if (state->contexts[number].quota)
+            state->contexts[number].quota = 0;
+    }
+    state->round = round < LAST_ROUND ? round : LAST_ROUND;
+    state->samples_left = SAMPLES_A_ROUND;
+    state->new_context_samples_left = NEW_CONTEXT_SAMPLES_A_ROUND;
+}
+
+// Has the first `quota` blocks that the context makes in this round sampled.
+void EXPORT(watch)(uint32_t context, int32_t quota)
+{
+    state->contexts[context % CONTEXTS].quota = quota;
+}
+
+// The first block after the one at `previous`, or 0.
+double EXPORT(next_block)(double previous)
+{
+    uint64_t granule = ((uint64_t)previous >> GRANULE_BITS) + 1;
+    uint32_t first = granule % GRANULES;
+    for (uint32_t number = granule / GRANULES; number < PAGES; number++, first = 0) {
+        const struct entry *page = state->pages[number];
+        for (uint32_t at = first; page && at < GRANULES; at++) {
+            uint32_t extent = page[at].extent;
+            if (extent)
+                return (double)((uint64_t)number << PAGE_BITS | at << GRANULE_BITS |
+                                extent % (1 << GRANULE_BITS));
+        }
+    }
+    return 0;
+}
+
+// These four take an address that next_block gave.
+
+uint32_t EXPORT(size_of)(double address)
+{
+    return entry_at((uint64_t)address)->extent >> GRANULE_BITS;
+}
+
+uint32_t EXPORT(sample_of)(double address)
+{
+    uint32_t site = entry_at((uint64_t)address)->site;
+    return site & SAMPLED ? site & ~SAMPLED : 0;
+}
+
+static uint32_t site_of(double address)
+{
+    uint32_t site = entry_at((uint64_t)address)->site;
+    return site & SAMPLED ? state->site_of_sample[site & ~SAMPLED] : site;
+}
+
+uint32_t EXPORT(context_of)(double address)
+{
+    return site_of(address) % CONTEXTS;
+}
+
+uint32_t EXPORT(round_of)(double address)
+{
+    return site_of(address) >> CONTEXT_BITS;
+}
+
+uint32_t EXPORT(unknown_frees)(void)
+{
+    return state->unknown_frees;
+}
+
+// The blocks for which there was no room.
+uint32_t EXPORT(unlisted_blocks)(void)
+{
+    return state->unlisted_blocks;
+}
