@@ -6,7 +6,7 @@ import { startWorker } from './contexts/workers';
 import { hideAgentFrames } from './core/call-sites';
 import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';
-import { currentEvent, microseconds } from './core/events';
+import { beginEvent, currentEvent, microseconds } from './core/events';
 import { hidePatches } from './core/patch';
 import { contextKey, flush, records } from './core/sink';
 import { captureStack } from './core/stack';
@@ -56,7 +56,7 @@ function start(): void {
     startWorker();
   }
   flush();
-  openSocket();
+  openSocket(() => flush(true));
   installHooks();
 }
 
@@ -73,5 +73,9 @@ register('here', (frames?: number) => ({
   event: currentEvent(),
   stack: captureStack(frames),
 }));
+register('run', ({ label, action }: { label: string; action: () => unknown }) => {
+  beginEvent('step', label, true);
+  return action();
+});
 // A worklet has no clock and no way out, so there the agent only opens envelopes.
 if (contextKind !== 'worklet') start();

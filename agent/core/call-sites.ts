@@ -15,6 +15,7 @@ import {
   type Untyped,
   uncurry,
 } from './patch';
+import { untracedLine } from './wasm-frames';
 
 /** The part of V8's CallSite that the agent reads. Other engines' frames are parsed into it. */
 export interface CallSite {
@@ -37,7 +38,6 @@ const NativeError: Untyped = Error;
 const { captureStackTrace } = NativeError;
 const errorToString = methodOf('Error', 'toString');
 const split = methodOf('String', 'split');
-const startsWith = methodOf('String', 'startsWith');
 const exec = methodOf('RegExp', 'exec');
 const stackGetter = Object.getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
 const stackText = stackGetter ? uncurry(stackGetter) : (error: Error): unknown => error.stack;
@@ -46,6 +46,7 @@ export const isV8 = !stackGetter && !/@/.test(new Error().stack!.split('\n')[0])
 
 /** Frames of the agent count against the engine's limit, so it is kept this much higher. */
 const SPARE_FRAMES = 6;
+const LOOP_DRIVER_URL = 'wcause://loop';
 // Each gives: a sign of an async caller, the function, the URL, the line and the column.
 const V8_FRAME = /^ {4}at (async )?(?:(.*?) \()?(?!<anonymous>\))(.*?)(?::(\d+):(\d+))?\)?$/;
 const OTHER_FRAME = /^(?:(.*?)\*)?(.*?)@(.*?)(?::(\d+):(\d+))?$/;
@@ -108,16 +109,21 @@ export function readStack(raw: RawStack): CallSite[] {
   }
 }
 
+/** Whether the frame would be on the stack if the app were not traced. */
+function isShown(site: CallSite): boolean {
+  return !isAgentSite(site) && untracedLine(`${site}`) !== null;
+}
+
 function prepareStackTrace(error: Error, sites: CallSite[]): unknown {
   if (reading) return sites;
   const kept: CallSite[] = [];
   for (let i = 0; i < sites.length && kept.length < appSettings.stackTraceLimit; i++) {
-    if (!isAgentSite(sites[i])) kept[kept.length] = sites[i];
+    if (isShown(sites[i])) kept[kept.length] = sites[i];
   }
   const prepare = appSettings.prepareStackTrace;
   if (typeof prepare === 'function') return apply(prepare, scope.Error, [error, kept]);
   let text = headline(error);
-  for (let i = 0; i < kept.length; i++) text += `\n    at ${kept[i]}`;
+  for (let i = 0; i < kept.length; i++) text += `\n    at ${untracedLine(`${kept[i]}`)}`;
   return text;
 }
 
@@ -138,11 +144,9 @@ if (isV8) {
 
 const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
 
-/** The collector's other scripts in the page count as the agent's too. */
+/** The driver of loop scripts counts as part of the agent. */
 export function isAgentUrl(url: string | null | undefined): boolean {
-  return (
-    url === agentUrl || (typeof url === 'string' && url[0] === 'w' && startsWith(url, 'wcause://'))
-  );
+  return url === agentUrl || url === LOOP_DRIVER_URL;
 }
 
 export function isAgentSite(site: CallSite): boolean {
@@ -200,7 +204,7 @@ export function hideAgentFrames(): void {
     const text = apply(original, self, args);
     if (typeof text !== 'string') return text;
     return parseSites(text).reduce(
-      (kept, site) => (isAgentSite(site) ? kept : `${kept}${site}\n`),
+      (kept, site) => (isShown(site) ? `${kept}${untracedLine(`${site}`)}\n` : kept),
       '',
     );
   });

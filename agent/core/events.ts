@@ -123,9 +123,9 @@ async function follow(event: TracedEvent): Promise<void> {
   for (let i = 0; i < endHandlers.length; i++) endHandlers[i](event);
 }
 
-function open(kind: string, label: string, outer: TracedEvent | undefined): TracedEvent {
+function open(kind: string, label: string, outer: TracedEvent | undefined, isRoot = false): TracedEvent {
   const event = new TracedEvent(now(), outer);
-  records.event(event.id, kind, label, microseconds(event.start), 0);
+  records.event(event.id, kind, label, microseconds(event.start), isRoot ? ROOT_FLAG : 0);
   switchTo(event, event.start, true);
   return event;
 }
@@ -139,8 +139,8 @@ export function instantEvent(kind: string, label: string, isRoot: boolean): numb
 }
 
 /** Begins an event that lasts until its microtasks have run. */
-export function beginEvent(kind: string, label: string): TracedEvent {
-  const event = open(kind, label, undefined);
+export function beginEvent(kind: string, label: string, isRoot = false): TracedEvent {
+  const event = open(kind, label, undefined, isRoot);
   void follow(event);
   return event;
 }

@@ -1,27 +1,8 @@
 // Turns the engine's stacks into frame and stack records, each written once.
 import { type CallSite, isAgentUrl, type RawStack, readStack, takeStack } from './call-sites';
-import { type Callable, methodOf, SafeMap } from './pristine';
+import { type Callable, SafeMap } from './pristine';
 import { records } from './sink';
-
-/** A Wasm frame as the engine saw it, in the module that actually runs. */
-export interface EngineWasmFrame {
-  /** Such as wasm://wasm/0123abcd, or the URL that the module was streamed from. */
-  url: string;
-  name: string;
-  index: number;
-  offset: number;
-}
-
-/** A Wasm frame in terms of the app's own module. */
-export interface WasmFrame {
-  module: number;
-  index: number;
-  offset: number;
-  name?: string;
-}
-
-/** Gives null to hide the frame, or undefined if the module is not known. */
-export type WasmFrameMapper = (frame: EngineWasmFrame) => WasmFrame | null | undefined;
+import { mapWasmFrame, wasmPosition } from './wasm-frames';
 
 /** The stacks seen so far form a tree, from the innermost frame outwards. */
 interface StackNode {
@@ -34,34 +15,22 @@ const HIDDEN = 0;
 /** Past this many nodes the tables start again, so that ever new stacks are no leak. */
 const REMEMBERED_NODES = 1 << 16;
 const COLUMNS = 2 ** 28;
-const WASM_POSITION = /([^\s(@]*):wasm-function\[(\d+)\]:(0x[0-9a-f]+)/;
 
 const Bytes = Uint8Array;
-const exec = methodOf('RegExp', 'exec');
 const framesByUrl = new SafeMap<string, SafeMap<number, number>>();
 let root: StackNode = { id: 0, callers: undefined };
 let nodeCount = 0;
 let frameCount = 0;
 let stackCount = 0;
-let mapWasmFrame: WasmFrameMapper = () => undefined;
-
-/** The answer for a position in a module is remembered, so it must not change. */
-export function setWasmFrameMapper(mapper: WasmFrameMapper): void {
-  mapWasmFrame = mapper;
-}
 
 function writeFrame(site: CallSite, url: string, line: number, column: number): number {
   const name = site.getFunctionName() ?? '';
-  const wasm = exec(WASM_POSITION, site.toString());
-  if (!wasm) {
-    records.frame(name, url, line, column, 0, 0, 0);
-    return ++frameCount;
-  }
-  const seen = { url: wasm[1], name, index: +wasm[2], offset: +wasm[3] };
-  const frame = mapWasmFrame(seen);
+  const seen = wasmPosition(site.toString());
+  const frame = seen && mapWasmFrame(seen);
   if (frame === null) return HIDDEN;
-  if (frame) records.frame(frame.name ?? '', '', 0, 0, frame.module, frame.index, frame.offset);
-  else records.frame(name || `wasm-function[${seen.index}]`, seen.url, 0, 0, 0, 0, 0);
+  if (frame) records.frame('', '', 0, 0, frame.module, frame.index, frame.offset);
+  else if (seen) records.frame(name || `wasm-function[${seen.index}]`, seen.url, 0, 0, 0, 0, 0);
+  else records.frame(name, url, line, column, 0, 0, 0);
   return ++frameCount;
 }
 

@@ -32,3 +32,8 @@ export function eventAt(time: number): Sighting | undefined {
   }
   return found.event === 0 ? undefined : found;
 }
+
+/** The event that is running, or else the one that ran last. */
+export function lastEventRun(): number {
+  return events[(count - 1) % CAPACITY] || events[(count - 2) % CAPACITY];
+}

@@ -7,6 +7,7 @@ type Batch = Uint8Array<ArrayBuffer>;
 const OPEN = 1;
 const Bytes = Uint8Array;
 const socketSend = methodOf('WebSocket', 'send');
+const socketClose = methodOf('WebSocket', 'close');
 const socketState = getterOf('WebSocket', 'readyState');
 const socketBacklog = getterOf('WebSocket', 'bufferedAmount');
 const { fromCharCode } = String;
@@ -38,13 +39,18 @@ export function takeBinding(): void {
   delete scope[config.binding];
 }
 
-export function openSocket(): void {
+/** `onStop` is called when the collector asks for the last records. */
+export function openSocket(onStop: () => void): void {
   const isOurPage = scope.top === scope && scope.origin === config.socketOrigin;
   if (config.socket === undefined || (binding && !isOurPage)) return;
   socket = new WebSocket(config.socket);
   listen(socket, 'open', () => {
     waiting.forEach((batch) => socketSend(socket, batch));
     waiting.length = waitingBytes = 0;
+  });
+  listen(socket, 'message', () => {
+    onStop();
+    socketClose(socket);
   });
 }
 

@@ -17,7 +17,7 @@ import { records } from '../core/sink';
 import { timerOfCode } from './callbacks';
 import { findCauses, findPending } from './causes';
 import { enterOutermost, typeOf } from './dispatch';
-import { importOf } from './imports';
+import { importOf, noteModule } from './imports';
 import { writerOf } from './inline-handlers';
 
 /** Deep enough to reach the bottom of nearly any stack. */
@@ -32,7 +32,7 @@ const currentTargetOf = getterOf('Event', 'currentTarget');
 const findAll = methodOf('Document', 'querySelectorAll');
 const exec = methodOf('RegExp', 'exec');
 
-/** The event that ended last, if it ran an async function. */
+/** The event that ran an async function in the last run of microtasks; 0 if several did. */
 let suspended: { id: number; end: number } | undefined;
 let hasRunEvent = false;
 
@@ -89,9 +89,10 @@ function beginFile(url: string): TracedEvent {
   const element = findModules((script) => script.src === url)[0];
   if (element) return beginScript(element);
   const isWorkersOwn = !isWindow && (url === location.href || !hasRunEvent);
-  const cause = importOf(url) ?? (isWorkersOwn ? startCause() : undefined);
+  const cause = importOf(url)?.action ?? (isWorkersOwn ? startCause() : undefined);
   const event = begin('script', url, [cause]);
   if (!cause) records.loaded(event.id, url);
+  noteModule(event.id, url);
   return event;
 }
 
@@ -105,7 +106,7 @@ function beginFromStack(): TracedEvent {
     return url === '' ? begin('script', 'evaluated code', []) : beginFile(url);
   }
   // Every other way to resume an async function has a hook.
-  if (suspended && now() - suspended.end < RESUME_MS && !inlineModule) {
+  if (suspended?.id && now() - suspended.end < RESUME_MS && !inlineModule) {
     return begin('promise', '', [actionOf(suspended.id, 'await')]);
   }
   return inlineModule
@@ -140,6 +141,8 @@ export function installEntry(): void {
   onUnhookedEntry(beginUnhooked);
   onEventEnd((event) => {
     hasRunEvent = true;
-    suspended = event.awaits ? { id: event.id, end: now() } : undefined;
+    const overlaps = suspended !== undefined && suspended.end > event.start;
+    if (event.awaits) suspended = { id: overlaps ? 0 : event.id, end: now() };
+    else if (!overlaps) suspended = undefined;
   });
 }

@@ -1,17 +1,25 @@
 // Finds the event that called import(), which has no hook, by when its request began.
-import { actionOf } from '../core/edges';
+import { actionOf, Edge, edge } from '../core/edges';
 import { methodOf, RecentMap, scope } from '../core/pristine';
-import { eventAt } from '../core/timeline';
+import { eventAt, lastEventRun } from '../core/timeline';
 import { recordRequest, wasRequested } from './requests';
 
+interface Import {
+  event: number;
+  action: number;
+}
+
+const FETCHED = /^https?:/;
 /** How long after a module has arrived the browser may still be asking for that module's imports. */
 const LINKING_MS = 250;
 
 const takeRecords = methodOf('PerformanceObserver', 'takeRecords');
-const actionsByUrl = new RecentMap<string, number>();
+const exec = methodOf('RegExp', 'exec');
+const imports = new RecentMap<string, Import>();
 const importers = new RecentMap<number, true>();
 let observer: PerformanceObserver | undefined;
 let lastArrival = -Infinity;
+let lastModule: { event: number; url: string } | undefined;
 
 function noteResource(entry: PerformanceResourceTiming): void {
   const { initiatorType, name, startTime, responseEnd } = entry;
@@ -22,7 +30,7 @@ function noteResource(entry: PerformanceResourceTiming): void {
   if (!sighting || (mayBeStatic && !sighting.certain)) return;
   const action = actionOf(sighting.event, 'import');
   recordRequest(action, name, startTime);
-  actionsByUrl.set(name, action);
+  imports.set(name, { event: sighting.event, action });
   importers.set(sighting.event, true);
 }
 
@@ -34,15 +42,37 @@ function catchUp(): void {
   if (observer) noteResources(takeRecords(observer));
 }
 
-/** The action that imported `url`, if the app did that with import(). */
-export function importOf(url: string): number | undefined {
+/** The call of import() that asked for `url`, if there was one. */
+export function importOf(url: string): Import | undefined {
   catchUp();
-  return actionsByUrl.get(url);
+  return imports.get(url);
 }
 
 export function hasImported(event: number): boolean {
   catchUp();
   return importers.has(event);
+}
+
+/** Notes that a module which no element names has begun to run, in the event `event`. */
+export function noteModule(event: number, url: string): void {
+  lastModule = { event, url };
+}
+
+/**
+ * For a wait that ends with no known settler: the event of the module that has just run, if that
+ * is what the action `wait` of the event `waiter` was waiting for.
+ */
+export function takeModule(waiter: number, wait: number): number | undefined {
+  const module = lastModule;
+  lastModule = undefined;
+  if (!module || module.event !== lastEventRun()) return undefined;
+  if (!exec(FETCHED, module.url)) {
+    // There is no request by which to find who imported it, but this is who waited.
+    edge(wait, module.event, Edge.Trigger);
+    return module.event;
+  }
+  const importer = importOf(module.url)?.event;
+  return (importer ? importer === waiter : hasImported(waiter)) ? module.event : undefined;
 }
 
 export function installImports(): void {

@@ -1,8 +1,9 @@
 // Makes the hook for one member from its row in the table.
 import { adoptWorker } from '../contexts/workers';
 import { agentIsEverywhere } from '../core/config';
-import { action, ensureEvent, promiseOrigins, tracePromise } from '../core/events';
-import { apply, type Around, getPrototypeOf, now, patchMethod, SafeWeakMap } from '../core/patch';
+import type { Cause } from '../core/edges';
+import { action, ensureEvent, type Origin, promiseOrigins, tracePromise } from '../core/events';
+import { apply, type Around, getPrototypeOf, now, patchMethod, SafeWeakMap, SafeWeakRef } from '../core/patch';
 import { hookFailed } from '../core/sink';
 import { post } from '../messages/ports';
 import { setsAttribute } from './attributes';
@@ -62,14 +63,23 @@ function keepsRequest({ requests }: Hook, invoke: Around): Around {
   };
 }
 
-/** Reading an attribute such as `finished` starts nothing. An annotation may say what does. */
+/** Reading an attribute such as `finished` starts nothing. An annotation may say what does, later. */
+function attributeOrigin(name: string, owner: SafeWeakRef<object>, reading: number): Origin {
+  return {
+    label: name,
+    event: 0,
+    get causes(): Cause[] {
+      const causes = findCauses(owner.deref()!, name);
+      return causes.length > 0 ? causes : [reading];
+    },
+  };
+}
+
 function givesPromise({ name }: Hook): Around {
   return (original, self, args) => {
     const promise = apply(original, self, args);
     if (!isPromise(promise)) return promise;
-    const causes = findCauses(self, name);
-    if (causes.length === 0) causes[0] = action(name);
-    promiseOrigins.set(promise, { label: name, event: 0, causes });
+    promiseOrigins.set(promise, attributeOrigin(name, new SafeWeakRef(self), action(name)));
     return promise;
   };
 }

@@ -25,7 +25,8 @@ import {
   patchMethod,
 } from '../core/patch';
 import { captureStack, DEFAULT_FRAMES, internSites } from '../core/stack';
-import { hasImported } from './imports';
+import { isPromise } from './calls';
+import { hasImported, takeModule } from './imports';
 
 /** A `then` or an `await`. Most go on in their own event, and then nothing is recorded of them. */
 interface Waiter {
@@ -47,6 +48,7 @@ const includes = methodOf('String', 'includes');
 const fresh = list<Waiter>();
 let unneededStacks = 0;
 let quiet = false;
+let unwatched: unknown;
 let intercept: ((promise: object) => void) | undefined;
 
 /** Adds a reaction of the agent's own. */
@@ -64,6 +66,12 @@ export function react(
   } finally {
     quiet = before;
   }
+}
+
+/** `await quietly(promise)` is a wait of the agent's own, of which nothing is recorded. */
+export function quietly<T>(promise: T): T {
+  if (isPromise(promise)) unwatched = promise;
+  return promise;
 }
 
 /** Runs `body`, and gives `handler` the promises that are waited for meanwhile. */
@@ -116,12 +124,14 @@ function proceed(waiter: Waiter, origin: Origin | undefined): void {
   const causes = origin?.causes ?? [];
   if (causes.length === 0 && settler && continueInSettler(waiter, settler)) return;
 
+  const module = settler || origin ? undefined : takeModule(waiter.event, waiter.action);
   const event = (waiter.continuation = beginEvent('promise', origin?.label ?? ''));
   event.waiter = waiter.event;
   event.awaits = true;
   for (let i = 0; i < causes.length; i++) {
     edge(causes[i], event.id, origin!.joins ? Edge.Join : Edge.Trigger);
   }
+  if (module) edge(actionOf(module, 'resolve'), event.id, Edge.Trigger);
   // A waiter that came last, to a promise that had settled already, is what made this happen.
   const cameLast = settler ? settler.id <= waiter.event : !origin && hasImported(waiter.event);
   edge(waiter.action, event.id, cameLast ? Edge.Trigger : Edge.Registration);
@@ -145,7 +155,8 @@ function installGetter(): void {
   const { prototype } = NativePromise;
   function get(this: object): unknown {
     if (quiet || this === prototype) return NativePromise;
-    if (intercept) intercept(this);
+    if (this === unwatched) unwatched = undefined;
+    else if (intercept) intercept(this);
     // With no event and no code of the app on the stack, it is the agent that waits.
     else if (runningEvent() || captureStack() !== 0) watch(this, get);
     return NativePromise;

@@ -4,12 +4,14 @@
 // know, so a call is told by its address and its buffer's size, and only a sole match counts.
 import { actionOf, type Cause, Edge, edge, linkFrom } from '../core/edges';
 import { action, beginEvent, currentEvent, promiseOrigins, tracePromise } from '../core/events';
-import { apply, type Around, floor, patchMethod, scope, type Untyped } from '../core/patch';
+import { apply, type Around, floor, max, patchMethod, scope, type Untyped } from '../core/patch';
 import { flushEarly } from '../core/sink';
 import { captureStack } from '../core/stack';
 import { react } from '../hooks/promises';
 
 const ENTRIES = 256;
+/** Stands for the number of waiters woken until the call has returned. */
+const UNCOUNTED = 2 ** 30;
 const WORD = 2 ** 32;
 
 /** The words of an entry. The ledger's last word counts the entries ever written. */
@@ -18,12 +20,13 @@ const enum Field {
   BufferSize,
   LinkHigh,
   LinkLow,
-  WokeNone,
+  /** How many of the waiters that it woke have yet to find it. */
+  Unclaimed,
   Count,
 }
 const COUNTER = ENTRIES * Field.Count;
 
-const { add, load, store } = scope.Atomics ?? {};
+const { add, load, store, sub } = scope.Atomics ?? {};
 const Words = Uint32Array;
 let ledger: Uint32Array | undefined;
 
@@ -50,19 +53,19 @@ function currentLedger(): Uint32Array {
 const notify: Around = (original, self, args) => {
   const words = currentLedger();
   const link = linkFrom(action('Atomics.notify', notify));
+  flushEarly();
   // The entry comes first, since the waiter may look before this thread runs again.
   const at = (add(words, COUNTER, 1) % ENTRIES) * Field.Count;
   words[at + Field.Address] = addressOf(args[0], args[1]);
   words[at + Field.BufferSize] = args[0]?.buffer?.byteLength;
   words[at + Field.LinkHigh] = floor(link / WORD);
   words[at + Field.LinkLow] = link % WORD;
-  store(words, at + Field.WokeNone, 0);
-  flushEarly();
+  store(words, at + Field.Unclaimed, UNCOUNTED);
   let woken = 0;
   try {
     return (woken = apply(original, self, args));
   } finally {
-    if (woken === 0) store(words, at + Field.WokeNone, 1);
+    sub(words, at + Field.Unclaimed, UNCOUNTED - woken);
   }
 };
 
@@ -72,25 +75,26 @@ function expectNotify(array: Untyped, index: unknown): () => Cause {
   const since = load(words, COUNTER);
   return () => {
     const until = load(words, COUNTER);
-    let link = 0;
-    if (until - since > ENTRIES) return 0;
-    for (let entry = since; entry < until; entry++) {
+    let match = -1;
+    for (let entry = max(since, until - ENTRIES); entry < until; entry++) {
       const at = (entry % ENTRIES) * Field.Count;
-      if (load(words, at + Field.WokeNone) === 1) continue;
+      if (load(words, at + Field.Unclaimed) === 0) continue;
       if (words[at + Field.Address] !== addressOf(array, index)) continue;
       if (words[at + Field.BufferSize] !== array.buffer.byteLength >>> 0) continue;
-      if (link !== 0) return 0;
-      link = words[at + Field.LinkHigh] * WORD + words[at + Field.LinkLow];
+      if (match >= 0) return 0;
+      match = at;
     }
-    return link;
+    if (match < 0) return 0;
+    sub(words, match + Field.Unclaimed, 1);
+    return words[match + Field.LinkHigh] * WORD + words[match + Field.LinkLow];
   };
 }
 
 const wait: Around = (original, self, args) => {
   const waiter = currentEvent();
-  const findNotify = expectNotify(args[0], args[1]);
   // No timer fires while the thread is blocked.
   flushEarly();
+  const findNotify = expectNotify(args[0], args[1]);
   const result = apply(original, self, args);
   const link = result === 'ok' ? findNotify() : 0;
   if (link === 0) return result;

@@ -1,6 +1,6 @@
 // Starts the agent's hooks on WebAssembly.
 import { scope } from '../core/pristine';
-import { setWasmFrameMapper } from '../core/stack';
+import { setWasmFrameMapper } from '../core/wasm-frames';
 import { patchWebAssembly } from './api';
 import { installCounters } from './counters';
 import { mapFrame } from './frames';

@@ -14,7 +14,7 @@ export const PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="2" height
 
 const DRIVER = `
 const causes = [];
-const effects = {};
+var effects = {};
 let finished = true;
 let deadline;
 setInterval(() => performance.mark('decoy'), 2);
@@ -101,7 +101,7 @@ export function testCauses(allCases, { headers, prepare } = {}) {
   const run = async (site) => {
     Object.assign(files, siteFiles(cases, site.otherSite));
     prepare?.(site);
-    ({ graph } = await recordGraph(site.url, ['--timeout', '200']));
+    ({ graph } = await recordGraph(site.url, ['--timeout', '200', '--browser-arg=--disable-popup-blocking']));
   };
   before(() => withSite(files, run, headers));
   for (const [name, spec] of Object.entries(cases)) test(name, () => judge(graph, name, spec));
