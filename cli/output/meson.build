@@ -1,1 +1,2 @@
-sources += files('init.c', 'leak_output.c', 'resources.c', 'scripts.c', 'symbols.c')
+sources += files('draft.c', 'init.c', 'leak_output.c', 'resources.c', 'scripts.c', 'symbols.c')
+bundles += {'init_recorder': files('page/recorder.ts')}

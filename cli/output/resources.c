@@ -1,6 +1,7 @@
 // Finds a resource in the trace, or fetches it and adds it to the trace.
 #include "cli/output/resources.h"
 
+#include "base/url.h"
 #include "source/url.h"
 
 enum { MAX_FETCHES = 5000, MAX_RESOURCE_SIZE = 512 << 20, MAX_FETCHED_SIZE = 1 << 30 };
@@ -32,7 +33,9 @@ static bool fetch(struct resources *resources, const char *url, struct buffer *b
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
                     struct error *error)
 {
-    *bytes = trace_resource(resources->trace, url);
+    char *stored_url = url_without_credentials(url);
+    *bytes = trace_resource(resources->trace, stored_url);
+    free(stored_url);
     if (bytes->data)
         return true;
     struct buffer body = {0};
