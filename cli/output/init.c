@@ -6,7 +6,7 @@
 #include "base/url.h"
 #include "cli/browser_options.h"
 #include "cli/messages.h"
-#include "cli/output/draft.h"
+#include "cli/output/trip.h"
 #include "viz/units.h"
 
 #define WORLD "wcause-recorder"
@@ -26,30 +26,30 @@ static void on_message(void *data, struct target *target, const char *method,
 {
     (void)target;
     (void)method;
-    struct draft *draft = data;
+    struct trip *trip = data;
     if (!string_equal(json_string_at(parameters, "name"), BINDING))
         return;
-    size_t before = draft->steps.count;
-    size_t setup_before = draft->setup_count;
+    size_t before = trip->steps.count;
+    size_t setup_before = trip->setup_count;
     cJSON *message = cJSON_Parse(json_string_at(parameters, "payload"));
-    draft_add(draft, message);
+    trip_add(trip, message);
     cJSON_Delete(message);
-    if (draft->steps.count > before)
-        say("  %zu. %s", draft->steps.count, vec_last(&draft->steps).name);
-    if (draft->setup_count > setup_before)
+    if (trip->steps.count > before)
+        say("  %zu. %s", trip->steps.count, vec_last(&trip->steps).name);
+    if (trip->setup_count > setup_before)
         say("The loop starts here. The steps so far will run once, as its setup.");
 }
 
-static bool is_done(void *draft)
+static bool is_done(void *trip)
 {
-    return ((const struct draft *)draft)->done;
+    return ((const struct trip *)trip)->done;
 }
 
-static bool record(struct session *session, const char *target, struct draft *draft,
+static bool record(struct session *session, const char *target, struct trip *trip,
                    struct error *error)
 {
     const struct target *tab = session_tab(session);
-    session_listen(session, "Runtime.bindingCalled", on_message, draft);
+    session_listen(session, "Runtime.bindingCalled", on_message, trip);
     if (!session_do(session, tab, "Runtime.addBinding",
                     json_object("s:name s:executionContextName", BINDING, WORLD), error) ||
         !session_do(session, tab, "Page.addScriptToEvaluateOnNewDocument",
@@ -59,8 +59,8 @@ static bool record(struct session *session, const char *target, struct draft *dr
     say("Recording. Go through the app and back to where you began, then press Done, close the "
         "window or press Ctrl-C.");
     // Steps that were recorded are kept however the wait ends.
-    enum wait_result waited = session_wait(session, is_done, draft, INFINITY, error);
-    if (draft->steps.count > draft->setup_count)
+    enum wait_result waited = session_wait(session, is_done, trip, INFINITY, error);
+    if (trip->steps.count > trip->setup_count)
         return true;
     if (waited != WAIT_FAILED) {
         error_set(error, "no click or key was recorded for the loop, so no script was written");
@@ -97,21 +97,21 @@ static char *url_for_script(const char *target, const char *path)
     return url;
 }
 
-static bool save(struct draft *draft, const char *target, const char *path, struct output *output,
+static bool save(struct trip *trip, const char *target, const char *path, struct output *output,
                  struct error *error)
 {
     struct buffer script = {0};
     char *url = url_for_script(target, path);
-    draft_write(draft, url, &script);
+    trip_write(trip, url, &script);
     fputs(buffer_string(&script), output->stream);
     free(url);
     buffer_free(&script);
     if (!output_commit(output, error))
         return false;
-    say_warnings(&draft->warnings);
+    say_warnings(&trip->warnings);
     if (!string_equal(path, "-"))
         say("Wrote %s, with %s in its loop. Next: wcause leak %s", path,
-            in_count(draft->steps.count - draft->setup_count, "step").text, path);
+            in_count(trip->steps.count - trip->setup_count, "step").text, path);
     return true;
 }
 
@@ -131,13 +131,13 @@ static enum status run_init(const void *data, struct words arguments, struct err
     struct session_settings wanted = browser_options_settings(&settings->browser, false);
     wanted.untraced = true;
     wanted.is_attended = true;
-    struct draft draft = {0};
+    struct trip trip = {0};
     struct session *session = session_start(&wanted, error);
-    bool saved = session && record(session, arguments.items[0], &draft, error) &&
-                 save(&draft, arguments.items[0], path, &output, error);
+    bool saved = session && record(session, arguments.items[0], &trip, error) &&
+                 save(&trip, arguments.items[0], path, &output, error);
     session_free(session);
     output_discard(&output);
-    draft_free(&draft);
+    trip_free(&trip);
     return saved ? STATUS_CLEAN : STATUS_FAILED;
 }
 

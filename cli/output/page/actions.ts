@@ -1,7 +1,7 @@
 // Turns a user's input into the code that repeats it.
 import { isStable, quoted, selectorOf } from './selectors';
 
-/** One step of the script. `name`, `typed` and `ready` are as cli/output/draft.h describes them. */
+/** One step of the script. `name`, `typed` and `ready` are as cli/output/trip.h describes them. */
 export interface Action {
   name: string;
   ready?: string;

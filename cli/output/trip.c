@@ -1,5 +1,5 @@
 // Gathers steps, picks for each the fact that tells its state from the one before, and writes them.
-#include "cli/output/draft.h"
+#include "cli/output/trip.h"
 
 #include "source/json_input.h"
 
@@ -40,41 +40,41 @@ static const char FIND_DEEP[] =
     "const find = (selector) =>\n"
     "  selector.split(' >>> ').reduce((node, part) => inside(node)?.querySelector(part), document);\n";
 
-static void add_step(struct draft *draft, const cJSON *message)
+static void add_step(struct trip *trip, const cJSON *message)
 {
-    struct draft_step step = {
-        .name = arena_string(&draft->arena, json_string_at(message, "name")),
-        .ready = arena_string(&draft->arena, json_string_at(message, "ready")),
-        .code = arena_string(&draft->arena, json_string_at(message, "code")),
-        .before = {arena_copy(&draft->arena, draft->latest_facts.items, draft->latest_facts.count,
+    struct trip_step step = {
+        .name = arena_string(&trip->arena, json_string_at(message, "name")),
+        .ready = arena_string(&trip->arena, json_string_at(message, "ready")),
+        .code = arena_string(&trip->arena, json_string_at(message, "code")),
+        .before = {arena_copy(&trip->arena, trip->latest_facts.items, trip->latest_facts.count,
                               sizeof(uint32_t)),
-                   draft->latest_facts.count},
+                   trip->latest_facts.count},
     };
-    vec_push(&draft->steps, step);
+    vec_push(&trip->steps, step);
 }
 
-void draft_add(struct draft *draft, const cJSON *message)
+void trip_add(struct trip *trip, const cJSON *message)
 {
     const char *kind = json_string_at(message, "kind");
-    if (draft->done)
+    if (trip->done)
         return;
     if (json_at(message, "facts"))
-        draft->latest_facts.count = 0;
+        trip->latest_facts.count = 0;
     for (const cJSON *fact = json_first_at(message, "facts"); fact; fact = fact->next)
-        vec_push(&draft->latest_facts,
-                 names_intern(&draft->facts, bytes_of(json_string_at(fact, ""))));
+        vec_push(&trip->latest_facts,
+                 names_intern(&trip->facts, bytes_of(json_string_at(fact, ""))));
 
     if (string_equal(kind, "action"))
-        add_step(draft, message);
-    if (draft->steps.count)
-        buffer_text(&vec_last(&draft->steps).typed, json_string_at(message, "typed"));
+        add_step(trip, message);
+    if (trip->steps.count)
+        buffer_text(&vec_last(&trip->steps).typed, json_string_at(message, "typed"));
     if (string_equal(kind, "warning"))
-        names_intern(&draft->warnings, bytes_of(json_string_at(message, "warning")));
+        names_intern(&trip->warnings, bytes_of(json_string_at(message, "warning")));
     if (string_equal(kind, "restart"))
-        draft->setup_count = draft->steps.count;
-    draft->reloaded = draft->steps.count > draft->setup_count &&
-                      (draft->reloaded || string_equal(kind, "loaded"));
-    draft->done = string_equal(kind, "done");
+        trip->setup_count = trip->steps.count;
+    trip->reloaded = trip->steps.count > trip->setup_count &&
+                      (trip->reloaded || string_equal(kind, "loaded"));
+    trip->done = string_equal(kind, "done");
 }
 
 static bool holds(struct page_state state, uint32_t fact)
@@ -95,46 +95,46 @@ static uint32_t telling_fact(struct page_state state, struct page_state again,
     return NO_INDEX;
 }
 
-static struct page_state last_state(const struct draft *draft)
+static struct page_state last_state(const struct trip *trip)
 {
-    return (struct page_state){draft->latest_facts.items, draft->latest_facts.count};
+    return (struct page_state){trip->latest_facts.items, trip->latest_facts.count};
 }
 
 // The loop's first state is met twice: when the page has loaded, and after the last step.
-static void write_check(const struct draft *draft, size_t index, struct buffer *script)
+static void write_check(const struct trip *trip, size_t index, struct buffer *script)
 {
-    const struct draft_step *step = &draft->steps.items[index];
-    bool begins_loop = index == draft->setup_count;
-    struct page_state again = begins_loop ? last_state(draft) : step->before;
+    const struct trip_step *step = &trip->steps.items[index];
+    bool begins_loop = index == trip->setup_count;
+    struct page_state again = begins_loop ? last_state(trip) : step->before;
     struct page_state before = {0};
     if (begins_loop || index > 0)
-        before = begins_loop ? vec_last(&draft->steps).before : step[-1].before;
+        before = begins_loop ? vec_last(&trip->steps).before : step[-1].before;
 
     uint32_t come = telling_fact(step->before, again, before);
     uint32_t gone = NO_INDEX;
     for (size_t i = 0; come == NO_INDEX && gone == NO_INDEX && i < before.count; i++)
         if (!holds(step->before, before.facts[i]) && !holds(again, before.facts[i]) &&
-            string_starts_with(names_text(&draft->facts, before.facts[i]), "shown("))
+            string_starts_with(names_text(&trip->facts, before.facts[i]), "shown("))
             gone = before.facts[i];
 
     uint32_t chosen = come == NO_INDEX ? gone : come;
-    const char *fact = chosen == NO_INDEX ? "" : names_text(&draft->facts, chosen);
+    const char *fact = chosen == NO_INDEX ? "" : names_text(&trip->facts, chosen);
     if (string_equal(fact, step->ready))
         fact = "";
     buffer_printf(script, "    check: () => %s%s%s%s,\n", *fact && come == NO_INDEX ? "!" : "", fact,
                   *fact && *step->ready ? " && " : "", *fact || *step->ready ? step->ready : "true");
 }
 
-static void write_steps(struct draft *draft, const char *phase, size_t first, size_t end,
+static void write_steps(struct trip *trip, const char *phase, size_t first, size_t end,
                         struct buffer *script)
 {
     if (first == end)
         return;
     buffer_printf(script, "\nexports.%s = [\n", phase);
     for (size_t i = first; i < end; i++) {
-        struct draft_step *step = &draft->steps.items[i];
+        struct trip_step *step = &trip->steps.items[i];
         buffer_printf(script, "  {\n    name: %s,\n", step->name);
-        write_check(draft, i, script);
+        write_check(trip, i, script);
         buffer_text(script, "    async next() {\n");
         if (*step->code)
             buffer_printf(script, "      %s\n", step->code);
@@ -145,26 +145,26 @@ static void write_steps(struct draft *draft, const char *phase, size_t first, si
     buffer_text(script, "];\n");
 }
 
-static void add_warnings(struct draft *draft)
+static void add_warnings(struct trip *trip)
 {
-    const struct draft_step *first = &draft->steps.items[draft->setup_count];
-    struct page_state last = last_state(draft);
-    uint32_t ready = names_find(&draft->facts, bytes_of(first->ready));
+    const struct trip_step *first = &trip->steps.items[trip->setup_count];
+    struct page_state last = last_state(trip);
+    uint32_t ready = names_find(&trip->facts, bytes_of(first->ready));
     bool lost_first = first->before.count && string_starts_with(
-        names_text(&draft->facts, first->before.facts[0]), "find(") && !holds(last, first->before.facts[0]);
+        names_text(&trip->facts, first->before.facts[0]), "find(") && !holds(last, first->before.facts[0]);
     if (lost_first || (holds(first->before, ready) && !holds(last, ready)))
-        names_intern(&draft->warnings, bytes_of("the page did not end in the state that it began "
+        names_intern(&trip->warnings, bytes_of("the page did not end in the state that it began "
                                                 "in, so the loop may not go round twice"));
-    if (draft->reloaded)
-        names_intern(&draft->warnings, bytes_of("the round trip loads a new document, which starts "
+    if (trip->reloaded)
+        names_intern(&trip->warnings, bytes_of("the round trip loads a new document, which starts "
                                                 "a new heap: such a loop cannot show growth"));
 }
 
-void draft_write(struct draft *draft, const char *url, struct buffer *script)
+void trip_write(struct trip *trip, const char *url, struct buffer *script)
 {
     struct buffer steps = {0};
-    write_steps(draft, "setup", 0, draft->setup_count, &steps);
-    write_steps(draft, "loop", draft->setup_count, draft->steps.count, &steps);
+    write_steps(trip, "setup", 0, trip->setup_count, &steps);
+    write_steps(trip, "loop", trip->setup_count, trip->steps.count, &steps);
     const char *code = buffer_string(&steps);
 
     cJSON *value = cJSON_CreateString(url);
@@ -177,19 +177,19 @@ void draft_write(struct draft *draft, const char *url, struct buffer *script)
         if (strstr(code, HELPERS[i].call))
             buffer_text(script, HELPERS[i].definition);
     buffer_text(script, code);
-    add_warnings(draft);
+    add_warnings(trip);
     free(literal);
     cJSON_Delete(value);
     buffer_free(&steps);
 }
 
-void draft_free(struct draft *draft)
+void trip_free(struct trip *trip)
 {
-    for (size_t i = 0; i < draft->steps.count; i++)
-        buffer_free(&draft->steps.items[i].typed);
-    vec_free(&draft->steps);
-    vec_free(&draft->latest_facts);
-    names_free(&draft->facts);
-    names_free(&draft->warnings);
-    arena_free(&draft->arena);
+    for (size_t i = 0; i < trip->steps.count; i++)
+        buffer_free(&trip->steps.items[i].typed);
+    vec_free(&trip->steps);
+    vec_free(&trip->latest_facts);
+    names_free(&trip->facts);
+    names_free(&trip->warnings);
+    arena_free(&trip->arena);
 }

@@ -1,20 +1,20 @@
 // A round trip as it is recorded, and the loop script that repeats it.
 //
-// A zeroed draft is empty; its owner calls draft_free.
+// A zeroed trip is empty; its owner calls trip_free.
 #pragma once
 
 #include "base/buffer.h"
 #include "base/json_tree.h"
 #include "base/names.h"
 
-// What was true of the page at one moment: indices into draft.facts, the most telling first.
+// What was true of the page at one moment: indices into trip.facts, the most telling first.
 struct page_state {
     uint32_t *facts;
     size_t count;
 };
 
 // All of its texts are JavaScript from the recorder.
-struct draft_step {
+struct trip_step {
     const char *name;    // a string literal
     const char *ready;   // true once the input can be given; or ""
     const char *code;    // a statement; or ""
@@ -22,10 +22,10 @@ struct draft_step {
     struct page_state before;
 };
 
-struct draft {
+struct trip {
     struct arena arena;
     struct names facts; // expressions
-    VEC(struct draft_step) steps;
+    VEC(struct trip_step) steps;
     size_t setup_count;         // the steps before the loop
     VEC(uint32_t) latest_facts; // of the page now
     struct names warnings;
@@ -34,9 +34,9 @@ struct draft {
 };
 
 // Takes in one message from cli/output/page/recorder.ts.
-void draft_add(struct draft *draft, const cJSON *message);
+void trip_add(struct trip *trip, const cJSON *message);
 
-// For a draft whose loop has a step. Adds to its warnings.
-void draft_write(struct draft *draft, const char *url, struct buffer *script);
+// For a trip whose loop has a step. Adds to its warnings.
+void trip_write(struct trip *trip, const char *url, struct buffer *script);
 
-void draft_free(struct draft *draft);
+void trip_free(struct trip *trip);

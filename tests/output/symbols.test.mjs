@@ -1,0 +1,196 @@
+// Original functions, files and lines, from one recording that is read after its server has gone.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { before, test } from 'node:test';
+import { withSite } from '../support/site.mjs';
+import { folderWith, record, root, wcause, wcauseJson } from '../support/wcause.mjs';
+
+const SHAPES = path.join(root, 'tests/output/fixtures/shapes.cpp');
+const SECRET = 'the-secret-of-this-machine';
+const TYPESCRIPT = `interface Job { name: string }
+
+class Scheduler {
+  enqueueJob(job: Job): void {
+    setTimeout(() => performance.mark(job.name));
+  }
+}
+
+const startWork = (name: string): void => new Scheduler().enqueueJob({ name });
+startWork(NAME);
+`;
+
+function bundle(name, ...flags) {
+  const cwd = folderWith({ 'src/jobs.ts': TYPESCRIPT });
+  const options = ['--bundle', '--minify', '--log-level=error', `--define:NAME="${name}"`, ...flags];
+  execFileSync('esbuild', ['src/jobs.ts', `--outfile=${name}.js`, ...options], { cwd });
+  const names = fs.readdirSync(cwd).filter((file) => file !== 'src');
+  return Object.fromEntries(names.map((file) => [file, fs.readFileSync(path.join(cwd, file), 'utf8')]));
+}
+
+const withoutLink = (script) => script.replace(/\/\/# sourceMappingURL.*\n/, '');
+
+function indexed() {
+  const files = bundle('indexed', '--sourcemap');
+  const sections = [{ offset: { line: 1, column: 7 }, map: JSON.parse(files['indexed.js.map']) }];
+  return {
+    'indexed.js': `void 0;\nvoid 1;${files['indexed.js']}`,
+    'indexed.js.map': JSON.stringify({ version: 3, sections }),
+  };
+}
+
+function compile(...flags) {
+  const cwd = folderWith({ 'shapes.cpp': fs.readFileSync(SHAPES) });
+  const options = ['--target=wasm32', '-nostdlib', '-O1', '-Wl,--no-entry,--allow-undefined'];
+  // Without this, clang runs any wasm-opt on PATH, which drops names and rewrites DWARF.
+  execFileSync('clang', [...options, ...flags, '-c', '-w', 'shapes.cpp'], { cwd });
+  execFileSync('clang', [...options.toSpliced(2, 1), ...flags, '-w', 'shapes.o'], { cwd });
+  return fs.readFileSync(path.join(cwd, 'a.out'));
+}
+
+const leb = (n) => (n < 128 ? [n] : [(n & 127) | 128, ...leb(n >> 7)]);
+const sized = (bytes) => [...leb(bytes.length), ...bytes];
+const text = (string) => sized([...Buffer.from(string)]);
+const linking = (module, section, url) =>
+  Buffer.from([...module, 0, ...sized([...text(section), ...text(url)])]);
+
+function vlq(number) {
+  const digits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+  const encode = (n) => (n < 32 ? digits[n] : digits[(n & 31) | 32] + encode(n >> 5));
+  return encode(number << 1);
+}
+
+function modules(secretFolder) {
+  const stripped = compile('-Wl,--strip-all');
+  // The call to the import is the only "call 0" in the module.
+  const call = stripped.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
+  const mappings = `AAAA,${vlq(call)}AEG,CAEA`;
+  fs.writeFileSync(path.join(secretFolder, 'debug.wasm'), compile('-g', `-fdebug-prefix-map=/=/${SECRET}/`));
+  return {
+    'dwarf4.wasm': compile('-gdwarf-4', '-fdebug-compilation-dir=.'),
+    'dwarf5.wasm': compile('-gdwarf-5', '-fdebug-compilation-dir=.'),
+    'absolute.wasm': compile('-g', `-fdebug-compilation-dir=${secretFolder}`),
+    'names.wasm': compile('-Wl,--no-demangle'),
+    'stripped.wasm': stripped,
+    'split.wasm': linking(stripped, 'external_debug_info', 'dwarf4.wasm'),
+    'stale.wasm': linking(compile('-Wl,--strip-all', '-O0'), 'external_debug_info', 'dwarf4.wasm'),
+    'local.wasm': linking(stripped, 'external_debug_info', `file://${secretFolder}/debug.wasm`),
+    'mapped.wasm': linking(stripped, 'sourceMappingURL', 'mapped.wasm.map'),
+    'mapped.wasm.map': JSON.stringify({ version: 3, sources: ['assembly/index.ts'], mappings }),
+    'shapes.cpp': fs.readFileSync(SHAPES),
+  };
+}
+
+function scripts(secretFolder) {
+  const map = { version: 3, sources: [SECRET], sourcesContent: [SECRET], mappings: 'AAAA' };
+  fs.writeFileSync(path.join(secretFolder, 'secret.map'), JSON.stringify(map));
+  const plain = (name, link) => `setTimeout(() => performance.mark('${name}'));\n//# sourceMappingURL=${link}`;
+  const header = bundle('header', '--sourcemap');
+  return {
+    ...bundle('external', '--sourcemap'),
+    ...bundle('inline', '--sourcemap=inline'),
+    ...bundle('bare', '--sourcemap', '--sources-content=false', '--source-root=nowhere'),
+    ...indexed(),
+    ...header,
+    'header.js': (_, reply) => reply.setHeader('SourceMap', 'header.js.map').end(withoutLink(header['header.js'])),
+    'evaluated.js': `eval(${JSON.stringify(
+      `${bundle('evaluated', '--sourcemap=inline')['evaluated.js']}//# sourceURL=webpack-internal:///./jobs.js`,
+    )})`,
+    'broken.js': plain('broken', 'data:,{"version":3'.replaceAll('"', '%22')),
+    'file-url.js': plain('file-url', `file://${secretFolder}/secret.map`),
+    'file-path.js': plain('file-path', `${secretFolder}/secret.map`),
+    'file-source.js': plain('file-source', 'file-source.map'),
+    'file-source.map': JSON.stringify({ version: 3, sources: [`file://${secretFolder}/shapes.cpp`], mappings: 'AAAA' }),
+  };
+}
+
+function page(files) {
+  const named = (extension) => Object.keys(files).filter((name) => name.endsWith(extension));
+  return `<!doctype html>
+    ${named('.js').map((name) => `<script src="${name}"></script>`).join('')}
+    <script>${bundle('embedded', '--sourcemap=inline')['embedded.js']}</script>
+    <script type="module">
+      for (const name of ${JSON.stringify(named('.wasm'))}) {
+        const env = { notify() { setTimeout(() => performance.mark(name)); } };
+        (await WebAssembly.instantiateStreaming(fetch(name), { env })).instance.exports.run(1);
+      }
+      setTimeout(() => performance.mark('done'));
+    </script>`;
+}
+
+let trace, graph, warnings;
+
+before(async () => {
+  const secretFolder = folderWith({ 'shapes.cpp': `${SECRET}\n`.repeat(30) });
+  const files = { ...scripts(secretFolder), ...modules(secretFolder) };
+  trace = await withSite({ ...files, 'index.html': page(files) }, (site) => record(site.url));
+  graph = await wcauseJson(['graph', trace]);
+  const why = await wcause(['why', trace, 'mark:done']);
+  warnings = why.stdout + why.stderr;
+});
+
+/** The stack of the setTimeout call that led to a mark. */
+function framesOf(mark) {
+  const node = graph.nodes.find(({ marks }) => marks.includes(mark));
+  return graph.edges.find(({ to, action }) => to === node.id && action === 'setTimeout').stack;
+}
+
+const place = (frame) => `${frame.function} ${path.basename(frame.url ?? '')}:${frame.line}`;
+const wasmFrames = (mark) => framesOf(mark).filter((frame) => frame.module);
+const lineOf = (comment) => fs.readFileSync(SHAPES, 'utf8').split('\n').findIndex((line) => line.endsWith(comment)) + 1;
+
+for (const name of ['external', 'inline', 'indexed', 'header', 'evaluated', 'embedded']) {
+  test(`a source map gives the original functions and lines: ${name}`, async () => {
+    const frames = framesOf(name).slice(0, 2);
+    assert.deepEqual(frames.map(place), ['enqueueJob jobs.ts:5', 'startWork jobs.ts:9']);
+    assert.equal(frames[0].column, 5);
+    assert.match((await wcause(['why', trace, `mark:${name}`])).stdout, /5 \| setTimeout\(\(\) => perf/);
+  });
+}
+
+test('a map without the sources still names a minified function', () => {
+  assert.equal(place(framesOf('bare')[1]), 'startWork jobs.ts:9');
+});
+
+test('a broken map leaves the frame as it was, with a warning', () => {
+  assert.equal(place(framesOf('broken')[0]), ' broken.js:1');
+  assert.match(warnings, /broken\.js is shown without its source map.*not valid JSON/);
+});
+
+for (const name of ['dwarf4', 'dwarf5', 'split', 'absolute']) {
+  test(`DWARF gives lines, and a frame to an inlined call: ${name}`, () => {
+    assert.deepEqual(wasmFrames(`${name}.wasm`).map(place), [
+      `shapes::Circle::announce(int) shapes.cpp:${lineOf('in announce')}`,
+      `shapes::draw(int) shapes.cpp:${lineOf('in draw')}`,
+      `run shapes.cpp:${lineOf('in run')}`,
+    ]);
+  });
+}
+
+test('without debug info, names come from the name section, or else the exports', () => {
+  const names = (mark) => wasmFrames(mark).map((frame) => frame.function);
+  assert.deepEqual(names('names.wasm'), ['shapes::draw(int)', 'run']);
+  assert.deepEqual(names('stripped.wasm'), ['', 'run']);
+});
+
+test('a Wasm source map is indexed by byte offset', () => {
+  const [{ url, line, column }] = wasmFrames('mapped.wasm');
+  assert.deepEqual([new URL(url).pathname, line, column], ['/assembly/index.ts', 3, 4]);
+});
+
+test('a debug file from another build is not believed', () => {
+  assert.ok(wasmFrames('stale.wasm').every((frame) => !frame.line));
+  assert.match(warnings, /stale\.wasm is shown without its debug info.*another build/);
+});
+
+test('no source map, source or debug file is read from the local disk', async () => {
+  assert.equal(place(framesOf('file-url')[0]), ' file-url.js:1');
+  assert.equal(place(framesOf('file-path')[0]), ' file-path.js:1');
+  assert.ok(wasmFrames('local.wasm').every((frame) => !frame.line));
+  assert.match(warnings, /file-url\.js .*only http, https and data URLs are followed/);
+  assert.ok(!execFileSync('zstd', ['-dc', trace], { maxBuffer: 1 << 28 }).includes(SECRET));
+  for (const mark of ['file-source', 'absolute.wasm']) {
+    assert.ok(!(await wcause(['why', trace, `mark:${mark}`])).stdout.includes(SECRET));
+  }
+});
