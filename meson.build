@@ -66,5 +66,9 @@ core = declare_dependency(
 )
 wcause = executable('wcause', 'cli/main.c', dependencies: core, install: true)
 
+subdir('cli/manual')
+install_data('LICENSE', 'README.md', install_dir: get_option('datadir') / 'doc/wcause')
+install_subdir('docs', install_dir: get_option('datadir') / 'doc/wcause')
+
 subdir('tests')
 subdir('bench')
