@@ -21,6 +21,7 @@ static const char *const BROWSER_NAMES[] = {
 
 static const char *const FLAGS[] = {
     "--remote-debugging-pipe",
+    "--keep-alive-for-test", // after its last window closes, we still fetch sources through it
     "--no-first-run",
     "--no-default-browser-check",
     "--window-size=1280,900",

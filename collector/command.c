@@ -33,11 +33,11 @@ static enum wait_result check_health(struct session *session, struct error *erro
         error_set(error, "interrupted");
         return WAIT_INTERRUPTED;
     }
-    if (session->tab_crashed) {
+    if (session->tab_crashed && !session->is_winding_down) {
         error_set(error, "the tab crashed\nIt may have run out of memory.");
         return WAIT_FAILED;
     }
-    if (!has_live_tab(session)) {
+    if (!has_live_tab(session) && !session->is_winding_down) {
         error_set(error, "the window was closed");
         return WAIT_CLOSED;
     }
@@ -65,12 +65,14 @@ enum wait_result session_wait(struct session *session, bool (*is_done)(void *dat
 
 bool session_is_usable(const struct session *session)
 {
-    return !reactor_is_interrupted(&session->reactor) && !session->tab_crashed &&
-           has_live_tab(session) && !session->devtools.channel.closed;
+    bool has_tab = !session->tab_crashed && has_live_tab(session);
+    return !reactor_is_interrupted(&session->reactor) && !session->devtools.channel.closed &&
+           (has_tab || session->is_winding_down);
 }
 
 void session_wind_down(struct session *session)
 {
+    session->is_winding_down = true;
     reactor_acknowledge(&session->reactor);
 }
 

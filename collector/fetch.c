@@ -29,15 +29,46 @@ static bool read_stream(struct session *session, const struct target *target, co
     return true;
 }
 
-// The tab, or else any page that is still open.
-static const struct target *loading_page(const struct session *session)
+static const struct target *open_page(const struct session *session)
 {
-    const struct target *page = session->tab;
-    for (size_t i = session->targets.count; (!page || !page->alive) && i-- > 0;) {
-        if (string_equal(session->targets.items[i]->type, "page"))
-            page = session->targets.items[i];
+    if (session_page(session))
+        return session->tab;
+    for (size_t i = session->realms.count; i-- > 0;) {
+        const struct realm *realm = session->realms.items[i];
+        if (realm->alive && string_equal(realm->target->type, "page"))
+            return realm->target;
     }
-    return page && page->alive ? page : NULL;
+    return NULL;
+}
+
+static bool has_open_page(void *session)
+{
+    return open_page(session);
+}
+
+// The browser loads only on behalf of a page, and the user may have closed the last one.
+static const struct target *loading_page(struct session *session, struct error *error)
+{
+    if (!open_page(session) && !session->settings.browser.attach) {
+        cJSON *blank = json_object("s:url b:background", "about:blank", true);
+        if (!session_do(session, NULL, "Target.createTarget", blank, error) ||
+            session_wait(session, has_open_page, session, session_timeout(session), error) >
+                WAIT_TIMED_OUT)
+            return NULL;
+    }
+    const struct target *page = open_page(session);
+    if (!page)
+        error_set(error, "no page is open");
+    return page;
+}
+
+// A header names a source map as the comment does, so it is kept as one.
+static void append_source_map(const cJSON *headers, struct buffer *body)
+{
+    const cJSON *header = cJSON_GetObjectItem(headers, "SourceMap");
+    const char *url = cJSON_GetStringValue(header ? header : cJSON_GetObjectItem(headers, "X-SourceMap"));
+    if (url && body->size && !memchr(body->data, '\0', body->size))
+        buffer_printf(body, "\n//# sourceMappingURL=%s\n", url);
 }
 
 bool session_fetch(struct session *session, const char *url, struct buffer *body,
@@ -45,9 +76,9 @@ bool session_fetch(struct session *session, const char *url, struct buffer *body
 {
     if (!string_starts_with(url, "http://") && !string_starts_with(url, "https://"))
         return fail(error, "only http and https addresses are fetched");
-    const struct target *page = loading_page(session);
+    const struct target *page = loading_page(session, error);
     if (!page)
-        return fail(error, "no page is open");
+        return false;
     cJSON *options = json_object("b:disableCache b:includeCredentials", false, true);
     cJSON *result =
         session_command(session, page, "Network.loadNetworkResource",
@@ -55,6 +86,8 @@ bool session_fetch(struct session *session, const char *url, struct buffer *body
     const char *handle = json_string_at(result, "resource.stream");
     double status = json_number_at(result, "resource.httpStatusCode");
     bool ok = *handle && read_stream(session, page, handle, body, error);
+    if (ok)
+        append_source_map(json_at(result, "resource.headers"), body);
     if (*handle)
         session_post(session, page, "IO.close", json_object("s:handle", handle));
     else if (result && status > 0)

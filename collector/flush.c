@@ -100,7 +100,7 @@ bool session_flush(struct session *session, struct error *error)
 {
     if (session->agent_script && session_is_usable(session))
         ask_agents(session);
-    if (!session_is_usable(session))
+    if (!session_page(session) || !session_is_usable(session))
         drain_sockets(session);
     return trace_writer_publish(session->intake.writer, error);
 }
@@ -113,6 +113,8 @@ bool session_finish(struct session *session, const char *reason, struct error *e
 
 bool session_end_trace(struct session *session, const char *reason, struct error *error)
 {
+    if (session->network)
+        network_finish(session->network);
     session->is_trace_closed = true;
     return intake_finish(&session->intake, reason, error);
 }

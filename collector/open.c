@@ -110,7 +110,7 @@ static const char *serve_local(struct session *session, const char *target, cons
     // A loop script's page may use all that lies in the script's folder.
     char *base = folder ? realpath(folder, NULL) : NULL;
     size_t size = base ? strlen(base) : 0;
-    if (size > 1 && strncmp(root, base, size) == 0 && root[size] == '/') {
+    if (*name && size > 1 && strncmp(root, base, size) == 0 && root[size] == '/') {
         name = arena_format(&session->arena, "%s/%s", root + size + 1, name);
         root[size] = '\0';
     }

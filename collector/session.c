@@ -82,6 +82,8 @@ static bool start(struct session *session, struct error *error)
         return false;
     if (!session->settings.untraced)
         prepare_agent(session);
+    if (session->settings.with_network)
+        session->network = network_new(session, session->server.socket_url);
     if (targets_start(session, error))
         return !session->settings.no_tab || trace_writer_publish(session->intake.writer, error);
     explain_failed_start(session, error);
@@ -213,6 +215,7 @@ void session_free(struct session *session)
     session->listeners.count = 0;
     session->intake.observers.count = 0;
     close_our_tab(session);
+    network_free(session->network);
     reactor_stop(&session->reactor);
     trace_writer_free(session->intake.writer);
     keeper_stop(&session->keeper);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "collector/devtools.h"
+#include "collector/network/network.h"
 #include "collector/server.h"
 #include "collector/session.h"
 
@@ -20,6 +21,7 @@ struct session {
     struct devtools devtools;
     struct intake intake;
     struct server server;
+    struct network *network; // NULL unless asked for
     char *agent_script; // NULL when untraced
 
     VEC(struct target *) targets;
@@ -31,6 +33,7 @@ struct session {
     bool is_timeout_given;
     bool has_opened;
     bool tab_crashed;
+    bool is_winding_down;
     bool is_trace_closed; // it is finished, or cannot be written
     bool is_authorised;   // the browser adds the token to its requests to our server
 };

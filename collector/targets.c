@@ -89,7 +89,9 @@ static void set_up(struct session *session, struct target *target, bool is_waiti
     session_post(session, target, "Target.setAutoAttach", auto_attach_to(CHILD_TYPES));
     if (has_documents(target))
         session_post(session, target, "Page.enable", NULL);
-    if (session->agent_script)
+    if (session->network && !is_worklet(target))
+        network_watch(session->network, target);
+    if (session->agent_script && !session->is_winding_down)
         inject(session, target, is_waiting);
 }
 

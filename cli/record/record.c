@@ -3,6 +3,7 @@
 
 #include "cli/browser_options.h"
 #include "cli/messages.h"
+#include "cli/output/symbols.h"
 #include "cli/record/recording.h"
 #include "collector/loop.h"
 #include "collector/reactor.h"
@@ -75,7 +76,7 @@ static enum status finish(struct run *run, bool ok, struct error *error)
                      reason);
 
     session_wind_down(run->session);
-    bool saved = session_flush(run->session, &later);
+    bool saved = symbols_store(run->session, &later);
     if (!saved || !session_end_trace(run->session, reason, &later)) {
         *error = later;
         error_hint(error, "The trace can be read up to that point.");
