@@ -24,6 +24,7 @@ static const char *const FLAGS[] = {
     "--keep-alive-for-test", // after its last window closes, we still fetch sources through it
     "--no-first-run",
     "--no-default-browser-check",
+    "--disable-popup-blocking", // a loop script's element.click() is no user gesture
     "--window-size=1280,900",
     "--password-store=basic",
     "--use-mock-keychain",
@@ -48,8 +49,10 @@ static const char *const FLAGS[] = {
     "--disable-back-forward-cache",
 };
 
-// Features that call home, or that start processes which no trace needs.
+// A sandboxed frame in a process of its own would not wait for the agent. The other features call
+// home, or start processes that no trace needs.
 static const char UNWANTED_FEATURES[] =
+    "IsolateSandboxedIframes,"
     "Translate,MediaRouter,OptimizationHints,AutofillServerCommunication,"
     "NetworkTimeServiceQuerying,"
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton";

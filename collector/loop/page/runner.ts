@@ -76,7 +76,7 @@ export function createRunner(agent: Agent | undefined): Runner {
       const label = step.name ? `${phase} step "${step.name}"` : `${phase} step ${index + 1}`;
       outcome = undefined;
       void perform(
-        agent && part === 'next' && !label ? () => agent.call('run', { label, action }) : action,
+        agent && part === 'next' ? () => agent.call('run', { label, action }) : action,
       );
       return progress();
     },
