@@ -33,7 +33,7 @@ static const struct default_value DEFAULTS[] = {
     {AGRAPH, "fillcolor", "#f6f7f9"},
     {AGNODE, "shape", "box"},
     {AGNODE, "style", "rounded,filled"},
-    {AGNODE, "margin", "0.1,0.05"},
+    {AGNODE, "margin", "0.14,0.05"},
     {AGNODE, "fontname", FONT},
     {AGNODE, "fontsize", "11"},
     {AGNODE, "fontcolor", "#1b2029"},

@@ -6,8 +6,12 @@ sources += files(
   'event_list.c',
   'graph_json.c',
   'perfetto.c',
+  'report/data.c',
+  'report/page.c',
   'why_json.c',
   'why_text.c',
   'wording.c',
 )
+assets += {'trace_style': files('report/trace.css')}
+bundles += {'trace_script': files('report/main.ts')}
 libraries += [dependency('libgvc', include_type: 'system'), dependency('libcgraph', include_type: 'system')]

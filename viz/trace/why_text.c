@@ -130,9 +130,10 @@ static void print_event(const struct telling *telling, const struct step *step)
         terminal_print(&telling->out, STYLE_GOOD, "  root cause");
     else if (!step->edge)
         terminal_print(&telling->out, STYLE_WARNING, "  cause unknown");
-    terminal_print(&telling->out, STYLE_FAINT, "  (at %s, took %s", moment_caption(event->start_us).text,
-                   in_time(event->duration_us).text);
-    if (graph->contexts.count > 1)
+    terminal_print(&telling->out, STYLE_FAINT, "  (at %s", moment_caption(event->start_us).text);
+    if (event->duration_us)
+        terminal_print(&telling->out, STYLE_FAINT, ", took %s", in_time(event->duration_us).text);
+    if (event->context != (step->edge ? graph->events.items[step->edge->from].context : 0))
         quote(telling, STYLE_FAINT, format_caption(", in %s", context_caption(graph, event->context).text));
     terminal_print(&telling->out, STYLE_FAINT, ")\n");
     print_other_edges(telling, step);
@@ -185,10 +186,7 @@ static void print_request(const struct telling *telling, const struct request *r
         begin_line(telling, STYLE_FAINT,
                    at->is_redirect ? "which redirects to " : i + 1 < way.count ? "which loads " : "loads ");
         quote(telling, STYLE_STRONG, url_caption(graph, graph_text(graph, at->url)));
-        if (at->failure)
-            quote(telling, STYLE_BAD, format_caption("  %s", graph_text(graph, at->failure)));
-        else if (at->status)
-            terminal_print(&telling->out, STYLE_FAINT, "  (status %u, %s)", at->status, in_bytes((double)at->bytes).text);
+        quote(telling, STYLE_FAINT, format_caption("  %s", outcome_caption(graph, at).text));
         end_line(telling);
     }
     vec_free(&way);

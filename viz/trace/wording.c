@@ -1,7 +1,7 @@
 // Shortens and words labels, URLs and shares.
 #include "viz/trace/wording.h"
 
-#include "base/text.h"
+#include "source/url.h"
 #include "viz/units.h"
 
 enum { LABEL_WIDTH = 100, URL_WIDTH = 72 };
@@ -30,16 +30,11 @@ struct caption cut_caption(const char *text, size_t width)
     }
 
     // In bytes, which for wide characters errs on the short side.
-    size_t room = MIN_OF(width, sizeof caption.text - sizeof ELLIPSIS) - 1;
-    size_t head = room - room / 3;
-    size_t tail = size - room / 3;
-    while (head > 0 && (text[head] & 0xc0) == 0x80)
-        head--;
-    while ((text[tail] & 0xc0) == 0x80)
-        tail++;
-    memcpy(caption.text, text, head);
-    memcpy(caption.text + head, ELLIPSIS, sizeof ELLIPSIS - 1);
-    memcpy(caption.text + head + sizeof ELLIPSIS - 1, text + tail, size - tail);
+    size_t kept = MIN_OF(width - 1, sizeof caption.text - sizeof ELLIPSIS);
+    while (kept > 0 && (text[kept] & 0xc0) == 0x80)
+        kept--;
+    memcpy(caption.text, text, kept);
+    memcpy(caption.text + kept, ELLIPSIS, sizeof ELLIPSIS);
     return caption;
 }
 
@@ -55,21 +50,42 @@ struct caption format_caption(const char *format, ...)
     return caption;
 }
 
+const char *home_url(const struct graph *graph)
+{
+    enum { FIRST_FEW = 4 };
+    for (size_t i = 0; i < MIN_OF(graph->trace.contexts.count, FIRST_FEW); i++) {
+        if (url_is_web(graph->trace.contexts.items[i].url))
+            return graph->trace.contexts.items[i].url;
+    }
+    return "";
+}
+
+// The file's name tells the most, so folders go first, and then the query.
+static struct caption cut_url(const char *text)
+{
+    const char *end = text + strcspn(text, "?");
+    const char *rest = text + strcspn(text, "/");
+    int head = (int)MIN_OF(rest - text, URL_WIDTH);
+    if (end - text <= URL_WIDTH)
+        return cut_caption(text, URL_WIDTH);
+    for (const char *slash; rest < end && head + (end - rest) > URL_WIDTH &&
+                            (slash = memchr(rest + 1, '/', (size_t)(end - rest - 1)));)
+        rest = slash;
+    return cut_caption(rest == text + head ? text : format_caption("%.*s/…%s", head, text, rest).text, URL_WIDTH + 2);
+}
+
 struct caption url_caption(const struct graph *graph, const char *url)
 {
     if (string_starts_with(url, "data:") || string_starts_with(url, "blob:"))
         return short_url(url);
     if (!string_starts_with(url, "http://") && !string_starts_with(url, "https://"))
-        return cut_caption(url, URL_WIDTH);
+        return cut_url(url);
     const char *host = strchr(url, '/') + 2;
     const char *path = host + strcspn(host, "/");
-    const char *home = "";
-    for (size_t i = 0; i < MIN_OF(graph->trace.contexts.count, 4) && !string_starts_with(home, "http"); i++)
-        home = graph->trace.contexts.items[i].url;
-    if (!*path || strncmp(url, home, (size_t)(path - url) + 1) != 0)
-        return cut_caption(host, URL_WIDTH);
+    if (!*path || strncmp(url, home_url(graph), (size_t)(path - url) + 1) != 0)
+        return cut_url(host);
     bool is_index = strchr("?#", path[1]);
-    return cut_caption(is_index ? format_caption("(index)%s", path + 1).text : path + 1, URL_WIDTH);
+    return cut_url(is_index ? format_caption("(index)%s", path + 1).text : path + 1);
 }
 
 struct caption label_caption(const struct graph *graph, uint32_t event)
@@ -80,11 +96,23 @@ struct caption label_caption(const struct graph *graph, uint32_t event)
 
 struct caption event_caption(const struct graph *graph, uint32_t event)
 {
+    static const struct {
+        const char *kind;
+        const char *words;
+    } PHRASES[] = {
+        {"input", ""},         {"message", ""},           {"frame", ""},
+        {"document", "load of "}, {"worker", "start of worker "}, {"listener", "listener for "},
+        {"promise", "promise from "}, {"timer", "timer from "}, {"unknown", ""},
+    };
     const char *kind = graph_text(graph, graph->events.items[event].kind);
     struct caption label = label_caption(graph, event);
-    if (string_equal(kind, "input") && *label.text)
-        return label;
-    return format_caption("%s%s%s", kind, *label.text ? " " : "", label.text);
+    if (!*label.text)
+        return format_caption("%s", string_equal(kind, "unknown") ? "unknown event" : kind);
+    for (size_t i = 0; i < LENGTH_OF(PHRASES); i++) {
+        if (string_equal(kind, PHRASES[i].kind))
+            return format_caption("%s%s", PHRASES[i].words, label.text);
+    }
+    return format_caption("%s %s", kind, label.text);
 }
 
 struct caption context_caption(const struct graph *graph, uint32_t index)
@@ -105,6 +133,16 @@ struct caption root_caption(const struct graph *graph, const struct root_share *
 struct caption script_caption(const struct graph *graph, const struct script_share *script)
 {
     return script->url ? url_caption(graph, graph_text(graph, script->url)) : format_caption("(unknown)");
+}
+
+struct caption outcome_caption(const struct graph *graph, const struct request *request)
+{
+    enum { FIRST_ERROR_STATUS = 400 };
+    if (request->status >= FIRST_ERROR_STATUS)
+        return format_caption("status %u", request->status);
+    if (request->failure && !request->bytes)
+        return format_caption("%s", graph_text(graph, request->failure));
+    return format_caption("%s", request->status ? in_bytes((double)request->bytes).text : "");
 }
 
 struct caption moment_caption(uint64_t time_us)

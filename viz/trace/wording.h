@@ -4,13 +4,16 @@
 #include "causal/blame.h"
 #include "source/place.h"
 
+// The URL of the first page that has a real one, or "".
+const char *home_url(const struct graph *graph);
+
 // A URL of the first page's origin loses that origin, and any other its scheme.
 struct caption url_caption(const struct graph *graph, const char *url);
 
 // An event's label, with a URL made short.
 struct caption label_caption(const struct graph *graph, uint32_t event);
 
-// "listener click on button#save"; for input, only "click on button#save".
+// Its kind and label as a phrase: "click on button#save", "listener for click on button#save".
 struct caption event_caption(const struct graph *graph, uint32_t event);
 
 // "worker echo.js".
@@ -21,6 +24,9 @@ struct caption root_caption(const struct graph *graph, const struct root_share *
 
 struct caption script_caption(const struct graph *graph, const struct script_share *script);
 
+// "7.2 KB", "status 404" or why the request failed; "" if only the agent saw it.
+struct caption outcome_caption(const struct graph *graph, const struct request *request);
+
 // "1.204 s": a time since the trace began.
 struct caption moment_caption(uint64_t time_us);
 
@@ -30,7 +36,7 @@ struct caption share_caption(uint64_t part, uint64_t whole);
 // "98.5% of 1,204 events have a known cause".
 struct caption known_caption(const struct graph *graph);
 
-// Cuts `text` to at most `width` characters, with an ellipsis in place of its middle.
+// Cuts `text` to at most `width` characters, the last an ellipsis.
 struct caption cut_caption(const char *text, size_t width);
 
 // Pads `text` on the left to `width` characters; printf would count its bytes.
