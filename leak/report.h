@@ -35,6 +35,7 @@ struct leak_cause {
 struct leak_stack {
     uint64_t count;
     uint64_t bytes; // 0 where not known
+    const char *action; // "added", "replaced", "allocated"; or NULL
     struct stack stack;
     struct leak_cause *cause; // root first
     size_t cause_count;
@@ -68,7 +69,7 @@ struct leak {
     uint64_t *bytes_by_round; // one a measurement, or NULL
     size_t measurement_count;
 
-    struct leak_stack *stacks; // the most frequent first
+    struct leak_stack *stacks; // the most important first
     size_t stack_count;
     const char *preview; // of a block's contents, or NULL
     const char *note;    // what could not be seen of this leak, or NULL
@@ -96,6 +97,7 @@ struct leak_report {
     const char *url;    // NULL for snapshot files
     const char *script; // likewise
     unsigned rounds;
+    unsigned extra_rounds; // run after those, to see whether growth stops
     VEC(struct leak) leaks; // by rank
     VEC(struct leak_heap) heaps;
     VEC(struct leak_state) states;
@@ -106,8 +108,8 @@ struct leak_report {
     size_t fixed_count; // of the leaks in the baseline, those that are gone
 };
 
-// The stack to show first: the most frequent one that runs through the app's own code, or else the
-// most frequent. NULL if the leak has none.
+// The stack to show first: the first that runs through the app's own code, if any does. NULL if
+// the leak has none.
 const struct leak_stack *leak_main_stack(const struct leak *leak);
 
 // The frame to fix, in that stack; or NULL.

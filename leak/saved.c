@@ -112,6 +112,7 @@ static void read_stack(struct reader *reader, const cJSON *value, void *item)
 {
     struct leak_stack *stack = item;
     stack->count = large_at(value, "count");
+    stack->action = optional_text_at(reader, value, "action");
     stack->bytes = large_at(value, "bytes");
     READ_ARRAY(reader, value, "frames", read_frame, stack->stack.frames, stack->stack.count);
     READ_ARRAY(reader, value, "cause", read_cause, stack->cause, stack->cause_count);
@@ -200,6 +201,7 @@ static bool read_report(struct reader *reader, const cJSON *root, struct error *
     report->url = optional_text_at(reader, root, "url");
     report->script = optional_text_at(reader, root, "script");
     report->rounds = small_at(root, "rounds");
+    report->extra_rounds = small_at(root, "extra_rounds");
     report->budget = real_at(root, "budget");
     report->fixed_count = small_at(root, "fixed");
     read_sources(reader, root);

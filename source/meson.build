@@ -1,4 +1,5 @@
 sources += files(
+  'document.c',
   'functions.c',
   'json_input.c',
   'library.c',

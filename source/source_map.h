@@ -14,7 +14,6 @@ struct source_map;
 
 // Where generated code came from. The strings are the map's.
 struct origin {
-    uint32_t file; // tells the map's files apart
     const char *root;
     const char *path;
     const char *content; // NULL if the map leaves it out

@@ -4,7 +4,7 @@
 // if it is a data: URL, and the browser if it is an http or https one. No local file is ever opened.
 #pragma once
 
-#include "collector/session.h"
+#include "cli/output/live_scripts.h"
 #include "trace/trace.h"
 
 // Its owner sets the first two, zeroes the rest, and calls resources_free.
@@ -12,6 +12,7 @@ struct resources {
     struct trace *trace;
     struct session *session; // or NULL
     struct arena arena;
+    struct live_scripts live;
     size_t fetched_size;
     unsigned fetch_count;
 };
@@ -19,5 +20,9 @@ struct resources {
 // The bytes last as long as `resources`. What is fetched goes into the session's trace too.
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
                     struct error *error) MUST_CHECK;
+
+// The same for a script, which the browser may still hold when it cannot be fetched.
+bool resources_load_script(struct resources *resources, const char *url, struct bytes *bytes)
+    MUST_CHECK;
 
 void resources_free(struct resources *resources);

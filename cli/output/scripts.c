@@ -1,6 +1,7 @@
 // Follows a frame from generated code to the original, and names its function there.
 #include "cli/output/scripts.h"
 
+#include "source/document.h"
 #include "source/functions.h"
 #include "source/library.h"
 #include "source/lines.h"
@@ -15,20 +16,59 @@ struct script {
     bool map_sought;
 };
 
-// `content` is NULL for a file that must be loaded from `url`.
-static struct script *find_script(struct scripts *scripts, const char *key, const char *url,
-                                  const char *content)
+// True if the file is new, and has yet to be given its text.
+static bool find_file(struct scripts *scripts, const char *key, struct script **file)
 {
     uint32_t index = names_intern(&scripts->keys, bytes_of(key));
-    if (index < scripts->files.count)
-        return scripts->files.items[index];
+    bool is_new = index == scripts->files.count;
+    if (is_new)
+        vec_push(&scripts->files, memory_new(1, sizeof **file));
+    *file = scripts->files.items[index];
+    return is_new;
+}
 
-    struct script *script = memory_new(1, sizeof *script);
-    vec_push(&scripts->files, script);
-    struct bytes text = bytes_of(content ? content : "");
-    struct error unused;
-    if (content || resources_load(&scripts->resources, url, &text, &unused))
+static struct script *running_script(struct scripts *scripts, const char *url)
+{
+    struct script *script;
+    struct bytes text;
+    if (find_file(scripts, url, &script) && resources_load_script(&scripts->resources, url, &text))
         script->lines = lines_of(text);
+    return script;
+}
+
+static struct script *source_file(struct scripts *scripts, const char *url)
+{
+    struct script *file;
+    struct bytes text;
+    struct error unused;
+    if (find_file(scripts, url, &file) && resources_load(&scripts->resources, url, &text, &unused))
+        file->lines = lines_of(text);
+    return file;
+}
+
+// A text that has no URL of its own is known by its address.
+static struct script *held_text(struct scripts *scripts, const uint8_t *start, size_t size)
+{
+    char *key = string_format("%p", (const void *)start);
+    struct script *file;
+    if (find_file(scripts, key, &file))
+        file->lines = lines_of((struct bytes){start, size});
+    free(key);
+    return file;
+}
+
+// Each script in a document has a map of its own, whose positions count from the script's start.
+static struct script *script_within(struct scripts *scripts, struct script *file,
+                                    struct position *position)
+{
+    struct bytes text = file->lines.text;
+    if (!is_html(text))
+        return file;
+    size_t offset = lines_offset(&file->lines, *position);
+    struct bytes part = embedded_script(text, offset);
+    struct script *script = held_text(scripts, part.data, part.size);
+    if (part.data)
+        *position = lines_position(&script->lines, offset - (size_t)(part.data - text.data));
     return script;
 }
 
@@ -46,7 +86,7 @@ const struct linked_map *scripts_load_map(struct scripts *scripts, const char *u
     if (map) {
         linked = memory_new(1, sizeof *linked);
         *linked = (struct linked_map){
-            map, string_copy(url_has_scheme(map_url, "data:") ? url : map_url), scripts->maps.count};
+            map, string_copy(url_has_scheme(map_url, "data:") ? url : map_url)};
         vec_push(&scripts->maps, linked);
     } else if (!is_library_url(url)) {
         // Packages often point to maps that they do not ship.
@@ -103,17 +143,16 @@ static struct script *move_to_origin(struct scripts *scripts, const struct linke
     if (!map || !source_map_find(map->map, position.line, position.column, &origin))
         return NULL;
     char *url = origin_url(&origin, map->base_url);
-    // A dev server serves compiled code under its source's URL, so that URL is not the key.
-    char *key = string_format("%zu %u", map->number, origin.file);
-    bool is_generated = !origin.content && string_equal(url, frame->url);
-    struct script *original = find_script(scripts, key, url, is_generated ? "" : origin.content);
+    // A dev server serves compiled code under the URL of its source.
+    const char *content = !origin.content && string_equal(url, frame->url) ? "" : origin.content;
+    struct script *original = content ? held_text(scripts, (const uint8_t *)content, strlen(content))
+                                      : source_file(scripts, url);
     frame->url = arena_string(arena, url);
     frame->line = origin.line + 1;
     frame->column = origin.column + 1;
     frame->library |= origin.ignored || is_library_url(url);
     frame->source = lines_excerpt(&original->lines, frame, arena);
     free(url);
-    free(key);
     return original;
 }
 
@@ -133,12 +172,13 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     frame->library = !frame->line || is_library_url(frame->url);
     if (!frame->line || !*frame->url)
         return;
-    struct script *script = find_script(scripts, frame->url, frame->url, NULL);
+    struct script *file = running_script(scripts, frame->url);
     struct position position = {frame->line - 1, frame->column ? frame->column - 1 : 0};
+    struct script *script = script_within(scripts, file, &position);
     struct script *original =
         move_to_origin(scripts, map_of(scripts, script, frame->url), position, frame, arena);
     if (!original) {
-        frame->source = lines_excerpt(&script->lines, frame, arena);
+        frame->source = lines_excerpt(&file->lines, frame, arena);
         return;
     }
 
@@ -164,7 +204,7 @@ void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
 void scripts_add_source(struct scripts *scripts, struct frame *frame, struct arena *arena)
 {
     frame->source =
-        lines_excerpt(&find_script(scripts, frame->url, frame->url, NULL)->lines, frame, arena);
+        lines_excerpt(&source_file(scripts, frame->url)->lines, frame, arena);
 }
 
 void scripts_free(struct scripts *scripts)

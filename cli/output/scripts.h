@@ -16,7 +16,6 @@ struct scripts {
 struct linked_map {
     struct source_map *map;
     char *base_url; // of the paths in it
-    size_t number;
 };
 
 // The map that `link` names in the script or module at `url`. NULL, and a warning, on a failure.

@@ -75,7 +75,7 @@ static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bo
         return;
     const struct leak_stack *stack = leak_main_stack(leak);
     html_printf(stream, "<p class=\"where\">%s <code>%s</code> at <code title=\"%s\">%s</code>",
-                leak->space == SPACE_WASM ? "Allocated under" : "Added by",
+                leak_deed(leak).text,
                 frame_name(culprit).text, culprit->url, frame_place(culprit).text);
     if (stack->cause_count)
         html_printf(stream, ", after <b>%s</b>", stack->cause[0].label);

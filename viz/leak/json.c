@@ -53,6 +53,7 @@ static void write_stack(struct json *json, const struct leak_stack *stack)
     json_integer(json, "count", (int64_t)stack->count);
     if (stack->bytes)
         json_integer(json, "bytes", (int64_t)stack->bytes);
+    write_optional(json, "action", stack->action);
     json_stack(json, "frames", stack->stack);
     json_open_array(json, "cause");
     for (size_t i = 0; i < stack->cause_count; i++)
@@ -164,6 +165,8 @@ void write_leaks_json(FILE *stream, const struct leak_report *report, const stru
     write_optional(&json, "url", report->url);
     write_optional(&json, "script", report->script);
     json_integer(&json, "rounds", report->rounds);
+    if (report->extra_rounds)
+        json_integer(&json, "extra_rounds", report->extra_rounds);
     json_bool(&json, "passed", leak_report_count(report, VERDICT_FAILS) == 0);
     if (report->budget > 0)
         json_real(&json, "budget", report->budget);

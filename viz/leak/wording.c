@@ -85,12 +85,23 @@ struct sentence leak_size(const struct leak *leak)
     return sentence;
 }
 
+struct sentence leak_deed(const struct leak *leak)
+{
+    const struct leak_stack *stack = leak_main_stack(leak);
+    const char *action = leak->space == SPACE_WASM ? "allocated" : "added";
+    if (stack && stack->action)
+        action = stack->action;
+    struct sentence sentence = {0};
+    add(&sentence, "%s %s", action, string_equal(action, "allocated") ? "under" : "by");
+    return sentence;
+}
+
 struct sentence leak_summary(const struct leak *leak)
 {
     struct sentence sentence = leak_rate(leak);
     const struct frame *culprit = leak_culprit(leak);
     if (culprit)
-        add(&sentence, ", %s %s (%s)", leak->space == SPACE_WASM ? "allocated under" : "added by",
+        add(&sentence, ", %s %s (%s)", leak_deed(leak).text,
             frame_name(culprit).text, frame_place(culprit).text);
     else if (leak->path_count)
         add(&sentence, ", at %s", leak->paths[0]);
@@ -103,6 +114,8 @@ struct sentence leak_summary(const struct leak *leak)
 struct sentence group_weight(const struct stack_group *group)
 {
     struct sentence sentence = {0};
+    if (group->stack.action)
+        add(&sentence, "%s ", group->stack.action);
     add(&sentence, "%s", group->stack.count == 1 ? "once" : in_count(group->stack.count, "time").text);
     if (group->stack.bytes)
         add(&sentence, ", %s", in_bytes((double)group->stack.bytes).text);
@@ -136,6 +149,8 @@ struct sentence report_finding(const struct leak_report *report)
         report->leaks.count ? in_count(report->leaks.count, "leak").text : "No leaks");
     if (report->rounds)
         add(&sentence, " in %s", in_count(report->rounds, "round").text);
+    if (report->extra_rounds)
+        add(&sentence, " (and %u more to confirm)", report->extra_rounds);
     if (bytes > 0)
         add(&sentence, ": %s a round", in_bytes(bytes).text);
     if (unseen)

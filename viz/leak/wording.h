@@ -25,6 +25,9 @@ struct sentence leak_items(const struct leak *leak);
 // "58 KB retained", and its LeakShare where that differs; "" where neither is known.
 struct sentence leak_size(const struct leak *leak);
 
+// What the culprit did: "allocated under", "replaced by".
+struct sentence leak_deed(const struct leak *leak);
+
 // The rate, the culprit and the root cause, in one sentence.
 struct sentence leak_summary(const struct leak *leak);
 
