@@ -1,14 +1,14 @@
 // Starts the agent in a page, frame, worker or worklet.
 import { installEnding } from './contexts/ending';
-import { installFrames, startDocument } from './contexts/frames';
+import { startDocument } from './contexts/frames';
 import { installNavigation } from './contexts/navigation';
 import { startWorker } from './contexts/workers';
 import { hideAgentFrames } from './core/call-sites';
 import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';
-import { beginEvent, currentEvent, microseconds } from './core/events';
+import { beginEvent, currentEvent } from './core/events';
 import { hidePatches } from './core/patch';
-import { contextKey, flush, records } from './core/sink';
+import { contextKey, flush } from './core/sink';
 import { captureStack } from './core/stack';
 import { openSocket, takeBinding } from './core/transport';
 import { installDispatch } from './hooks/dispatch';
@@ -46,9 +46,7 @@ function installHooks(): void {
 }
 
 function start(): void {
-  records.context(contextKind, location.href, microseconds(performance.timeOrigin));
   if (isWindow) {
-    installFrames();
     installWindowMessages();
     installNavigation();
     startDocument();

@@ -97,6 +97,9 @@ function previousUrl(): string | undefined {
 export function startDocument(): void {
   if (started.has(document)) return;
   started.set(document, true);
+  const relatives: (Window | null)[] = [scope.parent, scope.top, scope.opener];
+  joinPeers(relatives.find((other) => other && other !== scope && isSameOrigin(other)));
+  listenToWindows();
   const isFrame = contextKind === 'frame';
   const isOpened = !isFrame && !document.referrer && !scope.opener && !previousUrl();
   const event = recordStart('document', isOpened);
@@ -104,10 +107,3 @@ export function startDocument(): void {
   records.loaded(event, location.href);
 }
 
-export function installFrames(): void {
-  const relatives: (Window | null)[] = [scope.parent, scope.top, scope.opener];
-  joinPeers(
-    relatives.find((other) => other && other !== scope && isSameOrigin(other)) ?? undefined,
-  );
-  listenToWindows();
-}

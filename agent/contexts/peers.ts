@@ -60,9 +60,11 @@ export function answerPeers(listener: EventListener): void {
 }
 
 /** Joins the agents that `relative` knows, or else stands alone. */
-export function joinPeers(relative: Window | undefined): void {
+export function joinPeers(relative: Window | null | undefined): void {
   peers = (relative && ask(relative, {}).peers) ?? peers;
-  for (let i = peers.length - 1; i >= 0; i--) if (!peers[i].deref()) peers.splice(i, 1);
+  for (let i = peers.length - 1; i >= 0; i--) {
+    if ((peers[i].deref() ?? self) === self) peers.splice(i, 1);
+  }
   peers.push(new SafeWeakRef(self));
 }
 

@@ -1,7 +1,9 @@
 // The first event of a document or worker, from which all that its parser or script does descends.
+import { contextKind } from '../core/context';
 import { actionOf, type Cause } from '../core/edges';
-import { instantEvent } from '../core/events';
+import { instantEvent, microseconds } from '../core/events';
 import { scope } from '../core/pristine';
+import { records } from '../core/sink';
 import { expectAll } from '../hooks/causes';
 import { table } from '../hooks/table.generated';
 
@@ -9,10 +11,13 @@ const lifecycle = table.interfaces.flatMap((row) =>
   row.started && row.name in scope ? [row.started] : [],
 );
 
+const timeOrigin = microseconds(scope.performance?.timeOrigin);
+
 let startAction: Cause = 0;
 
-/** Records the event, and gives its id. */
+/** Describes the context and records the event, whose id it gives. */
 export function recordStart(kind: 'document' | 'worker', isRoot: boolean): number {
+  records.context(contextKind, location.href, timeOrigin);
   const event = instantEvent(kind, scope.location.href, isRoot);
   startAction = actionOf(event, kind === 'document' ? 'parse' : 'start');
   expectAll(lifecycle, { self: scope, args: [], result: undefined }, startAction);

@@ -1,4 +1,5 @@
 // Begins an event for code that has entered by no hook: a script, a module, an inline handler.
+import { startDocument } from '../contexts/frames';
 import { callingPeer } from '../contexts/peers';
 import { startCause } from '../contexts/start';
 import { type CallSite, isAgentSite, isV8, readStack, takeStack } from '../core/call-sites';
@@ -115,6 +116,7 @@ function beginFromStack(): TracedEvent {
 }
 
 function beginInWindow(): TracedEvent | undefined {
+  startDocument();
   const script = currentScript(document);
   if (script) return beginScript(script);
   const caller = callingPeer();

@@ -1,0 +1,58 @@
+// Runs a page with and without wcause, in the same browser, and compares the times that it reports.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import path from 'node:path';
+import { findProgram, withSite } from '../../tests/support/site.mjs';
+import { folderWith, wcause } from '../../tests/support/wcause.mjs';
+
+const BROWSER = process.env.WCAUSE_BROWSER ?? findProgram('chromium', 'google-chrome');
+
+/** Nothing is attached to this browser, since even an idle DevTools client slows a page. */
+async function runUntraced(url, reported) {
+  const args = ['--headless', '--disable-gpu', '--no-first-run', '--disable-background-networking'];
+  if (process.getuid() === 0) args.push('--no-sandbox');
+  const browser = spawn(BROWSER, [...args, `--user-data-dir=${folderWith()}`, url], { stdio: 'ignore' });
+  const exited = once(browser, 'exit');
+  await Promise.race([reported, exited.then(() => Promise.reject(new Error('the browser exited')))]);
+  browser.kill();
+  await exited;
+}
+
+function runTraced(url) {
+  const trace = path.join(folderWith(), 'trace.bin');
+  return wcause(['record', url, '--headless', '--until', 'mark:done', '--timeout', '250', '-o', trace]);
+}
+
+/** The page posts {name: milliseconds} to /report, and then marks "done". */
+async function timeOnce(files, page, run) {
+  let report;
+  const reported = new Promise((resolve) => {
+    report = async (request, response) => {
+      resolve(JSON.parse(Buffer.concat(await request.toArray())));
+      response.end();
+    };
+  });
+  await withSite({ ...files, report }, (site) => run(site.url + page, reported));
+  return reported;
+}
+
+/** Gives {name: {untraced, traced}}: the best of `rounds` runs of each, which take turns. */
+export async function compare(files, page, rounds) {
+  const best = {};
+  for (let round = 0; round < rounds; round++) {
+    for (const [side, run] of Object.entries({ untraced: runUntraced, traced: runTraced })) {
+      for (const [name, ms] of Object.entries(await timeOnce(files, page, run))) {
+        best[name] ??= {};
+        best[name][side] = Math.min(best[name][side] ?? Infinity, ms);
+      }
+    }
+  }
+  return best;
+}
+
+export function printRatios(times) {
+  for (const [name, { untraced, traced }] of Object.entries(times)) {
+    const columns = [untraced, traced].map((ms) => `${ms.toFixed(0).padStart(6)} ms`);
+    console.log(`${name.padEnd(44)} ${columns.join(' -> ')}  ${(traced / untraced).toFixed(2)}x`);
+  }
+}
