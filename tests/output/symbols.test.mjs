@@ -40,12 +40,15 @@ function indexed() {
   };
 }
 
+let stackSize = 65536;
+
+// Each module has a stack of another size, since an engine takes equal modules for one.
 function compile(...flags) {
   const cwd = folderWith({ 'shapes.cpp': fs.readFileSync(SHAPES) });
-  const options = ['--target=wasm32', '-nostdlib', '-O1', '-Wl,--no-entry,--allow-undefined'];
-  // Without this, clang runs any wasm-opt on PATH, which drops names and rewrites DWARF.
-  execFileSync('clang', [...options, ...flags, '-c', '-w', 'shapes.cpp'], { cwd });
-  execFileSync('clang', [...options.toSpliced(2, 1), ...flags, '-w', 'shapes.o'], { cwd });
+  const clang = (...options) => execFileSync('clang', ['--target=wasm32', '-w', ...options], { cwd });
+  // Linking is a step of its own, since with -O1 clang would run any wasm-opt that is on PATH.
+  clang('-O1', ...flags, '-c', 'shapes.cpp');
+  clang('-nostdlib', `-Wl,--no-entry,--allow-undefined,-z,stack-size=${(stackSize += 16)}`, ...flags, 'shapes.o');
   return fs.readFileSync(path.join(cwd, 'a.out'));
 }
 
@@ -62,9 +65,10 @@ function vlq(number) {
 }
 
 function modules(secretFolder) {
-  const stripped = compile('-Wl,--strip-all');
+  const strip = (...flags) => compile('-Wl,--strip-all', ...flags);
+  const mapped = strip();
   // The call to the import is the only "call 0" in the module.
-  const call = stripped.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
+  const call = mapped.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
   const mappings = `AAAA,${vlq(call)}AEG,CAEA`;
   fs.writeFileSync(path.join(secretFolder, 'debug.wasm'), compile('-g', `-fdebug-prefix-map=/=/${SECRET}/`));
   return {
@@ -72,11 +76,11 @@ function modules(secretFolder) {
     'dwarf5.wasm': compile('-gdwarf-5', '-fdebug-compilation-dir=.'),
     'absolute.wasm': compile('-g', `-fdebug-compilation-dir=${secretFolder}`),
     'names.wasm': compile('-Wl,--no-demangle'),
-    'stripped.wasm': stripped,
-    'split.wasm': linking(stripped, 'external_debug_info', 'dwarf4.wasm'),
-    'stale.wasm': linking(compile('-Wl,--strip-all', '-O0'), 'external_debug_info', 'dwarf4.wasm'),
-    'local.wasm': linking(stripped, 'external_debug_info', `file://${secretFolder}/debug.wasm`),
-    'mapped.wasm': linking(stripped, 'sourceMappingURL', 'mapped.wasm.map'),
+    'stripped.wasm': strip(),
+    'split.wasm': linking(strip(), 'external_debug_info', 'dwarf4.wasm'),
+    'stale.wasm': linking(strip('-O0'), 'external_debug_info', 'dwarf4.wasm'),
+    'local.wasm': linking(strip(), 'external_debug_info', `file://${secretFolder}/debug.wasm`),
+    'mapped.wasm': linking(mapped, 'sourceMappingURL', 'mapped.wasm.map'),
     'mapped.wasm.map': JSON.stringify({ version: 3, sources: ['assembly/index.ts'], mappings }),
     'shapes.cpp': fs.readFileSync(SHAPES),
   };

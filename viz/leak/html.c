@@ -5,7 +5,7 @@
 #include "source/place.h"
 #include "viz/leak/chart.h"
 #include "viz/leak/formats.h"
-#include "viz/leak/stack_html.h"
+#include "viz/html/stack_html.h"
 #include "viz/leak/wording.h"
 #include "viz/units.h"
 

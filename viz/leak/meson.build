@@ -6,11 +6,10 @@ sources += files(
   'json.c',
   'junit.c',
   'sarif.c',
-  'stack_html.c',
   'text.c',
   'wording.c',
 )
 assets += {'leak_style': files('leak.css')}
 
-sources += files('../html/html.c', '../stack_text.c')
+sources += files('../html/html.c', '../html/stack_html.c', '../stack_text.c')
 assets += {'page_style': files('../html/page.css')}

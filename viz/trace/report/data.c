@@ -4,7 +4,7 @@
 #include "causal/chain.h"
 #include "viz/html/html.h"
 #include "viz/json.h"
-#include "viz/leak/stack_html.h"
+#include "viz/html/stack_html.h"
 #include "viz/trace/wording.h"
 
 // Past this many frames in all, a stack shows the source of its first frame of interest only.

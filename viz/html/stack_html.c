@@ -1,5 +1,5 @@
 // Writes frames as rows that open to show their source.
-#include "viz/leak/stack_html.h"
+#include "viz/html/stack_html.h"
 
 #include "source/lines.h"
 #include "source/place.h"
