@@ -1,16 +1,11 @@
-// Stands in for each way to compile and instantiate. Whatever is wrong with a call, the engine's own
-// function gets to say so.
-import { tracePromise } from '../core/events';
-import {
-  apply,
-  type Callable,
-  construct,
-  isObject,
-  NativePromise,
-  type Untyped,
-} from '../core/patch';
+// Stands in for each way to compile and instantiate. Whatever is wrong with a call, the engine's
+// own function gets to say so.
+import { type Cause, Edge, edge } from '../core/edges';
+import { action, beginEvent, promiseOrigins, runningEvent, tracePromise } from '../core/events';
+import { apply, construct, isObject, NativePromise, type Untyped } from '../core/patch';
 import { patchConstructor, patchGetter, patchMethod } from '../core/patch';
 import { warn } from '../core/sink';
+import { quietly } from '../hooks/promises';
 import { type Carrier, carrierOf, keepBeside, plainOptions, storeModule, viewOf } from './carrier';
 import { beginInstance, finishInstance, visibleExports } from './instances';
 import { Bytes, compile, instantiate } from './native';
@@ -18,8 +13,11 @@ import type { InstanceWatcher } from './plugin';
 import { isCompilable, readBody, responseWith, urlOf } from './responses';
 import { type Twin, twinOf, twinOfNew } from './twin';
 
-/** One call of an asynchronous function that is given bytes. */
+/** One call of an asynchronous function. */
 interface Job {
+  name: string;
+  /** What the job has waited for: the app's call, and then any response. */
+  causes: Cause[];
   options: Untyped;
   /** Makes the call untraced, with another first argument. */
   native(source: unknown): Promise<unknown>;
@@ -56,93 +54,77 @@ function newInstance(original: Untyped, args: Untyped[], newTarget: Untyped): ob
   if (!twin) return construct(original, args, newTarget);
   const watchers = beginInstance(args[1]);
   const instance: WebAssembly.Instance = construct(original, [twin.module, args[1]], newTarget);
-  finishInstance(twin, instance, watchers);
+  finishInstance(twin, instance, watchers, () => {});
   return instance;
 }
 
-async function instantiateTwin(
-  pending: Twin | Promise<Twin>,
-  imports: Untyped,
-  watchers: InstanceWatcher[],
-): Promise<object> {
+/** For code that runs before the app's promise settles, as a start function does. */
+function enterJob({ name, causes }: Job): void {
+  if (runningEvent()) return;
+  const { id } = beginEvent('promise', name);
+  for (let i = 0; i < causes.length; i++) edge(causes[i], id, Edge.Trigger);
+}
+
+async function instantiateTwin(job: Job, pending: Twin | Promise<Twin>): Promise<object> {
+  const { imports, watchers } = job.linking!;
   // With no wait, the imports are read during the app's call, as they are untraced.
-  const twin = pending instanceof NativePromise ? await pending : pending;
-  const instance = await instantiate(twin.module, imports);
-  finishInstance(twin, instance, watchers);
+  const twin = pending instanceof NativePromise ? await quietly(pending) : pending;
+  const instance = await quietly(instantiate(twin.module, imports));
+  finishInstance(twin, instance, watchers, () => enterJob(job));
   return instance;
 }
 
-async function fromCarrier(
-  job: Job,
-  carrier: Carrier,
-  asSource: (bytes: Uint8Array) => unknown,
-): Promise<unknown> {
+async function fromCarrier(job: Job, carrier: Carrier, isStream: boolean): Promise<unknown> {
   let module: WebAssembly.Module;
   try {
-    module = await compile(carrier.bytes, job.options);
+    module = await quietly(compile(carrier.bytes, job.options));
   } catch {
-    const result = await job.native(asSource(carrier.original));
-    warn(`a Wasm module of ${carrier.about.size} bytes is too large to trace, and runs untouched`);
+    const { original, about } = carrier;
+    const result = await quietly(job.native(isStream ? responseWith(original) : original));
+    warn(`a Wasm module of ${about.size} bytes is too large to trace, and runs untouched`);
     return result;
   }
   const source = storeModule(carrier);
   if (!job.linking) return module;
-  const twin = await twinOfNew(module, source);
-  return {
-    module,
-    instance: await instantiateTwin(twin, job.linking.imports, job.linking.watchers),
-  };
+  return { module, instance: await quietly(instantiateTwin(job, twinOfNew(module, source))) };
 }
 
-function fromBytes(job: Job, source: unknown): Promise<unknown> {
+function fromBytesOrModule(job: Job, source: unknown): Promise<unknown> {
   const view = viewOf(source);
-  return view
-    ? fromCarrier(job, carrierOf(view, '', job.options), (bytes) => bytes)
-    : job.native(source);
+  if (view) return fromCarrier(job, carrierOf(view, '', job.options), false);
+  const twin = job.linking && tryTwinOf(source, true);
+  return twin ? instantiateTwin(job, twin) : job.native(source);
 }
 
 async function fromResponse(job: Job, source: unknown): Promise<unknown> {
   const response = (await source) as Response;
-  if (!isCompilable(response)) return await job.native(response);
-  const bytes = new Bytes(await readBody(response));
-  return await fromCarrier(job, carrierOf(bytes, urlOf(response), job.options), responseWith);
+  if (runningEvent()) job.causes[job.causes.length] = action('response');
+  if (!isCompilable(response)) return await quietly(job.native(response));
+  const bytes = new Bytes(await quietly(readBody(response)));
+  return await quietly(fromCarrier(job, carrierOf(bytes, urlOf(response), job.options), true));
 }
 
-type Start = (job: Job, source: unknown) => Promise<unknown>;
-
-function compiler(start: Start): (original: Callable, args: Untyped[]) => Promise<unknown> {
-  return (original, args) => {
-    const options = plainOptions(args[1]);
-    return start({ options, native: (source) => original(source, options) }, args[0]);
-  };
-}
-
-function instantiator(start: Start): (original: Callable, args: Untyped[]) => Promise<unknown> {
-  return (original, args) => {
-    const imports = args[1];
-    if (imports !== undefined && !isObject(imports)) return apply(original, undefined, args);
-    const twin = start === fromBytes && !viewOf(args[0]) && tryTwinOf(args[0], true);
-    const watchers = beginInstance(imports);
-    if (twin) return instantiateTwin(twin, imports, watchers);
-    const options = plainOptions(args[2]);
-    const native = (source: unknown): Promise<unknown> => original(source, imports, options);
-    return start({ options, native, linking: { imports, watchers } }, args[0]);
-  };
-}
-
-function patchAsynchronous(
-  name: string,
-  call: (original: Callable, args: Untyped[]) => Promise<unknown>,
-): void {
-  patchMethod(WebAssembly, name, (original, self, args) => {
-    let promise: Promise<unknown>;
+function patchAsynchronous(key: string, links: boolean, start: typeof fromResponse): void {
+  const name = `WebAssembly.${key}`;
+  patchMethod(WebAssembly, key, (original, self, args) => {
+    const causes = [action(name)];
+    const imports = links ? args[1] : undefined;
+    const begin = (): Promise<unknown> => {
+      const options = plainOptions(args[links ? 2 : 1]);
+      const native = (source: unknown): Promise<unknown> =>
+        links ? original(source, imports, options) : original(source, options);
+      const linking = links ? { imports, watchers: beginInstance(imports) } : undefined;
+      return start({ name, causes, options, native, linking }, args[0]);
+    };
+    let promise: Promise<unknown> | undefined;
     try {
-      promise = args.length > 0 ? call(original, args) : apply(original, self, args);
+      if (args.length > 0 && (imports === undefined || isObject(imports))) promise = begin();
     } catch {
-      // Options that cannot be read or copied: the engine turns that into a rejection.
-      promise = apply(original, self, args);
+      // The options cannot be read, which the engine turns into a rejection.
     }
-    return tracePromise(`WebAssembly.${name}`, promise);
+    promise ??= apply(original, self, args) as Promise<unknown>;
+    promiseOrigins.get(tracePromise(name, promise, causes[0]))!.causes = causes;
+    return promise;
   });
 }
 
@@ -153,8 +135,8 @@ export function patchWebAssembly(): void {
     const exports = apply(original, self, args);
     return visibleExports.get(exports) ?? exports;
   });
-  patchAsynchronous('compile', compiler(fromBytes));
-  patchAsynchronous('compileStreaming', compiler(fromResponse));
-  patchAsynchronous('instantiate', instantiator(fromBytes));
-  patchAsynchronous('instantiateStreaming', instantiator(fromResponse));
+  patchAsynchronous('compile', false, fromBytesOrModule);
+  patchAsynchronous('compileStreaming', false, fromResponse);
+  patchAsynchronous('instantiate', true, fromBytesOrModule);
+  patchAsynchronous('instantiateStreaming', true, fromResponse);
 }

@@ -56,13 +56,15 @@ function connect(twin: Twin, hidden: Untyped, hooks: Hooks): void {
   rewriting.probed = true;
 }
 
-/** Throws what the module's start function throws. */
+/** Calls `enter` before any work that needs an event. Throws what the start function throws. */
 export function finishInstance(
   twin: Twin,
   instance: WebAssembly.Instance,
   watchers: InstanceWatcher[],
+  enter: () => void,
 ): void {
   const made = describe(twin, instance);
+  if (made.hidden.start || watchers.length > 0) enter();
   try {
     const hooks: Hooks = create(null);
     for (let i = 0; i < watchers.length; i++) assign(hooks, watchers[i](made));
@@ -70,5 +72,6 @@ export function finishInstance(
   } catch (error) {
     hookFailed(`an instance of ${twin.traced.name}`, error);
   }
-  made.hidden.start?.();
+  const { start } = made.hidden;
+  start?.();
 }

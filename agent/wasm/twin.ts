@@ -1,6 +1,7 @@
 // Makes a module's twin: the rewritten module that is instantiated in its place.
 import { list, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
 import { warn } from '../core/sink';
+import { quietly } from '../hooks/promises';
 import { type About, type Source, sourceOf, withNote } from './carrier';
 import { type Counters, readCounters } from './counters';
 import { downloadUrl, REMEMBERED_MODULES, type TracedModule, traceModule } from './names';
@@ -118,7 +119,7 @@ function compileNow(first: Draft): Twin {
 async function compileLater(first: Draft): Promise<Twin> {
   for (let draft = first; ;) {
     try {
-      return adopt(draft, await compile(draft.bytes, draft.source.about.options));
+      return adopt(draft, await quietly(compile(draft.bytes, draft.source.about.options)));
     } catch (error) {
       draft = lesserDraft(draft, error);
     }
@@ -136,13 +137,13 @@ function remember(module: WebAssembly.Module, twin: Twin): Twin {
 }
 
 async function rememberLater(module: WebAssembly.Module, draft: Draft): Promise<Twin> {
-  return remember(module, await compileLater(draft));
+  return remember(module, await quietly(compileLater(draft)));
 }
 
 /** The twin of a module that has just been compiled from `source`. */
-export async function twinOfNew(module: WebAssembly.Module, source: Source): Promise<Twin> {
+export function twinOfNew(module: WebAssembly.Module, source: Source): Twin | Promise<Twin> {
   const known = knownTwin(source);
-  return known ? remember(module, known) : await rememberLater(module, draftOf(source, plugins));
+  return known ? remember(module, known) : rememberLater(module, draftOf(source, plugins));
 }
 
 /** Gives a promise only if it `mayWait`, and has to. Throws if `module` is no module. */
