@@ -1,1 +1,15 @@
-sources += files('leak.c')
+sources += files(
+  'breakpoints.c',
+  'capture.c',
+  'clues.c',
+  'diagnosis.c',
+  'files.c',
+  'heap.c',
+  'heaps.c',
+  'leak.c',
+  'live.c',
+  'no_linear.c',
+  'probes.c',
+  'rounds.c',
+)
+bundles += {'leak_probes': files('probes/main.ts')}

@@ -1,1 +1,19 @@
-sources += files('dominators.c', 'leak_share.c', 'trend.c')
+sources += files(
+  'dom_tree.c',
+  'dominators.c',
+  'finder.c',
+  'growth.c',
+  'kinds.c',
+  'leak_share.c',
+  'matching.c',
+  'number_holders.c',
+  'origins.c',
+  'owners.c',
+  'paths.c',
+  'ranking.c',
+  'trend.c',
+  'verdict.c',
+  'wording.c',
+)
+
+subdir('snapshot')

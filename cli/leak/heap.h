@@ -1,0 +1,48 @@
+// One JavaScript heap of a live browser: that of a process's pages and frames, or of a worker.
+#pragma once
+
+#include "collector/session.h"
+#include "leak/js/finder.h"
+
+// An object that the inspector holds for us.
+struct handle {
+    struct target *target;
+    char *object; // Runtime.RemoteObjectId; NULL if it could not be had
+};
+
+// The caller calls heap_free.
+struct heap {
+    struct session *session;
+    char *isolate;                // NULL until it has answered
+    VEC(struct target *) targets; // that share it
+    unsigned number;              // among those that are measured, from 1; 0 if it is not
+    unsigned first_round;         // in which it was seen
+    bool is_blocked;   // it did not answer after the latest round
+    bool was_blocked;  // after any
+    struct finder finder;
+    enum trend trend;
+    struct findings findings;
+
+    // Collections of numbers, whose sizes a snapshot does not show.
+    struct map handle_by_id;
+    VEC(struct handle) handles;
+    double seconds_on_handles;
+    bool lacks_handles;
+};
+
+// A target that reaches the heap; NULL once it is gone.
+struct target *heap_target(const struct heap *heap);
+
+bool heap_has_target(const struct heap *heap, const struct target *target);
+
+// Sends a command without parameters, or with those in the JSON text `parameters`, to each target.
+bool heap_command(const struct heap *heap, const char *method, const char *parameters,
+                  struct error *error) MUST_CHECK;
+
+// Calls a function, given as source, on the object that a snapshot gave this id.
+bool heap_call(struct heap *heap, uint32_t id, const char *function, struct error *error) MUST_CHECK;
+
+// Takes a snapshot as the measurement after `round`, and saves it as `path` unless that is NULL.
+bool heap_measure(struct heap *heap, unsigned round, const char *path, struct error *error) MUST_CHECK;
+
+void heap_free(struct heap *heap);

@@ -1,0 +1,20 @@
+// Goes round the loop, measuring, until there is a verdict.
+#pragma once
+
+#include "cli/leak/heaps.h"
+#include "cli/linear/linear.h"
+#include "collector/loop.h"
+
+enum { LEAST_ROUNDS = 3, DEFAULT_EXTRA_ROUNDS = 57 };
+
+struct rounds {
+    struct loop *loop;
+    struct linear *linear;
+    struct heaps *heaps;
+    unsigned planned;    // each with a snapshot
+    unsigned most_extra; // for JavaScript heaps in which something grows
+    unsigned done;
+    double seconds; // that the latest round took, without its snapshots
+};
+
+bool rounds_run(struct rounds *rounds, struct error *error) MUST_CHECK;

@@ -1,0 +1,93 @@
+// Takes each snapshot through the tree of owners, the matching and the record of growth.
+#include "leak/js/finder.h"
+
+#include "leak/js/matching.h"
+
+void finder_release(struct finder *finder)
+{
+    owners_leave_snapshot(&finder->owners);
+    snapshot_free(&finder->snapshot);
+}
+
+// Gives the matching, which is NULL for the first snapshot. The caller frees it, and `before`.
+static uint32_t *advance(struct finder *finder, struct snapshot *snapshot, struct owners *before)
+{
+    finder_release(finder);
+    *before = finder->owners;
+    finder->snapshot = *snapshot;
+    *snapshot = (struct snapshot){0};
+    owners_build(&finder->owners, &finder->snapshot);
+    if (before->all.count == 0)
+        return NULL;
+    return owners_match(before, &finder->owners);
+}
+
+// The source may run out of time, so the collections whose stores have changed are asked first.
+static void ask_sizes(struct owners *owners, const struct owners *before, const uint32_t *previous,
+                      struct size_source sizes, bool changed)
+{
+    for (size_t i = 1; i < owners->all.count; i++) {
+        struct owner *owner = &owners->all.items[i];
+        if (!(owner->flags & OWNER_OPAQUE) || !(owner->flags & OWNER_OLD) ||
+            changed != (owner->bytes != before->all.items[previous[i]].bytes))
+            continue;
+        uint32_t size = sizes.ask(sizes.data, owner->id);
+        if (size != NO_INDEX) {
+            owner->items = size;
+            owner->flags |= OWNER_COUNTED;
+        }
+    }
+}
+
+void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round,
+                struct size_source sizes)
+{
+    struct owners before;
+    uint32_t *previous = advance(finder, snapshot, &before);
+    if (previous && sizes.ask) {
+        ask_sizes(&finder->owners, &before, previous, sizes, true);
+        ask_sizes(&finder->owners, &before, previous, sizes, false);
+    }
+    growth_add(&finder->growth, round, &before, &finder->owners, previous);
+    vec_push(&finder->heap_bytes, finder->owners.all.items[0].bytes);
+    free(previous);
+    owners_free(&before);
+}
+
+void finder_follow(struct finder *finder, struct snapshot *snapshot, struct findings *findings)
+{
+    struct owners before;
+    uint32_t *previous = advance(finder, snapshot, &before);
+    uint32_t *next = memory_resize(NULL, before.all.count, sizeof *next);
+    memset(next, 0xff, before.all.count * sizeof *next);
+    // The head of a list is continued both by the new head and by itself, which comes later.
+    for (uint32_t i = (uint32_t)finder->owners.all.count; previous && i-- > 1;) {
+        if (previous[i] != NO_INDEX)
+            next[previous[i]] = i;
+    }
+    for (size_t i = 0; i < findings->all.count; i++) {
+        uint32_t *owner = &findings->all.items[i].owner;
+        *owner = *owner == NO_INDEX ? NO_INDEX : next[*owner];
+    }
+    free(next);
+    free(previous);
+    owners_free(&before);
+}
+
+enum trend finder_trend(const struct finder *finder)
+{
+    struct leak_roots roots = growth_find_roots(&finder->growth, &finder->owners);
+    enum trend worst = TREND_FLAT;
+    for (size_t i = 0; i < roots.all.count; i++)
+        worst = MAX_OF(worst, roots.all.items[i].trend);
+    leak_roots_free(&roots);
+    return worst;
+}
+
+void finder_free(struct finder *finder)
+{
+    owners_free(&finder->owners);
+    snapshot_free(&finder->snapshot);
+    growth_free(&finder->growth);
+    vec_free(&finder->heap_bytes);
+}

@@ -1,0 +1,51 @@
+// Carries each owner's record of growth from one snapshot to the next (BLeak's PropagateGrowth),
+// and finds the leak roots in it.
+#pragma once
+
+#include "base/arena.h"
+#include "leak/js/owners.h"
+#include "leak/js/trend.h"
+
+// One change of an owner. Most owners never have one.
+struct gain {
+    int64_t bytes;
+    int32_t items;
+    uint32_t measurement;
+    uint32_t before; // the gain before, or NO_INDEX
+};
+
+// A zeroed growth is empty; its owner calls growth_free.
+struct growth {
+    VEC(struct gain) gains;
+    VEC(unsigned) rounds; // of each measurement
+};
+
+// The deepest owner that accounts for some growth.
+struct leak_root {
+    uint32_t owner;
+    enum trend trend;
+    bool gains_items;
+    bool is_list; // it is the first link of a chain that grows
+
+    // One for each measurement, less the growth of the leak roots below it.
+    double *bytes;
+    double *items;
+};
+
+struct leak_roots {
+    VEC(struct leak_root) all;
+    struct arena arena;
+};
+
+// Adds a measurement. `previous` comes from owners_match, and is NULL for the first.
+void growth_add(struct growth *growth, unsigned round, const struct owners *before,
+                struct owners *now, const uint32_t *previous);
+
+// Those that grow, and those that may. The caller calls leak_roots_free.
+struct leak_roots growth_find_roots(const struct growth *growth, const struct owners *owners);
+
+// The growth a round of one of a root's series.
+double growth_rate(const struct growth *growth, const double *values);
+
+void leak_roots_free(struct leak_roots *roots);
+void growth_free(struct growth *growth);

@@ -1,0 +1,270 @@
+// Finds which allocations and which probes' notes belong to which leak.
+#include "leak/js/origins.h"
+
+#include "base/hash.h"
+
+enum { ORIGINS_A_LEAK = 5, MAX_CLIMB = 16 };
+
+static uint32_t call_of(const struct finder *finder, uint32_t owner)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    if (owner == NO_INDEX || !snapshot->trace_ids)
+        return NO_INDEX;
+    uint32_t trace_id = snapshot->trace_ids[finder->owners.places.items[owner].node];
+    return trace_id == 0 ? NO_INDEX : map_get(&snapshot->call_by_trace_id, trace_id);
+}
+
+struct allocations allocations_keep(const struct finder *finder, const struct findings *findings)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    struct allocations kept = {0};
+    for (size_t i = 0; i < snapshot->functions.count; i++) {
+        const struct traced_function *function = &snapshot->functions.items[i];
+        struct frame frame = {
+            .function = arena_string(&kept.arena, snapshot_string(snapshot, function->name)),
+            .url = arena_string(&kept.arena, snapshot_string(snapshot, function->url)),
+            .line = function->line,
+            .column = function->column,
+        };
+        vec_push(&kept.functions, (struct allocating_function){frame, function->script_id});
+    }
+    for (size_t i = 0; i < snapshot->calls.count; i++)
+        vec_push(&kept.calls, snapshot->calls.items[i]);
+    for (uint32_t owner = 1; owner < finder->owners.all.count; owner++) {
+        uint32_t call = call_of(finder, owner);
+        if (call != NO_INDEX)
+            map_set(&kept.call_by_id, finder->owners.all.items[owner].id, call);
+    }
+    kept.root_calls = arena_new(&kept.arena, findings->all.count, sizeof *kept.root_calls);
+    for (size_t i = 0; i < findings->all.count; i++)
+        kept.root_calls[i] = call_of(finder, findings->all.items[i].owner);
+    return kept;
+}
+
+void allocations_free(struct allocations *allocations)
+{
+    arena_free(&allocations->arena);
+    vec_free(&allocations->functions);
+    vec_free(&allocations->calls);
+    map_free(&allocations->call_by_id);
+}
+
+// By owner, the nearest finding at or above it, or NO_INDEX. The caller frees the array.
+static uint32_t *findings_above(const struct owners *owners, const struct findings *findings)
+{
+    uint32_t *above = memory_resize(NULL, owners->all.count, sizeof *above);
+    memset(above, 0xff, owners->all.count * sizeof *above);
+    for (uint32_t i = 0; i < findings->all.count; i++) {
+        if (findings->all.items[i].owner != NO_INDEX)
+            above[findings->all.items[i].owner] = i;
+    }
+    for (size_t i = 1; i < owners->all.count; i++) {
+        if (above[i] == NO_INDEX)
+            above[i] = above[owners->all.items[i].parent];
+    }
+    return above;
+}
+
+struct tally {
+    struct origins origins;
+    struct map by_leak_and_call;
+};
+
+static struct origin *count_origin(struct tally *tally, uint32_t leak, uint32_t call)
+{
+    uint32_t count = (uint32_t)tally->origins.all.count;
+    uint32_t index = map_get_or_set(&tally->by_leak_and_call, (uint64_t)leak << 32 | call, count);
+    if (index == count)
+        vec_push(&tally->origins.all, (struct origin){leak, call});
+    tally->origins.all.items[index].count++;
+    return &tally->origins.all.items[index];
+}
+
+static int compare_origins(const void *a, const void *b)
+{
+    const struct origin *left = a;
+    const struct origin *right = b;
+    if (left->leak != right->leak)
+        return left->leak < right->leak ? -1 : 1;
+    if (left->made_root != right->made_root)
+        return left->made_root ? -1 : 1;
+    if (left->bytes != right->bytes)
+        return left->bytes > right->bytes ? -1 : 1;
+    return left->call < right->call ? -1 : 1;
+}
+
+static struct origins tally_origins(const struct finder *finder, const struct findings *findings,
+                                    const struct allocations *allocations)
+{
+    const struct owners *owners = &finder->owners;
+    struct tally tally = {0};
+    for (size_t i = 0; i < findings->all.count; i++) {
+        if (allocations->root_calls[i] != NO_INDEX)
+            count_origin(&tally, findings->all.items[i].leak, allocations->root_calls[i])->made_root = true;
+    }
+    uint32_t *above = findings_above(owners, findings);
+    for (size_t i = 1; i < owners->all.count; i++) {
+        uint32_t call = above[i] == NO_INDEX ? NO_INDEX : map_get(&allocations->call_by_id, owners->all.items[i].id);
+        if (call != NO_INDEX)
+            count_origin(&tally, findings->all.items[above[i]].leak, call)->bytes +=
+                finder->snapshot.sizes[owners->places.items[i].node];
+    }
+    free(above);
+    map_free(&tally.by_leak_and_call);
+    vec_sort(&tally.origins.all, compare_origins);
+    return tally.origins;
+}
+
+static const struct allocating_function *visible_function(const struct allocations *allocations, uint32_t call)
+{
+    const struct allocating_function *function = &allocations->functions.items[allocations->calls.items[call].function];
+    bool is_ours = string_starts_with(function->frame.url, "wcause://");
+    return function->script_id == 0 || function->frame.line == 0 || is_ours ? NULL : function;
+}
+
+// Equal for stacks that differ only within packages. 0 for one without frames.
+static uint64_t signature_of(const struct allocations *allocations, uint32_t call)
+{
+    uint64_t signature = 0;
+    for (; call != NO_INDEX; call = allocations->calls.items[call].caller) {
+        const struct allocating_function *function = visible_function(allocations, call);
+        if (function && function->frame.url[0] && !strstr(function->frame.url, "/node_modules/"))
+            signature = hash_combine(signature, allocations->calls.items[call].function);
+        signature |= function != NULL;
+    }
+    return signature;
+}
+
+static void fill_stack(struct origin *origin, const struct allocations *allocations, struct arena *arena)
+{
+    VEC(struct frame) frames = {0};
+    for (uint32_t call = origin->call; call != NO_INDEX; call = allocations->calls.items[call].caller) {
+        const struct allocating_function *function = visible_function(allocations, call);
+        if (!function)
+            continue;
+        if (frames.count == 0)
+            origin->script_id = function->script_id;
+        vec_push(&frames, function->frame);
+        vec_last(&frames).function = arena_string(arena, function->frame.function);
+        vec_last(&frames).url = arena_string(arena, function->frame.url);
+    }
+    origin->stack = (struct stack){arena_copy(arena, frames.items, frames.count, sizeof *frames.items), frames.count};
+    vec_free(&frames);
+}
+
+struct origins origins_find(const struct finder *finder, const struct findings *findings,
+                            const struct allocations *allocations, struct arena *arena)
+{
+    struct origins all = tally_origins(finder, findings, allocations);
+    struct origins chosen = {0};
+    struct map seen = {0};
+    size_t of_this_leak = 0;
+    for (size_t i = 0; i < all.all.count; i++) {
+        struct origin origin = all.all.items[i];
+        if (i > 0 && origin.leak != all.all.items[i - 1].leak)
+            of_this_leak = 0;
+        uint64_t signature = of_this_leak < ORIGINS_A_LEAK ? signature_of(allocations, origin.call) : 0;
+        if (signature == 0 || map_get_or_set(&seen, hash_combine(signature, origin.leak), (uint32_t)i) != i)
+            continue;
+        fill_stack(&origin, allocations, arena);
+        vec_push(&chosen.all, origin);
+        of_this_leak++;
+    }
+    map_free(&seen);
+    vec_free(&all.all);
+    return chosen;
+}
+
+struct holding {
+    uint32_t finding;
+    uint32_t before; // the holding of the same node before it, or NO_INDEX
+};
+
+// Which findings hold which nodes for the browser.
+struct holdings {
+    struct map last_by_node;
+    VEC(struct holding) all;
+};
+
+static void hold(struct holdings *holdings, uint32_t node, uint32_t finding)
+{
+    uint32_t last = map_get(&holdings->last_by_node, node);
+    if (last != NO_INDEX && holdings->all.items[last].finding == finding)
+        return;
+    map_set(&holdings->last_by_node, node, (uint32_t)holdings->all.count);
+    vec_push(&holdings->all, (struct holding){finding, last});
+}
+
+static struct holdings list_holdings(const struct finder *finder, const struct findings *findings)
+{
+    const struct owners *owners = &finder->owners;
+    struct holdings holdings = {0};
+    uint32_t *above = findings_above(owners, findings);
+    for (size_t i = 1; i < owners->all.count; i++) {
+        const struct owner *owner = &owners->all.items[i];
+        uint32_t node = owners->places.items[i].node;
+        if (above[i] == NO_INDEX)
+            continue;
+        uint32_t root = findings->all.items[above[i]].owner;
+        if (owner->parent == root && (owner->role == ROLE_DOM || owner->role == ROLE_DETACHED))
+            hold(&holdings, node, above[i]);
+        if (owner->role != ROLE_BROWSER || owners->all.items[root].role != ROLE_BROWSER)
+            continue;
+        hold(&holdings, node, above[i]);
+        FOR_EDGES(edge, &finder->snapshot, node) {
+            uint32_t target = finder->snapshot.targets[edge];
+            if (owners->kinds.of_node[target] == KIND_AGENT_FUNCTION)
+                hold(&holdings, kinds_unwrap(&owners->kinds, target).callback, above[i]);
+            else if (owners->kinds.of_node[target] == KIND_OBJECT)
+                hold(&holdings, target, above[i]);
+        }
+    }
+    free(above);
+    return holdings;
+}
+
+static bool is_near_above(const struct owners *owners, uint32_t owner, uint32_t node)
+{
+    for (int i = 0; i < MAX_CLIMB && owner != 0; i++, owner = owners->all.items[owner].parent) {
+        if (owners->places.items[owner].node == node)
+            return true;
+    }
+    return false;
+}
+
+// The probes keep each note as an element of `items`: its `item`, and the `target` that took it.
+static void match_notes(const struct finder *finder, const struct findings *findings,
+                        const struct holdings *holdings, uint32_t probes, struct claims *claims)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    uint32_t items = snapshot_follow(snapshot, probes, REFERENCE_PROPERTY, "items");
+    FOR_EDGES(edge, snapshot, items) {
+        uint32_t item = snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "item");
+        uint32_t target = snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "target");
+        if (label_type(snapshot->labels[edge]) != REFERENCE_ELEMENT || item == 0)
+            continue;
+        for (uint32_t i = map_get(&holdings->last_by_node, item); i < holdings->all.count; i = holdings->all.items[i].before) {
+            const struct finding *finding = &findings->all.items[holdings->all.items[i].finding];
+            if (target == 0 || is_near_above(&finder->owners, finding->owner, target))
+                vec_push(&claims->all, (struct claim){label_value(snapshot->labels[edge]), finding->leak});
+        }
+    }
+}
+
+struct claims origins_claim_notes(const struct finder *finder, const struct findings *findings)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    struct holdings holdings = list_holdings(finder, findings);
+    struct claims claims = {0};
+    for (uint32_t node = 0; node < snapshot->node_count; node++) {
+        enum kind kind = finder->owners.kinds.of_node[node];
+        uint32_t probes = kind == KIND_SCOPE || kind == KIND_AGENT_SCOPE
+                              ? snapshot_follow(snapshot, node, REFERENCE_VARIABLE, PROBES_VARIABLE)
+                              : 0;
+        if (probes != 0)
+            match_notes(finder, findings, &holdings, probes, &claims);
+    }
+    map_free(&holdings.last_by_node);
+    vec_free(&holdings.all);
+    return claims;
+}

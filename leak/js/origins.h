@@ -1,0 +1,60 @@
+// Ties what the diagnostic rounds saw to the leak roots: allocation stacks, and what probes noted.
+#pragma once
+
+#include "base/frame.h"
+#include "leak/js/finder.h"
+
+// The name under which the probes live in each realm.
+#define PROBES_VARIABLE "$wcauseProbes"
+
+struct allocating_function {
+    struct frame frame; // at the function's start
+    uint32_t script_id; // 0 for a built-in
+};
+
+// What a snapshot with allocation tracking says, kept after it is gone. The caller calls
+// allocations_free.
+struct allocations {
+    struct arena arena;
+    VEC(struct allocating_function) functions;
+    VEC(struct traced_call) calls;
+    struct map call_by_id; // of the object
+    uint32_t *root_calls;  // by finding: what made the root itself, or NO_INDEX
+};
+
+// Objects of one leak that the same stack allocated.
+struct origin {
+    uint32_t leak;
+    uint32_t call;
+    uint32_t count;
+    uint64_t bytes;
+    bool made_root; // the root is replaced in each round, and this made the new one
+    struct stack stack;
+    uint32_t script_id; // of the innermost frame
+};
+
+struct origins {
+    VEC(struct origin) all;
+};
+
+// A probe's note that belongs to a leak.
+struct claim {
+    uint32_t note;
+    uint32_t leak;
+};
+
+struct claims {
+    VEC(struct claim) all;
+};
+
+struct allocations allocations_keep(const struct finder *finder, const struct findings *findings);
+void allocations_free(struct allocations *allocations);
+
+// The few stacks, for each leak, that allocated the most of what it still holds in a later
+// snapshot. The stacks are in `arena`; the caller frees the vector.
+struct origins origins_find(const struct finder *finder, const struct findings *findings,
+                            const struct allocations *allocations, struct arena *arena);
+
+// Reads, in the snapshot, the probes' list of callbacks, observers and DOM nodes that were handed to
+// the browser, and finds those that a leak root holds. The caller frees the vector.
+struct claims origins_claim_notes(const struct finder *finder, const struct findings *findings);

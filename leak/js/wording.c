@@ -1,0 +1,176 @@
+// Names a leak after its root's role, and after the newest of its items.
+#include "leak/js/wording.h"
+
+#include "leak/js/paths.h"
+
+enum { MAX_HOLDERS = 12, MAX_CLIMB = 16 };
+
+struct wording wording_new(const struct finder *finder, struct arena *arena)
+{
+    const struct owner *all = finder->owners.all.items;
+    size_t count = finder->owners.all.count;
+    struct wording wording = {finder, arena, memory_new(count, sizeof(uint32_t)),
+                              memory_new(count, sizeof(bool))};
+    for (uint32_t i = (uint32_t)count; i-- > 1;) {
+        uint32_t *newest = &wording.newest_child[all[i].parent];
+        // Of the browser's objects, only those that lead to a callback are items.
+        bool is_item = all[i].role != ROLE_BROWSER || all[i].items > 0;
+        if (is_item && (*newest == 0 || all[i].id > all[*newest].id))
+            *newest = i;
+        wording.gains_detached[all[i].parent] |=
+            wording.gains_detached[i] || (all[i].role == ROLE_DETACHED && !(all[i].flags & OWNER_OLD));
+    }
+    return wording;
+}
+
+void wording_free(struct wording *wording)
+{
+    free(wording->newest_child);
+    free(wording->gains_detached);
+}
+
+static const char *keep(const struct wording *wording, struct buffer *text)
+{
+    const char *kept = arena_text(wording->arena, buffer_bytes(text));
+    buffer_free(text);
+    return kept;
+}
+
+static const char *object_of(const struct wording *wording, uint32_t owner)
+{
+    struct buffer text = {0};
+    path_object(&text, &wording->finder->owners, owner);
+    return keep(wording, &text);
+}
+
+static const char *path_of(const struct wording *wording, uint32_t owner)
+{
+    struct buffer text = {0};
+    path_to(&text, &wording->finder->owners, owner);
+    return keep(wording, &text);
+}
+
+// Whether it is an object of the browser's that no script can see.
+static bool is_internal(const struct owners *owners, uint32_t owner)
+{
+    const char *name = owner_name(owners, owner);
+    return owners->all.items[owner].role == ROLE_BROWSER &&
+           (strstr(name, "::") || strstr(name, "Internal") || string_ends_with(name, "Data") ||
+            string_ends_with(name, "Controller") || string_starts_with(name, "Pending "));
+}
+
+// The object for which the browser keeps a list; 0 if there is none.
+static uint32_t served_by(const struct owners *owners, uint32_t owner)
+{
+    for (int i = 0; i < MAX_CLIMB && is_internal(owners, owner); i++)
+        owner = owners->all.items[owner].parent;
+    return is_internal(owners, owner) ? 0 : owner;
+}
+
+static const char *describe_callbacks(const struct wording *wording, uint32_t owner, struct leak *leak)
+{
+    static const struct {
+        const char *in_name;
+        const char *item;
+        enum leak_space space;
+    } KNOWN[] = {
+        {"EventListener", "listener", SPACE_LISTENER},
+        {"Timer", "timer", SPACE_JS},
+        {"FrameCallback", "animation frame callback", SPACE_JS},
+        {"MutationObserver", "MutationObserver", SPACE_JS},
+    };
+    const struct owners *owners = &wording->finder->owners;
+    leak->item = NULL;
+    for (uint32_t at = wording->newest_child[owner]; at != 0 && !leak->item; at = wording->newest_child[at]) {
+        if (owners->all.items[at].role != ROLE_BROWSER)
+            break;
+        for (size_t i = 0; i < LENGTH_OF(KNOWN) && !leak->item; i++) {
+            if (strstr(owner_name(owners, at), KNOWN[i].in_name)) {
+                leak->item = KNOWN[i].item;
+                leak->space = KNOWN[i].space;
+            }
+        }
+        if (!leak->item && !is_internal(owners, at))
+            leak->item = object_of(wording, at);
+    }
+    leak->item = leak->item ? leak->item : "callback";
+    leak->title = arena_format(wording->arena, "%ss", leak->item);
+    uint32_t target = served_by(owners, owner);
+    if (target == 0)
+        return arena_format(wording->arena, "%s that the browser keeps", leak->title);
+    return arena_format(wording->arena, "%s on %s", leak->title, path_of(wording, target));
+}
+
+static const char *describe_children(const struct wording *wording, uint32_t owner, struct leak *leak)
+{
+    const struct owners *owners = &wording->finder->owners;
+    bool frames = string_starts_with(owner_name(owners, wording->newest_child[owner]), "<iframe");
+    leak->space = SPACE_DOM;
+    leak->title = frames ? "frames" : "DOM children";
+    leak->item = frames ? "frame" : "node";
+    return arena_format(wording->arena, "%s %s", frames ? "frames in" : "children of", path_of(wording, owner));
+}
+
+static const char *title_of_object(const struct wording *wording, const struct leak_root *root)
+{
+    const struct owner *owner = &wording->finder->owners.all.items[root->owner];
+    if (owner->role == ROLE_SCOPE || owner->role == ROLE_MODULE)
+        return "closure variables";
+    if (owner->role == ROLE_OBJECT && !root->gains_items && (root->is_list || owner->flags & OWNER_PREPENDED))
+        return "linked list";
+    return object_of(wording, root->owner);
+}
+
+const char *wording_describe(const struct wording *wording, const struct leak_root *root,
+                             struct leak *leak)
+{
+    const struct owners *owners = &wording->finder->owners;
+    enum role role = owners->all.items[root->owner].role;
+    uint32_t newest = wording->newest_child[root->owner];
+    leak->space = SPACE_JS;
+    if (role == ROLE_BROWSER)
+        return describe_callbacks(wording, root->owner, leak);
+    if (role == ROLE_DOM && owners->all.items[newest].role == ROLE_DOM)
+        return describe_children(wording, root->owner, leak);
+    leak->title = title_of_object(wording, root);
+    leak->item = "item";
+    if (wording->gains_detached[root->owner])
+        leak->title = arena_format(wording->arena, "%s holding detached DOM", leak->title);
+    if (owners->all.items[newest].role == ROLE_DETACHED)
+        leak->space = SPACE_DOM;
+    return path_of(wording, root->owner);
+}
+
+static const char *reference_to(const struct wording *wording, uint32_t owner)
+{
+    const struct owners *owners = &wording->finder->owners;
+    enum role role = owners->all.items[owner].role;
+    if (role == ROLE_SCOPE || role == ROLE_MODULE)
+        return "scope";
+    if (role == ROLE_DOM)
+        return "contains";
+    if (role == ROLE_BROWSER || owners->all.items[owners->all.items[owner].parent].role == ROLE_BROWSER)
+        return "the browser";
+    struct buffer text = {0};
+    path_step(&text, owners->snapshot, owners->places.items[owner].label);
+    return keep(wording, &text);
+}
+
+void wording_holders(const struct wording *wording, uint32_t owner, struct leak *leak)
+{
+    const struct owners *owners = &wording->finder->owners;
+    struct leak_holder holders[MAX_HOLDERS];
+    struct leak_holder *first = holders + MAX_HOLDERS;
+    for (uint32_t at = owner; at != 0 && first > holders; at = owners->all.items[at].parent) {
+        bool in_browser = owners->all.items[at].role == ROLE_BROWSER && !owner_is_global(owners, at);
+        if (in_browser && at != owner)
+            continue;
+        *--first = (struct leak_holder){reference_to(wording, at),
+                                        in_browser ? leak->title : object_of(wording, at)};
+        if (owner_is_global(owners, at))
+            break;
+    }
+    first->reference = "";
+    leak->holder_count = (size_t)(holders + MAX_HOLDERS - first);
+    leak->holders = arena_copy(wording->arena, first, leak->holder_count, sizeof *first);
+}
