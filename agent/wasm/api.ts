@@ -10,7 +10,7 @@ import { type Carrier, carrierOf, keepBeside, plainOptions, storeModule, viewOf 
 import { beginInstance, finishInstance, visibleExports } from './instances';
 import { Bytes, compile, instantiate } from './native';
 import type { InstanceWatcher } from './plugin';
-import { isCompilable, readBody, responseWith, urlOf } from './responses';
+import { cloneOf, isCompilable, readBody, urlOf } from './responses';
 import { type Twin, twinOf, twinOfNew } from './twin';
 
 /** One call of an asynchronous function. */
@@ -74,14 +74,14 @@ async function instantiateTwin(job: Job, pending: Twin | Promise<Twin>): Promise
   return instance;
 }
 
-async function fromCarrier(job: Job, carrier: Carrier, isStream: boolean): Promise<unknown> {
+/** If the carrier does not compile, the engine gets `spare` in the app's own way. */
+async function fromCarrier(job: Job, carrier: Carrier, spare: unknown): Promise<unknown> {
   let module: WebAssembly.Module;
   try {
     module = await quietly(compile(carrier.bytes, job.options));
   } catch {
-    const { original, about } = carrier;
-    const result = await quietly(job.native(isStream ? responseWith(original) : original));
-    warn(`a Wasm module of ${about.size} bytes is too large to trace, and runs untouched`);
+    const result = await quietly(job.native(spare));
+    warn(`a Wasm module of ${carrier.about.size} bytes is too large to trace, and runs untouched`);
     return result;
   }
   const source = storeModule(carrier);
@@ -91,7 +91,8 @@ async function fromCarrier(job: Job, carrier: Carrier, isStream: boolean): Promi
 
 function fromBytesOrModule(job: Job, source: unknown): Promise<unknown> {
   const view = viewOf(source);
-  if (view) return fromCarrier(job, carrierOf(view, '', job.options), false);
+  const carrier = view && carrierOf(view, '', job.options);
+  if (carrier) return fromCarrier(job, carrier, carrier.original);
   const twin = job.linking && tryTwinOf(source, true);
   return twin ? instantiateTwin(job, twin) : job.native(source);
 }
@@ -100,8 +101,14 @@ async function fromResponse(job: Job, source: unknown): Promise<unknown> {
   const response = (await source) as Response;
   if (runningEvent()) job.causes[job.causes.length] = action('response');
   if (!isCompilable(response)) return await quietly(job.native(response));
-  const bytes = new Bytes(await quietly(readBody(response)));
-  return await quietly(fromCarrier(job, carrierOf(bytes, urlOf(response), job.options), true));
+  const spare = cloneOf(response);
+  let carrier: Carrier;
+  try {
+    carrier = carrierOf(new Bytes(await quietly(readBody(response))), urlOf(response), job.options);
+  } catch {
+    return await quietly(job.native(spare));
+  }
+  return await quietly(fromCarrier(job, carrier, spare));
 }
 
 function patchAsynchronous(key: string, links: boolean, start: typeof fromResponse): void {

@@ -1,7 +1,6 @@
 // Takes the bytes of a module from a Response, for the streaming ways to compile.
-import { getterOf, methodOf, scope, type Untyped } from '../core/pristine';
+import { getterOf, methodOf, type Untyped } from '../core/pristine';
 
-const NativeResponse = scope.Response;
 const isOk = getterOf('Response', 'ok');
 const isUsed = getterOf('Response', 'bodyUsed');
 const bodyOf = getterOf('Response', 'body');
@@ -11,6 +10,7 @@ const header = methodOf('Headers', 'get');
 const WASM_TYPE = 'application/wasm';
 
 export const urlOf: (response: Response) => string = getterOf('Response', 'url');
+export const cloneOf: (response: Response) => Response = methodOf('Response', 'clone');
 export const readBody: (response: Response) => Promise<ArrayBuffer> = methodOf(
   'Response',
   'arrayBuffer',
@@ -30,9 +30,4 @@ export function isCompilable(response: Untyped): boolean {
   } catch {
     return false;
   }
-}
-
-/** A response from which the engine can read `bytes` again, to say what is wrong with them. */
-export function responseWith(bytes: Uint8Array): Response {
-  return new NativeResponse(bytes, { headers: { 'content-type': WASM_TYPE } });
 }

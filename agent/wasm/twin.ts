@@ -82,7 +82,7 @@ function adopt({ source, map, problem }: Draft, module: WebAssembly.Module): Twi
   const url = source.about.url || downloadUrl(size);
   const counters = map && readCounters(noteOf(module, 'calls')!);
   const traced = traceModule(hash, url, counters?.moduleName ?? '');
-  const twin: Twin = { module, traced, streamedUrl: source.about.streamed ? url : '', problem };
+  const twin: Twin = { module, traced, streamedUrl: streamedUrlOf(source.about), problem };
   if (map && counters) {
     twin.rewriting = { map, counters, filler: new Module(noteOf(module, 'hooks')), probed: false };
   }
@@ -102,8 +102,13 @@ function isShareable(about: About): boolean {
   return about.options === undefined;
 }
 
+function streamedUrlOf(about: About): string {
+  return about.streamed ? about.url : '';
+}
+
 function knownTwin({ about }: Source): Twin | undefined {
-  return isShareable(about) ? byHash.get(about.hash)?.deref() : undefined;
+  const twin = isShareable(about) ? byHash.get(about.hash)?.deref() : undefined;
+  return twin?.streamedUrl === streamedUrlOf(about) ? twin : undefined;
 }
 
 function compileNow(first: Draft): Twin {
@@ -151,7 +156,7 @@ export function twinOf(module: WebAssembly.Module, mayWait: boolean): Twin | Pro
   const remembered = byModule.get(module);
   if (remembered) return remembered;
   const source = sourceOf(module);
-  if (!source) return remember(module, untouched(module, 'it was compiled where no agent runs'));
+  if (!source) return remember(module, untouched(module, 'it came from another context without its bytes'));
   const known = knownTwin(source);
   if (known) return remember(module, known);
   const draft = draftOf(source, plugins);
