@@ -6,14 +6,9 @@
 // How many tokens a type annotation, or the head of a class, may have.
 enum { MAX_HEAD = 48 };
 
-static char kind_at(const struct tokens *tokens, uint32_t index)
-{
-    return (char)(index < tokens->list.count ? tokens->list.items[index].kind : 0);
-}
-
 static bool kind_in(const struct tokens *tokens, uint32_t index, const char *kinds)
 {
-    return kind_at(tokens, index) && strchr(kinds, kind_at(tokens, index));
+    return token_kind(tokens, index) && strchr(kinds, token_kind(tokens, index));
 }
 
 // The token before this one, or before the brackets that it closes.
@@ -28,9 +23,9 @@ static uint32_t annotation_colon(const struct tokens *tokens, uint32_t last)
     int angles = 0;
     uint32_t at = last;
     for (int seen = 0; seen < MAX_HEAD; seen++, at = before(tokens, at)) {
-        if (kind_at(tokens, at) == ':')
+        if (token_kind(tokens, at) == ':')
             return at == last || angles ? NO_INDEX : at;
-        angles += (kind_at(tokens, at) == '>') - (kind_at(tokens, at) == '<');
+        angles += (token_kind(tokens, at) == '>') - (token_kind(tokens, at) == '<');
         if (!kind_in(tokens, at, angles > 0 ? "wla.<>|&)]}," : "wl.<|&]}") ||
             token_is(tokens, at, "else try do finally class return const let var "))
             break;
@@ -41,9 +36,9 @@ static uint32_t annotation_colon(const struct tokens *tokens, uint32_t last)
 // If parameters, with or without a return type, end at `last`, their ")"; otherwise NO_INDEX.
 static uint32_t parameters_end(const struct tokens *tokens, uint32_t last)
 {
-    if (kind_at(tokens, last) != ')')
+    if (token_kind(tokens, last) != ')')
         last = annotation_colon(tokens, last) - 1;
-    return kind_at(tokens, last) == ')' ? last : NO_INDEX;
+    return token_kind(tokens, last) == ')' ? last : NO_INDEX;
 }
 
 // The token before the parameters that end at `end`, and before any type parameters.
@@ -52,7 +47,7 @@ static uint32_t before_parameters(const struct tokens *tokens, uint32_t end)
     uint32_t first = before(tokens, end);
     uint32_t at = first;
     for (int angles = 0, seen = 0; seen < MAX_HEAD; seen++, at = before(tokens, at)) {
-        angles += (kind_at(tokens, at) == '>') - (kind_at(tokens, at) == '<');
+        angles += (token_kind(tokens, at) == '>') - (token_kind(tokens, at) == '<');
         if (angles <= 0)
             return seen ? at - 1 : first;
     }
@@ -63,9 +58,9 @@ static uint32_t before_parameters(const struct tokens *tokens, uint32_t end)
 static uint32_t given_name(const struct tokens *tokens, uint32_t at)
 {
     at -= token_is(tokens, at, "async ");
-    if (kind_at(tokens, at) == ':')
+    if (token_kind(tokens, at) == ':')
         return kind_in(tokens, at - 2, "{,") ? at - 1 : NO_INDEX;
-    if (kind_at(tokens, at) != '=')
+    if (token_kind(tokens, at) != '=')
         return NO_INDEX;
     uint32_t colon = annotation_colon(tokens, at - 1);
     bool typed = colon != NO_INDEX && !token_is(tokens, colon - 2, "case ");
@@ -82,10 +77,10 @@ static uint32_t arrow_name(const struct tokens *tokens, uint32_t arrow)
 static uint32_t class_name(const struct tokens *tokens, uint32_t constructor)
 {
     uint32_t at = tokens->list.items[constructor].opener - 1;
-    for (int seen = 0; seen < MAX_HEAD && kind_at(tokens, at); seen++, at = before(tokens, at)) {
+    for (int seen = 0; seen < MAX_HEAD && token_kind(tokens, at); seen++, at = before(tokens, at)) {
         if (!token_is(tokens, at, "class "))
             continue;
-        bool named = kind_at(tokens, at + 1) == TOKEN_WORD && !token_is(tokens, at + 1, "extends ");
+        bool named = token_kind(tokens, at + 1) == TOKEN_WORD && !token_is(tokens, at + 1, "extends ");
         return named ? at + 1 : given_name(tokens, at - 1);
     }
     return constructor;
@@ -94,7 +89,7 @@ static uint32_t class_name(const struct tokens *tokens, uint32_t constructor)
 // Whether the "{" at `brace` opens a function, and then its `name`, which may be NO_INDEX.
 static bool opens_function(const struct tokens *tokens, uint32_t brace, uint32_t *name)
 {
-    if (kind_at(tokens, brace - 1) == TOKEN_ARROW) {
+    if (token_kind(tokens, brace - 1) == TOKEN_ARROW) {
         *name = arrow_name(tokens, brace - 1);
         return true;
     }
@@ -102,7 +97,7 @@ static bool opens_function(const struct tokens *tokens, uint32_t brace, uint32_t
     if (end == NO_INDEX)
         return false;
     uint32_t head = before_parameters(tokens, end);
-    head -= kind_at(tokens, head) == '*';
+    head -= token_kind(tokens, head) == '*';
     if (!kind_in(tokens, head, "wl]") ||
         token_is(tokens, head, "if for while switch catch with await "))
         return false;
@@ -116,7 +111,7 @@ static bool opens_function(const struct tokens *tokens, uint32_t brace, uint32_t
 // Whether a statement without a semicolon ends just before this token.
 static bool starts_statement(const struct tokens *tokens, uint32_t index)
 {
-    return kind_at(tokens, index) == TOKEN_WORD && tokens->list.items[index].starts_line &&
+    return token_kind(tokens, index) == TOKEN_WORD && tokens->list.items[index].starts_line &&
            kind_in(tokens, index - 1, "wl)]}");
 }
 
@@ -125,10 +120,10 @@ static uint32_t arrow_around(const struct tokens *tokens, uint32_t index)
 {
     while (!starts_statement(tokens, index)) {
         index = before(tokens, index);
-        if (!kind_at(tokens, index) || kind_in(tokens, index, "([{,;"))
+        if (!token_kind(tokens, index) || kind_in(tokens, index, "([{,;"))
             break;
-        if (kind_at(tokens, index) == TOKEN_ARROW)
-            return kind_at(tokens, index + 1) == '{' ? NO_INDEX : index;
+        if (token_kind(tokens, index) == TOKEN_ARROW)
+            return token_kind(tokens, index + 1) == '{' ? NO_INDEX : index;
     }
     return NO_INDEX;
 }
@@ -149,12 +144,12 @@ static uint32_t token_at(const struct tokens *tokens, size_t offset)
 struct bytes enclosing_function(const struct tokens *tokens, size_t offset)
 {
     uint32_t name = NO_INDEX;
-    for (uint32_t at = token_at(tokens, offset); kind_at(tokens, at);) {
+    for (uint32_t at = token_at(tokens, offset); token_kind(tokens, at);) {
         uint32_t arrow = kind_in(tokens, at, ")]}") ? NO_INDEX : arrow_around(tokens, at);
         if (arrow != NO_INDEX)
             return token_word(tokens, arrow_name(tokens, arrow));
         at = tokens->list.items[at].opener;
-        if (kind_at(tokens, at) == '{' && opens_function(tokens, at, &name))
+        if (token_kind(tokens, at) == '{' && opens_function(tokens, at, &name))
             break;
     }
     return token_word(tokens, name);

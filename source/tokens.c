@@ -18,7 +18,7 @@ static const char BEFORE_EXPRESSION[] =
 
 struct bytes token_word(const struct tokens *tokens, uint32_t index)
 {
-    if (index >= tokens->list.count || tokens->list.items[index].kind != TOKEN_WORD)
+    if (token_kind(tokens, index) != TOKEN_WORD)
         return (struct bytes){0};
     const struct token *token = &tokens->list.items[index];
     return (struct bytes){tokens->text.data + token->offset, token->size};

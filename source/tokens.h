@@ -13,7 +13,7 @@ enum { TOKENS_MAX_TEXT = 32 << 20 };
 struct token {
     uint32_t offset;
     uint32_t opener; // of the brackets around it, which a closing bracket is within; or NO_INDEX
-    uint16_t size;   // of a word
+    uint16_t size;   // of a word or a string
     char kind;
     bool starts_line;
 };
@@ -27,7 +27,13 @@ struct tokens {
 // The list is empty if the text is past the limit, or if its brackets do not pair up.
 struct tokens tokens_of(struct bytes text);
 
-// Empty for anything but a word. Both take any index.
+// These three take any index. Outside the list, the kind is 0.
+static inline char token_kind(const struct tokens *tokens, uint32_t index)
+{
+    return (char)(index < tokens->list.count ? tokens->list.items[index].kind : 0);
+}
+
+// Empty for anything but a word.
 struct bytes token_word(const struct tokens *tokens, uint32_t index);
 
 // Whether the token is one of `words`, each of which is followed by a space.

@@ -99,12 +99,22 @@ const struct linked_map *scripts_load_map(struct scripts *scripts, const char *u
     return linked;
 }
 
-static struct bytes function_at(struct script *script, struct position position)
+static const struct tokens *tokens_in(struct script *script)
 {
     if (!script->tokens_made)
         script->tokens = tokens_of(script->lines.text);
     script->tokens_made = true;
-    return enclosing_function(&script->tokens, lines_offset(&script->lines, position));
+    return &script->tokens;
+}
+
+const struct tokens *scripts_tokens(struct scripts *scripts, const char *url)
+{
+    return tokens_in(running_script(scripts, url));
+}
+
+static struct bytes function_at(struct script *script, struct position position)
+{
+    return enclosing_function(tokens_in(script), lines_offset(&script->lines, position));
 }
 
 static bool is_javascript_or_typescript(const char *url)

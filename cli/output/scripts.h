@@ -3,6 +3,7 @@
 
 #include "cli/output/resources.h"
 #include "source/source_map.h"
+#include "source/tokens.h"
 
 // Its owner sets `resources`, zeroes the rest, and calls scripts_free.
 struct scripts {
@@ -21,6 +22,9 @@ struct linked_map {
 // The map that `link` names in the script or module at `url`. NULL, and a warning, on a failure.
 const struct linked_map *scripts_load_map(struct scripts *scripts, const char *url,
                                           struct bytes link);
+
+// The tokens of a script that has run; they last as long as `scripts`.
+const struct tokens *scripts_tokens(struct scripts *scripts, const char *url);
 
 // These three give a frame its original place, where they can, and its source, in `arena`.
 void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena);

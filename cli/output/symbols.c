@@ -7,6 +7,7 @@
 #include "source/place.h"
 #include "source/url.h"
 #include "trace/reader.h"
+#include "wasm/symbols/glue.h"
 #include "wasm/symbols/symbols.h"
 
 struct known_module {
@@ -35,20 +36,37 @@ struct symbols *symbols_open(struct trace *trace, struct session *session)
     return symbols;
 }
 
-static const char *module_url(const struct trace *trace, uint64_t hash)
+// The module's record and the context that has it; one that knows its URL, if any does.
+static struct trace_module find_record(const struct trace *trace, uint64_t hash,
+                                       const struct trace_context **owner)
 {
-    const char *url = "";
-    for (size_t i = 0; i < trace->contexts.count; i++) {
+    struct trace_module found = {"", ""};
+    for (size_t i = 0; i < trace->contexts.count && !url_is_web(found.url); i++) {
         const struct trace_context *context = &trace->contexts.items[i];
-        for (size_t j = 0; j < context->modules.count; j++) {
-            const struct trace_module *module = &context->modules.items[j];
-            if (module->hash == hash && url_is_web(module->url))
-                return module->url;
-            if (module->hash == hash && !url_is_web(url))
-                url = context->url;
+        for (size_t j = 0; j < context->modules.count && !url_is_web(found.url); j++) {
+            if (context->modules.items[j].hash == hash) {
+                found = context->modules.items[j];
+                *owner = context;
+            }
         }
     }
-    return url;
+    return found;
+}
+
+// The glue made the module, so it is among the scripts of the context's frames.
+static void find_glue(struct symbols *symbols, struct known_module *module,
+                      const struct trace_context *context)
+{
+    struct names tried = {0};
+    for (size_t i = 0; i < context->frames.count && !module->symbols.export_names; i++) {
+        const struct frame *frame = &context->frames.items[i];
+        size_t before = tried.texts.count;
+        if (frame->module || !*frame->url || names_intern(&tried, bytes_of(frame->url)) < before)
+            continue;
+        module->symbols.export_names =
+            glue_export_names(scripts_tokens(&symbols->scripts, frame->url), &module->symbols.module);
+    }
+    names_free(&tried);
 }
 
 static bool load_debug_file(struct symbols *symbols, struct known_module *module,
@@ -66,30 +84,43 @@ static bool load_debug_file(struct symbols *symbols, struct known_module *module
     return loaded;
 }
 
-static struct known_module load_module(struct symbols *symbols, const struct frame *frame)
+static struct known_module load_module(struct symbols *symbols, uint64_t hash)
 {
-    struct known_module module = {.url = module_url(symbols->trace, frame->module_hash)};
-    struct bytes bytes = trace_module_bytes(symbols->trace, frame->module_hash);
+    const struct trace_context *context = NULL;
+    struct trace_module record = find_record(symbols->trace, hash, &context);
+    struct known_module module = {.url = url_is_web(record.url) || !context ? record.url : context->url};
+    struct bytes bytes = trace_module_bytes(symbols->trace, hash);
     if (!bytes.data)
         return module;
     struct error error;
     bool read = wasm_symbols_read(&module.symbols, bytes, &error) &&
                 (!module.symbols.debug_file_url.size || load_debug_file(symbols, &module, &error));
     if (!read && !is_library_url(module.url))
-        trace_warn(symbols->trace, "%s is shown without its debug info: %.*s", frame->module,
+        trace_warn(symbols->trace, "%s is shown without its debug info: %.*s", record.name,
                    (int)strcspn(error.message, "\n"), error.message);
     if (!module.symbols.debug_info && module.symbols.source_map_url.size)
         module.map = scripts_load_map(&symbols->scripts, module.url, module.symbols.source_map_url);
+    if (context && has_minified_exports(&module.symbols.module))
+        find_glue(symbols, &module, context);
     return module;
 }
 
-static const struct known_module *find_module(struct symbols *symbols, const struct frame *frame)
+static const struct known_module *find_module(struct symbols *symbols, uint64_t hash)
 {
     uint32_t next = (uint32_t)symbols->modules.count;
-    uint32_t index = map_get_or_set(&symbols->module_by_hash, frame->module_hash, next);
+    uint32_t index = map_get_or_set(&symbols->module_by_hash, hash, next);
     if (index == next)
-        vec_push(&symbols->modules, load_module(symbols, frame));
+        vec_push(&symbols->modules, load_module(symbols, hash));
     return &symbols->modules.items[index];
+}
+
+struct bytes symbols_export_name(struct symbols *symbols, uint64_t module_hash, const char *name)
+{
+    const struct wasm_symbols *known = &find_module(symbols, module_hash)->symbols;
+    const struct wasm_export *export =
+        known->export_names ? wasm_find_export(&known->module, WASM_FUNCTION, name) : NULL;
+    return export ? wasm_symbols_export_name(known, (size_t)(export - known->module.exports.items))
+                  : bytes_of(name);
 }
 
 // A relative path in DWARF is taken from the module's URL. An absolute one is on the machine that
@@ -107,7 +138,7 @@ static void add_compiled_source(struct symbols *symbols, const struct known_modu
 
 static struct stack resolve_wasm(struct symbols *symbols, const struct frame *raw)
 {
-    const struct known_module *module = find_module(symbols, raw);
+    const struct known_module *module = find_module(symbols, raw->module_hash);
     struct stack stack = wasm_symbols_resolve(&module->symbols, raw, symbols->arena);
     for (size_t i = 0; i < stack.count; i++) {
         struct frame *frame = &stack.frames[i];

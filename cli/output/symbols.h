@@ -24,5 +24,9 @@ struct symbols *symbols_open(struct trace *trace, struct session *session);
 // A new stack, with all that it points to, in `arena`. Resolve a stack only once.
 struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct arena *arena);
 
+// The name that Emscripten's glue has for a minified export, such as "sqlite3_step" for "S"; or
+// else `name` itself. It lasts as long as `symbols`.
+struct bytes symbols_export_name(struct symbols *symbols, uint64_t module_hash, const char *name);
+
 // Takes NULL.
 void symbols_free(struct symbols *symbols);

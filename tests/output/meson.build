@@ -1,6 +1,7 @@
 unit_tests += {
   'demangle': files('demangle_test.c'),
   'functions': files('functions_test.c'),
+  'glue': files('glue_test.c'),
   'leak_gate': files('gate_test.c'),
   'source_map': files('source_map_test.c'),
   'source_text': files('source_text_test.c'),

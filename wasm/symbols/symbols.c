@@ -59,6 +59,13 @@ static struct bytes declared_name(const struct wasm_module *module, uint32_t ind
                                            : (struct bytes){0};
 }
 
+struct bytes wasm_symbols_export_name(const struct wasm_symbols *symbols, size_t export)
+{
+    if (symbols->export_names && symbols->export_names[export].size)
+        return symbols->export_names[export];
+    return symbols->module.exports.items[export].name;
+}
+
 static struct frame named(const struct wasm_symbols *symbols, struct frame frame,
                           struct arena *arena)
 {
@@ -68,7 +75,7 @@ static struct frame named(const struct wasm_symbols *symbols, struct frame frame
     frame.library = !name.size;
     uint32_t export = map_get(&symbols->export_by_function, frame.index);
     if (!name.size && export != NO_INDEX)
-        name = symbols->module.exports.items[export].name;
+        name = wasm_symbols_export_name(symbols, export);
     frame.function = demangle(name.size ? name : bytes_of(frame.function), arena);
     frame.line = frame.column = 0;
     return frame;
@@ -105,6 +112,7 @@ struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const stru
 void wasm_symbols_free(struct wasm_symbols *symbols)
 {
     debug_info_free(symbols->debug_info);
+    free(symbols->export_names);
     map_free(&symbols->export_by_function);
     wasm_module_free(&symbols->debug_file);
     wasm_module_free(&symbols->module);

@@ -9,6 +9,7 @@ struct wasm_symbols {
     struct wasm_module debug_file; // zeroed until one is added
     struct map export_by_function;
     struct debug_info *debug_info; // or NULL
+    struct bytes *export_names;    // from glue_export_names, or NULL; freed with the rest
 
     // As the module gives them; empty where it gives none.
     struct bytes source_map_url;
@@ -22,6 +23,9 @@ bool wasm_symbols_read(struct wasm_symbols *symbols, struct bytes module, struct
 // Refuses a file from another build, whose lines would be wrong.
 bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes file,
                                  struct error *error) MUST_CHECK;
+
+// The name of an export, or the longer one that the glue has for it.
+struct bytes wasm_symbols_export_name(const struct wasm_symbols *symbols, size_t export);
 
 // The frame with its best name, after a frame for each call inlined there; all in `arena`. A frame
 // that has a line has the compiler's path as its `url`. One that has no line and no name but an
