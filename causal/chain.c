@@ -6,21 +6,27 @@
 // Twice is not yet a loop.
 enum { LEAST_TURNS = 3 };
 
+// The events from `event` back to its root.
+typedef VEC(uint32_t) way_back;
+
+static way_back walk_back(const struct graph *graph, uint32_t event)
+{
+    way_back way = {0};
+    vec_push(&way, event);
+    for (const struct edge *edge; (edge = graph_cause(graph, vec_last(&way)));)
+        vec_push(&way, edge->from);
+    return way;
+}
+
 struct chain chain_of(const struct graph *graph, uint32_t event)
 {
-    size_t length = 1;
-    for (const struct edge *edge = graph_cause(graph, event); edge; length++)
-        edge = graph_cause(graph, edge->from);
-
+    way_back way = walk_back(graph, event);
     struct chain chain = {0};
-    vec_reserve(&chain.steps, length);
-    chain.steps.count = length;
-    while (length-- > 0) {
-        const struct edge *edge = graph_cause(graph, event);
-        chain.steps.items[length] = (struct step){event, edge, 1, event, 0};
-        if (edge)
-            event = edge->from;
+    while (way.count) {
+        event = vec_pop(&way);
+        vec_push(&chain.steps, (struct step){event, graph_cause(graph, event), 1, event, 0});
     }
+    vec_free(&way);
     return chain;
 }
 
@@ -34,51 +40,96 @@ uint64_t text_signature(const char *text)
     return hash;
 }
 
+static uint64_t action_signature(const struct graph *graph, const struct edge *edge)
+{
+    const struct action *action = edge ? graph_action(graph, edge->from, edge->action) : NULL;
+    return action ? (uint64_t)action->name << 32 | action->stack : 0;
+}
+
 uint64_t event_signature(const struct graph *graph, uint32_t index, const struct edge *cause)
 {
     const struct event *event = &graph->events.items[index];
     uint64_t hash = hash_combine(text_signature(graph_text(graph, event->label)),
                                  (uint64_t)event->context << 32 | event->kind);
-    if (!cause)
-        return hash;
-    const struct action *action = graph_action(graph, cause->from, cause->action);
-    return hash_combine(hash, (uint64_t)action->name << 32 | action->stack);
+    return hash_combine(hash, action_signature(graph, cause));
+}
+
+bool is_first_turn(const struct graph *graph, uint32_t first, uint32_t second)
+{
+    const struct event *a = &graph->events.items[first];
+    const struct event *b = &graph->events.items[second];
+    const struct edge *causes[] = {graph_cause(graph, first), graph_cause(graph, second)};
+    return causes[0] && causes[1] && causes[1]->from == first && a->context == b->context &&
+           a->kind == b->kind && a->label == b->label &&
+           graph_action(graph, causes[0]->from, causes[0]->action)->name ==
+               graph_action(graph, first, causes[1]->action)->name;
 }
 
 // The steps of a chain that look alike.
 struct likeness {
-    uint32_t last;
+    uint32_t last; // its place on the way back
     uint32_t left; // how many are yet to be passed
 };
 
+struct likenesses {
+    VEC(struct likeness) all;
+    struct map by_signature;
+    struct map by_names; // spares most steps the reading of their label
+};
+
+static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *graph, uint32_t index,
+                             uint32_t place)
+{
+    const struct event *event = &graph->events.items[index];
+    const struct edge *cause = graph_cause(graph, index);
+    uint64_t names = hash_combine((uint64_t)event->context << 32 | event->kind, event->label) + action_signature(graph, cause);
+    uint32_t found = map_get(&likenesses->by_names, names);
+    if (found == NO_INDEX) {
+        found = map_get_or_set(&likenesses->by_signature, event_signature(graph, index, cause),
+                               (uint32_t)likenesses->all.count);
+        map_set(&likenesses->by_names, names, found);
+    }
+    if (found == likenesses->all.count)
+        vec_push(&likenesses->all, (struct likeness){place, 0});
+    likenesses->all.items[found].left++;
+    return found;
+}
+
+static void add_step(struct chain *chain, const struct graph *graph, struct step step)
+{
+    const struct step *before = chain->steps.count ? &vec_last(&chain->steps) : NULL;
+    if (step.turns > 1 && before && before->turns == 1 && is_first_turn(graph, before->event, step.first_event)) {
+        step.first_event = vec_pop(&chain->steps).event;
+        step.turns++;
+        step.skipped++;
+    }
+    step.edge = graph_cause(graph, step.event);
+    vec_push(&chain->steps, step);
+}
+
 struct chain chain_folded(const struct graph *graph, uint32_t event)
 {
-    struct chain chain = chain_of(graph, event);
-    struct step *steps = chain.steps.items;
-    uint32_t *likeness_of = memory_new(chain.steps.count, sizeof *likeness_of);
-    VEC(struct likeness) likenesses = {0};
-    struct map by_signature = {0};
-    for (uint32_t i = 0; i < chain.steps.count; i++) {
-        uint64_t signature = event_signature(graph, steps[i].event, steps[i].edge);
-        likeness_of[i] = map_get_or_set(&by_signature, signature, (uint32_t)likenesses.count);
-        vec_resize(&likenesses, by_signature.count);
-        likenesses.items[likeness_of[i]].last = i;
-        likenesses.items[likeness_of[i]].left++;
-    }
+    way_back way = walk_back(graph, event);
+    struct likenesses likenesses = {0};
+    uint32_t *likeness_of = memory_new(way.count, sizeof *likeness_of);
+    for (uint32_t i = 0; i < way.count; i++)
+        likeness_of[i] = add_likeness(&likenesses, graph, way.items[i], i);
 
-    size_t kept = 0;
-    for (uint32_t i = 0; i < chain.steps.count;) {
-        struct likeness like = likenesses.items[likeness_of[i]];
-        uint32_t last = like.left >= LEAST_TURNS ? like.last : i;
-        steps[kept++] = (struct step){steps[last].event, steps[last].edge, last > i ? like.left : 1,
-                                      steps[i].event, last - i};
-        while (i <= last)
-            likenesses.items[likeness_of[i++]].left--;
+    struct chain chain = {0};
+    for (uint32_t left = (uint32_t)way.count; left > 0;) {
+        uint32_t first = left - 1;
+        struct likeness like = likenesses.all.items[likeness_of[first]];
+        uint32_t last = like.left >= LEAST_TURNS ? like.last : first;
+        add_step(&chain, graph, (struct step){way.items[last], NULL, last < first ? like.left : 1,
+                                              way.items[first], first - last});
+        while (left > last)
+            likenesses.all.items[likeness_of[--left]].left--;
     }
-    chain.steps.count = kept;
-    map_free(&by_signature);
-    vec_free(&likenesses);
+    map_free(&likenesses.by_signature);
+    map_free(&likenesses.by_names);
+    vec_free(&likenesses.all);
     free(likeness_of);
+    vec_free(&way);
     return chain;
 }
 

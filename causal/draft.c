@@ -17,23 +17,25 @@ static uint32_t saturated(uint64_t value)
     return (uint32_t)MIN_OF(value, UINT32_MAX);
 }
 
-// Finds an id among rising ones that lie `stride` bytes apart. Unless records were lost they have
-// no gaps, and the first look succeeds.
+// Finds an id among rising ones that lie `stride` bytes apart. Most records name the newest, or one
+// near either end, where the difference of the ids leaves little to search.
 static inline uint32_t find_id(const uint32_t *ids, size_t stride, size_t count, uint64_t id)
 {
     size_t step = stride / sizeof *ids;
     uint64_t behind = ids[(count - 1) * step] - id;
+    if (LIKELY(behind == 0))
+        return (uint32_t)count - 1;
     size_t low = behind < count ? count - 1 - behind : 0;
-    if (LIKELY(ids[low * step] == id))
-        return (uint32_t)low;
-    for (size_t high = count; low < high;) {
+    for (size_t high = MIN_OF(count, id); low < high;) {
         size_t middle = low + (high - low) / 2;
+        if (ids[middle * step] == id)
+            return (uint32_t)middle;
         if (ids[middle * step] < id)
             low = middle + 1;
         else
             high = middle;
     }
-    return low < count && ids[low * step] == id ? (uint32_t)low : NO_INDEX;
+    return NO_INDEX;
 }
 
 #define find_in(vec, id)                                                                           \
@@ -188,27 +190,26 @@ static void end_transfer(struct draft *draft, struct transfer_end_record record)
     request->failure = names_intern(&draft->graph->trace.names, record.failure);
 }
 
-static bool add_collector_record(struct draft *draft, struct record *record)
+static bool add_collector_record(struct draft *draft, uint64_t type, struct cursor *payload)
 {
-    switch (record->type) {
+    switch (type) {
     case RECORD_TRANSFER:
-        add_transfer(draft, transfer_record_read(&record->payload));
+        add_transfer(draft, transfer_record_read(payload));
         return true;
     case RECORD_TRANSFER_END:
-        end_transfer(draft, transfer_end_record_read(&record->payload));
+        end_transfer(draft, transfer_end_record_read(payload));
         return true;
     case RECORD_HOST:
-        vec_push(&draft->hosts, host_record_read(&record->payload));
+        vec_push(&draft->hosts, host_record_read(payload));
         return true;
     default:
         return false;
     }
 }
 
-static bool add_agent_record(struct arrival in, struct record *record)
+static bool add_agent_record(struct arrival in, uint64_t type, struct cursor *payload)
 {
-    struct cursor *payload = &record->payload;
-    switch (record->type) {
+    switch (type) {
     case RECORD_EVENT:
         add_event(in, event_record_read(payload));
         return true;
@@ -241,7 +242,7 @@ static bool add_agent_record(struct arrival in, struct record *record)
         return true;
     case RECORD_EXPORT_CALLS:
     case RECORD_IMPORT_CALLS:
-        add_calls(in, record->type == RECORD_EXPORT_CALLS ? NOTE_EXPORT : NOTE_IMPORT,
+        add_calls(in, type == RECORD_EXPORT_CALLS ? NOTE_EXPORT : NOTE_IMPORT,
                   export_calls_record_read(payload));
         return true;
     default:
@@ -255,16 +256,20 @@ static void match_contexts(struct draft *draft)
         vec_push(&draft->contexts, (struct draft_context){.stray_notes = NO_INDEX});
 }
 
-static bool visit(void *data, uint32_t context, struct record *record, struct error *error)
+// All that it calls is inlined, so that its copy of the cursor can stay in registers.
+__attribute__((flatten)) static bool visit(void *data, uint32_t context, struct record *record, struct error *error)
 {
     struct draft *draft = data;
     if (UNLIKELY(++draft->record_count > MAX_RECORDS))
         return fail(error, "it has more than four billion records");
     match_contexts(draft);
+    struct cursor payload = record->payload;
     bool taken = context == NO_INDEX
-                     ? add_collector_record(draft, record)
-                     : add_agent_record(
-                           (struct arrival){draft, &draft->contexts.items[context], context}, record);
+                     ? add_collector_record(draft, record->type, &payload)
+                     : add_agent_record((struct arrival){draft, &draft->contexts.items[context], context},
+                                        record->type, &payload);
+    if (UNLIKELY(payload.failed))
+        cursor_fail(&record->payload);
     return taken || !draft->others.visit ||
            draft->others.visit(draft->others.data, context, record, error);
 }

@@ -11,8 +11,8 @@
 struct draft_edge {
     uint32_t next;
     uint32_t action;
-    uint32_t context : 24; // of the action
-    uint32_t kind : 8;
+    uint32_t context; // of the action
+    enum edge_kind kind;
 };
 
 struct draft_note {

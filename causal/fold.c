@@ -66,17 +66,6 @@ static void group_events(struct folding *folding, enum likeness likeness)
     map_free(&node_by_signature);
 }
 
-static bool are_alike_but_for_stack(const struct graph *graph, uint32_t a, uint32_t b)
-{
-    const struct edge *causes[] = {graph_cause(graph, a), graph_cause(graph, b)};
-    return causes[0] && causes[1] &&
-           graph->events.items[a].context == graph->events.items[b].context &&
-           graph_action(graph, causes[0]->from, causes[0]->action)->name ==
-               graph_action(graph, causes[1]->from, causes[1]->action)->name &&
-           signature_at(graph, a, ALIKE_IN_LABEL) == signature_at(graph, b, ALIKE_IN_LABEL);
-}
-
-// The first turn of a loop is asked for from another line than the rest, but is one of them.
 static void join_first_turns(struct folding *folding)
 {
     const struct graph *graph = folding->graph;
@@ -88,7 +77,8 @@ static void join_first_turns(struct folding *folding)
         const struct edge *start = graph_cause(graph, cause->from);
         if (start && start->from != folding->settings.focus &&
             folding->node_of[start->from] != loop && folding->node_of[start->from] != NO_INDEX &&
-            are_alike_but_for_stack(graph, start->from, cause->from))
+            is_first_turn(graph, start->from, cause->from) &&
+ notes_signature(graph, start->from, true) == notes_signature(graph, third, true))
             folding->node_of[start->from] = loop;
     }
 }

@@ -18,8 +18,8 @@ struct event {
     uint32_t own_us;      // in which no other event ran
     uint32_t kind;
     uint32_t label;
-    uint32_t context : 24; // into trace.contexts
-    bool is_root : 1; // real input, or a navigation by the user
+    uint32_t context : 31; // into trace.contexts
+    uint32_t is_root : 1; // real input, or a navigation by the user
     uint32_t agent_id; // by which the records of its context name it
     uint32_t edges_end;
     uint32_t notes_end;

@@ -1,0 +1,1 @@
+bench_tools += {'make_trace': files('make_trace.c')}
