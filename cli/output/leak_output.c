@@ -8,7 +8,6 @@
 #include "leak/identity.h"
 #include "leak/saved.h"
 #include "viz/leak/formats.h"
-#include "viz/leak/wording.h"
 
 enum { MAX_IGNORE_FILE_SIZE = 1 << 20 };
 
@@ -112,20 +111,6 @@ static void judge(struct leak_output *output, struct leak_report *report)
                 ignored->rules.items[i].line);
 }
 
-// With the report in a file, the log of a CI job should still say why the job failed.
-static void say_summary(const struct leak_output *output, const struct leak_report *report)
-{
-    for (size_t i = 0; i < report->warnings.count; i++)
-        say_warning("%s", report->warnings.items[i]);
-    const struct leak *first = leak_report_first_failing(report);
-    if (first)
-        say("Fix first: %s.", leak_summary(first).text);
-    say("%s. Wrote %s.", report_finding(report).text, output->options.path);
-    struct sentence gate = report_gate(report);
-    if (*gate.text)
-        say("%s.", gate.text);
-}
-
 static enum status write_report(struct leak_output *output, const struct leak_report *report,
                                 struct error *error)
 {
@@ -135,8 +120,11 @@ static enum status write_report(struct leak_output *output, const struct leak_re
     output->format->write(output->file.stream, report, &view);
     if (!output_commit(&output->file, error))
         return STATUS_FAILED;
-    if (options->path && !string_equal(options->path, "-"))
-        say_summary(output, report);
+    // With the report in a file, the log of a CI job should still say why the job failed.
+    if (options->path && !string_equal(options->path, "-")) {
+        write_leaks_brief(stderr, report, &view);
+        say("Wrote %s.", options->path);
+    }
     return leak_report_count(report, VERDICT_FAILS) ? STATUS_FINDINGS : STATUS_CLEAN;
 }
 

@@ -122,6 +122,32 @@ static void print_heaps(const struct terminal *terminal, const struct leak_repor
     }
 }
 
+static void print_labelled(const struct terminal *terminal, enum style style, const char *label,
+                           const char *text)
+{
+    terminal_print(terminal, style, "%s: ", label);
+    terminal_quote(terminal, STYLE_PLAIN, text);
+    putc('\n', terminal->stream);
+}
+
+static void print_outcome(const struct terminal *terminal, const struct leak_report *report)
+{
+    for (size_t i = 0; i < report->warnings.count; i++)
+        print_labelled(terminal, STYLE_WARNING, "warning", report->warnings.items[i]);
+    enum style style = leak_report_first_failing(report) ? STYLE_BAD : STYLE_GOOD;
+    terminal_print(terminal, style, "%s.\n", report_finding(report).text);
+    struct sentence gate = report_gate(report);
+    if (*gate.text)
+        terminal_print(terminal, style, "%s.\n", gate.text);
+}
+
+static void print_first(const struct terminal *terminal, const struct leak_report *report)
+{
+    const struct leak *first = leak_report_first_failing(report);
+    if (first)
+        print_labelled(terminal, STYLE_STRONG, "Fix first", leak_summary(first).text);
+}
+
 void write_leaks_text(FILE *stream, const struct leak_report *report, const struct leak_view *view)
 {
     struct terminal terminal = terminal_of(stream);
@@ -133,16 +159,17 @@ void write_leaks_text(FILE *stream, const struct leak_report *report, const stru
             print_heading(&terminal, leak, i + 1);
         putc('\n', stream);
     }
-    for (size_t i = 0; i < report->warnings.count; i++) {
-        terminal_print(&terminal, STYLE_WARNING, "warning: ");
-        terminal_quote(&terminal, STYLE_PLAIN, report->warnings.items[i]);
-        putc('\n', stream);
-    }
     print_heaps(&terminal, report);
+    print_outcome(&terminal, report);
+    // By now the first leak may have scrolled away.
+    if (report->leaks.count > 1)
+        print_first(&terminal, report);
+}
 
-    enum style style = leak_report_count(report, VERDICT_FAILS) ? STYLE_BAD : STYLE_GOOD;
-    terminal_print(&terminal, style, "%s.\n", report_finding(report).text);
-    struct sentence gate = report_gate(report);
-    if (*gate.text)
-        terminal_print(&terminal, style, "%s.\n", gate.text);
+void write_leaks_brief(FILE *stream, const struct leak_report *report, const struct leak_view *view)
+{
+    (void)view;
+    struct terminal terminal = terminal_of(stream);
+    print_outcome(&terminal, report);
+    print_first(&terminal, report);
 }
