@@ -27,7 +27,9 @@ const PAGE = `
   worker.postMessage({ deep: new Map([['inside', [module]]]) });
   await new Promise((done) => (worker.onmessage = done));
   const frame = document.body.appendChild(document.createElement('iframe'));
-  await use('frame', new frame.contentWindow.WebAssembly.Instance(module, imports()));
+  frame.src = 'frame.html';
+  await new Promise((done) => (frame.onload = done));
+  await frame.contentWindow.useModule(module);
 
   await task(() => {
     performance.mark('many');
@@ -58,6 +60,8 @@ const PAGE = `
 const FILES = {
   ...PROBE_FILES,
   'index.html': `<body><script type="module">${LIBRARY}${PAGE}</script>`,
+  'frame.html': `<script>${LIBRARY}
+    var useModule = (module) => use('frame', new WebAssembly.Instance(module, imports()));</script>`,
   'worker.js': `${LIBRARY}
     onmessage = async ({ data }) => {
       await use('worker', await WebAssembly.instantiate(data.deep.get('inside')[0], imports()));

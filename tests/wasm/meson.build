@@ -1,0 +1,1 @@
+fuzzers += {'wasm': files('fuzz_wasm.c')}

@@ -1,0 +1,111 @@
+// Runs scripts of the specification's test suite with and without the agent, and their modules
+// through the command. See testsuite/run.mjs.
+import { MODES, openRealm } from './realm.mjs';
+
+const counts = {};
+const failures = [];
+const count = (what, more = 1) => (counts[what] = (counts[what] ?? 0) + more);
+
+function spectest({ Memory, Table }) {
+  const prints = ['', '_i32', '_i64', '_f32', '_f64', '_i32_f32', '_f64_f64'];
+  return {
+    ...Object.fromEntries(prints.map((suffix) => [`print${suffix}`, () => {}])),
+    global_i32: 666,
+    global_i64: 666n,
+    global_f32: 666.6,
+    global_f64: 666.6,
+    table: new Table({ element: 'anyfunc', initial: 10, maximum: 20 }),
+    memory: new Memory({ initial: 1, maximum: 2 }),
+    shared_memory: new Memory({ initial: 1, maximum: 2, shared: true }),
+  };
+}
+
+function describe(value) {
+  if (Array.isArray(value)) return value.map(describe).join();
+  if (typeof value === 'function') return `function ${value.name}`;
+  return value && typeof value === 'object' ? 'object' : String(value);
+}
+
+/** Gives the outcome of each step. */
+function run(engine, steps) {
+  const registered = { spectest: spectest(engine) };
+  const [modules, instances] = [{}, {}];
+  const define = ({ name, bytes }) => (modules[name] = new engine.Module(Uint8Array.fromBase64(bytes)));
+  const instantiate = (name, module) => {
+    instances[name] = instances[undefined] = new engine.Instance(module, registered).exports;
+    return Object.keys(instances[name]);
+  };
+  const kinds = {
+    definition: define,
+    module: (step) => instantiate(step.name, define(step)),
+    instance: ({ name, definition }) => instantiate(name, modules[definition]),
+    register: ({ name, field }) => (registered[field] = instances[name]),
+    get: ({ name, field }) => instances[name][field].value,
+    invoke: ({ name, field, args }) => instances[name][field](...args.map((arg) => (arg?.bigint ? BigInt(arg.bigint) : arg))),
+    unassembled: () => {},
+  };
+  return steps.map((step) => {
+    try {
+      return describe(kinds[step.kind](step));
+    } catch (error) {
+      return error instanceof engine.Exception ? 'exception' : `${error.name}: ${error.message}`;
+    }
+  });
+}
+
+async function runIn(mode, steps) {
+  const realm = await openRealm(mode);
+  const outcomes = run(realm.scope.WebAssembly, steps);
+  const { warnings } = await realm.take();
+  realm.close();
+  return { outcomes, warnings };
+}
+
+async function compareRuns(file, steps) {
+  const expected = (await runIn(undefined, steps)).outcomes;
+  for (const mode of Object.keys(MODES)) {
+    const { outcomes, warnings } = await runIn(mode, steps);
+    const differing = [...expected.keys()].filter((i) => outcomes[i] !== expected[i]);
+    const problems = [
+      ...differing.slice(0, 3).map((i) => `step ${i} gave "${outcomes[i]}", not "${expected[i]}"`),
+      ...warnings.filter((text) => /untouched|be rewritten|hook for/.test(text)),
+    ];
+    failures.push(...problems.map((problem) => `${file}, ${mode}: ${problem}`));
+    count(`steps have the untraced outcome under the agent, in mode ${mode}`, steps.length - differing.length);
+  }
+}
+
+async function instrument(mode, bytes) {
+  const reply = await fetch(`/instrument?${mode}`, { method: 'POST', body: bytes });
+  return reply.ok ? { result: await reply.bytes() } : { error: await reply.text() };
+}
+
+async function checkModule(where, { bytes: base64, assertion }) {
+  const bytes = Uint8Array.fromBase64(base64);
+  if (WebAssembly.validate(bytes)) {
+    count('modules are valid in this engine');
+    for (const mode of Object.keys(MODES)) {
+      const { result, error } = await instrument(mode, bytes);
+      if (result && WebAssembly.validate(result)) count(`of them are valid after instrument --mode ${mode}`);
+      else failures.push(`${where}, ${mode}: ${error ?? 'the result is invalid'}`);
+    }
+  } else if (assertion === 'assert_malformed') {
+    const { error } = await instrument('calls', bytes);
+    if (/byte offset/.test(error)) count('malformed modules are refused with a byte offset');
+    else failures.push(`${where}: a malformed module is not refused: ${base64}`);
+  } else {
+    count(assertion === 'assert_invalid' ? 'modules are invalid on purpose' : 'modules need what this engine lacks');
+  }
+}
+
+export default async function runScripts(files) {
+  for (const file of files) {
+    const steps = await (await fetch(`/${file}`)).json();
+    await compareRuns(file, steps);
+    for (const [i, step] of steps.entries()) {
+      if (step.kind === 'unassembled') count('modules could not be assembled');
+      if (step.bytes !== undefined) await checkModule(`${file}, step ${i}`, step);
+    }
+  }
+  return { counts, failures };
+}
