@@ -28,9 +28,15 @@ static void add_token(void *data, struct target *target, const char *method,
                              json_object("s:name s:value", header->string, header->valuestring));
     cJSON_AddItemToArray(headers,
                          json_object("s:name s:value", "X-Auth-Token", session->server.token));
-    session_post(
-        session, NULL, "Fetch.continueRequest",
-        json_object("s:requestId j:headers", json_string_at(parameters, "requestId"), headers));
+    // libwebsockets would read a plus sign in a path as a space.
+    const char *asked = json_string_at(parameters, "request.url");
+    struct buffer url = {0};
+    for (const char *at = asked; *at; at++)
+        buffer_printf(&url, *at == '+' ? "%%%X" : "%c", *at);
+    session_post(session, NULL, "Fetch.continueRequest",
+                 json_object("s:requestId j:headers s:url", json_string_at(parameters, "requestId"),
+                             headers, strchr(asked, '+') ? buffer_string(&url) : NULL));
+    buffer_free(&url);
 }
 
 static bool authorise(struct session *session, struct error *error)

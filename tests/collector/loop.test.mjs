@@ -68,7 +68,7 @@ test('wcause.click, type and press send real input, in order', async () => {
     'index.html': `<!doctype html><body style="margin:0"><canvas></canvas><p style="height:300vh"></p><input>
       <script>
         document.querySelector('canvas').onclick = (e) => performance.mark([e.isTrusted, e.offsetX, e.offsetY].join());
-        onkeydown = (e) => e.key.length === 1 && e.ctrlKey && performance.mark('control ' + e.code);
+        onkeydown = (e) => { if (e.key.length === 1 && e.ctrlKey) performance.mark('control ' + e.code); };
         document.querySelector('input').onchange = (e) => performance.mark(e.target.value);
       </script>`,
     'loop.js': `exports.url = 'index.html'; exports.iterations = 1;
