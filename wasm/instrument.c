@@ -2,11 +2,13 @@
 #include "wasm/instrument.h"
 
 #include "wasm/calls.h"
+#include "wasm/heap/pass.h"
 
 static const struct {
     const char *name;
     bool (*run)(struct rewrite *rewrite, const char *options, struct error *error);
 } PASSES[] = {
+    {"heap", heap_pass},
     {NULL, NULL},
 };
 

@@ -1,4 +1,5 @@
 // Starts the agent's hooks on WebAssembly.
+import { config } from '../core/config';
 import { scope } from '../core/pristine';
 import { setWasmFrameMapper } from '../core/wasm-frames';
 import { patchWebAssembly } from './api';
@@ -10,4 +11,5 @@ export function installWasm(): void {
   installCounters();
   setWasmFrameMapper(mapFrame);
   patchWebAssembly();
+  if (config.heap) installHeap();
 }

@@ -5,10 +5,12 @@
 
 #include "base/file.h"
 #include "cli/command.h"
+#include "cli/linear/allocator_options.h"
 
 struct settings {
     const char *mode;
     const char *output;
+    struct allocator_options allocator;
 };
 
 static const struct option OPTIONS[] = {
@@ -23,14 +25,17 @@ static const struct option OPTIONS[] = {
 static bool rewrite_file(const struct settings *settings, const char *path,
                          struct rewritten *result, struct error *error)
 {
-    struct instrument_request request = {settings->mode, ""};
+    struct buffer named = {0};
+    bool done = allocator_options_text(&settings->allocator, &named, error);
+    struct instrument_request request = {settings->mode, buffer_string(&named)};
     struct instrument_settings passes = {&request,
                                          settings->mode && !string_equal(settings->mode, "calls")};
     struct buffer module = {0};
-    bool done = file_read(path, WASM_MAX_MODULE_SIZE, &module, error) &&
+    done = done && file_read(path, WASM_MAX_MODULE_SIZE, &module, error) &&
                 (instrument_module(buffer_bytes(&module), &passes, result, error) ||
                  fail_in(error, "cannot instrument %s", path));
     buffer_free(&module);
+    buffer_free(&named);
     return done;
 }
 
@@ -62,6 +67,6 @@ const struct command INSTRUMENT_COMMAND = {
         "nothing. Debug information is left out, since offsets in the code change.",
     .examples = "wcause instrument app.wasm --mode heap -o app.heap.wasm",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}},
+    .groups = {{OPTIONS}, {ALLOCATOR_OPTIONS, offsetof(struct settings, allocator)}},
     .run = run,
 };

@@ -1,0 +1,10 @@
+sources += files(
+  'coverage.c',
+  'defects.c',
+  'findings.c',
+  'growth.c',
+  'history.c',
+  'preview.c',
+  'retention.c',
+  'strands.c',
+)

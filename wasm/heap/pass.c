@@ -185,14 +185,14 @@ static bool find(const struct wasm_module *module, const struct call_graph *grap
     return allocator_find(module, graph, (struct bytes){0}, allocator, error);
 }
 
-bool heap_pass(struct rewrite *rewrite, struct bytes options, struct error *error)
+bool heap_pass(struct rewrite *rewrite, const char *options, struct error *error)
 {
     const struct wasm_module *module = rewrite_module(rewrite);
     struct call_graph graph;
     if (!call_graph_build(&graph, module, error))
         return false;
     struct allocator allocator;
-    bool ok = find(module, &graph, options, &allocator, error);
+    bool ok = find(module, &graph, bytes_of(options), &allocator, error);
     if (ok && (module->memories.count || module->tables.count)) {
         uint32_t context = NO_INDEX;
         if (allocator.functions.count) {

@@ -11,4 +11,4 @@
 #define HEAP_WHERE_THEY_FIT "?"
 
 // `options` is the allocator as the user named it (see allocator_add_named), or empty.
-bool heap_pass(struct rewrite *rewrite, struct bytes options, struct error *error) MUST_CHECK;
+bool heap_pass(struct rewrite *rewrite, const char *options, struct error *error) MUST_CHECK;

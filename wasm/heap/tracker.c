@@ -43,6 +43,7 @@ struct context {
 };
 
 struct state {
+    uint32_t layout;
     uint32_t round;
     int32_t samples_left;
     int32_t new_context_samples_left;
@@ -154,6 +155,17 @@ void EXPORT(freeing)(uint64_t address)
 }
 
 // The rest is for the agent, which gives addresses as doubles.
+
+// What the thread that instantiates the allocator knows, for the thread that measures.
+void EXPORT(set_layout)(uint32_t layout)
+{
+    state->layout = layout;
+}
+
+uint32_t EXPORT(layout)(void)
+{
+    return state->layout;
+}
 
 void EXPORT(begin_round)(uint32_t round)
 {

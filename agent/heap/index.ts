@@ -1,0 +1,49 @@
+// Starts the tracking of what Wasm allocates, and answers the leak finder's requests.
+import { config } from '../core/config';
+import { register } from '../core/control';
+import { apply, construct, patchConstructor, patchMethod } from '../core/patch';
+import { plugins } from '../wasm/twin';
+import { Memory, sizeOf, wasm } from './builtins';
+import { beginInstance, installInstances } from './instances';
+import { examineHeap, noteGrowth } from './memories';
+import { LiveObjects } from './objects';
+import { guarded, measurePools, PoolKind } from './pools';
+import { installTables } from './tables';
+import { installThreads } from './threads';
+import { installWorkers, setRunningWorkers } from './workers';
+
+interface HeapConfig {
+  /** The options of the heap pass. */
+  allocator?: string;
+}
+
+function installMemories(): void {
+  const memories = new LiveObjects<WebAssembly.Memory>(PoolKind.Memories, sizeOf);
+  const noteMemory = guarded('a new memory', (memory: WebAssembly.Memory) => memories.add(memory));
+  const noteGrown = guarded('a memory', noteGrowth);
+  patchMethod(Memory.prototype, 'grow', (original, memory, args) => {
+    const pages = apply(original, memory, args);
+    noteGrown(memory);
+    return pages;
+  });
+  patchConstructor(wasm, 'Memory', (original, args, newTarget) => {
+    const memory = construct(original, args, newTarget) as WebAssembly.Memory;
+    noteMemory(memory);
+    return memory;
+  });
+}
+
+export function installHeap(): void {
+  const options = (config.heap as HeapConfig).allocator ?? '';
+  plugins.push({ pass: 'heap', options, begin: beginInstance });
+  installInstances();
+  installMemories();
+  installTables();
+  installThreads();
+  installWorkers();
+  register('heap.measure', ({ round, workers }) => {
+    setRunningWorkers(workers);
+    measurePools(round);
+  });
+  register('heap.examine', ({ pool, contexts }) => examineHeap(pool, contexts));
+}

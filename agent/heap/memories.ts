@@ -1,0 +1,160 @@
+// Follows each linear memory: its blocks where an allocator is hooked, and else its size.
+import { list, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
+import { contextKey, flush } from '../core/sink';
+import type { Hooks } from '../wasm/plugin';
+import { bufferOf, isShared, sizeOf } from './builtins';
+import { Heap } from './heap';
+import { Pile } from './piles';
+import {
+  declarePool,
+  guarded,
+  here,
+  newPool,
+  onMeasure,
+  PoolKind,
+  type PoolName,
+  type Site,
+  writeSample,
+} from './pools';
+import { Layout, newTrackerMemory, startTracker, type Tracker } from './tracker';
+
+/** What the heap pass says of a module (wasm/heap/pass.c). */
+export interface HeapNote {
+  tracked: number;
+  detail: string;
+  named: number;
+  wordBytes: number;
+  importedMemories: number;
+}
+
+/** What another thread needs in order to list its blocks in the same tracker. */
+export interface SharedHeap {
+  memory: WebAssembly.Memory;
+  pool: PoolName;
+  trackerMemory: WebAssembly.Memory;
+}
+
+/** Each takes address space as any memory does, of which the app must keep most. */
+const MOST_TRACKERS = 24;
+
+const followers = new SafeWeakMap<WebAssembly.Memory, Follower>();
+const followersByPool = new SafeMap<number, Follower>();
+
+function trackerCount(): number {
+  let count = 0;
+  followersByPool.forEach((follower) => (count += +follower.hasTracker));
+  return count;
+}
+
+/** It holds its memory weakly, so that it can tell when the app has let go. */
+class Follower {
+  private readonly memory: SafeWeakRef<WebAssembly.Memory>;
+  private readonly isShared: boolean;
+  private readonly growth: Pile;
+  private readonly steps = list<Site>();
+  private size = 0;
+  private isDeclared = false;
+  private tracker: Tracker | undefined;
+  private heap: Heap | undefined;
+  private stackPointer: SafeWeakRef<WebAssembly.Global> | undefined;
+
+  constructor(
+    memory: WebAssembly.Memory,
+    private readonly pool: PoolName,
+    private trackerMemory?: WebAssembly.Memory,
+  ) {
+    this.memory = new SafeWeakRef(memory);
+    this.isShared = isShared(memory);
+    this.growth = new Pile(pool);
+    followers.set(memory, this);
+    if (pool.owner !== contextKey) return;
+    followersByPool.set(pool.id, this);
+    onMeasure((round) => this.measure(round) || !followersByPool.delete(pool.id));
+  }
+
+  get hasTracker(): boolean {
+    return this.tracker !== undefined && this.memory.deref() !== undefined;
+  }
+
+  /** Says why the blocks are not tracked, unless that has been said or they are. */
+  describe(name: string, why: string): void {
+    if (!this.isDeclared) declarePool(this.pool, PoolKind.MemorySize, name, why);
+    this.isDeclared = true;
+  }
+
+  track(name: string, note: HeapNote, stackPointer: WebAssembly.Global | undefined): Hooks {
+    if (!this.tracker && trackerCount() >= MOST_TRACKERS) {
+      this.describe(name, `${MOST_TRACKERS} other heaps were being tracked there`);
+      return {};
+    }
+    const tracker = this.openTracker();
+    const pointers = note.wordBytes === 8 ? Layout.Pointers64 : 0;
+    tracker.set_layout(Layout.Tracked | pointers | (note.detail === 'dlmalloc' ? Layout.ChunkHeaders : 0));
+    declarePool(this.pool, PoolKind.Blocks, name, note.detail, note.named);
+    this.isDeclared = true;
+    this.stackPointer ??= stackPointer && new SafeWeakRef(stackPointer);
+    const sampled = guarded('an allocation', (sample: number) => {
+      writeSample(this.pool, sample, here());
+      // A thread may block, and never get to send what it holds.
+      if (this.pool.owner !== contextKey) flush();
+    });
+    return { allocated: tracker.allocated, freeing: tracker.freeing, sampled };
+  }
+
+  share(memory: WebAssembly.Memory): SharedHeap {
+    this.openTracker();
+    this.describe('a shared memory', 'no module with a known allocator uses it');
+    return { memory, pool: this.pool, trackerMemory: this.trackerMemory! };
+  }
+
+  /** Notes what the memory has gained, as the work of the running code. */
+  noteGrowth(): void {
+    if (this.pool.owner === contextKey && !this.tracker?.layout()) this.addStep(true);
+  }
+
+  examine(contexts: number[]): void {
+    const memory = this.memory.deref();
+    const stackPointer = Number(this.stackPointer?.deref()?.value ?? 0);
+    if (memory) this.heap?.examine(new DataView(bufferOf(memory)), stackPointer, contexts);
+  }
+
+  private openTracker(): Tracker {
+    this.trackerMemory ??= newTrackerMemory(this.isShared);
+    return (this.tracker ??= startTracker(this.trackerMemory, this.isShared));
+  }
+
+  private addStep(isHere: boolean): void {
+    const gain = sizeOf(this.memory.deref()!) - this.size;
+    if (gain > 0) this.steps.push(isHere ? this.growth.birth(gain) : this.growth.unseenBirth(gain));
+    this.size += gain;
+  }
+
+  private measure(round: number): boolean {
+    const memory = this.memory.deref();
+    if (!memory) return false;
+    if (this.tracker?.layout()) {
+      this.heap ??= new Heap(this.pool.id, this.tracker);
+      this.heap.measure(new DataView(bufferOf(memory)), round);
+    } else {
+      this.addStep(false);
+      this.growth.writeCensus(round, this.steps, this.size);
+    }
+    return true;
+  }
+}
+
+export function followerOf(memory: WebAssembly.Memory): Follower {
+  return followers.get(memory) ?? new Follower(memory, newPool());
+}
+
+export function adoptHeap({ memory, pool, trackerMemory }: SharedHeap): void {
+  if (!followers.has(memory)) new Follower(memory, pool, trackerMemory);
+}
+
+export function noteGrowth(memory: WebAssembly.Memory): void {
+  followers.get(memory)?.noteGrowth();
+}
+
+export function examineHeap(pool: number, contexts: number[]): void {
+  followersByPool.get(pool)?.examine(contexts);
+}

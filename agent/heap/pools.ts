@@ -1,0 +1,117 @@
+// What is measured after each round: sets of items that come and go.
+import { encodeText } from '../core/encoder';
+import { currentEvent } from '../core/events';
+import { apply, floor, list } from '../core/pristine';
+import { contextKey, hookFailed, records } from '../core/sink';
+import { captureStack } from '../core/stack';
+
+/** As `pool_kind` in leak/linear/history.h. */
+export const enum PoolKind {
+  Blocks,
+  MemorySize,
+  Table,
+  Instances,
+  Memories,
+  Workers,
+}
+
+/** Names a pool in any thread. */
+export interface PoolName {
+  owner: number;
+  id: number;
+}
+
+/** The live items with one place of birth. */
+export interface Site {
+  context: number;
+  round: number;
+  sample: number;
+  items: number;
+  bytes: number;
+}
+
+export interface Place {
+  event: number;
+  stack: number;
+}
+
+/** Writes a census. Gives false once the pool is gone. */
+type Measure = (round: number) => boolean;
+
+/** An allocation may lie under a deep stack of Wasm frames, and the app's come last. */
+const STACK_FRAMES = 256;
+
+const Bytes = Uint8Array;
+let measures = list<Measure>();
+let poolCount = 0;
+let round = 0;
+
+/** The round that is running; 0 during start-up. */
+export function currentRound(): number {
+  return round;
+}
+
+export function newPool(): PoolName {
+  return { owner: contextKey, id: ++poolCount };
+}
+
+export function declarePool(pool: PoolName, kind: PoolKind, name = '', detail = '', named = 0): PoolName {
+  records.pool(pool.owner, pool.id, kind, encodeText(name), encodeText(detail), named);
+  return pool;
+}
+
+export function onMeasure(measure: Measure): void {
+  measures.push(measure);
+}
+
+/** Measures every pool as the round `ended` left it, and begins the next. */
+export function measurePools(ended: number): void {
+  const due = measures;
+  measures = list();
+  due.forEach((measure) => measure(ended) && measures.push(measure));
+  round = ended + 1;
+}
+
+export function here(): Place {
+  return { event: currentEvent(), stack: captureStack(STACK_FRAMES) };
+}
+
+export function writeSample(pool: PoolName, sample: number, place: Place, label = ''): void {
+  records.sample(pool.owner, pool.id, sample, place.event, place.stack, label);
+}
+
+/** Keeps a failure of `hook`, such as a full stack, from the app. */
+export function guarded<A extends unknown[]>(what: string, hook: (...args: A) => unknown): (...args: A) => void {
+  return (...args) => {
+    try {
+      apply(hook, undefined, args);
+    } catch (error) {
+      hookFailed(what, error);
+    }
+  };
+}
+
+/** A run of LEB128 numbers, for a BYTES field. */
+export class Numbers {
+  private buffer = new Bytes(256);
+  private size = 0;
+
+  add(value: number): this {
+    if (this.size + 8 > this.buffer.length) {
+      const larger = new Bytes(this.size * 2);
+      larger.set(this.buffer);
+      this.buffer = larger;
+    }
+    for (; value > 127; value = floor(value / 128)) this.buffer[this.size++] = (value % 128) | 128;
+    this.buffer[this.size++] = value;
+    return this;
+  }
+
+  addSite(site: Site): this {
+    return this.add(site.context).add(site.round).add(site.sample).add(site.items).add(site.bytes);
+  }
+
+  get bytes(): Uint8Array {
+    return new Bytes(this.buffer.buffer, 0, this.size);
+  }
+}

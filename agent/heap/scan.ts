@@ -1,0 +1,76 @@
+// Finds the pointers to blocks that were made after start-up, in static data and in other blocks.
+import { max, min } from '../core/pristine';
+import { type Block, wordAt } from './blocks';
+import { Numbers } from './pools';
+
+/** Calls that have returned leave stale pointers this far below the top of the stack. */
+const DEAD_STACK_BYTES = 1 << 16;
+const MOST_POINTERS = 1 << 24;
+
+export interface ScanInput {
+  view: DataView;
+  wordBytes: number;
+  blocks: Block[];
+  isYoung(block: Block): boolean;
+  stackPointer: number;
+}
+
+/** The young blocks, for a search by any address within one. */
+class Targets {
+  private readonly starts: Float64Array;
+  private readonly ends: Float64Array;
+  private readonly indices: Uint32Array;
+  private count = 0;
+
+  constructor({ blocks, isYoung }: ScanInput) {
+    this.starts = new Float64Array(blocks.length);
+    this.ends = new Float64Array(blocks.length);
+    this.indices = new Uint32Array(blocks.length);
+    blocks.forEach((block, index) => {
+      if (!isYoung(block)) return;
+      this.starts[this.count] = block.address;
+      this.ends[this.count] = block.address + block.size;
+      this.indices[this.count++] = index;
+    });
+  }
+
+  /** The index of the block that `address` points into, or -1. */
+  find(address: number): number {
+    const { starts, ends, count } = this;
+    if (count === 0 || address < starts[0] || address >= ends[count - 1]) return -1;
+    let low = 0;
+    for (let high = count; high - low > 1; ) {
+      const middle = (low + high) >>> 1;
+      if (starts[middle] <= address) low = middle;
+      else high = middle;
+    }
+    return address < ends[low] ? this.indices[low] : -1;
+  }
+}
+
+/** Gives the `pointers` field of a scan record. Any aligned word may be a pointer. */
+export function scanPointers(input: ScanInput): Uint8Array {
+  const { view, wordBytes, blocks, stackPointer } = input;
+  const targets = new Targets(input);
+  const pointers = new Numbers();
+  let count = 0;
+
+  function scan(holder: number, base: number, from: number, to: number): void {
+    const last = min(to, view.byteLength) - wordBytes;
+    for (let at = from; at <= last && count < MOST_POINTERS; at += wordBytes) {
+      const target = targets.find(wordAt(view, at, wordBytes));
+      if (target < 0 || target === holder - 1) continue;
+      pointers.add(holder).add(at - base);
+      pointers.add(target);
+      count++;
+    }
+  }
+
+  // Static data and the first thread's stack lie below the heap.
+  const heapStart = blocks.length > 0 ? blocks[0].address : 0;
+  const stackTop = min(stackPointer, heapStart);
+  scan(0, 0, 0, max(0, stackTop - DEAD_STACK_BYTES));
+  scan(0, 0, stackTop, heapStart);
+  blocks.forEach(({ address, size }, index) => scan(index + 1, address, address, address + size));
+  return pointers.bytes;
+}

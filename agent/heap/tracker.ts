@@ -1,0 +1,51 @@
+// Starts the module that lists a heap's live blocks (wasm/heap/tracker.c).
+import sharedCode from 'generated/wasm/heap/shared_tracker.wasm';
+import plainCode from 'generated/wasm/heap/tracker.wasm';
+import { scope } from '../core/pristine';
+import { exportsOf, Instance, Memory, Module } from './builtins';
+
+/** Flags. There are none until a module with an allocator takes the memory up. */
+export const enum Layout {
+  Tracked = 1,
+  Pointers64 = 2,
+  ChunkHeaders = 4,
+}
+
+export interface Tracker {
+  allocated(address: bigint, size: bigint, hash: number): number;
+  freeing(address: bigint): void;
+  set_layout(layout: Layout): void;
+  layout(): Layout;
+  begin_round(round: number): void;
+  watch(context: number, quota: number): void;
+  next_block(previous: number): number;
+  size_of(address: number): number;
+  sample_of(address: number): number;
+  context_of(address: number): number;
+  round_of(address: number): number;
+  unknown_frees(): number;
+  unlisted_blocks(): number;
+}
+
+const INITIAL_PAGES = 128;
+const MOST_PAGES = 65536;
+
+const decode: (base64: string) => string = scope.atob?.bind(scope);
+const modules: WebAssembly.Module[] = [];
+
+function compile(base64: string): WebAssembly.Module {
+  const text = decode(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Module(bytes);
+}
+
+/** Holds one heap's list. Pages that are never touched cost nothing. */
+export function newTrackerMemory(shared: boolean): WebAssembly.Memory {
+  return new Memory({ initial: INITIAL_PAGES, maximum: MOST_PAGES, shared });
+}
+
+export function startTracker(memory: WebAssembly.Memory, shared: boolean): Tracker {
+  const module = (modules[+shared] ??= compile(shared ? sharedCode : plainCode));
+  return exportsOf(new Instance(module, { env: { memory } })) as unknown as Tracker;
+}

@@ -1,0 +1,64 @@
+// Counts the workers that this context has started and that still run.
+import { apply, construct, list, patchConstructor, patchMethod } from '../core/patch';
+import { SafeMap, SafeWeakMap, scope } from '../core/pristine';
+import { Pile } from './piles';
+import { declarePool, guarded, newPool, onMeasure, PoolKind, type Site } from './pools';
+
+interface Started {
+  url: string;
+  site: Site;
+  isTerminated: boolean;
+}
+
+const Url: typeof URL = scope.URL;
+const startedAs = new SafeWeakMap<object, Started>();
+let started = list<Started>();
+let running = new SafeMap<string, number>();
+let pile: Pile | undefined;
+
+/** Takes the URL of each worker that runs: only the browser knows of those that closed themselves. */
+export function setRunningWorkers(urls: string[]): void {
+  running = new SafeMap();
+  for (let i = 0; i < urls.length; i++) running.set(urls[i], (running.get(urls[i]) ?? 0) + 1);
+}
+
+/** Where some workers of one URL have closed, the oldest are taken to be the ones that run. */
+function measure(round: number): boolean {
+  const kept = list<Started>();
+  const sites = list<Site>();
+  started.forEach((worker) => {
+    const left = running.get(worker.url);
+    if (worker.isTerminated || left === undefined) return;
+    kept.push(worker);
+    if (left > 0) sites.push(worker.site);
+    running.set(worker.url, left - 1);
+  });
+  started = kept;
+  pile!.writeCensus(round, sites);
+  return true;
+}
+
+const noteWorker = guarded('a new worker', (worker: object, script: unknown) => {
+  if (!pile) {
+    pile = new Pile(declarePool(newPool(), PoolKind.Workers));
+    onMeasure(measure);
+  }
+  const url = new Url(script as string, scope.document?.baseURI ?? scope.location.href);
+  url.hash = url.search = '';
+  const entry = { url: url.href, site: pile.birth(0, url.href), isTerminated: false };
+  started.push(entry);
+  startedAs.set(worker, entry);
+});
+
+export function installWorkers(): void {
+  patchMethod(scope.Worker?.prototype, 'terminate', (original, worker, args) => {
+    apply(original, worker, args);
+    const entry = startedAs.get(worker);
+    if (entry) entry.isTerminated = true;
+  });
+  patchConstructor(scope, 'Worker', (original, args, newTarget) => {
+    const worker = construct(original, args, newTarget) as object;
+    noteWorker(worker, args[0]);
+    return worker;
+  });
+}

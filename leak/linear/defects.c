@@ -1,0 +1,75 @@
+// Decides which strands are one defect.
+#include "leak/linear/defects.h"
+
+struct link {
+    uint32_t parent;
+    uint32_t child;
+    uint32_t pointers;
+};
+
+struct links {
+    VEC(struct link) all;
+    struct map by_pair;
+};
+
+static uint64_t pair(uint32_t parent, uint32_t child)
+{
+    return (uint64_t)parent << 32 | child;
+}
+
+// A leaked structure is built within a round; only a container spans them.
+static void count_pointer(struct links *links, const struct strands *strands, struct pointer pointer)
+{
+    if (pointer.holder == NO_INDEX)
+        return;
+    struct birth from = strands->pool->blocks.items[pointer.holder].birth;
+    struct birth to = strands->pool->blocks.items[pointer.target].birth;
+    uint32_t parent = strands_owner(strands, from);
+    uint32_t child = strands_owner(strands, to);
+    if (parent == NO_INDEX || child == NO_INDEX || parent == child ||
+        (from.round != to.round && strands->all.items[parent].growth.kind != GROWTH_IN_STEPS))
+        return;
+    uint32_t count = (uint32_t)links->all.count;
+    uint32_t index = map_get_or_set(&links->by_pair, pair(parent, child), count);
+    if (index == count)
+        vec_push(&links->all, (struct link){parent, child});
+    links->all.items[index].pointers++;
+}
+
+static void join_linked(struct strands *strands)
+{
+    const struct pool *pool = strands->pool;
+    uint32_t *blocks = memory_new(strands->all.count, sizeof *blocks);
+    for (size_t i = 0; i < pool->blocks.count; i++) {
+        uint32_t owner = strands_owner(strands, pool->blocks.items[i].birth);
+        if (owner != NO_INDEX)
+            blocks[owner]++;
+    }
+    struct links links = {0};
+    for (size_t i = 0; i < pool->pointers.count; i++)
+        count_pointer(&links, strands, pool->pointers.items[i]);
+    for (size_t i = 0; i < links.all.count; i++) {
+        struct link link = links.all.items[i];
+        const struct strand *parent = &strands->all.items[link.parent];
+        const struct strand *child = &strands->all.items[link.child];
+        // Neighbours in a doubly linked list point at each other, whoever leaked them.
+        bool are_peers = map_get(&links.by_pair, pair(link.child, link.parent)) != NO_INDEX &&
+                         stack_script_hash(parent->stack) != stack_script_hash(child->stack);
+        if (2 * link.pointers >= blocks[link.child] && !are_peers)
+            strands_join(strands, link.parent, link.child);
+    }
+    vec_free(&links.all);
+    map_free(&links.by_pair);
+    free(blocks);
+}
+
+void defects_join(struct strands *strands)
+{
+    join_linked(strands);
+    struct map first_by_caller = {0};
+    for (uint32_t i = 0; !strands->pool->has_names && i < strands->all.count; i++) {
+        uint64_t caller = stack_script_hash(strands->all.items[i].stack);
+        strands_join(strands, i, map_get_or_set(&first_by_caller, caller, i));
+    }
+    map_free(&first_by_caller);
+}

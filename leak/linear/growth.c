@@ -1,0 +1,167 @@
+// Judges whether what a calling context holds grows without end.
+#include "leak/linear/growth.h"
+
+enum {
+    FEWEST_CENSUSES = 4, // start-up, a round of lazy start-up, and two more
+    FEWEST_STEPS = 4,
+
+    // A collector in the module lets its memory grow for a good while before it first runs.
+    FEWEST_CENSUSES_OF_SIZE = 17,
+
+    // No cache is this large, and more rounds might exhaust the app's memory.
+    CONVINCING_BYTES = 64 << 20,
+};
+
+// A leak keeps this much of its earlier rate. A cache with few free places left does not.
+static const double STEADY = 0.6;
+
+struct window growth_window(const struct pool *pool)
+{
+    uint32_t first = pool->censuses.items[0].round;
+    uint32_t last = vec_last(&pool->censuses).round;
+    return (struct window){MIN_OF(MAX_OF((first + last + 1) / 2, first + 2), last), last};
+}
+
+// Workers and small instances have no size that the agent can see.
+static uint64_t weight(struct amount amount)
+{
+    return amount.bytes + amount.items;
+}
+
+static double rate(const struct pool *pool, size_t from, size_t to, uint64_t before, uint64_t after)
+{
+    const struct census *censuses = pool->censuses.items;
+    return ((double)after - (double)before) / (censuses[to].round - censuses[from].round);
+}
+
+struct steps {
+    size_t count;
+    size_t first; // censuses at which the amount had risen
+    size_t before_last;
+    size_t last;
+};
+
+// The rises since the amount last fell, but for the first round's.
+static struct steps find_steps(const struct amount *amounts, size_t count)
+{
+    struct steps steps = {0};
+    for (size_t at = 2; at < count; at++) {
+        if (weight(amounts[at]) < weight(amounts[at - 1]))
+            steps = (struct steps){0};
+        else if (weight(amounts[at]) > weight(amounts[at - 1]))
+            steps = (struct steps){steps.count + 1, steps.count ? steps.first : at, steps.last, at};
+    }
+    return steps;
+}
+
+struct growth growth_in_steps(const struct pool *pool, const struct amount *amounts)
+{
+    size_t end = pool->censuses.count - 1;
+    struct steps steps = find_steps(amounts, pool->censuses.count);
+    if (pool->censuses.count < FEWEST_CENSUSES)
+        return (struct growth){end && weight(amounts[end]) > weight(amounts[end - 1])
+                                   ? GROWTH_DOUBTFUL
+                                   : GROWTH_NONE};
+    // A container that doubles waits twice as long each time. What rose each round must not wait.
+    size_t gap = steps.last - steps.before_last;
+    if (steps.count < 2 || end - steps.last >= (gap == 1 ? 1 : 2 * gap + 1))
+        return (struct growth){GROWTH_NONE};
+    struct amount first = amounts[steps.first];
+    struct amount last = amounts[steps.last];
+    double overall = rate(pool, steps.first, steps.last, weight(first), weight(last));
+    double lately =
+        rate(pool, steps.before_last, steps.last, weight(amounts[steps.before_last]), weight(last));
+    bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall;
+    return (struct growth){is_sure ? GROWTH_IN_STEPS : GROWTH_DOUBTFUL,
+                           MAX_OF(0, rate(pool, steps.first, steps.last, first.items, last.items)),
+                           rate(pool, steps.first, steps.last, first.bytes, last.bytes)};
+}
+
+struct growth growth_by_survival(const struct pool *pool, const struct site *sites, size_t count)
+{
+    struct window window = growth_window(pool);
+    struct amount kept = {0};
+    uint64_t lately = 0;
+    uint32_t awaited = window.first;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t round = sites[i].birth.round;
+        awaited += round == awaited;
+        // What the last round made may yet go in the next.
+        if (round >= window.first && round < window.last) {
+            kept.items += sites[i].amount.items;
+            kept.bytes += sites[i].amount.bytes;
+        }
+        lately += round + 2 > window.last ? sites[i].amount.items : 0;
+    }
+    if (pool->censuses.count < FEWEST_CENSUSES || awaited <= window.last)
+        return (struct growth){GROWTH_NONE};
+    double rounds = window.last - window.first;
+    bool is_steady = (double)lately / 2 >= STEADY * (double)kept.items / rounds;
+    return (struct growth){is_steady ? GROWTH_EVERY_ROUND : GROWTH_DOUBTFUL,
+                           (double)kept.items / rounds, (double)kept.bytes / rounds};
+}
+
+// A full cache that drops old items also has survivors from many rounds, but holds no more of them.
+static bool keeps_gaining(const struct pool *pool, const struct amount *amounts, double a_round)
+{
+    size_t end = pool->censuses.count - 1;
+    size_t lately = end - MAX_OF(end / 4, 1);
+    return rate(pool, lately, end, amounts[lately].items, amounts[end].items) >= STEADY * a_round;
+}
+
+struct growth growth_of_holding(const struct pool *pool, const struct holding *holding)
+{
+    if (holding->amounts.count < pool->censuses.count)
+        return (struct growth){GROWTH_NONE};
+    size_t count = 0;
+    const struct site *sites = pool_sites(pool, holding->context, &count);
+    struct growth growth = growth_by_survival(pool, sites, count);
+    if (growth.kind != GROWTH_EVERY_ROUND ||
+        !keeps_gaining(pool, holding->amounts.items, growth.items_per_round))
+        growth = growth_in_steps(pool, holding->amounts.items);
+    if (growth.kind != GROWTH_NONE && pool->kind == POOL_MEMORY_SIZE &&
+        pool->censuses.count < FEWEST_CENSUSES_OF_SIZE)
+        growth.kind = GROWTH_DOUBTFUL;
+    return growth;
+}
+
+struct growth growth_of_pool(const struct pool *pool)
+{
+    struct amount *totals = memory_new(pool->censuses.count, sizeof *totals);
+    for (size_t i = 0; i < pool->censuses.count; i++)
+        totals[i] = pool->censuses.items[i].total;
+    struct growth growth = growth_in_steps(pool, totals);
+    free(totals);
+    return growth;
+}
+
+static bool has_stack(const struct pool *pool, const struct holding *holding)
+{
+    size_t count = 0;
+    const struct site *sites = pool_sites(pool, holding->context, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (sites[i].birth.sample)
+            return true;
+    }
+    return false;
+}
+
+bool growth_wants_rounds(const struct linear_history *history)
+{
+    bool is_unsettled = false;
+    double leaked = 0;
+    for (size_t i = 0; i < history->pools.count; i++) {
+        const struct pool *pool = &history->pools.items[i];
+        for (size_t k = 0; pool_is_current(history, pool) && k < pool->holdings.count; k++) {
+            struct growth growth = growth_of_holding(pool, &pool->holdings.items[k]);
+            if (growth.kind == GROWTH_NONE)
+                continue;
+            if (growth.kind != GROWTH_DOUBTFUL)
+                leaked += growth.bytes_per_round * history->last_round;
+            is_unsettled |= history->last_round < CONFIRMING_ROUNDS ||
+                            growth.kind == GROWTH_DOUBTFUL ||
+                            !has_stack(pool, &pool->holdings.items[k]);
+        }
+    }
+    return is_unsettled && leaked < CONVINCING_BYTES;
+}

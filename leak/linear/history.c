@@ -1,0 +1,198 @@
+// What the agents have said of their pools, round by round.
+#include "leak/linear/history.h"
+
+#include "base/hash.h"
+#include "base/url.h"
+
+static struct pool *pool_named(struct linear_history *history, uint64_t owner, uint64_t id)
+{
+    uint32_t count = (uint32_t)history->pools.count;
+    uint32_t index = map_get_or_set(&history->pool_by_name, hash_combine(owner, id), count);
+    if (index == count)
+        vec_push(&history->pools, (struct pool){owner, id, POOL_MEMORY_SIZE, "", ""});
+    return &history->pools.items[index];
+}
+
+// Threads declare a shared memory in any order, and the one that knows its allocator is right.
+static void add_pool(struct linear_history *history, struct pool_record record)
+{
+    struct pool *pool = pool_named(history, record.owner, record.id);
+    if (record.kind >= POOL_KIND_COUNT || pool->kind == POOL_BLOCKS)
+        return;
+    pool->kind = (enum pool_kind)record.kind;
+    pool->name = arena_text(&history->arena, record.name);
+    pool->detail = arena_text(&history->arena, record.detail);
+    pool->has_names = record.named;
+}
+
+static void add_sample(struct linear_history *history, uint64_t key, struct sample_record record)
+{
+    struct pool *pool = pool_named(history, record.owner, record.pool);
+    map_set(&pool->sample_by_id, record.id, (uint32_t)pool->samples.count);
+    vec_push(&pool->samples, (struct sample){key, record.event, record.stack, record.label});
+}
+
+static struct birth read_birth(struct cursor *numbers)
+{
+    struct birth birth = {.context = cursor_uleb32(numbers)};
+    birth.round = cursor_uleb32(numbers);
+    birth.sample = cursor_uleb32(numbers);
+    return birth;
+}
+
+static int by_context_and_round(const void *a, const void *b)
+{
+    const struct birth *x = &((const struct site *)a)->birth;
+    const struct birth *y = &((const struct site *)b)->birth;
+    if (x->context != y->context)
+        return x->context < y->context ? -1 : 1;
+    if (x->round != y->round)
+        return x->round < y->round ? -1 : 1;
+    return (x->sample > y->sample) - (x->sample < y->sample);
+}
+
+static void add_amount(struct amount *sum, struct amount more)
+{
+    sum->items += more.items;
+    sum->bytes += more.bytes;
+}
+
+static void add_site(struct pool *pool, struct site site)
+{
+    uint32_t count = (uint32_t)pool->holdings.count;
+    uint32_t index = map_get_or_set(&pool->holding_by_context, site.birth.context, count);
+    if (index == count)
+        vec_push(&pool->holdings, (struct holding){site.birth.context});
+    struct holding *holding = &pool->holdings.items[index];
+    vec_resize(&holding->amounts, pool->censuses.count);
+    add_amount(&vec_last(&holding->amounts), site.amount);
+    add_amount(&vec_last(&pool->censuses).total, site.amount);
+    vec_push(&pool->sites, site);
+}
+
+static void add_census(struct pool *pool, struct census_record record)
+{
+    if (record.round >= UINT16_MAX ||
+        (pool->censuses.count && record.round <= vec_last(&pool->censuses).round))
+        return;
+    vec_push(&pool->censuses,
+             (struct census){(uint32_t)record.round, {0}, record.size, record.unknown_frees,
+                             record.denied_blocks, record.unlisted_bytes});
+    pool->sites.count = 0;
+    for (struct cursor numbers = cursor_of(record.sites); cursor_left(&numbers);) {
+        struct site site = {read_birth(&numbers)};
+        site.amount.items = cursor_uleb(&numbers);
+        site.amount.bytes = cursor_uleb(&numbers);
+        if (!numbers.failed && site.birth.round <= record.round)
+            add_site(pool, site);
+    }
+    vec_sort(&pool->sites, by_context_and_round);
+}
+
+static void add_scan(struct pool *pool, struct scan_record record)
+{
+    pool->blocks.count = pool->pointers.count = 0;
+    uint64_t address = 0;
+    for (struct cursor numbers = cursor_of(record.blocks); cursor_left(&numbers);) {
+        struct block block = {.address = address += cursor_uleb(&numbers)};
+        block.bytes = cursor_uleb(&numbers);
+        block.birth = read_birth(&numbers);
+        vec_push(&pool->blocks, block);
+    }
+    for (struct cursor numbers = cursor_of(record.pointers); cursor_left(&numbers);) {
+        uint32_t holder = cursor_uleb32(&numbers);
+        uint64_t offset = cursor_uleb(&numbers);
+        uint32_t target = cursor_uleb32(&numbers);
+        if (!numbers.failed && holder <= pool->blocks.count && target < pool->blocks.count)
+            vec_push(&pool->pointers, (struct pointer){holder ? holder - 1 : NO_INDEX, target, offset});
+    }
+}
+
+static void add_preview(struct linear_history *history, uint64_t key, struct preview_record record)
+{
+    struct pool *pool = pool_named(history, key, record.pool);
+    if (record.block >= pool->blocks.count || !record.bytes.size)
+        return;
+    uint8_t *bytes = arena_copy(&history->arena, record.bytes.data, record.bytes.size, 1);
+    url_mask_credentials(bytes, record.bytes.size);
+    pool->blocks.items[record.block].preview = (struct bytes){bytes, record.bytes.size};
+}
+
+void linear_history_add(struct linear_history *history, uint64_t key, struct record *record)
+{
+    struct cursor payload = record->payload;
+    if (record->type == RECORD_POOL) {
+        add_pool(history, pool_record_read(&payload));
+    } else if (record->type == RECORD_SAMPLE) {
+        add_sample(history, key, sample_record_read(&payload));
+    } else if (record->type == RECORD_CENSUS) {
+        struct census_record census = census_record_read(&payload);
+        add_census(pool_named(history, key, census.pool), census);
+    } else if (record->type == RECORD_SCAN) {
+        struct scan_record scan = scan_record_read(&payload);
+        add_scan(pool_named(history, key, scan.pool), scan);
+    } else if (record->type == RECORD_PREVIEW) {
+        add_preview(history, key, preview_record_read(&payload));
+    }
+}
+
+bool pool_is_current(const struct linear_history *history, const struct pool *pool)
+{
+    return pool->censuses.count && vec_last(&pool->censuses).round == history->last_round;
+}
+
+const struct sample *pool_sample(const struct pool *pool, uint32_t id)
+{
+    uint32_t index = id ? map_get(&pool->sample_by_id, id) : NO_INDEX;
+    return index == NO_INDEX ? NULL : &pool->samples.items[index];
+}
+
+const struct site *pool_sites(const struct pool *pool, uint32_t context, size_t *count)
+{
+    size_t first = 0;
+    for (size_t end = pool->sites.count; first < end;) {
+        size_t middle = (first + end) / 2;
+        if (pool->sites.items[middle].birth.context < context)
+            first = middle + 1;
+        else
+            end = middle;
+    }
+    *count = 0;
+    while (first + *count < pool->sites.count &&
+           pool->sites.items[first + *count].birth.context == context)
+        ++*count;
+    return *count ? &pool->sites.items[first] : NULL;
+}
+
+struct block *pool_block_before(const struct pool *pool, uint64_t address)
+{
+    size_t after = 0;
+    for (size_t end = pool->blocks.count; after < end;) {
+        size_t middle = (after + end) / 2;
+        if (pool->blocks.items[middle].address <= address)
+            after = middle + 1;
+        else
+            end = middle;
+    }
+    return after ? &pool->blocks.items[after - 1] : NULL;
+}
+
+void linear_history_free(struct linear_history *history)
+{
+    for (size_t i = 0; i < history->pools.count; i++) {
+        struct pool *pool = &history->pools.items[i];
+        for (size_t k = 0; k < pool->holdings.count; k++)
+            vec_free(&pool->holdings.items[k].amounts);
+        vec_free(&pool->censuses);
+        vec_free(&pool->holdings);
+        map_free(&pool->holding_by_context);
+        vec_free(&pool->sites);
+        vec_free(&pool->samples);
+        map_free(&pool->sample_by_id);
+        vec_free(&pool->blocks);
+        vec_free(&pool->pointers);
+    }
+    vec_free(&history->pools);
+    map_free(&history->pool_by_name);
+    arena_free(&history->arena);
+}

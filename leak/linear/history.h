@@ -1,0 +1,117 @@
+// What the agents have said of their pools, round by round (see trace/records/heap.def).
+//
+// A zeroed history is empty. Its owner calls linear_history_free.
+#pragma once
+
+#include "base/arena.h"
+#include "base/map.h"
+#include "base/vec.h"
+#include "trace/records.h"
+
+enum pool_kind {
+    POOL_BLOCKS,
+    POOL_MEMORY_SIZE, // of a memory whose blocks are not tracked; an item is a step of growth
+    POOL_TABLE,
+    POOL_INSTANCES,
+    POOL_MEMORIES,
+    POOL_WORKERS,
+    POOL_KIND_COUNT,
+};
+
+struct amount {
+    uint64_t items;
+    uint64_t bytes;
+};
+
+struct birth {
+    uint32_t context;
+    uint32_t round;
+    uint32_t sample; // 0 if no stack was taken
+};
+
+struct site {
+    struct birth birth;
+    struct amount amount;
+};
+
+// `key` is that of the trace's context in which the ids count.
+struct sample {
+    uint64_t key;
+    uint64_t event;
+    uint64_t stack;
+    uint64_t label;
+};
+
+struct census {
+    uint32_t round;
+    struct amount total;
+    uint64_t size;
+    uint64_t unknown_frees;
+    uint64_t denied_blocks;
+    uint64_t unlisted_bytes;
+};
+
+// What one calling context held at each census of its pool.
+struct holding {
+    uint32_t context;
+    VEC(struct amount) amounts;
+};
+
+struct block {
+    uint64_t address;
+    uint64_t bytes;
+    struct birth birth;
+    struct bytes preview;
+    const char *wrapper; // the path by which JavaScript holds its address, or NULL
+};
+
+struct pointer {
+    uint32_t holder; // a block, or NO_INDEX for static data
+    uint32_t target;
+    uint64_t offset;
+};
+
+struct pool {
+    uint64_t owner;
+    uint64_t id;
+    enum pool_kind kind;
+    const char *name;
+    const char *detail;
+    bool has_names;
+    uint64_t item_bytes; // where the agent cannot tell an item's size
+
+    VEC(struct census) censuses;
+    VEC(struct holding) holdings;
+    struct map holding_by_context;
+    VEC(struct site) sites; // of the last census, by context and then by round
+    VEC(struct sample) samples;
+    struct map sample_by_id;
+
+    // From the scan, if there was one.
+    VEC(struct block) blocks;
+    VEC(struct pointer) pointers;
+};
+
+struct linear_history {
+    struct arena arena;
+    VEC(struct pool) pools;
+    struct map pool_by_name;
+    uint32_t last_round; // for its owner to set: pools that were not measured then are gone
+};
+
+// Takes a record of the context `key`. It passes over other types, and over what is malformed.
+void linear_history_add(struct linear_history *history, uint64_t key, struct record *record);
+
+// Whether the pool was still there at the last measurement.
+bool pool_is_current(const struct linear_history *history, const struct pool *pool);
+
+// NULL if there is none.
+const struct sample *pool_sample(const struct pool *pool, uint32_t id);
+
+// The sites of one calling context: gives the first, and their count.
+const struct site *pool_sites(const struct pool *pool, uint32_t context, size_t *count);
+
+// The scanned block that starts at `address` or is the last before it; NULL if there is none.
+struct block *pool_block_before(const struct pool *pool, uint64_t address);
+
+void linear_history_free(struct linear_history *history);
