@@ -1,1 +1,1 @@
-sources += files('allocator_options.c', 'inspect.c', 'inspection.c')
+sources += files('allocator_options.c', 'inspect.c', 'inspection.c', 'linear.c', 'wrappers.c')

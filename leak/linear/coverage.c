@@ -4,7 +4,7 @@
 #include "leak/linear/findings.h"
 #include "leak/linear/growth.h"
 
-static void warn(struct leak_report *report, const char *text)
+void linear_warn(struct leak_report *report, const char *text)
 {
     for (size_t i = 0; i < report->warnings.count; i++) {
         if (string_equal(report->warnings.items[i], text))
@@ -44,22 +44,22 @@ static void check_block_list(struct leak_report *report, const struct pool *pool
     const struct census *first = &pool->censuses.items[0];
     const struct census *last = &vec_last(&pool->censuses);
     if (last->unknown_frees > first->unknown_frees)
-        warn(report, arena_format(arena,
+        linear_warn(report, arena_format(arena,
                                   "%s freed %" PRIu64 " blocks that were not seen being allocated, "
                                   "so leaks of such blocks would be missed",
                                   pool->name, last->unknown_frees - first->unknown_frees));
     if (last->denied_blocks > first->denied_blocks)
-        warn(report, arena_format(arena,
+        linear_warn(report, arena_format(arena,
                                   "%" PRIu64 " blocks of %s were left out, since the allocator no "
                                   "longer has them: was the memory overwritten?",
                                   last->denied_blocks, pool->name));
     if (grows(pool, offsetof(struct census, unlisted_bytes)))
-        warn(report, arena_format(arena,
+        linear_warn(report, arena_format(arena,
                                   "the heap of %s keeps gaining blocks that were not seen being "
                                   "allocated: %" PRIu64 " bytes by the end",
                                   pool->name, last->unlisted_bytes));
     if (!has_growth && grows(pool, offsetof(struct census, size)))
-        warn(report, arena_format(arena,
+        linear_warn(report, arena_format(arena,
                                   "the memory of %s keeps growing, to %" PRIu64 " bytes, though its "
                                   "blocks do not: it is fragmented, or has another allocator",
                                   pool->name, last->size));
@@ -75,7 +75,7 @@ static void check_doubts(struct leak_report *report, const struct pool *pool)
         has_growth |= growth.kind != GROWTH_NONE;
     }
     if (doubtful > 0)
-        warn(report, arena_format(&report->arena,
+        linear_warn(report, arena_format(&report->arena,
                                   "some of what %s holds has grown, but not yet steadily enough to "
                                   "be called a leak; more --rounds would tell",
                                   *pool->name ? pool->name : "the page"));
@@ -98,7 +98,7 @@ void linear_add_heaps(const struct linear_history *history, struct leak_report *
                 heap->bytes_by_round[census->round] += heap->tracked ? census->total.bytes : census->size;
         }
         if (!heap->tracked)
-            warn(report, arena_format(&report->arena,
+            linear_warn(report, arena_format(&report->arena,
                                       "blocks were not tracked in the memory of %s, so a leak there "
                                       "shows only if the whole memory keeps growing: %s",
                                       pool->name, pool->detail));

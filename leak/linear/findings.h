@@ -11,3 +11,6 @@ void linear_add_leaks(const struct linear_history *history, const struct trace *
 
 // Adds the linear memories, and a warning for whatever could not be seen in one.
 void linear_add_heaps(const struct linear_history *history, struct leak_report *report);
+
+// Adds a warning that lasts as long as the report, unless it is there already.
+void linear_warn(struct leak_report *report, const char *text);
