@@ -22,14 +22,16 @@ class Targets {
   private readonly indices: Uint32Array;
   private count = 0;
 
-  constructor({ blocks, isYoung }: ScanInput) {
+  constructor({ blocks, isYoung, wordBytes }: ScanInput) {
     this.starts = new Float64Array(blocks.length);
     this.ends = new Float64Array(blocks.length);
     this.indices = new Uint32Array(blocks.length);
     blocks.forEach((block, index) => {
       if (!isYoung(block)) return;
       this.starts[this.count] = block.address;
-      this.ends[this.count] = block.address + block.size;
+      // dlmalloc knows a free chunk by an address within the last word of the block before it.
+      const reach = block.bytes > block.size ? block.bytes - 2 * wordBytes : block.size;
+      this.ends[this.count] = block.address + min(block.size, reach);
       this.indices[this.count++] = index;
     });
   }

@@ -2,6 +2,7 @@
 import { config } from '../core/config';
 import { scope } from '../core/pristine';
 import { setWasmFrameMapper } from '../core/wasm-frames';
+import { installHeap } from '../heap/index';
 import { patchWebAssembly } from './api';
 import { installCounters } from './counters';
 import { mapFrame } from './frames';

@@ -8,7 +8,6 @@ sources += files(
   'heaps.c',
   'leak.c',
   'live.c',
-  'no_linear.c',
   'probes.c',
   'rounds.c',
 )

@@ -2,6 +2,7 @@
 #include "cli/linear/linear.h"
 
 #include "cli/linear/wrappers.h"
+#include "collector/reactor.h"
 #include "leak/linear/findings.h"
 #include "leak/linear/growth.h"
 #include "wasm/heap/allocator.h"
@@ -11,6 +12,7 @@ enum { ROUNDS_FOR_DOUBTS = 8 };
 
 // How long a worker may take to answer before it counts as blocked.
 static const double PATIENCE_SECONDS = 2;
+static const double SECONDS_FOR_MORE_ROUNDS = 30;
 
 struct linear {
     struct session *session;
@@ -18,6 +20,7 @@ struct linear {
     struct linear_history history;
     uint32_t measurements;
     uint32_t round_limit; // 0 until more rounds are first offered
+    double time_limit;
     struct map blocked;   // the keys of the contexts that have not answered
 };
 
@@ -123,10 +126,12 @@ bool linear_measure(struct linear *linear, struct error *error)
 bool linear_wants_round(struct linear *linear)
 {
     uint32_t done = linear->history.last_round;
-    if (!linear->round_limit)
+    if (!linear->round_limit) {
         linear->round_limit = MAX_OF(done, CONFIRMING_ROUNDS) + ROUNDS_FOR_DOUBTS;
+        linear->time_limit = clock_now() + SECONDS_FOR_MORE_ROUNDS;
+    }
     struct error ignored; // the next step that needs the browser reports it
-    return done < linear->round_limit && session_flush(linear->session, &ignored) &&
+    return done < linear->round_limit && clock_now() < linear->time_limit && session_flush(linear->session, &ignored) &&
            growth_wants_rounds(&linear->history);
 }
 

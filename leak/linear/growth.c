@@ -22,10 +22,10 @@ struct window growth_window(const struct pool *pool)
     return (struct window){MIN_OF(MAX_OF((first + last + 1) / 2, first + 2), last), last};
 }
 
-// Workers and small instances have no size that the agent can see.
-static uint64_t weight(struct amount amount)
+// Instances and the like leak by their number. What grows inside one is another pool's business.
+static uint64_t weight(const struct pool *pool, struct amount amount)
 {
-    return amount.bytes + amount.items;
+    return pool->kind <= POOL_MEMORY_SIZE ? amount.bytes : amount.items;
 }
 
 static double rate(const struct pool *pool, size_t from, size_t to, uint64_t before, uint64_t after)
@@ -42,13 +42,13 @@ struct steps {
 };
 
 // The rises since the amount last fell, but for the first round's.
-static struct steps find_steps(const struct amount *amounts, size_t count)
+static struct steps find_steps(const struct pool *pool, const struct amount *amounts)
 {
     struct steps steps = {0};
-    for (size_t at = 2; at < count; at++) {
-        if (weight(amounts[at]) < weight(amounts[at - 1]))
+    for (size_t at = 2; at < pool->censuses.count; at++) {
+        if (weight(pool, amounts[at]) < weight(pool, amounts[at - 1]))
             steps = (struct steps){0};
-        else if (weight(amounts[at]) > weight(amounts[at - 1]))
+        else if (weight(pool, amounts[at]) > weight(pool, amounts[at - 1]))
             steps = (struct steps){steps.count + 1, steps.count ? steps.first : at, steps.last, at};
     }
     return steps;
@@ -57,9 +57,9 @@ static struct steps find_steps(const struct amount *amounts, size_t count)
 struct growth growth_in_steps(const struct pool *pool, const struct amount *amounts)
 {
     size_t end = pool->censuses.count - 1;
-    struct steps steps = find_steps(amounts, pool->censuses.count);
+    struct steps steps = find_steps(pool, amounts);
     if (pool->censuses.count < FEWEST_CENSUSES)
-        return (struct growth){end && weight(amounts[end]) > weight(amounts[end - 1])
+        return (struct growth){end && weight(pool, amounts[end]) > weight(pool, amounts[end - 1])
                                    ? GROWTH_DOUBTFUL
                                    : GROWTH_NONE};
     // A container that doubles waits twice as long each time. What rose each round must not wait.
@@ -68,9 +68,9 @@ struct growth growth_in_steps(const struct pool *pool, const struct amount *amou
         return (struct growth){GROWTH_NONE};
     struct amount first = amounts[steps.first];
     struct amount last = amounts[steps.last];
-    double overall = rate(pool, steps.first, steps.last, weight(first), weight(last));
+    double overall = rate(pool, steps.first, steps.last, weight(pool, first), weight(pool, last));
     double lately =
-        rate(pool, steps.before_last, steps.last, weight(amounts[steps.before_last]), weight(last));
+        rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]), weight(pool, last));
     bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall;
     return (struct growth){is_sure ? GROWTH_IN_STEPS : GROWTH_DOUBTFUL,
                            MAX_OF(0, rate(pool, steps.first, steps.last, first.items, last.items)),
