@@ -121,3 +121,15 @@ bool url_is_absolute(const char *text)
         end++;
     return end > text && string_starts_with(end, "://");
 }
+
+static struct bytes origin_of(const char *url)
+{
+    const char *host = strstr(url, "://");
+    const char *end = host ? host + 3 + strcspn(host + 3, "/?#") : url + strlen(url);
+    return (struct bytes){(const uint8_t *)url, (size_t)(end - url)};
+}
+
+bool url_same_origin(const char *a, const char *b)
+{
+    return bytes_equal(origin_of(a), origin_of(b));
+}

@@ -49,10 +49,11 @@ static const char *const FLAGS[] = {
     "--disable-back-forward-cache",
 };
 
-// A sandboxed frame in a process of its own would not wait for the agent. The other features call
-// home, or start processes that no trace needs.
+// A sandboxed frame in a process of its own would not wait for the agent, and with RenderDocument
+// DevTools leaves a document before it unloads. The other features call home, or start processes
+// that no trace needs.
 static const char UNWANTED_FEATURES[] =
-    "IsolateSandboxedIframes,"
+    "RenderDocument,IsolateSandboxedIframes,"
     "Translate,MediaRouter,OptimizationHints,AutofillServerCommunication,"
     "NetworkTimeServiceQuerying,"
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton";

@@ -245,8 +245,14 @@ static void on_batch(struct session *session, struct target *target, const cJSON
 
 static void on_navigated(struct session *session, struct target *target, const cJSON *parameters)
 {
-    if (string_equal(json_string_at(parameters, "frame.id"), target->id))
-        set_url(session, target, json_string_at(parameters, "frame.url"));
+    if (!string_equal(json_string_at(parameters, "frame.id"), target->id))
+        return;
+    const char *former = target->url;
+    set_url(session, target, json_string_at(parameters, "frame.url"));
+    // The next document may be in another process, and DevTools goes there first.
+    if (string_starts_with(former, "http") && !url_same_origin(former, target->url))
+        session_warn(session, "what %s did as it unloaded may be missing: the tab left its origin",
+                     former);
 }
 
 static void on_dialog(struct session *session, struct target *target, const cJSON *parameters)

@@ -23,6 +23,13 @@ TEST(credentials_are_removed_and_all_else_stays)
     }
 }
 
+TEST(origins_are_compared_whole)
+{
+    assert_true(url_same_origin("http://a:1/x", "http://a:1?y"));
+    assert_false(url_same_origin("http://a:1/x", "http://a:12/x"));
+    assert_false(url_same_origin("http://a/", "about:blank"));
+}
+
 TEST(masking_source_text_keeps_its_columns_and_its_code)
 {
     uint8_t text[] = "get('http://u:pw@h/?token=abc'); get(`/?token=${t}`); a?token=b:c";
@@ -34,6 +41,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(credentials_are_removed_and_all_else_stays),
+        cmocka_unit_test(origins_are_compared_whole),
         cmocka_unit_test(masking_source_text_keeps_its_columns_and_its_code),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
