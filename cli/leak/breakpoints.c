@@ -5,6 +5,11 @@
 
 #include "cli/leak/probes.h"
 
+struct script_listing {
+    const struct heap *heap;
+    struct allocations *allocations;
+};
+
 // The page has a `debugger` statement, or a site is too busy to be watched any longer.
 static void on_pause(void *data, struct target *target, const char *method, const cJSON *parameters)
 {
@@ -94,19 +99,34 @@ static void set_one(struct heap *heap, const struct target *target, const struct
     cJSON_Delete(reply);
 }
 
-bool breakpoints_set(struct heap *heap, const struct clues *clues, size_t first, struct error *error)
+static void on_script(void *data, struct target *target, const char *method, const cJSON *parameters)
+{
+    (void)method;
+    const struct script_listing *listing = data;
+    if (heap_has_target(listing->heap, target))
+        allocations_name_script(listing->allocations, (uint32_t)strtoul(json_string_at(parameters, "scriptId"), NULL, 10),
+                                json_string_at(parameters, "url"));
+}
+
+bool breakpoints_start(struct heap *heap, struct allocations *allocations, struct error *error)
+{
+    struct script_listing listing = {heap, allocations};
+    session_listen(heap->session, "Debugger.paused", on_pause, heap);
+    session_listen(heap->session, "Debugger.scriptParsed", on_script, &listing);
+    bool enabled = heap_command(heap, "Debugger.enable", NULL, error);
+    session_stop_listening(heap->session, on_script, &listing);
+    return enabled;
+}
+
+void breakpoints_set(struct heap *heap, const struct clues *clues, size_t first)
 {
     enum { MOST_BREAKPOINTS = 200 };
-    session_listen(heap->session, "Debugger.paused", on_pause, heap);
-    if (!heap_command(heap, "Debugger.enable", NULL, error))
-        return false;
     for (size_t site = first; site < MIN_OF(clues->origins.all.count, first + MOST_BREAKPOINTS); site++) {
         for (size_t i = 0; i < heap->targets.count; i++) {
             if (heap->targets.items[i]->alive)
                 set_one(heap, heap->targets.items[i], &clues->origins.all.items[site], site);
         }
     }
-    return true;
 }
 
 void breakpoints_finish(struct heap *heap, struct clues *clues)

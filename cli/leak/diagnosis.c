@@ -71,13 +71,16 @@ static bool see_what_stayed(struct diagnosis *diagnosis, struct patient *patient
     if (!follow(heap, CAPTURE_PLAIN, error))
         return false;
     probes_finish(heap, clues, diagnosis->arena);
+    patient->has_breakpoints = true;
+    if (!breakpoints_start(heap, &patient->allocations, error))
+        return false;
     struct origins origins = origins_find(&heap->finder, &heap->findings, &patient->allocations, diagnosis->arena);
     size_t first = clues->origins.all.count;
     for (size_t i = 0; i < origins.all.count; i++)
         vec_push(&clues->origins.all, origins.all.items[i]);
-    patient->has_breakpoints = origins.all.count > 0;
     vec_free(&origins.all);
-    return !patient->has_breakpoints || breakpoints_set(heap, clues, first, error);
+    breakpoints_set(heap, clues, first);
+    return true;
 }
 
 static bool run_rounds(struct diagnosis *diagnosis, struct loop *loop, struct error *error)

@@ -22,6 +22,7 @@ struct heap {
     struct finder finder;
     enum trend trend;
     struct findings findings;
+    double slowdown; // the seconds that each round adds to a snapshot
 
     // Collections of numbers, whose sizes a snapshot does not show.
     struct map handle_by_id;

@@ -180,6 +180,14 @@ uint64_t heaps_bytes(const struct heaps *heaps)
     return bytes;
 }
 
+double heaps_slowdown(const struct heaps *heaps)
+{
+    double seconds = 0;
+    for (size_t i = 0; i < heaps->all.count; i++)
+        seconds += heap_target(heaps->all.items[i]) ? heaps->all.items[i]->slowdown : 0;
+    return seconds;
+}
+
 static void warn(struct leak_report *report, const struct target *target, const char *what)
 {
     const char *warning = arena_format(&report->arena, "the %s %s %s", target->type, target->url, what);

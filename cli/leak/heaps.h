@@ -27,6 +27,9 @@ enum trend heaps_judge(struct heaps *heaps);
 // What the app's objects take, at the latest measurements.
 uint64_t heaps_bytes(const struct heaps *heaps);
 
+// The seconds that each further round adds to the snapshots of all heaps.
+double heaps_slowdown(const struct heaps *heaps);
+
 // Adds leaks, heaps and warnings, and fills each heap's findings.
 void heaps_report(struct heaps *heaps, struct leak_report *report);
 

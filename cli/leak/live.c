@@ -121,7 +121,7 @@ static bool explain(struct live *live, struct error *error)
 {
     struct leak_report *report = &live->report;
     struct trace *trace = &live->graph.trace;
-    if (!session_flush(live->session, error) ||
+    if (!session_finish(live->session, "the loop ended", error) ||
         !graph_read(&live->graph, session_trace_path(live->session), (struct record_visitor){0}, error))
         return false;
     clues_apply(&live->clues, trace, report);

@@ -6,9 +6,9 @@
 #include "collector/reactor.h"
 #include "viz/units.h"
 
-enum { FIRST_STRETCH = 8, LEAST_STRETCH = 2, STRETCHES = 3 };
+enum { FIRST_STRETCH = 8, LEAST_STRETCH = 2, STRETCHES = 3, LATER_SNAPSHOTS = 5 };
 
-// A stretch is cut to fit this. The last one is left out unless it fits or a doubt remains.
+// A stretch is cut to fit this, with what a fast leak adds to the later snapshots. The last one is left out unless it fits or a doubt remains.
 static const double STRETCH_SECONDS = 12;
 
 static bool go_round(struct rounds *rounds, struct error *error)
@@ -49,15 +49,16 @@ static bool run_extra(struct rounds *rounds, struct error *error)
 {
     // One round is kept for the end, to see that what grew in the last stretch still does.
     unsigned left = rounds->most_extra > 0 ? rounds->most_extra - 1 : 0;
-    unsigned length = MAX_OF(MIN_OF(FIRST_STRETCH, left / 3), LEAST_STRETCH);
+    unsigned length = MAX_OF(MIN_OF(FIRST_STRETCH, left / ((1U << STRETCHES) - 1)), LEAST_STRETCH);
     enum trend trend = heaps_judge(rounds->heaps);
     for (int i = 0; i < STRETCHES && trend != TREND_FLAT && left >= LEAST_STRETCH; i++, length *= 2) {
         if (i == STRETCHES - 1)
             length = left;
-        bool fits = length * rounds->seconds <= STRETCH_SECONDS;
+        double cost = rounds->seconds + LATER_SNAPSHOTS * heaps_slowdown(rounds->heaps);
+        bool fits = length * cost <= STRETCH_SECONDS;
         if (!fits && i == STRETCHES - 1 && trend == TREND_GROWING)
             break;
-        unsigned count = MIN_OF(fits ? length : (unsigned)(STRETCH_SECONDS / rounds->seconds), left);
+        unsigned count = MIN_OF(fits ? length : (unsigned)(STRETCH_SECONDS / cost), left);
         count = MAX_OF(count, LEAST_STRETCH);
         if (!run_stretch(rounds, count, error))
             return false;

@@ -42,6 +42,20 @@ static void add_pointers(struct building *building, uint32_t node)
     }
 }
 
+static void note_frame_window(struct building *building, uint32_t element)
+{
+    const struct snapshot *snapshot = building->kinds->snapshot;
+    FOR_EDGES(to_frame, snapshot, element) {
+        uint32_t frame = snapshot->targets[to_frame];
+        if (!string_ends_with(snapshot_name(snapshot, frame), "LocalFrame"))
+            continue;
+        FOR_EDGES(edge, snapshot, frame) {
+            if (string_starts_with(snapshot_name(snapshot, snapshot->targets[edge]), "Window"))
+                map_set(&building->tree.frame_windows, snapshot->targets[edge], 0);
+        }
+    }
+}
+
 static void attach(struct building *building, uint32_t parent, uint32_t child)
 {
     struct dom_tree *tree = &building->tree;
@@ -50,6 +64,8 @@ static void attach(struct building *building, uint32_t parent, uint32_t child)
     building->kinds->of_node[child] = KIND_ATTACHED;
     map_get_or_set(&tree->first_child, parent, (uint32_t)tree->children.count);
     vec_push(&tree->children, child);
+    if (string_starts_with(snapshot_name(building->kinds->snapshot, child), "<iframe"))
+        note_frame_window(building, child);
 }
 
 static void attach_top(struct building *building, uint32_t document)
@@ -99,8 +115,20 @@ const uint32_t *dom_tree_children(const struct dom_tree *tree, uint32_t node)
     return first == NO_INDEX ? &NONE : &tree->children.items[first];
 }
 
+bool dom_tree_frames(const struct dom_tree *tree, const struct snapshot *snapshot, uint32_t realm)
+{
+    uint32_t global = snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "global_object");
+    FOR_EDGES(edge, snapshot, global) {
+        if (label_type(snapshot->labels[edge]) == REFERENCE_INTERNAL &&
+            map_get(&tree->frame_windows, snapshot->targets[edge]) != NO_INDEX)
+            return true;
+    }
+    return false;
+}
+
 void dom_tree_free(struct dom_tree *tree)
 {
+    map_free(&tree->frame_windows);
     map_free(&tree->first_child);
     vec_free(&tree->children);
 }

@@ -22,14 +22,19 @@ static uint32_t *advance(struct finder *finder, struct snapshot *snapshot, struc
     return owners_match(before, &finder->owners);
 }
 
-// The source may run out of time, so the collections whose stores have changed are asked first.
-static void ask_sizes(struct owners *owners, const struct owners *before, const uint32_t *previous,
+// The source may run out of time, so the collections whose stores have changed are asked first. Of
+// the others, those made since the first round are most likely items of a leak, and many.
+static void ask_sizes(struct finder *finder, const struct owners *before, const uint32_t *previous,
                       struct size_source sizes, bool changed)
 {
+    struct owners *owners = &finder->owners;
     for (size_t i = 1; i < owners->all.count; i++) {
         struct owner *owner = &owners->all.items[i];
-        if (!(owner->flags & OWNER_OPAQUE) || !(owner->flags & OWNER_OLD) ||
-            changed != (owner->bytes != before->all.items[previous[i]].bytes))
+        if (!(owner->flags & OWNER_OPAQUE) || !(owner->flags & OWNER_OLD))
+            continue;
+        const struct owner *old = &before->all.items[previous[i]];
+        bool is_urgent = owner->bytes != old->bytes || old->flags & OWNER_COUNTED;
+        if (is_urgent != changed || (!is_urgent && owner->id > finder->last_first_id))
             continue;
         uint32_t size = sizes.ask(sizes.data, owner->id);
         if (size != NO_INDEX) {
@@ -45,9 +50,11 @@ void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round
     struct owners before;
     uint32_t *previous = advance(finder, snapshot, &before);
     if (previous && sizes.ask) {
-        ask_sizes(&finder->owners, &before, previous, sizes, true);
-        ask_sizes(&finder->owners, &before, previous, sizes, false);
+        ask_sizes(finder, &before, previous, sizes, true);
+        ask_sizes(finder, &before, previous, sizes, false);
     }
+    for (size_t i = 0; !previous && i < finder->owners.all.count; i++)
+        finder->last_first_id = MAX_OF(finder->last_first_id, finder->owners.all.items[i].id);
     growth_add(&finder->growth, round, &before, &finder->owners, previous);
     vec_push(&finder->heap_bytes, finder->owners.all.items[0].bytes);
     free(previous);

@@ -17,6 +17,7 @@ struct finder {
     struct owners owners;
     struct growth growth;
     VEC(uint64_t) heap_bytes; // at each measurement
+    uint32_t last_first_id;   // the highest id of the first snapshot
 };
 
 // A leak root that was reported.

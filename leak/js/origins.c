@@ -2,6 +2,7 @@
 #include "leak/js/origins.h"
 
 #include "base/hash.h"
+#include "base/url.h"
 
 enum { ORIGINS_A_LEAK = 5, MAX_CLIMB = 16 };
 
@@ -39,6 +40,17 @@ struct allocations allocations_keep(const struct finder *finder, const struct fi
     for (size_t i = 0; i < findings->all.count; i++)
         kept.root_calls[i] = call_of(finder, findings->all.items[i].owner);
     return kept;
+}
+
+void allocations_name_script(struct allocations *allocations, uint32_t script_id, const char *url)
+{
+    const char *kept = NULL;
+    for (size_t i = 0; url[0] && i < allocations->functions.count; i++) {
+        if (allocations->functions.items[i].script_id != script_id)
+            continue;
+        kept = kept ? kept : arena_string(&allocations->arena, url);
+        allocations->functions.items[i].frame.url = kept;
+    }
 }
 
 void allocations_free(struct allocations *allocations)
@@ -146,7 +158,9 @@ static void fill_stack(struct origin *origin, const struct allocations *allocati
             origin->script_id = function->script_id;
         vec_push(&frames, function->frame);
         vec_last(&frames).function = arena_string(arena, function->frame.function);
-        vec_last(&frames).url = arena_string(arena, function->frame.url);
+        char *url = url_without_credentials(function->frame.url);
+        vec_last(&frames).url = arena_string(arena, url);
+        free(url);
     }
     origin->stack = (struct stack){arena_copy(arena, frames.items, frames.count, sizeof *frames.items), frames.count};
     vec_free(&frames);

@@ -48,6 +48,10 @@ struct claims {
 };
 
 struct allocations allocations_keep(const struct finder *finder, const struct findings *findings);
+
+// The tracker gives no URL for a script that has it from a sourceURL comment.
+void allocations_name_script(struct allocations *allocations, uint32_t script_id, const char *url);
+
 void allocations_free(struct allocations *allocations);
 
 // The few stacks, for each leak, that allocated the most of what it still holds in a later

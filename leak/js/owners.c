@@ -339,13 +339,16 @@ static int compare_numbers(const void *a, const void *b)
     return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-// The oldest realm goes first, so that a frame made later belongs to whatever holds it.
+// A page goes before its frames, and an older realm before a newer, so that a frame belongs to
+// whatever holds it.
 static void walk_realms(struct walk *walk)
 {
     VEC(uint64_t) realms = {0};
     for (uint32_t node = 1; node < walk->snapshot->node_count; node++) {
-        if (walk->kinds[node] == KIND_REALM)
-            vec_push(&realms, (uint64_t)walk->snapshot->ids[node] << 32 | node);
+        if (walk->kinds[node] != KIND_REALM)
+            continue;
+        uint64_t is_frame = dom_tree_frames(&walk->dom, walk->snapshot, node);
+        vec_push(&realms, is_frame << 63 | (uint64_t)(walk->snapshot->ids[node] / 2) << 32 | node);
     }
     vec_sort(&realms, compare_numbers);
     for (size_t i = 0; i < realms.count; i++) {

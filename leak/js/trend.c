@@ -8,6 +8,8 @@
 // A leak keeps this much of its earlier rate. A cache with few free places left does not.
 static const double STEADY = 0.7;
 
+enum { STRETCHES_FOR_UNEVEN = 3 };
+
 static double rate(const struct series *series, size_t from, size_t to)
 {
     return (series->values[to] - series->values[from]) / (series->rounds[to] - series->rounds[from]);
@@ -28,6 +30,15 @@ static size_t times_grown(const struct series *series, size_t from, size_t to)
     return times;
 }
 
+// Work in flight comes and goes, so growth must stand well above the deepest fall.
+static bool is_above_noise(const struct series *series, size_t last)
+{
+    double fall = 0;
+    for (size_t at = 1; at < series->count; at++)
+        fall = MAX_OF(fall, series->values[at - 1] - series->values[at]);
+    return series->values[last] - series->values[0] > 2 * fall;
+}
+
 static bool is_stretch(const struct series *series, size_t at)
 {
     return series->rounds[at] - series->rounds[at - 1] > 1;
@@ -36,7 +47,7 @@ static bool is_stretch(const struct series *series, size_t at)
 static enum trend judge_rounds(const struct series *series, size_t last)
 {
     size_t times = times_grown(series, 0, last);
-    if (grew(series, last) && times >= last - last / 4 && rate(series, 0, last) > 0)
+    if (grew(series, last) && times >= last - last / 4 && is_above_noise(series, last))
         return TREND_GROWING;
     bool lately = times_grown(series, last - MIN_OF(last, 2), last) > 0;
     return lately || (times >= 2 && rate(series, 0, last) > 0) ? TREND_UNSURE : TREND_FLAT;
@@ -50,7 +61,7 @@ static enum trend judge_stretches(const struct series *series, size_t base, size
     if (!grew(series, last) || times < stretches)
         return grew(series, last) ? TREND_UNSURE : TREND_FLAT;
     bool regular = base > 0 && judge_rounds(series, base) == TREND_GROWING;
-    if (!regular && stretches < 2)
+    if ((!regular && stretches < STRETCHES_FOR_UNEVEN) || !is_above_noise(series, last))
         return TREND_UNSURE;
 
     // What grew in every round must still do so in the single rounds that end the run.

@@ -98,6 +98,11 @@ static const char *describe_callbacks(const struct wording *wording, uint32_t ow
     uint32_t target = served_by(owners, owner);
     if (target == 0)
         return arena_format(wording->arena, "%s that the browser keeps", leak->title);
+    uint32_t holder = owners->all.items[target].parent;
+    if (owners->all.items[target].role == ROLE_BROWSER && owners->all.items[holder].role == ROLE_HOST &&
+        !owner_is_global(owners, target))
+        return arena_format(wording->arena, "%s on the %s of %s", leak->title, object_of(wording, target),
+                            path_of(wording, holder));
     return arena_format(wording->arena, "%s on %s", leak->title, path_of(wording, target));
 }
 
