@@ -23,6 +23,7 @@ import { installPromises } from './hooks/promises';
 import { installAtomics } from './messages/atomics';
 import { hideEnvelopes } from './messages/envelope';
 import { installChannels } from './messages/ports';
+import { installServiceWorkers } from './messages/service-worker';
 import { installWindowMessages } from './messages/windows';
 import { installWasm } from './wasm/index';
 
@@ -38,6 +39,7 @@ function installHooks(): void {
   installMarks();
   installTable();
   installChannels();
+  installServiceWorkers();
   installAtomics();
   installJspi();
   installJoins();

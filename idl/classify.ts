@@ -66,7 +66,7 @@ class Classifier {
     }
     if (member.type !== 'attribute' || member.special === 'static') return undefined;
     if (this.types.isHandler(member.idlType)) {
-      draft.handlers.add(member.name.slice('on'.length));
+      draft.handlers.add(member.name);
       return undefined;
     }
     if (this.types.isPromise(member.idlType)) {
@@ -105,7 +105,7 @@ function finishRow({ row, handlers, members }: Draft): InterfaceHooks {
   const hooks = [...members.values()].filter(
     (hook) => hook.promise || hook.callbacks || hook.causes || hook.requests || hook.role,
   );
-  if (handlers.size > 0) row.handlers = [...handlers].sort().join(' ');
+  if (handlers.size > 0) row.handlers = [...handlers].sort();
   if (hooks.length > 0) row.hooks = hooks;
   return row;
 }

@@ -4,13 +4,16 @@ import { onEventEnd } from '../core/events';
 import { listen, scope } from '../core/pristine';
 import { flush, flushEarly } from '../core/sink';
 import { setUnloading } from '../core/transport';
+import { leavePeers } from './peers';
 
 let unloading = false;
 
-function onPageTransition(event: Event): void {
+function onPageTransition(event: PageTransitionEvent): void {
   if (!event.isTrusted) return;
   setUnloading((unloading = event.type === 'pagehide'));
-  if (unloading) flush(true);
+  if (!unloading) return;
+  if (!event.persisted) leavePeers();
+  flush(true);
 }
 
 export function installEnding(): void {

@@ -1,13 +1,17 @@
 // Lets the agents of windows with one origin, whose code can call each other's, ask each other.
 import { type Cause, linkFrom } from '../core/edges';
 import { action, runningEvent } from '../core/events';
-import { getterOf, list, listen, methodOf, SafeWeakRef, scope } from '../core/pristine';
+import { getterOf, instanceTest, list, listen, methodOf, SafeWeakRef, scope } from '../core/pristine';
 
 export interface Peer {
   /** When its running event began, on a clock that all windows share; else 0. */
   runningSince(): number;
   /** A link to its running event, which is calling into another window. */
   call(): Cause;
+  /** Whether `value` was made in its window. */
+  owns(value: unknown): boolean;
+  /** What it has offered to `share`. */
+  shared: unknown[];
 }
 
 export interface Question {
@@ -34,6 +38,8 @@ const self: Peer = {
     return currentScript(document) ? 1 : 0;
   },
   call: () => linkFrom(action('call')),
+  owns: instanceTest('Object'),
+  shared: [],
 };
 
 let peers = list<SafeWeakRef<Peer>>();
@@ -59,12 +65,30 @@ export function answerPeers(listener: EventListener): void {
   listen(scope, QUESTION, listener);
 }
 
-/** Joins the agents that `relative` knows, or else stands alone. */
-export function joinPeers(relative: Window | null | undefined): void {
-  peers = (relative && ask(relative, {}).peers) ?? peers;
+/** The microtasks of a window that has gone never run, so its last event would never end. */
+export function leavePeers(): void {
   for (let i = peers.length - 1; i >= 0; i--) {
     if ((peers[i].deref() ?? self) === self) peers.splice(i, 1);
   }
+}
+
+/** Offers `own` to other agents. Gives a way to find its like in the window that made a value. */
+export function share<T>(own: T): (value: unknown) => T {
+  const index = self.shared.push(own) - 1;
+  return (value) => {
+    if (self.owns(value)) return own;
+    for (let i = 0; i < peers.length; i++) {
+      const peer = peers[i].deref();
+      if (peer?.owns(value)) return peer.shared[index] as T;
+    }
+    return own;
+  };
+}
+
+/** Joins the agents that `relative` knows, or else stands alone. */
+export function joinPeers(relative: Window | null | undefined): void {
+  peers = (relative && ask(relative, {}).peers) ?? peers;
+  leavePeers();
   peers.push(new SafeWeakRef(self));
 }
 

@@ -9,6 +9,7 @@ import type { Relation } from '../hooks/table';
 import { adoptLedger, sharedLedger } from '../messages/atomics';
 import { listenForNotes, Note, note } from '../messages/envelope';
 import { allowEnvelopes } from '../messages/ports';
+import { restoreAddress } from './bootstrap';
 import { recordStart } from './start';
 
 const FAILURE: Relation = { types: ['error'], on: [] };
@@ -53,10 +54,11 @@ function startShared(event: number): void {
     postToPort(connect.ports[0], note(Note.Started, link));
     link = newLink();
   };
-  if (agentIsEverywhere) listen(scope, 'connect', onConnect, true);
+  listen(scope, 'connect', onConnect, true);
 }
 
 export function startWorker(): void {
+  if (!agentIsEverywhere) restoreAddress();
   const event = recordStart('worker', false);
   if (contextKind === 'worker') startDedicated(event);
   else if (contextKind === 'shared-worker') startShared(event);

@@ -36,10 +36,11 @@ export interface RawStack {
 
 const NativeError: Untyped = Error;
 const { captureStackTrace } = NativeError;
+const { get, set, has, deleteProperty, getOwnPropertyDescriptor, preventExtensions } = Reflect;
 const errorToString = methodOf('Error', 'toString');
 const split = methodOf('String', 'split');
 const exec = methodOf('RegExp', 'exec');
-const stackGetter = Object.getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
+const stackGetter = getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
 const stackText = stackGetter ? uncurry(stackGetter) : (error: Error): unknown => error.stack;
 
 export const isV8 = !stackGetter && !/@/.test(new Error().stack!.split('\n')[0]);
@@ -53,6 +54,7 @@ const OTHER_FRAME = /^(?:(.*?)\*)?(.*?)@(.*?)(?::(\d+):(\d+))?$/;
 
 /** What the app believes these properties of `Error` to be. */
 const appSettings: Untyped = { __proto__: null, stackTraceLimit: NativeError.stackTraceLimit };
+let isShadowing = true;
 let reading = false;
 let errorMade: (error: object) => void = () => {};
 
@@ -90,9 +92,9 @@ export function takeStack(limit: number, below: Callable = takeStack): RawStack 
   if (!isV8) return { stack: stackText(new NativeError()) };
   const raw = {};
   const before = NativeError.stackTraceLimit;
-  NativeError.stackTraceLimit = limit;
+  set(NativeError, 'stackTraceLimit', limit);
   captureStackTrace(raw, below);
-  NativeError.stackTraceLimit = before;
+  set(NativeError, 'stackTraceLimit', before);
   return raw;
 }
 
@@ -102,8 +104,8 @@ export function readStack(raw: RawStack): CallSite[] {
   reading = true;
   try {
     const sites = raw.stack;
-    // V8 gives text instead while it is formatting another stack.
-    return typeof sites === 'object' ? sites : [];
+    // V8 gives text instead while it is formatting another stack, or once the app has frozen Error.
+    return typeof sites === 'string' ? parseSites(sites) : (sites ?? []);
   } finally {
     reading = false;
   }
@@ -142,7 +144,7 @@ if (isV8) {
   });
 }
 
-const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
+export const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
 
 /** The driver of loop scripts counts as part of the agent. */
 export function isAgentUrl(url: string | null | undefined): boolean {
@@ -155,16 +157,27 @@ export function isAgentSite(site: CallSite): boolean {
 
 function applyLimit(): true {
   const limit = appSettings.stackTraceLimit;
-  NativeError.stackTraceLimit =
-    typeof limit === 'number' && limit > 0 ? limit + SPARE_FRAMES : limit;
+  if (isShadowing) NativeError.stackTraceLimit = limit > 0 ? limit + SPARE_FRAMES : limit;
   return true;
+}
+
+/** A proxy has to tell the truth about properties that can no longer change. */
+function stopShadowing(): true {
+  if (!isShadowing) return true;
+  isShadowing = false;
+  delete NativeError.prepareStackTrace;
+  for (const key in appSettings) NativeError[key] = appSettings[key];
+  return true;
+}
+
+/** The object that holds what the app takes for the property `key` of `Error`. */
+function home(key: PropertyKey): object {
+  const isSetting = key === 'prepareStackTrace' || key === 'stackTraceLimit';
+  return isSetting && isShadowing ? appSettings : NativeError;
 }
 
 /** V8 reads its two settings from the real `Error`, so the app gets a proxy with its own pair. */
 function shadowErrorSettings(): void {
-  const { get, set, has, deleteProperty, getOwnPropertyDescriptor } = Reflect;
-  const home = (key: PropertyKey): object =>
-    key === 'prepareStackTrace' || key === 'stackTraceLimit' ? appSettings : NativeError;
   proxyClass(scope, 'Error', {
     construct: (_, args, newTarget) => {
       const error = construct(NativeError, args, newTarget) as object;
@@ -175,15 +188,13 @@ function shadowErrorSettings(): void {
     set: (_, key, value, receiver) => set(home(key), key, value, receiver),
     has: (_, key) => has(home(key), key),
     getOwnPropertyDescriptor: (_, key) => getOwnPropertyDescriptor(home(key), key),
-    defineProperty: (_, key, property) => defineProperty(home(key), key, property) && applyLimit(),
+    defineProperty: (_, key, property) => {
+      if (home(key) === appSettings && property.configurable === false) stopShadowing();
+      return defineProperty(home(key), key, property) && applyLimit();
+    },
     deleteProperty: (_, key) => deleteProperty(home(key), key) && applyLimit(),
     ownKeys: () => ownKeys(NativeError).filter((key) => has(home(key), key)),
-    preventExtensions: () => {
-      // A proxy for a frozen object has to tell the truth about it.
-      delete NativeError.prepareStackTrace;
-      for (const key in appSettings) NativeError[key] = appSettings[key];
-      return Reflect.preventExtensions(NativeError);
-    },
+    preventExtensions: () => stopShadowing() && preventExtensions(NativeError),
   });
   const kinds = ['Aggregate', 'Eval', 'Range', 'Reference', 'Suppressed', 'Syntax', 'Type', 'URI'];
   const { CompileError, LinkError, RuntimeError } = scope.WebAssembly ?? {};

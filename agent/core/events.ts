@@ -7,7 +7,7 @@
 import { actionOf, type Cause, nextId } from './edges';
 import { type Callable, floor, list, now, SafeWeakMap } from './pristine';
 import { hookFailed, records } from './sink';
-import { captureStack, DEFAULT_FRAMES } from './stack';
+import { stackWithinBudget } from './stack-budget';
 import { noteSwitch } from './timeline';
 
 export class TracedEvent {
@@ -27,6 +27,7 @@ export class TracedEvent {
   waiter = 0;
 
   constructor(
+    readonly label: string,
     readonly start: number,
     /** The event inside which this one was called. */
     readonly outer: TracedEvent | undefined,
@@ -124,7 +125,7 @@ async function follow(event: TracedEvent): Promise<void> {
 }
 
 function open(kind: string, label: string, outer: TracedEvent | undefined, isRoot = false): TracedEvent {
-  const event = new TracedEvent(now(), outer);
+  const event = new TracedEvent(label, now(), outer);
   records.event(event.id, kind, label, microseconds(event.start), isRoot ? ROOT_FLAG : 0);
   switchTo(event, event.start, true);
   return event;
@@ -195,7 +196,8 @@ export function currentEvent(): number {
 
 /** Records that the running event does `name`, with the stack outside the function `below`. */
 export function action(name: string, below: Callable = action): number {
-  return actionOf(currentEvent(), name, captureStack(DEFAULT_FRAMES, below));
+  const { id, label } = ensureEvent();
+  return actionOf(id, name, stackWithinBudget(label, name, below));
 }
 
 /** Makes an action `name` the cause of what waits for `promise`, and gives `promise` back. */

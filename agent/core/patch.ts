@@ -6,6 +6,7 @@ import {
   getOwnPropertyDescriptor,
   NativeProxy,
   SafeWeakMap,
+  setPrototypeOf,
   type Untyped,
 } from './pristine';
 
@@ -29,16 +30,15 @@ export function originalOf<T>(value: T): T {
   return (originals.get(value as object) as T | undefined) ?? value;
 }
 
-/** A function that looks like `original` and runs `around`. Like a built-in, it is no constructor. */
+/** The handler of a proxy. It inherits nothing, so the app cannot add traps to it. */
+class Trap {
+  constructor(readonly apply: Around) {}
+}
+setPrototypeOf(Trap.prototype, null);
+
+/** A function that is `original` in every way but that a call runs `around`. */
 export function standIn(original: Callable, around: Around): Callable {
-  const { name } = original;
-  const replacement = {
-    [name](this: unknown, ...args: unknown[]): unknown {
-      return around(original, this, args);
-    },
-  }[name];
-  if (original.length > 0) defineProperty(replacement, 'length', { value: original.length });
-  return disguise(replacement, original);
+  return disguise(new NativeProxy(original, new Trap(around)), original);
 }
 
 /** Replaces one function of an own property. Gives false if this browser has no such function. */

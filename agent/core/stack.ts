@@ -12,6 +12,7 @@ interface StackNode {
 
 export const DEFAULT_FRAMES = 32;
 const HIDDEN = 0;
+const ID_BYTES = 5;
 /** Past this many nodes the tables start again, so that ever new stacks are no leak. */
 const REMEMBERED_NODES = 1 << 16;
 const COLUMNS = 2 ** 28;
@@ -52,14 +53,15 @@ function frameId(site: CallSite): number {
 }
 
 function writeStack(sites: CallSite[]): number {
-  const bytes: number[] = [];
+  const bytes = new Bytes(sites.length * ID_BYTES);
+  let size = 0;
   for (let i = 0; i < sites.length; i++) {
     let id = frameId(sites[i]);
     if (id === HIDDEN) continue;
-    for (; id > 127; id >>>= 7) bytes[bytes.length] = (id & 127) | 128;
-    bytes[bytes.length] = id;
+    for (; id > 127; id >>>= 7) bytes[size++] = (id & 127) | 128;
+    bytes[size++] = id;
   }
-  records.stack(new Bytes(bytes));
+  records.stack(new Bytes(bytes.buffer, 0, size));
   return ++stackCount;
 }
 

@@ -4,6 +4,7 @@ import { apply, getterOf, list, listen, methodOf, scope } from './pristine';
 
 type Batch = Uint8Array<ArrayBuffer>;
 
+const CONNECTING = 0;
 const OPEN = 1;
 const Bytes = Uint8Array;
 const socketSend = methodOf('WebSocket', 'send');
@@ -54,21 +55,25 @@ export function openSocket(onStop: () => void): void {
   });
 }
 
-/** A socket may close with its page before it has sent what it was given. */
+/** Either way may be cut as a page goes, so then batches take both. The collector keeps one. */
 export function setUnloading(value: boolean): void {
   unloading = value;
 }
 
 export function send(batch: Batch): void {
-  const state = socket && socketState(socket);
-  if (state === OPEN && !(binding && unloading)) {
-    socketSend(socket, batch);
-  } else if (binding) {
-    binding(toBase64(batch));
-  } else if (state < OPEN) {
+  const state = socket ? socketState(socket) : CONNECTING;
+  if (state === OPEN) socketSend(socket, batch);
+  if (binding) {
+    if (state !== OPEN || unloading) binding(toBase64(batch));
+  } else if (state === CONNECTING) {
     waiting.push(new Bytes(batch));
     waitingBytes += batch.length;
   }
+}
+
+/** Whether the socket is open, or may yet be. */
+export function isConnected(): boolean {
+  return socket !== undefined && socketState(socket) <= OPEN;
 }
 
 /** How many bytes the collector has yet to take. */

@@ -11,7 +11,7 @@ import {
   type Untyped,
 } from '../core/patch';
 import { noteSource } from './elements';
-import { noteInlineHandler } from './inline-handlers';
+import { isHandlerName, noteInlineHandler } from './inline-handlers';
 import { mentionsUrl, recordRequests } from './requests';
 import type { Hook, RequestSource } from './table';
 
@@ -42,7 +42,7 @@ function noteAttribute(
   const hook = reflections.get(name)?.find(({ appliesTo }) => appliesTo(element))?.hook;
   if (hook) {
     noteSource(element, hook, action(`${member} ${name}`), time);
-  } else if (name[0] === 'o' && name[1] === 'n') {
+  } else if (isHandlerName(name)) {
     noteInlineHandler(element, action(`${member} ${name}`));
   } else if (name === 'style' && mentionsUrl(args[1])) {
     recordRequests(STYLE_VALUE, { self: element, args, result: undefined }, action(member), time);

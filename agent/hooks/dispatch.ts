@@ -14,9 +14,10 @@ import {
 import { type Callable, getterOf, instanceTest, listen, scope } from '../core/pristine';
 import { records } from '../core/sink';
 import { captureStack, DEFAULT_FRAMES } from '../core/stack';
+import { stackWithinBudget } from '../core/stack-budget';
 import { linkOfMessage } from '../messages/envelope';
 import { causeSetFor, findCauses, noteInput, setCause } from './causes';
-import { labelOf } from './labels';
+import { labelOf, namesOf } from './labels';
 import { table } from './table.generated';
 
 /** A DOM event that the app's own code is dispatching, which all its listeners share. */
@@ -54,11 +55,13 @@ function enterNested(type: string, { label, action }: Dispatch, follows: boolean
 /** Describes the dispatch if the app's code is on the stack, or its microtasks are running. */
 function findDispatch(event: Event, type: string, below: Callable): Dispatch | undefined {
   if (dispatch?.event === event && dispatch.by === runningEvent()) return dispatch;
-  const stack = captureStack(DEFAULT_FRAMES, below);
+  const { action } = namesOf(type);
+  const outer = runningEvent();
+  const stack = outer ? stackWithinBudget(outer.label, action, below) : captureStack(DEFAULT_FRAMES, below);
   if (stack === 0 && !queuingEvent()) return undefined;
   const by = ensureEvent();
   const label = labelOf(type, targetOf(event));
-  return (dispatch = { event, by, label, action: actionOf(by.id, `dispatch ${type}`, stack) });
+  return (dispatch = { event, by, label, action: actionOf(by.id, action, stack) });
 }
 
 /** The causes that hooks have left for an event of the browser's. */
@@ -70,7 +73,7 @@ function expectedCauses(event: Event, type: string): Cause[] {
 /** Explains an event of the browser's that no action of the app is known to have caused. */
 function unexpectedCause(event: Event, type: string, label: string): Cause {
   if (inputTypes[type]) {
-    const cause = actionOf(instantEvent('input', label, true), `dispatch ${type}`);
+    const cause = actionOf(instantEvent('input', label, true), namesOf(type).action);
     setCause(event, cause);
     return cause;
   }

@@ -18,7 +18,7 @@ import {
 import { callInEvent } from './calls';
 import { expect, expectAll, hasPending } from './causes';
 import { listenForErrors } from './errors';
-import { noteInlineHandler } from './inline-handlers';
+import { isHandlerName, noteInlineHandler } from './inline-handlers';
 import { recordRequests } from './requests';
 import type { Hook, InterfaceHooks } from './table';
 import { table } from './table.generated';
@@ -27,7 +27,6 @@ const ELEMENT = 1;
 const FRAGMENT = 11;
 const CLASSIC_TYPE = /^\s*$|(java|ecma)script\s*$/i;
 const HANDLER_ATTRIBUTE = /[\s"'/]on[a-z]+\s*=/i;
-const HANDLER_NAME = /(^|,)on/;
 const SCRIPT_TAG = /<script/i;
 
 const loaders = new SafeMap<string, InterfaceHooks>();
@@ -45,6 +44,7 @@ const attributeNames = methodOf('Element', 'getAttributeNames');
 const findInElement = methodOf('Element', 'querySelectorAll');
 const findInFragment = methodOf('DocumentFragment', 'querySelectorAll');
 const findInDocument = methodOf('Document', 'querySelectorAll');
+const some = methodOf('Array', 'some');
 const exec = methodOf('RegExp', 'exec');
 const isScript = instanceTest<HTMLScriptElement>('HTMLScriptElement');
 const isRange = instanceTest<Range>('Range');
@@ -179,7 +179,7 @@ function inject(name: string, html: string, call: () => unknown, root: unknown):
   } finally {
     findNew().forEach((element) => {
       if (loaders.has(tagOf(element))) noteInsertion(element, cause, time);
-      if (hasHandlers && exec(HANDLER_NAME, attributeNames(element)))
+      if (hasHandlers && some(attributeNames(element), isHandlerName))
         noteInlineHandler(element, cause);
     });
   }

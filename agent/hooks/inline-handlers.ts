@@ -4,6 +4,7 @@ import type { Cause } from '../core/edges';
 import { ensureEvent } from '../core/events';
 import { type Around, getterOf, instanceTest, methodOf, SafeWeakMap } from '../core/patch';
 import { typeOf } from './dispatch';
+import { namesOf } from './labels';
 import { wrapInlineHandler } from './listeners';
 import type { Hook } from './table';
 
@@ -13,6 +14,10 @@ const parentOf = getterOf('Node', 'parentElement');
 const hasAttribute = methodOf('Element', 'hasAttribute');
 
 const writers = new SafeWeakMap<object, Cause>();
+
+export function isHandlerName(attribute: string): boolean {
+  return attribute[0] === 'o' && attribute[1] === 'n';
+}
 
 /** Notes that `action` has given `element` a handler attribute. */
 export function noteInlineHandler(element: Element, action: Cause): void {
@@ -26,7 +31,7 @@ export function writerOf(target: object): Cause {
 
 /** Once the app's code is beneath such a handler, only a wrapper can tell where it begins. */
 function wrapAlongPath(target: Element, type: string): void {
-  const name = `on${type}`;
+  const name = namesOf(type).handler;
   for (let element = target; element; element = parentOf(element)) {
     if (hasAttribute(element, name)) wrapInlineHandler(element, name, writerOf(element));
   }

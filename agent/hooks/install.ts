@@ -56,7 +56,7 @@ function installHook(type: string, owner: object | undefined, hook: Hook): void 
 function installRow(row: InterfaceHooks, owner: object | undefined): void {
   try {
     for (const part of [row, ...(row.includes ?? []).map((name) => table.mixins[name])]) {
-      if (owner) part.handlers?.split(' ').forEach((type) => patchHandler(owner, type));
+      if (owner) part.handlers?.forEach((name) => patchHandler(owner, name));
       part.hooks?.forEach((hook) => installHook(row.name, owner, hook));
     }
   } catch (error) {

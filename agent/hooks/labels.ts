@@ -1,5 +1,18 @@
 // Names a DOM event for people: "click on button#save".
-import { getterOf, instanceTest, methodOf, scope, type Untyped } from '../core/pristine';
+import { getterOf, instanceTest, methodOf, RecentMap, scope, type Untyped } from '../core/pristine';
+
+/** The texts for one type of event. Making them afresh would cost more than most listeners do. */
+export interface Names {
+  /** The action that dispatches it. */
+  action: string;
+  /** Its handler attribute. */
+  handler: string;
+  /** The last label, and what it was made of. */
+  label: string;
+  kind: string;
+  id: string;
+  classes: string;
+}
 
 const FIRST_WORD = /\S+/;
 
@@ -8,19 +21,35 @@ const tagOf = getterOf('Element', 'localName');
 const idOf = getterOf('Element', 'id');
 const classesOf = getterOf('Element', 'className');
 const exec = methodOf('RegExp', 'exec');
+const { toStringTag } = Symbol;
 
-function describe(target: Untyped): string {
-  if (!isElement(target)) {
-    if (target === scope.document) return 'document';
-    if (target === scope) return scope.document ? 'window' : 'self';
-    return (target as Untyped)?.[Symbol.toStringTag] ?? 'an object';
+const namesByType = new RecentMap<string, Names>();
+
+export function namesOf(type: string): Names {
+  let names = namesByType.get(type);
+  if (!names) {
+    names = { action: `dispatch ${type}`, handler: `on${type}`, label: '', kind: '', id: '', classes: '' };
+    namesByType.set(type, names);
   }
-  const id = idOf(target);
-  if (id) return `${tagOf(target)}#${id}`;
-  const firstClass = exec(FIRST_WORD, classesOf(target));
-  return firstClass ? `${tagOf(target)}.${firstClass[0]}` : tagOf(target);
+  return names;
+}
+
+function kindOfObject(target: Untyped): string {
+  if (target === scope) return scope.document ? 'window' : 'self';
+  const tag = target === scope.document ? 'document' : target?.[toStringTag];
+  return typeof tag === 'string' ? tag : 'an object';
 }
 
 export function labelOf(type: string, target: EventTarget | null): string {
-  return `${type} on ${describe(target)}`;
+  const names = namesOf(type);
+  const element = isElement(target);
+  const kind = element ? tagOf(target) : kindOfObject(target);
+  const id = element ? idOf(target) : '';
+  const classes = element && !id ? classesOf(target) : '';
+  if (kind === names.kind && id === names.id && classes === names.classes) return names.label;
+  names.kind = kind;
+  names.id = id;
+  names.classes = classes;
+  const firstClass = exec(FIRST_WORD, classes);
+  return (names.label = `${type} on ${kind}${id ? `#${id}` : firstClass ? `.${firstClass[0]}` : ''}`);
 }

@@ -1,4 +1,9 @@
 // Wraps listeners and event handlers. The app sees only its own functions.
+//
+// One wrapper serves all uses of a callback, so the browser finds duplicates and removals itself.
+// Among windows of one origin, the agent of the callback's window makes the wrapper, since the
+// browser goes by a listener's window, and the agent of the target's window records its events.
+import { share } from '../contexts/peers';
 import { Edge, edge } from '../core/edges';
 import { action } from '../core/events';
 import {
@@ -6,11 +11,12 @@ import {
   type Around,
   type Callable,
   defineProperty,
-  disguise,
   getOwnPropertyDescriptor,
   isObject,
+  methodOf,
   SafeWeakMap,
   scope,
+  standIn,
   type Untyped,
 } from '../core/patch';
 import { callInEvent, isAsyncFunction } from './calls';
@@ -24,132 +30,119 @@ interface Registration {
   lasts: boolean;
 }
 
-/** One wrapper serves all uses of a callback, so the browser finds duplicates and removals itself. */
-interface Listener {
-  wrapper: Callable;
-  /** By target, then by the event's type. */
-  registrations: SafeWeakMap<object, Record<string, Registration | undefined>>;
-}
+type ByType = Record<string, Registration | undefined>;
 
-const listeners = new SafeWeakMap<object, Listener>();
-const handlerCallbacks = new SafeWeakMap<object, Callable>();
+const slice = methodOf('String', 'slice');
+const wrappers = new SafeWeakMap<object, Callable>();
+const callbacks = new SafeWeakMap<object, object>();
+/** By callback, then by target. */
+const registrations = new SafeWeakMap<object, SafeWeakMap<object, ByType>>();
+
+/** While this is set, a handler is set on behalf of that action, and not by the app. */
+let registrar: number | undefined;
+
+const homeOf = share({ wrappers, callbacks, callWrapped, register, registrations, invoke });
 
 function callHandleEvent(this: Untyped, event: Event): unknown {
   return this.handleEvent(event);
 }
 
-function makeListener(callback: Untyped): Listener {
-  const registrations: Listener['registrations'] = new SafeWeakMap();
-  const follows = isAsyncFunction(callback);
-  function traced(this: object | undefined, ...args: Untyped[]): unknown {
-    // The handler `onerror` is given a message in place of its event.
-    const domEvent = typeof args[0] === 'string' ? errorBeingReported() : args[0];
-    if (!domEvent) return apply(callback, this, args);
-    const type = typeOf(domEvent);
-    const event = enterListener(domEvent, type, follows, traced);
-    edge(registrations.get(this ?? scope)?.[type]?.action, event.id, Edge.Registration);
-    if (typeof callback === 'function') return callInEvent(event, callback, this, args);
-    return callInEvent(event, callHandleEvent, callback, args);
+function invoke(wrapper: Callable, callback: Untyped, target: object, args: Untyped[]): unknown {
+  // The handler `onerror` is given a message in place of its event.
+  const domEvent = typeof args[0] === 'string' ? errorBeingReported() : args[0];
+  if (!domEvent) return apply(callback, target, args);
+  const type = typeOf(domEvent);
+  const event = enterListener(domEvent, type, isAsyncFunction(callback), wrapper);
+  edge(registrations.get(callback)?.get(target)?.[type]?.action, event.id, Edge.Registration);
+  if (typeof callback === 'function') return callInEvent(event, callback, target, args);
+  return callInEvent(event, callHandleEvent, callback, args);
+}
+
+function wrap(callback: object): Callable {
+  const known = wrappers.get(callback);
+  if (known) return known;
+  function traced(this: object, ...args: unknown[]): unknown {
+    return homeOf(this).invoke(traced, callback, this, args);
   }
-  handlerCallbacks.set(traced, callback);
-  return { wrapper: traced, registrations };
+  wrappers.set(callback, traced);
+  callbacks.set(traced, callback);
+  return traced;
 }
 
-function listenerFor(callback: object): Listener {
-  let listener = listeners.get(callback);
-  if (!listener) listeners.set(callback, (listener = makeListener(callback)));
-  return listener;
+/** The browser also drops a listener when the window of the code that added it has gone. */
+function callWrapped(original: Callable, self: unknown, args: Untyped[], index: number): unknown {
+  args[index] = wrap(args[index]);
+  return apply(original, self, args);
 }
 
-function registrationsOn(
-  listener: Listener,
-  target: object,
-): Record<string, Registration | undefined> {
-  let byType = listener.registrations.get(target);
-  if (!byType) listener.registrations.set(target, (byType = { __proto__: null } as Untyped));
-  return byType!;
+/** Records that the app's call of `member` has made `callback` listen. */
+function register(member: string, callback: object, target: object, type: string, lasts: boolean): void {
+  let byTarget = registrations.get(callback);
+  if (!byTarget) registrations.set(callback, (byTarget = new SafeWeakMap()));
+  let byType = byTarget.get(target);
+  if (!byType) byTarget.set(target, (byType = { __proto__: null } as Untyped as ByType));
+  if (!byType[type]?.lasts) byType[type] = { action: registrar ?? action(member, register), lasts };
 }
 
 /** addEventListener, or a member that listens for the one type in its annotation. */
 export function listens({ name, types }: Hook): Around {
   const index = types ? 0 : 1;
-  const around: Around = (original, self, args) => {
-    if (!isObject(args[index])) return apply(original, self, args);
-    const listener = listenerFor(args[index]);
-    args[index] = listener.wrapper;
-    const result = apply(original, self, args);
+  return (original, self, args) => {
+    const callback = args[index];
+    if (!isObject(callback)) return apply(original, self, args);
+    const result = homeOf(callback).callWrapped(original, self, args, index);
     const type = types ? types[0] : args[0];
-    if (typeof type !== 'string') return result;
-    const byType = registrationsOn(listener, self ?? scope);
-    if (!byType[type]?.lasts)
-      byType[type] = { action: action(name, around), lasts: !isObject(args[2]) };
+    const target = self ?? scope;
+    if (typeof type === 'string') homeOf(target).register(name, callback, target, type, !isObject(args[2]));
     return result;
   };
-  return around;
 }
 
 export function unlistens({ types }: Hook): Around {
   const index = types ? 0 : 1;
   return (original, self, args) => {
-    const listener = listeners.get(args[index]);
-    if (!listener) return apply(original, self, args);
+    const callback = args[index];
+    const wrapper = homeOf(callback).wrappers.get(callback);
+    if (!wrapper) return apply(original, self, args);
     const type = types ? types[0] : args[0];
-    const registration =
-      typeof type === 'string' && listener.registrations.get(self ?? scope)?.[type];
+    const target = self ?? scope;
+    const byType = homeOf(target).registrations.get(callback)?.get(target);
+    const registration = typeof type === 'string' && byType?.[type];
     if (registration) registration.lasts = false;
-    args[index] = listener.wrapper;
+    args[index] = wrapper;
     return apply(original, self, args);
   };
 }
 
-/** While this is set, a handler is set on behalf of that action, and not by the app. */
-let registrar: number | undefined;
-
-/** Wraps the handler that the browser has compiled from an attribute, which `registration` set. */
-export function wrapInlineHandler(element: Untyped, name: string, registration: number): void {
-  registrar = registration;
+/** Wraps the handler that the browser has compiled from an attribute, which `writer` set. */
+export function wrapInlineHandler(element: Untyped, name: string, writer: number): void {
+  registrar = writer;
   try {
     const handler = element[name];
-    const isWrapped = listeners.get(handler)?.registrations.has(element);
-    if (typeof handler === 'function' && !isWrapped) element[name] = handler;
+    if (typeof handler === 'function' && !registrations.get(handler)?.has(element)) element[name] = handler;
   } finally {
     registrar = undefined;
   }
 }
 
-function wrapHandler(
-  target: object,
-  type: string,
-  callback: object,
-  registration: number,
-): Callable {
-  const listener = listenerFor(callback);
-  registrationsOn(listener, target)[type] = { action: registration, lasts: false };
-  return listener.wrapper;
-}
+const getHandler: Around = (original, self, args) => {
+  const handler = apply(original, self, args);
+  return handler && (homeOf(handler).callbacks.get(handler) ?? handler);
+};
 
-export function patchHandler(owner: object, type: string): void {
-  const name = `on${type}`;
-  const original = getOwnPropertyDescriptor(owner, name);
-  if (!original?.get || !original.set) return;
-  const { get, set } = original;
-  const replacement = getOwnPropertyDescriptor(
-    {
-      get [name](): unknown {
-        const handler = apply(get, this, []);
-        return handlerCallbacks.get(handler) ?? handler;
-      },
-      set [name](value: unknown) {
-        if (typeof value === 'function') {
-          value = wrapHandler(this ?? scope, type, value, registrar ?? action(name));
-        }
-        apply(set, this, [value]);
-      },
-    },
-    name,
-  )!;
-  defineProperty(owner, name, {
-    get: disguise(replacement.get!, get),
-    set: disguise(replacement.set!, set),
-  });
+const setHandler: Around = (original, self, args) => {
+  const callback = args[0];
+  if (typeof callback !== 'function') return apply(original, self, args);
+  homeOf(callback).callWrapped(original, self, args, 0);
+  const name = slice(original.name, 'set '.length);
+  const target = self ?? scope;
+  return homeOf(target).register(name, callback, target, slice(name, 'on'.length), false);
+};
+
+export function patchHandler(owner: object, name: string): void {
+  const property = getOwnPropertyDescriptor(owner, name);
+  if (!property?.get || !property.set) return;
+  property.get = standIn(property.get, getHandler);
+  property.set = standIn(property.set, setHandler);
+  defineProperty(owner, name, property);
 }

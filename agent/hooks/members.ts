@@ -1,4 +1,5 @@
 // Makes the hook for one member from its row in the table.
+import { bootstrapWorker } from '../contexts/bootstrap';
 import { adoptWorker } from '../contexts/workers';
 import { agentIsEverywhere } from '../core/config';
 import type { Cause } from '../core/edges';
@@ -27,7 +28,6 @@ function noteCall(hook: Hook, call: Call, cause: number, time: number): void {
   if (hook.causes) expectAll(hook.causes, call, cause);
   if (hook.requests) recordRequests(hook.requests, call, cause, time);
   if (hook.promise && isPromise(call.result)) tracePromise(hook.name, call.result, cause);
-  if (hook.role === 'spawns' && agentIsEverywhere) adoptWorker(call.result, cause);
 }
 
 /** Records the call as an action, with all that the table says may come of it. */
@@ -100,6 +100,16 @@ function iterates(): Around {
   };
 }
 
+/** The action is the one that `next` records. */
+function spawns({ name }: Hook, next: Around): Around {
+  return (original, newTarget, args) => {
+    const hasAgent = agentIsEverywhere || bootstrapWorker(name, args);
+    const worker = next(original, newTarget, args) as Worker;
+    if (hasAgent) adoptWorker(worker, findCauses(worker, 'run')[0]);
+    return worker;
+  };
+}
+
 function settles(_: Hook, next: Around): Around {
   return (original, self, args) => {
     ensureEvent().patience = STREAM_TURNS;
@@ -124,7 +134,7 @@ const ROLES: Record<Role, (hook: Hook, next: Around) => Around> = {
   posts: () => post,
   setsAttribute,
   settles,
-  spawns: (_, next) => next,
+  spawns,
   unlistens,
   yields,
 };

@@ -65,8 +65,8 @@ export interface InterfaceHooks {
   /** Whether its members are properties of the global object itself. */
   global?: true;
   includes?: string[];
-  /** The event types of its handler attributes, with spaces between. */
-  handlers?: string;
+  /** The names of its event handler attributes. */
+  handlers?: string[];
   hooks?: Hook[];
   /** The tags of its elements, if they load something. */
   tags?: string[];

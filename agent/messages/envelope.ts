@@ -29,6 +29,8 @@ export const enum Note {
   Running,
   /** To a worker: the shared log of calls of Atomics.notify. */
   Ledger,
+  /** To a service worker: a URL that is being fetched, and the link by which to name its answer. */
+  Fetching,
 }
 
 export type NoteHandler = (note: Note, value: Untyped, event: MessageEvent) => void;
@@ -37,6 +39,10 @@ const messageData = getterOf('MessageEvent', 'data');
 const extendableData = getterOf('ExtendableMessageEvent', 'data');
 const isExtendable = instanceTest('ExtendableMessageEvent');
 const stopEvent = methodOf('Event', 'stopImmediatePropagation');
+
+function dataOf(event: Event): unknown {
+  return isExtendable(event) ? extendableData(event) : messageData(event);
+}
 
 export function seal(link: Cause, message: unknown): Envelope {
   return [ENVELOPE, link, message, packBaggage(message)];
@@ -56,7 +62,7 @@ function asEnvelope(data: unknown): Envelope | undefined {
 
 /** The cause that came with a message event of the browser's, if any did. */
 export function linkOfMessage(event: Event): Cause | undefined {
-  return asEnvelope(isExtendable(event) ? extendableData(event) : messageData(event))?.[1];
+  return asEnvelope(dataOf(event))?.[1];
 }
 
 /** Takes the notes out of what arrives at `target`, and gives other messages to `onMessage`. */
@@ -66,7 +72,7 @@ export function noteListener(
 ): EventListener {
   return (event) => {
     if (!event.isTrusted) return;
-    const data = messageData(event);
+    const data = dataOf(event);
     if (!isArray(data) || data[0] !== NOTE) return onMessage?.(event as MessageEvent);
     stopEvent(event);
     onNote(data[1], data[2], event as MessageEvent);

@@ -1,0 +1,383 @@
+// What an app could use to tell that it is traced. Each check runs in a document of its own, and
+// gives a value that has to be the same with and without the agent.
+
+/* global sleep, next, frameNames, attempt, gc, trustedTypes */
+
+/** These are sent to the page as text, ahead of the checks. */
+export const helpers = {
+  sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
+  next: (target, type) => new Promise((resolve) => target.addEventListener(type, resolve, { once: true })),
+  frameNames: (error) => error.stack.replaceAll(location.origin, ''),
+  attempt: (action) => {
+    try {
+      return action();
+    } catch (error) {
+      return `${error.name}: ${error.message}`;
+    }
+  },
+};
+
+export const listeners = {
+  'listeners keep their identity and order'() {
+    const log = [];
+    const target = document.body;
+    const note = function (event) {
+      log.push([this === target, event.eventPhase, arguments.length]);
+    };
+    const object = { handleEvent: () => log.push('first') };
+    const aborter = new AbortController();
+    target.onclick = note;
+    for (const options of [false, false, true, { capture: true }]) target.addEventListener('click', note, options);
+    target.addEventListener('click', object);
+    target.addEventListener('click', () => log.push('once'), { once: true });
+    target.addEventListener('click', () => log.push('signal'), { signal: aborter.signal });
+    target.addEventListener('click', null);
+    target.click();
+    object.handleEvent = function () {
+      log.push(this === object);
+    };
+    aborter.abort();
+    target.removeEventListener('click', note, true);
+    target.click();
+    return [log, target.onclick === note];
+  },
+  'a handler can cancel its event, and be an attribute'() {
+    document.body.innerHTML = '<a href="#x" onclick="window.ran = this.tagName; return false"></a>';
+    const link = document.querySelector('a');
+    const handler = link.onclick;
+    link.click();
+    link.onblur = 5;
+    return [window.ran, location.hash, link.onclick === handler, String(link.onclick), link.outerHTML, link.onblur];
+  },
+  'options and dictionaries are read once'() {
+    const log = [];
+    const spy = (values) => new Proxy(values, { get: (_, key) => (log.push(String(key)), values[key]) });
+    addEventListener('x', () => {}, spy({}));
+    const source = spy({
+      start() {
+        log.push(this === source);
+      },
+    });
+    new ReadableStream(source);
+    fetch({ toString: () => (log.push('url'), 'data.json') });
+    document.body.setAttribute({ toString: () => (log.push('name'), 'id') }, 'x');
+    return log;
+  },
+  'one function can be a listener in two windows'() {
+    const other = document.body.appendChild(document.createElement('iframe')).contentWindow;
+    let calls = 0;
+    const count = () => calls++;
+    other.EventTarget.prototype.addEventListener.call(document.body, 'x', count);
+    document.body.addEventListener('x', count);
+    document.body.dispatchEvent(new Event('x'));
+    document.body.removeEventListener('x', count);
+    document.body.dispatchEvent(new Event('x'));
+    const { addEventListener } = other.EventTarget.prototype;
+    other.frameElement.remove();
+    addEventListener.call(document.body, 'y', count);
+    document.body.dispatchEvent(new Event('y'));
+    return calls;
+  },
+  async 'timers pass their arguments and can be cleared'() {
+    const log = [];
+    clearTimeout(setTimeout(() => log.push('cleared')));
+    cancelAnimationFrame(requestAnimationFrame(() => log.push('cancelled')));
+    setTimeout((...args) => log.push(args), 0, 1, 2);
+    setTimeout('window.fromText = 1');
+    await sleep(50);
+    return [log, window.fromText];
+  },
+  async 'onerror gets its five arguments'() {
+    const reported = new Promise((resolve) => {
+      onerror = (...args) => (resolve([args.length, args[0], args[2], args[4].message]), true);
+    });
+    setTimeout(() => {
+      throw new RangeError('thrown');
+    });
+    return reported;
+  },
+};
+
+export const promises = {
+  async 'microtasks keep their order'() {
+    const log = [];
+    const ticks = async (name, value) => {
+      for (let i = 0; i < 3; i++) log.push(name, await value());
+    };
+    const target = new EventTarget();
+    target.addEventListener('x', () => ticks('listener', () => 0));
+    queueMicrotask(() => log.push('queued'));
+    target.dispatchEvent(new Event('x'));
+    await Promise.all([
+      ticks('value', () => 1),
+      ticks('promise', () => Promise.resolve(2)),
+      ticks('nested', async () => Promise.resolve(3)),
+      ticks('thenable', () => ({ then: (resolve) => resolve(4) })),
+      ticks('all', () => Promise.all([5])),
+      ticks('finally', () => Promise.resolve(6).finally(() => {})),
+      ticks('browser', () => customElements.whenDefined('no').catch(() => 7)),
+    ]);
+    return log;
+  },
+  async 'the same rejections go unhandled'() {
+    const log = [];
+    const names = new Map();
+    const named = (name, promise) => (names.set(promise, name), promise);
+    const failure = () => Promise.reject(new Error());
+    addEventListener('unhandledrejection', ({ promise }) => log.push(names.get(promise)));
+    addEventListener('rejectionhandled', ({ promise }) => log.push(`late ${names.get(promise)}`));
+    const late = named('plain', failure());
+    named('browser', createImageBitmap(new Blob()));
+    named('derived', failure().then(() => {}));
+    named('same', Promise.resolve(failure()));
+    named('all', Promise.all([failure(), failure()]));
+    named('async', (async () => await failure())());
+    named('handled', failure()).catch(() => {});
+    const writer = new WritableStream().getWriter();
+    named('closed', writer.closed);
+    writer.releaseLock();
+    while (log.length < 6) await sleep(20);
+    late.catch(() => {});
+    await next(window, 'rejectionhandled');
+    return log.sort();
+  },
+  async 'promises keep their class and identity'() {
+    class Own extends Promise {}
+    const own = Own.resolve(1);
+    const reply = fetch('data.json');
+    const other = Promise.resolve();
+    other.constructor = Own;
+    return [
+      [own.then(), Own.all([own]), Own.race([1]), other.then()].map((promise) => promise instanceof Own),
+      await own,
+      Object.keys(other),
+      Promise.resolve(reply) === reply,
+      Reflect.ownKeys(reply),
+      Promise.prototype.constructor === Promise,
+      document.fonts.ready === document.fonts.ready,
+    ];
+  },
+};
+
+export const builtIns = {
+  'functions keep their names, lengths and sources'() {
+    const { get, set } = Object.getOwnPropertyDescriptor(HTMLElement.prototype, 'onclick');
+    const functions = [setTimeout, fetch, postMessage, addEventListener, performance.mark, get, set];
+    functions.push(Worker, Error, Promise.all, MutationObserver, Function.prototype.toString);
+    return functions.map((f) => [f.name, f.length, `${f}`, Object.getOwnPropertyNames(f).sort()]);
+  },
+  'properties keep their order and attributes'() {
+    const shape = (object) =>
+      Object.entries(Object.getOwnPropertyDescriptors(object)).map(
+        ([name, { enumerable, configurable, writable }]) => [name, enumerable, configurable, writable],
+      );
+    const { values, [Symbol.asyncIterator]: iterator } = ReadableStream.prototype;
+    const own = [Element.prototype, XMLHttpRequest.prototype, Error, WebSocket].map(shape);
+    return [own, Object.keys(window), Object.getOwnPropertySymbols(window).length, values === iterator];
+  },
+  'classes can be extended'() {
+    const samples = [[Worker, 'echo.js'], [MutationObserver, () => {}], [ReadableStream], [Error], [TypeError], [Audio]];
+    return samples.map(([Base, ...args]) => {
+      class Own extends Base {}
+      const [own, plain] = [new Own(...args), new Base(...args)];
+      return [own instanceof Own, own instanceof Base, plain.constructor === Base, Object.getPrototypeOf(Base) === Error];
+    });
+  },
+  'misuse throws the same errors'() {
+    const { port1 } = new MessageChannel();
+    return [
+      () => new setTimeout(),
+      () => setTimeout(),
+      () => Worker('echo.js'),
+      () => new MutationObserver(5),
+      () => port1.postMessage(),
+      () => port1.postMessage(Symbol('x')),
+      () => document.body.appendChild({}),
+      () => document.body.appendChild.call(null, document.body),
+      () => document.body.setAttribute(),
+      () => addEventListener.call({}, 'x', () => {}),
+      () => HTMLElement.prototype.onclick,
+      () => (HTMLElement.prototype.onclick = () => {}),
+      () => Atomics.notify(null),
+      () => Promise.all.call(5),
+      () => Object.create(Promise.prototype).then(),
+    ].map((action) => /^\w*Error/.exec(attempt(action))?.[0]);
+  },
+  async 'error stacks have only the frames of the app'() {
+    const stacks = [];
+    const take = () => stacks.push(frameNames(new Error('here')));
+    const deep = (depth) => (depth > 0 ? deep(depth - 1) : document.body.click());
+    document.body.onclick = take;
+    deep(0);
+    deep(20);
+    Promise.resolve().then(take);
+    setTimeout(take);
+    await sleep(20);
+    try {
+      document.body.appendChild(null);
+    } catch (error) {
+      stacks.push(frameNames(error).replace(/.*appendChild.*/, ''));
+    }
+    return stacks.map((stack) => stack.split('\n').filter((line) => !/async|\*/.test(line)));
+  },
+  'a stack starts with the message that its error was made with'() {
+    class Own extends Error {
+      name = 'Own';
+    }
+    const changed = [new Error('made'), new TypeError('made'), new Own('made')];
+    for (const error of changed) error.message = 'changed';
+    const holder = { name: 'Holder', message: 'made' };
+    Error.captureStackTrace(holder);
+    holder.message = 'changed';
+    return [...changed, holder, new Error()].map(({ stack }) => stack.split('\n')[0]);
+  },
+  async 'the settings of Error are the app’s own'() {
+    const before = [Error.stackTraceLimit, typeof Error.prepareStackTrace, 'prepareStackTrace' in Error];
+    let calls = 0;
+    Error.stackTraceLimit = 2;
+    Error.prepareStackTrace = (_, sites) => (calls++, sites.map((site) => site.getFunctionName()));
+    const stack = await new Promise((resolve) =>
+      setTimeout(function timer() {
+        resolve(new TypeError().stack);
+      }),
+    );
+    delete Error.prepareStackTrace;
+    return [before, Array.isArray(stack) && stack, calls, typeof new Error().stack];
+  },
+  async 'the app can wrap built-ins'() {
+    const log = [];
+    const wrap = (owner, name) => {
+      const original = owner[name];
+      owner[name] = function (...args) {
+        log.push(name);
+        return Reflect.apply(original, this, args);
+      };
+    };
+    const owners = [Array, Map, WeakMap, Set, String, RegExp, Promise, Function, EventTarget, Uint8Array.__proto__];
+    const { ownKeys, getOwnPropertyDescriptor } = Reflect;
+    const methods = [...owners.map((type) => type.prototype), Object, JSON, Math, Performance.prototype].flatMap((owner) =>
+      ownKeys(owner)
+        .filter((name) => name !== 'constructor' && typeof getOwnPropertyDescriptor(owner, name).value === 'function')
+        .map((name) => [owner, name]),
+    );
+    const { push } = Array.prototype;
+    log.push = (name) => Reflect.apply(push, log, [name]);
+    const saved = methods.map(([owner, name]) => owner[name]);
+    for (let i = 0; i < methods.length; i++) if (methods[i][1] !== Symbol.hasInstance) wrap(methods[i][0], methods[i][1]);
+    const { port1, port2 } = new MessageChannel();
+    port1.postMessage(0);
+    await next((port2.start(), port2), 'message');
+    await (await fetch('data.json')).json();
+    document.body.innerHTML = '<img src="dot.svg" onclick="0">';
+    document.body.firstChild.click();
+    document.body.append(Object.assign(document.createElement('script'), { text: '0' }));
+    performance.mark('wrapped');
+    await sleep(100);
+    for (let i = 0; i < methods.length; i++) Reflect.set(methods[i][0], methods[i][1], saved[i]);
+    return [...log].map(String);
+  },
+  async 'the app can replace, pollute and freeze built-ins'() {
+    const later = setTimeout;
+    for (const type of [Error, Promise, Promise.prototype, Function.prototype]) Object.freeze(type);
+    const NativePromise = Promise;
+    Object.assign(window, { Promise: null, Map: null, WeakMap: null, setTimeout: null, Uint8Array: null });
+    Object.assign(Object.prototype, { get: 1, apply: 1, click: 1 });
+    const clicked = await new NativePromise((resolve) => {
+      document.body.onclick = () => later(() => resolve(frameNames(new Error()).includes('checks.js')));
+      document.body.click();
+    });
+    const { n } = await (await fetch('data.json')).json();
+    for (const name of ['get', 'apply', 'click']) delete Object.prototype[name];
+    return [clicked, n];
+  },
+};
+
+export const messages = {
+  async 'a window’s message keeps its data, source and ports'() {
+    const frame = Object.assign(document.createElement('iframe'), { src: 'echo.html' });
+    await next(document.body.appendChild(frame), 'load');
+    frame.contentWindow.postMessage([1, { a: undefined }], '*', [new MessageChannel().port1]);
+    const { data, source, origin } = await next(window, 'message');
+    return [data, source === frame.contentWindow, origin === location.origin];
+  },
+  async 'a frame of another site sends nothing more'() {
+    const log = [];
+    addEventListener('message', ({ data }) => log.push(data), true);
+    const src = location.href.replace('127.0.0.1', 'localhost').replace(/[^/]*$/, 'echo.html');
+    const frame = Object.assign(document.createElement('iframe'), { src });
+    await next(document.body.appendChild(frame), 'load');
+    frame.contentWindow.postMessage('hello', '*');
+    await next(window, 'message');
+    await sleep(50);
+    return log;
+  },
+  async 'a worker gets and sends values as they are'() {
+    const worker = new Worker('echo.js?query');
+    const buffer = new ArrayBuffer(8);
+    const log = [];
+    for (const value of [undefined, null, 0, 'text', [], [['a']], new Date(0), { buffer }]) {
+      worker.postMessage(value, { transfer: value?.buffer ? [buffer] : [] });
+      const event = await next(worker, 'message');
+      log.push([Object.prototype.toString.call(event.data.data), event.data, event.data === event.data]);
+    }
+    return [log, buffer.byteLength, new MessageEvent('message', { data: [1] }).data];
+  },
+  async 'an audio worklet gets values as they are'() {
+    const context = new OfflineAudioContext(1, 128, 8000);
+    await context.audioWorklet.addModule('processor.js');
+    const { port } = new AudioWorkletNode(context, 'echo');
+    port.start();
+    port.postMessage({ gain: 1 });
+    return (await next(port, 'message')).data;
+  },
+};
+
+export const memory = {
+  async 'what the app lets go of is collected'() {
+    const references = {};
+    const held = (name, value = {}) => ((references[name] = new WeakRef(value)), value);
+    const closure = (value) => () => value;
+    const use = async () => {
+      const listener = held('listener', () => {});
+      addEventListener('x', listener);
+      removeEventListener('x', listener);
+      addEventListener('y', closure(held('once')), { once: true });
+      dispatchEvent(held('event', new Event('y')));
+      const element = held('element', document.createElement('img'));
+      element.onerror = element.onclick = sleep;
+      element.click();
+      element.src = 'missing.png';
+      await next(element, 'error');
+      clearInterval(setInterval(closure(held('interval')), 1000));
+      held('promise', new Promise(() => {})).then(closure(held('reaction')));
+      await Promise.all([held('value'), held('response', await fetch('data.json')).json()]);
+      held('error', new Error());
+      const frame = document.body.appendChild(document.createElement('iframe'));
+      held('frame', frame.contentDocument);
+      frame.contentWindow.addEventListener('x', () => {});
+      frame.remove();
+    };
+    await use();
+    const alive = () => Object.keys(references).filter((name) => references[name].deref());
+    for (let i = 0; i < 6 && alive().length > 0; i++) await sleep(20), await gc({ type: 'major', execution: 'async' });
+    return alive();
+  },
+};
+
+/** These run under a policy that allows only the site's own scripts, and demands Trusted Types. */
+export const policies = {
+  async 'no policy is violated or lifted'() {
+    const log = [];
+    addEventListener('securitypolicyviolation', ({ violatedDirective }) => log.push(violatedDirective));
+    const policy = trustedTypes.createPolicy('app', { createHTML: (html) => html, createScriptURL: (url) => url });
+    document.body.innerHTML = policy.createHTML('<img src="dot.svg">');
+    await next(document.body.firstChild, 'load');
+    const worker = new Worker(policy.createScriptURL('echo.js'));
+    worker.postMessage(1);
+    log.push((await next(worker, 'message')).data.data);
+    log.push(attempt(() => (document.body.innerHTML = '<img>')), attempt(() => setTimeout('0')));
+    while (log.length < 5) await sleep(20);
+    await sleep(100);
+    return log;
+  },
+};

@@ -1,0 +1,41 @@
+// The app behaves under the agent as it does in the same Chromium without it.
+import assert from 'node:assert/strict';
+import { before, test } from 'node:test';
+import { launchChromium, withSite } from '../support/site.mjs';
+import { record } from '../support/wcause.mjs';
+import { builtIns, listeners, memory, messages, policies, promises } from './cases/transparency.mjs';
+import { chosen } from './causal.mjs';
+import { checkSite } from './transparent.mjs';
+
+const EXPOSE_GC = '--js-flags=--expose-gc';
+
+const checks = chosen({ ...listeners, ...promises, ...builtIns, ...messages, ...memory, ...policies });
+let untraced;
+let traced;
+
+async function valuesFrom(visit) {
+  const { files, values } = checkSite(checks);
+  await withSite(files, (site) => visit(site.url, values));
+  return values;
+}
+
+before(async () => {
+  untraced = await valuesFrom(async (url, values) => {
+    const browser = await launchChromium([EXPOSE_GC]);
+    try {
+      await (await browser.newPage()).goto(url, { waitUntil: 'commit' });
+      await values;
+    } finally {
+      await browser.close();
+    }
+  });
+  traced = await valuesFrom((url) => record(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']));
+});
+
+for (const name of Object.keys(checks)) {
+  test(name, () => {
+    assert.equal(untraced[name].failure, undefined);
+    assert.notEqual(untraced[name], 'it never ended');
+    assert.deepEqual(traced[name], untraced[name]);
+  });
+}
