@@ -37,7 +37,7 @@ export interface RawStack {
 const NativeError: Untyped = Error;
 const { captureStackTrace } = NativeError;
 const { get, set, has, deleteProperty, getOwnPropertyDescriptor, preventExtensions } = Reflect;
-const errorToString = methodOf('Error', 'toString');
+const slice = methodOf('String', 'slice');
 const split = methodOf('String', 'split');
 const exec = methodOf('RegExp', 'exec');
 const stackGetter = getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
@@ -47,6 +47,7 @@ export const isV8 = !stackGetter && !/@/.test(new Error().stack!.split('\n')[0])
 
 /** Frames of the agent count against the engine's limit, so it is kept this much higher. */
 const SPARE_FRAMES = 6;
+const FRAME_START = '\n    at ';
 const LOOP_DRIVER_URL = 'wcause://loop';
 // Each gives: a sign of an async caller, the function, the URL, the line and the column.
 const V8_FRAME = /^ {4}at (async )?(?:(.*?) \()?(?!<anonymous>\))(.*?)(?::(\d+):(\d+))?\)?$/;
@@ -124,17 +125,17 @@ function prepareStackTrace(error: Error, sites: CallSite[]): unknown {
   }
   const prepare = appSettings.prepareStackTrace;
   if (typeof prepare === 'function') return apply(prepare, scope.Error, [error, kept]);
-  let text = headline(error);
-  for (let i = 0; i < kept.length; i++) text += `\n    at ${untracedLine(`${kept[i]}`)}`;
+  let text = headline(error, sites);
+  for (let i = 0; i < kept.length; i++) text += FRAME_START + untracedLine(`${kept[i]}`);
   return text;
 }
 
-function headline(error: Error): string {
-  try {
-    return errorToString(error);
-  } catch {
-    return '<error>';
-  }
+/** Only V8 knows the message that an error was made with. Asked from here, it formats by itself. */
+function headline(error: Error, sites: CallSite[]): string {
+  const text = `${error.stack}`;
+  let end = text.length;
+  for (let i = 0; i < sites.length; i++) end -= `${FRAME_START}${sites[i]}`.length;
+  return slice(text, 0, end);
 }
 
 if (isV8) {

@@ -216,7 +216,7 @@ export const builtIns = {
     try {
       document.body.appendChild(null);
     } catch (error) {
-      stacks.push(frameNames(error).replace(/.*appendChild.*/, ''));
+      stacks.push(frameNames(error));
     }
     return stacks.map((stack) => stack.split('\n').filter((line) => !/async|\*/.test(line)));
   },
