@@ -4,7 +4,7 @@
 #include "base/hash.h"
 #include "source/place.h"
 
-enum { MAX_SIGHTED = 8, MAX_TYPES = 3, FRAMES_TO_MATCH = 24 };
+enum { MAX_SIGHTED = 8, MAX_INFERRED = 3, MAX_TYPES = 3, FRAMES_TO_MATCH = 24 };
 
 // The actions of the stacks that come from allocations, and not from probes.
 static const char ALLOCATED[] = "allocated";
@@ -158,14 +158,16 @@ static bool runs_through(struct stack stack, const struct frame *frame)
 void clues_trim(struct leak *leak)
 {
     size_t kept = 0;
+    size_t inferred = 0;
     for (size_t i = 0; i < leak->stack_count; i++) {
         const struct leak_stack *stack = &leak->stacks[i];
         const struct frame *culprit = stack_culprit(stack->stack);
         bool is_telling = culprit != NULL;
         bool is_inferred = stack->action == ALLOCATED || stack->action == MADE_ROOT;
         for (size_t before = 0; is_telling && is_inferred && before < kept; before++)
-            is_telling = !culprit->library && !runs_through(leak->stacks[before].stack, culprit);
-        if (is_telling)
+            is_telling = (stack->cause_count > 0 && leak->stacks[before].cause_count == 0) ||
+                         (!culprit->library && !runs_through(leak->stacks[before].stack, culprit));
+        if (is_telling && (!is_inferred || inferred++ < MAX_INFERRED))
             leak->stacks[kept++] = *stack;
     }
     leak->stack_count = kept;

@@ -7,7 +7,7 @@
 static const struct option OPTIONS[] = {
     {"url", OPTION_TEXT, AT(url), "TARGET", "a URL, HTML file or folder to open in place of the script's url"},
     {"rounds", OPTION_COUNT, AT(rounds), "N", "rounds with a snapshot, at least 3 (the script's iterations, or 8)"},
-    {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N", "the most rounds to add, to see whether growth in JavaScript stops (57)"},
+    {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N", "the most rounds to add, to see whether growth stops (57)"},
     {"headed", OPTION_FLAG, AT(headed), NULL, "show the browser's window"},
     {"keep-snapshots", OPTION_TEXT, AT(keep_folder), "DIR", "save each round's heap snapshots, which DevTools opens"},
     {"snapshots", OPTION_FLAG, AT(from_snapshots), NULL, "analyse .heapsnapshot files, oldest first, in place of a run"},

@@ -24,7 +24,7 @@ static void install(const struct heap *heap)
     for (size_t i = 0, count = 0; count < MOST_REALMS && (realm = session_realm(heap->session, i)); i++) {
         if (!has_realm(heap, realm))
             continue;
-        char *source = string_format("const " PROBES_VARIABLE " = (function (FIRST_NOTE) {'use strict';%.*s;return bundle;})(%zu);\n"
+        char *source = string_format("const " PROBES_VARIABLE " = (function (FIRST_NOTE) {'use strict';%.*s;return {...bundle};})(%zu);\n"
                                      "//# sourceURL=wcause://probes",
                                      (int)leak_probes_asset.size, (const char *)leak_probes_asset.data, count++ << NOTE_BITS);
         struct error error;

@@ -72,7 +72,7 @@ bool rounds_run(struct rounds *rounds, struct error *error)
 {
     if (!run_planned(rounds, error) || !run_extra(rounds, error))
         return false;
-    while (linear_wants_round(rounds->linear)) {
+    while (rounds->done - rounds->planned < rounds->most_extra && linear_wants_round(rounds->linear)) {
         say_progress("round %u: seeing whether the growth in Wasm stops", rounds->done + 1);
         if (!go_round(rounds, error))
             return false;

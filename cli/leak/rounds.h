@@ -12,7 +12,7 @@ struct rounds {
     struct linear *linear;
     struct heaps *heaps;
     unsigned planned;    // each with a snapshot
-    unsigned most_extra; // for JavaScript heaps in which something grows
+    unsigned most_extra; // while something grows
     unsigned done;
     double seconds; // that the latest round took, without its snapshots
 };

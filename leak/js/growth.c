@@ -14,6 +14,7 @@ struct account {
     double *bytes;
     double *items;
     bool has_list;
+    uint32_t list_key; // by which its links hold each other
     bool has_doubt;
 };
 
@@ -93,14 +94,16 @@ static enum trend judge(const struct search *search, const double *values, doubl
 }
 
 // Whether an owner looks like a later link of a chain, whose first link should take the blame.
-static bool is_link(const struct owners *owners, uint32_t index, bool has_list)
+static bool is_link(const struct owners *owners, uint32_t index, const struct account *below)
 {
     const struct owner *all = owners->all.items;
     const struct owner *owner = &all[index];
     const struct owner *above = &all[owner->parent];
     if (owner->role != ROLE_OBJECT)
         return false;
-    if (has_list && above->class_hash == owner->class_hash && above->items == owner->items)
+    if (below->has_list && below->list_key == owner->key)
+        return above->role == ROLE_OBJECT;
+    if (owner->flags & above->flags & OWNER_PREPENDED)
         return true;
     for (int i = 0; i < LONGEST_LINK && above->role != ROLE_TOP; i++, above = &all[above->parent]) {
         if (above->key == owner->key)
@@ -146,9 +149,10 @@ static void examine(struct search *search, uint32_t index)
         by_bytes = TREND_FLAT;
     struct leak_root root = {index, MAX_OF(by_items, by_bytes), by_items == TREND_GROWING,
                              below.has_list};
-    if (root.trend == TREND_GROWING && !root.gains_items &&
-        is_link(search->owners, index, below.has_list)) {
-        account_for(search, owner->parent)->has_list = true;
+    if (root.trend != TREND_FLAT && !root.gains_items && is_link(search->owners, index, &below)) {
+        struct account *above = account_for(search, owner->parent);
+        above->has_list = true;
+        above->list_key = owner->key;
     } else if (root.trend == TREND_GROWING) {
         add_root(search, root);
         pass_up(search, owner, search->bytes, search->items);

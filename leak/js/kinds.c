@@ -148,16 +148,26 @@ static bool mentions_us(const struct snapshot *snapshot)
     return false;
 }
 
+// The top-level variables by which wcause reaches its scripts.
+static void ignore_our_variables(struct kinds *kinds, uint32_t scope)
+{
+    FOR_EDGES(edge, kinds->snapshot, scope) {
+        if (string_starts_with(snapshot_edge_name(kinds->snapshot, edge), "$wcause"))
+            kinds->of_node[scope] = KIND_AGENT_SCOPE;
+    }
+}
+
 // Marks the functions of the scripts that wcause put in the page, and their scopes.
 static void mark_agent(struct kinds *kinds)
 {
     const struct snapshot *snapshot = kinds->snapshot;
     struct map ours = {0};
     for (uint32_t node = 0; node < snapshot->node_count; node++) {
+        if (kinds->of_node[node] == KIND_SCOPE)
+            ignore_our_variables(kinds, node);
         if (snapshot->types[node] != NODE_CLOSURE)
             continue;
-        uint32_t code = snapshot_follow(snapshot, node, REFERENCE_INTERNAL, "shared");
-        uint32_t script = code ? snapshot_follow(snapshot, code, REFERENCE_INTERNAL, "script") : 0;
+        uint32_t script = snapshot_script_of(snapshot, node);
         if (map_get(&ours, script) == NO_INDEX)
             map_set(&ours, script, script != 0 && is_our_script(snapshot, script));
         if (!map_get(&ours, script))
@@ -181,7 +191,8 @@ struct kinds kinds_find(const struct snapshot *snapshot)
         .hashes = memory_new(snapshot->string_starts.count, sizeof *kinds.hashes),
     };
     sort_nodes(&kinds);
-    if (mentions_us(snapshot))
+    kinds.has_agent = mentions_us(snapshot);
+    if (kinds.has_agent)
         mark_agent(&kinds);
     return kinds;
 }
@@ -202,8 +213,10 @@ enum meaning meaning_of_name(const char *name)
     };
     if (strstr(name, EPHEMERON))
         return MEANS_EPHEMERON;
-    if (string_starts_with(name, "$wcause") || strstr(name, "DevTools"))
+    if (strstr(name, "DevTools console") || strstr(name, "DevTools debugger"))
         return MEANS_TOOL;
+    if (string_equal(name, "buffer"))
+        return MEANS_BUFFER;
     if (is_one_of(name, COPIES))
         return MEANS_COPY;
     return is_one_of(name, GLOBALS) ? MEANS_GLOBALS : MEANS_NOTHING;
@@ -241,6 +254,16 @@ struct wrapping kinds_unwrap(const struct kinds *kinds, uint32_t function)
         }
     }
     return kinds->of_node[way.callback] == KIND_OBJECT ? way : (struct wrapping){0};
+}
+
+bool kinds_is_callback(const struct kinds *kinds, uint32_t node)
+{
+    if (kinds->of_node[node] == KIND_AGENT_FUNCTION)
+        return kinds_unwrap(kinds, node).callback != 0;
+    // The app's timers are all wrapped, so one that runs a built-in is a wait of our own.
+    return kinds->of_node[node] == KIND_OBJECT &&
+           (!kinds->has_agent || kinds->snapshot->types[node] != NODE_CLOSURE ||
+            snapshot_script_of(kinds->snapshot, node) != 0);
 }
 
 uint64_t ephemeron_hash(const char *name)

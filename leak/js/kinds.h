@@ -26,9 +26,10 @@ enum kind {
 // What an edge's name says.
 enum meaning {
     MEANS_NOTHING = 1,
-    MEANS_TOOL,      // held by the console, the inspector or wcause
+    MEANS_TOOL,      // held by the console or the inspector
     MEANS_EPHEMERON, // a WeakMap's value; both its key and its table have such an edge
     MEANS_COPY,      // a store whose contents the object has edges to as well
+    MEANS_BUFFER, // that of a typed array, which is a part of it
     MEANS_GLOBALS,   // of a realm's many slots, one that holds the app's data
 };
 
@@ -38,6 +39,7 @@ struct kinds {
     uint8_t *of_node;  // enum kind
     uint8_t *meanings; // by string; 0 until first asked for
     uint32_t *hashes;  // likewise
+    bool has_agent;
 };
 
 struct kinds kinds_find(const struct snapshot *snapshot);
@@ -47,7 +49,7 @@ enum meaning meaning_of_name(const char *name);
 
 static inline enum meaning kinds_meaning(struct kinds *kinds, uint32_t label)
 {
-    if (label_type(label) != REFERENCE_INTERNAL && label_type(label) != REFERENCE_VARIABLE)
+    if (label_type(label) != REFERENCE_INTERNAL)
         return MEANS_NOTHING;
     uint8_t *known = &kinds->meanings[label_value(label)];
     if (UNLIKELY(*known == 0))
@@ -70,6 +72,9 @@ struct wrapping {
 };
 
 struct wrapping kinds_unwrap(const struct kinds *kinds, uint32_t function);
+
+// Whether the browser, if it holds this node, does so for the app.
+bool kinds_is_callback(const struct kinds *kinds, uint32_t node);
 
 // A hash that is the same for both edges of an ephemeron.
 uint64_t ephemeron_hash(const char *name);

@@ -87,7 +87,7 @@ static struct origin *count_origin(struct tally *tally, uint32_t leak, uint32_t 
     uint32_t count = (uint32_t)tally->origins.all.count;
     uint32_t index = map_get_or_set(&tally->by_leak_and_call, (uint64_t)leak << 32 | call, count);
     if (index == count)
-        vec_push(&tally->origins.all, (struct origin){leak, call});
+        vec_push(&tally->origins.all, (struct origin){leak, call, .depth = UINT32_MAX});
     tally->origins.all.items[index].count++;
     return &tally->origins.all.items[index];
 }
@@ -100,6 +100,8 @@ static int compare_origins(const void *a, const void *b)
         return left->leak < right->leak ? -1 : 1;
     if (left->made_root != right->made_root)
         return left->made_root ? -1 : 1;
+    if (left->depth != right->depth)
+        return left->depth < right->depth ? -1 : 1;
     if (left->bytes != right->bytes)
         return left->bytes > right->bytes ? -1 : 1;
     return left->call < right->call ? -1 : 1;
@@ -115,12 +117,20 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
             count_origin(&tally, findings->all.items[i].leak, allocations->root_calls[i])->made_root = true;
     }
     uint32_t *above = findings_above(owners, findings);
+    uint32_t *depths = memory_new(owners->all.count, sizeof *depths);
     for (size_t i = 1; i < owners->all.count; i++) {
-        uint32_t call = above[i] == NO_INDEX ? NO_INDEX : map_get(&allocations->call_by_id, owners->all.items[i].id);
-        if (call != NO_INDEX)
-            count_origin(&tally, findings->all.items[above[i]].leak, call)->bytes +=
-                finder->snapshot.sizes[owners->places.items[i].node];
+        const struct owner *owner = &owners->all.items[i];
+        if (above[i] == NO_INDEX)
+            continue;
+        depths[i] = above[owner->parent] == above[i] ? depths[owner->parent] + 1 : 0;
+        uint32_t call = map_get(&allocations->call_by_id, owner->id);
+        if (call == NO_INDEX)
+            continue;
+        struct origin *origin = count_origin(&tally, findings->all.items[above[i]].leak, call);
+        origin->bytes += finder->snapshot.sizes[owners->places.items[i].node];
+        origin->depth = MIN_OF(origin->depth, depths[i]);
     }
+    free(depths);
     free(above);
     map_free(&tally.by_leak_and_call);
     vec_sort(&tally.origins.all, compare_origins);
@@ -272,7 +282,7 @@ struct claims origins_claim_notes(const struct finder *finder, const struct find
     struct claims claims = {0};
     for (uint32_t node = 0; node < snapshot->node_count; node++) {
         enum kind kind = finder->owners.kinds.of_node[node];
-        uint32_t probes = kind == KIND_SCOPE || kind == KIND_AGENT_SCOPE
+        uint32_t probes = kind == KIND_AGENT_SCOPE
                               ? snapshot_follow(snapshot, node, REFERENCE_VARIABLE, PROBES_VARIABLE)
                               : 0;
         if (probes != 0)

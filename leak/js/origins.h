@@ -27,6 +27,7 @@ struct origin {
     uint32_t leak;
     uint32_t call;
     uint32_t count;
+    uint32_t depth; // of the nearest of them below its root
     uint64_t bytes;
     bool made_root; // the root is replaced in each round, and this made the new one
     struct stack stack;
@@ -54,8 +55,8 @@ void allocations_name_script(struct allocations *allocations, uint32_t script_id
 
 void allocations_free(struct allocations *allocations);
 
-// The few stacks, for each leak, that allocated the most of what it still holds in a later
-// snapshot. The stacks are in `arena`; the caller frees the vector.
+// The few stacks, for each leak, that allocated what it still holds in a later snapshot, its own
+// items first. The stacks are in `arena`; the caller frees the vector.
 struct origins origins_find(const struct finder *finder, const struct findings *findings,
                             const struct allocations *allocations, struct arena *arena);
 

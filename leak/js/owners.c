@@ -180,6 +180,8 @@ static void follow(struct walk *walk, uint32_t from, uint32_t edge, uint32_t lab
     enum meaning meaning = kinds_meaning(&walk->owners->kinds, walk->snapshot->labels[edge]);
     if (meaning == MEANS_EPHEMERON)
         meet_ephemeron(walk, edge, walk->snapshot->types[from] == NODE_ARRAY);
+    else if (meaning == MEANS_BUFFER && walk->kinds[walk->snapshot->targets[edge]] == KIND_OBJECT)
+        add_part(walk, walk->snapshot->targets[edge], label);
     else if (walk->kinds[from] == KIND_REALM ? meaning == MEANS_GLOBALS : meaning != MEANS_TOOL)
         meet(walk, walk->snapshot->targets[edge], label);
 }
@@ -234,8 +236,7 @@ static void search_table(struct walk *walk, uint32_t table)
 
 static bool is_callback(const struct walk *walk, uint32_t label, uint32_t target)
 {
-    return label_type(label) == REFERENCE_ELEMENT &&
-           (walk->kinds[target] == KIND_OBJECT || walk->kinds[target] == KIND_AGENT_FUNCTION);
+    return label_type(label) == REFERENCE_ELEMENT && kinds_is_callback(&walk->owners->kinds, target);
 }
 
 // What a cell or a proxy holds goes by the name of the reference to that.

@@ -116,8 +116,7 @@ static uint32_t follow(const struct snapshot *snapshot, uint32_t node, const cha
 static void append_file(struct buffer *text, const struct snapshot *snapshot, uint32_t function,
                         const char *prefix)
 {
-    uint32_t script = follow(snapshot, follow(snapshot, function, "shared"), "script");
-    uint32_t name = follow(snapshot, script, "name");
+    uint32_t name = follow(snapshot, snapshot_script_of(snapshot, function), "name");
     const char *url = name && snapshot->types[name] == NODE_STRING ? snapshot_name(snapshot, name) : "";
     size_t end = strcspn(url, "?#");
     size_t start = end;

@@ -14,7 +14,7 @@ struct wording wording_new(const struct finder *finder, struct arena *arena)
     for (uint32_t i = (uint32_t)count; i-- > 1;) {
         uint32_t *newest = &wording.newest_child[all[i].parent];
         // Of the browser's objects, only those that lead to a callback are items.
-        bool is_item = all[i].role != ROLE_BROWSER || all[i].items > 0;
+        bool is_item = all[i].role != ROLE_BROWSER || (all[i].items > 0 && all[all[i].parent].role == ROLE_BROWSER);
         if (is_item && (*newest == 0 || all[i].id > all[*newest].id))
             *newest = i;
         wording.gains_detached[all[i].parent] |=

@@ -27,7 +27,7 @@ const KINDS = [
   ['a string', 'extendString', 'window.app.log', 'js'],
   ['an array of numbers', 'pushNumber', top('timings'), 'js'],
   ['a Map of numbers', 'setNumber', top('offsets'), 'js'],
-  ['a buffer replaced by a larger one', 'enlargeBuffer', top('recording[[buffer]]'), 'js'],
+  ['a buffer replaced by a larger one', 'enlargeBuffer', top('recording'), 'js'],
   ['an array among shifting siblings', 'pushAmongShifting', top('rooms[*].unread'), 'js'],
   ['an array whose holders are replaced', 'replaceHolders', top('state.inbox.mails'), 'js'],
   ['reactions to a promise', 'awaitForever', top('never'), 'js'],
@@ -68,7 +68,7 @@ describe('a page with a leak of each kind', () => {
 
   test('the heaviest leak comes first, and sizes are those of the objects', () => {
     assert.equal(report.leaks[0].paths[0], 'window.app.history');
-    const buffer = leakAt(report, top('recording[[buffer]]'));
+    const buffer = leakAt(report, top('recording'));
     assert.equal(buffer.bytes_per_round, 4096);
     assert.ok(Math.abs(buffer.retained_size - 7 * 4096) < 200, `${buffer.retained_size}`);
   });

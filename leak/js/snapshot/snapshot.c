@@ -12,6 +12,12 @@ uint32_t snapshot_follow(const struct snapshot *snapshot, uint32_t node, enum re
     return 0;
 }
 
+uint32_t snapshot_script_of(const struct snapshot *snapshot, uint32_t function)
+{
+    uint32_t code = snapshot_follow(snapshot, function, REFERENCE_INTERNAL, "shared");
+    return code ? snapshot_follow(snapshot, code, REFERENCE_INTERNAL, "script") : 0;
+}
+
 struct heap_graph snapshot_graph(const struct snapshot *snapshot)
 {
     return (struct heap_graph){snapshot->node_count, snapshot->first_edge, snapshot->targets,

@@ -118,6 +118,9 @@ static inline const char *snapshot_edge_name(const struct snapshot *snapshot, ui
 uint32_t snapshot_follow(const struct snapshot *snapshot, uint32_t node, enum reference_type type,
                          const char *name);
 
+// The script that a function is from; 0 for a built-in.
+uint32_t snapshot_script_of(const struct snapshot *snapshot, uint32_t function);
+
 // It borrows from the snapshot.
 struct heap_graph snapshot_graph(const struct snapshot *snapshot);
 
