@@ -70,7 +70,6 @@ void rewrite_defer_start(struct rewrite *rewrite);
 enum rewrite_use {
     REWRITE_CALLS = 1,      // call, return_call and the start section
     REWRITE_REFERENCES = 2, // ref.func and element segments
-    REWRITE_EXPORTS = 4,
 };
 
 // Makes those `uses` of the original function `from` lead to `to`, which has the same type.

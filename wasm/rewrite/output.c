@@ -51,22 +51,6 @@ static void redirect_references(struct splicer *splicer, enum wasm_section_id id
         redirect_element(splicer, &module->elements.items[i]);
 }
 
-static void redirect_exports(struct splicer *splicer)
-{
-    const struct wasm_module *module = splicer->rewrite->module;
-    for (size_t i = 0; i < module->exports.count; i++) {
-        const struct wasm_export *export = &module->exports.items[i];
-        if (export->kind != WASM_FUNCTION)
-            continue;
-        struct cursor index = wasm_cursor(module, module->bytes);
-        cursor_bytes(&index, wasm_offset(module, export->name.data) + export->name.size + 1);
-        const uint8_t *start = index.at;
-        uint32_t target = rewrite_target(splicer->rewrite, wasm_read_u32(&index), REWRITE_EXPORTS);
-        replace(splicer, (struct bytes){start, (size_t)(index.at - start)});
-        buffer_uleb(splicer->out, target);
-    }
-}
-
 // Writes a section that is a vector: the original's entries, if it has any, and then the added.
 static void write_entries(const struct rewrite *rewrite, enum wasm_section_id id,
                           struct bytes original, struct buffer *out)
@@ -77,8 +61,6 @@ static void write_entries(const struct rewrite *rewrite, enum wasm_section_id id
     struct splicer splicer = {rewrite, out, entries.at};
     if (plan_redirects(rewrite, REWRITE_REFERENCES)->count > 0)
         redirect_references(&splicer, id);
-    if (id == SECTION_EXPORT && plan_redirects(rewrite, REWRITE_EXPORTS)->count > 0)
-        redirect_exports(&splicer);
     replace(&splicer, (struct bytes){entries.end, 0});
     buffer_append(out, rewrite->added[id].entries.data, rewrite->added[id].entries.size);
     emit_section_end(out, start);
@@ -139,8 +121,7 @@ static bool write_section(const struct rewrite *rewrite, enum wasm_section_id id
                           struct error *error)
 {
     struct buffer *out = &result->bytes;
-    bool may_refer = id == SECTION_TABLE || id == SECTION_GLOBAL || id == SECTION_ELEMENT ||
-                     id == SECTION_EXPORT;
+    bool may_refer = id == SECTION_TABLE || id == SECTION_GLOBAL || id == SECTION_ELEMENT;
     if (id == SECTION_CODE)
         return (!original && rewrite->added[SECTION_FUNCTION].count == 0) ||
                write_code(rewrite, result, error);

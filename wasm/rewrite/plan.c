@@ -185,9 +185,8 @@ void rewrite_redirect(struct rewrite *rewrite, uint32_t from, uint32_t to, unsig
         if (uses >> bit & 1)
             map_set(&rewrite->redirects[bit], from, to);
     // ref.func may name only a function that something outside the code declares.
-    const uint32_t both[] = {from, to};
-    if (uses != REWRITE_CALLS)
-        emit_element_segment(plan_entry(rewrite, SECTION_ELEMENT), NO_INDEX, both, 2);
+    if (uses & REWRITE_REFERENCES)
+        emit_element_segment(plan_entry(rewrite, SECTION_ELEMENT), NO_INDEX, &to, 1);
 }
 
 uint32_t rewrite_target(const struct rewrite *rewrite, uint32_t function, enum rewrite_use use)

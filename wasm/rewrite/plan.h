@@ -29,7 +29,7 @@ struct hook {
     uint32_t type;
 };
 
-enum { USE_COUNT = 3 };
+enum { USE_COUNT = 2 };
 
 struct rewrite {
     const struct wasm_module *module;

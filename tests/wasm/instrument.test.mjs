@@ -1,0 +1,69 @@
+// The command `instrument`.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { test } from 'node:test';
+import { binary, folderWith, root, wcause } from '../support/wcause.mjs';
+import { moduleOf, name, sized } from './generator/binary.mjs';
+
+const require = createRequire(import.meta.url);
+const SQL_JS = path.join(root, 'node_modules/sql.js/dist');
+const sqlite = fs.readFileSync(path.join(SQL_JS, 'sql-wasm.wasm'));
+
+function instrument(input, ...args) {
+  return execFileSync(binary, ['instrument', '-', ...args], { input, maxBuffer: Infinity });
+}
+
+async function refusal(input) {
+  const cwd = folderWith({ 'in.wasm': input, 'out.wasm': 'as it was' });
+  const { stderr } = await wcause(['instrument', 'in.wasm', '-o', 'out.wasm'], { cwd, status: 2 });
+  assert.equal(fs.readFileSync(path.join(cwd, 'out.wasm'), 'utf8'), 'as it was');
+  return stderr;
+}
+
+// Node 20 lacks the second memory that replay adds; the tests in browsers cover that mode.
+for (const mode of ['calls', 'heap']) {
+  test(`SQLite still links and answers after --mode ${mode}`, async () => {
+    const wasmBinary = instrument(sqlite, '--mode', mode);
+    const [before, after] = [sqlite, wasmBinary].map((bytes) => new WebAssembly.Module(bytes));
+    assert.deepEqual(WebAssembly.Module.imports(after), WebAssembly.Module.imports(before));
+    const own = WebAssembly.Module.exports(after).filter((each) => !each.name.startsWith('wcause:'));
+    assert.deepEqual(own, WebAssembly.Module.exports(before));
+
+    // The loader remembers its first module.
+    delete require.cache[`${SQL_JS}/sql-wasm.js`];
+    const load = require(`${SQL_JS}/sql-wasm.js`);
+    const { Database } = await load({ wasmBinary });
+    assert.deepEqual(new Database().exec("select 6 * 7, upper('a')")[0].values, [[42, 'A']]);
+  });
+}
+
+test('custom sections stay, but for those that hold offsets of code', () => {
+  const kept = ['dylink.0', 'name', 'producers'];
+  const stale = ['.debug_line', 'sourceMappingURL', 'metadata.code.branch_hint'];
+  const input = moduleOf([...kept, ...stale].map((each) => [0, sized(name(each))]));
+  const module = new WebAssembly.Module(instrument(input));
+  const has = (each) => WebAssembly.Module.customSections(module, each).length > 0;
+  assert.deepEqual([...kept, ...stale].filter(has), kept);
+});
+
+test('a module that is cut off is refused at the section that is short', async () => {
+  assert.match(await refusal(sqlite.subarray(0, 100_000)), /in\.wasm: at byte offset \d+ .* code section needs/);
+});
+
+test('a bad opcode deep in the code is refused at its own offset', async () => {
+  const listing = execFileSync('wasm-objdump', ['-d', `${SQL_JS}/sql-wasm.wasm`], { maxBuffer: Infinity });
+  const offset = parseInt(`${listing.subarray(1e7, 2e7)}`.match(/^ (\w+): 6a /m)[1], 16);
+  const broken = Buffer.from(sqlite).fill(0xff, offset, offset + 1);
+  assert.match(await refusal(broken), new RegExp(`at byte offset ${offset} .*unknown opcode`));
+});
+
+test('text and empty files are refused as no module', async () => {
+  for (const input of ['(module)', '']) assert.match(await refusal(input), /not a binary module/);
+});
+
+test('a module is not instrumented twice', async () => {
+  assert.match(await refusal(instrument(sqlite)), /instrumented already/);
+});
