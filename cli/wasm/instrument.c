@@ -15,10 +15,9 @@ struct settings {
 
 static const struct option OPTIONS[] = {
     {"mode", OPTION_TEXT, offsetof(struct settings, mode), "calls|heap|replay",
-     "what to add to the counting of calls, as for record, leak or record --replayable "
-     "(default: calls)"},
+     "Count calls as record does, or also track blocks as leak does, or also record as record --replayable does. Default: calls."},
     {"output", OPTION_TEXT, offsetof(struct settings, output), "FILE",
-     "where to write the module (default: standard output)", 'o'},
+     "Write the module to FILE. Default: standard output.", 'o'},
     {0},
 };
 

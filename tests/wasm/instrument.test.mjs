@@ -7,6 +7,9 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { binary, folderWith, root, wcause } from '../support/wcause.mjs';
 import { moduleOf, name, sized } from './generator/binary.mjs';
+import { Choices } from './generator/choices.mjs';
+import { COMMON_FEATURES, generate } from './generator/module.mjs';
+import { opcodes } from './generator/opcodes.mjs';
 
 const require = createRequire(import.meta.url);
 const SQL_JS = path.join(root, 'node_modules/sql.js/dist');
@@ -54,9 +57,10 @@ test('a module that is cut off is refused at the section that is short', async (
 });
 
 test('a bad opcode deep in the code is refused at its own offset', async () => {
-  const listing = execFileSync('wasm-objdump', ['-d', `${SQL_JS}/sql-wasm.wasm`], { maxBuffer: Infinity });
-  const offset = parseInt(`${listing.subarray(1e7, 2e7)}`.match(/^ (\w+): 6a /m)[1], 16);
-  const broken = Buffer.from(sqlite).fill(0xff, offset, offset + 1);
+  const { bytes } = generate(new Choices(1), opcodes, COMMON_FEATURES);
+  const listing = execFileSync('wasm-objdump', ['-d', `${folderWith({ bytes })}/bytes`]);
+  const offset = parseInt([...`${listing}`.matchAll(/^ (\w+): 45 .*i32.eqz/gm)].at(-1)[1], 16);
+  const broken = bytes.with(offset, 0xff);
   assert.match(await refusal(broken), new RegExp(`at byte offset ${offset} .*unknown opcode`));
 });
 

@@ -16,7 +16,7 @@ export class Body {
     this.choices = plan.choices;
     this.op = plan.op;
     this.results = results;
-    this.labels = [results];
+    this.labels = [];
     this.declared = [...plan.types, ...plan.types];
     this.locals = [...params, ...this.declared];
   }
@@ -81,20 +81,28 @@ export class Body {
     return wanted.slice(wanted.findLastIndex((type) => typeof type !== 'string') + 1).join('');
   }
 
+  /** A step for the top of `wanted`; nothing if that is empty and the sequence is to begin here. */
+  step(wanted, size) {
+    const rule = size > 0 && this.choices.below(16) > 0 && this.choices.pick(RULES);
+    const leaf = () => wanted.length > 0 && this.leaf(wanted.at(-1));
+    if (!rule || (wanted.length > 0 && this.choices.oneIn(8))) return leaf();
+    const nothing = { operands: [], results: '', code: [] };
+    return rule(this, Body.top(wanted), size >> 2) || leaf() || nothing;
+  }
+
   /** Code that turns the stack `given` into the stack `goal`, in about `size` steps. */
   sequence(given, goal, size) {
     const wanted = [...goal];
     const backwards = [];
-    while (wanted.length > 0 || (size > 0 && this.choices.below(16) > 0)) {
+    for (;;) {
       const last = wanted.at(-1);
       if (typeof last === 'object') {
         backwards.push(last.then);
         wanted.splice(-1, 1, ...(last.type ?? ''));
         continue;
       }
-      const rule = size-- > 0 && this.choices.below(6) > 0 && this.choices.pick(RULES);
-      const step = (rule && rule(this, Body.top(wanted), size >> 2)) || (last && this.leaf(last));
-      if (!step) continue;
+      const step = this.choices.nested(() => this.step(wanted, size--));
+      if (!step) break;
       wanted.splice(wanted.length - step.results.length, Infinity, ...step.operands);
       backwards.push(step.code);
     }
@@ -105,13 +113,13 @@ export class Body {
   /** As `sequence`, inside a block whose label takes `label`. */
   inside(label, given, goal, size) {
     this.labels.unshift(label);
-    const code = this.sequence(given, goal, size);
+    const code = this.choices.nested(() => this.sequence(given, goal, size));
     this.labels.shift();
     return code;
   }
 
   encode(size) {
     const locals = vector(this.declared.map((type) => [1, valueType(type)]));
-    return [locals, this.burnFuel(), this.sequence('', this.results, size), this.op.END];
+    return [locals, this.burnFuel(), this.inside(this.results, '', this.results, size), this.op.END];
   }
 }

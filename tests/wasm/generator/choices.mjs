@@ -17,9 +17,20 @@ export class Choices {
 
   /** Callers make 0 the simplest choice. */
   below(count) {
-    const choice = (this.given ? (this.given[this.tape.length] ?? 0) : this.random()) % count;
+    const given = this.given?.[this.tape.length];
+    const choice = (this.given ? (typeof given === 'number' ? given : 0) : this.random()) % count;
     this.tape.push(choice);
     return choice;
+  }
+
+  /** Keeps the choices of `make` on a tape of their own, which can shrink and leave the rest be. */
+  nested(make) {
+    const { given, tape } = this;
+    if (given) this.given = Array.isArray(given[tape.length]) ? given[tape.length] : [];
+    tape.push((this.tape = []));
+    const made = make();
+    Object.assign(this, { given, tape });
+    return made;
   }
 
   oneIn(count) {
@@ -37,25 +48,32 @@ export class Choices {
   }
 }
 
+/** Shrinks one list of a tape. `fails` takes what would stand in its place. */
+async function shrinkList(list, fails) {
+  const attempt = async (shorter) => (await fails(shorter)) && (list = shorter);
+  if (list.length === 0 || (await attempt([]))) return list;
+  const parts = () => [...list.keys()].filter((i) => Array.isArray(list[i]));
+  for (let size = parts().length >> 1; size >= 1; size >>= 1) {
+    for (let end = parts().length; end >= size; end -= size) {
+      const cut = new Set(parts().slice(end - size, end));
+      await attempt(list.filter((_, i) => !cut.has(i)));
+    }
+  }
+  for (const i of parts()) {
+    list = list.with(i, await shrinkList(list[i], (part) => fails(list.with(i, part))));
+  }
+  for (const i of list.keys()) if (list[i] > 0) await attempt(list.with(i, 0));
+  return list;
+}
+
 /**
- * Gives a short tape on which `fails` still holds. Every tape makes a valid module, so cutting and
- * zeroing parts of it never leaves the type system, as cutting instructions would.
+ * Gives a short tape on which `fails` still holds. Every tape makes a valid module, so cutting steps
+ * out of it never leaves the type system, as cutting instructions would.
  */
 export async function shrink(tape, fails, tries = 3000) {
-  const edits = [
-    (at, size) => [...tape.slice(0, at), ...tape.slice(at + size)],
-    (at, size) => tape.map((choice, i) => (i >= at && i < at + size ? 0 : choice)),
-  ];
-  for (let before; before !== tape && tries > 0; ) {
-    before = tape;
-    for (let size = 2 ** Math.floor(Math.log2(tape.length)); size >= 1; size /= 2) {
-      for (let at = Math.max(0, tape.length - size); at >= 0 && tries > 0; at -= size) {
-        for (const edit of edits) {
-          const shorter = edit(at, size);
-          if (`${shorter}` !== `${tape}` && tries-- > 0 && (await fails(shorter))) tape = shorter;
-        }
-      }
-    }
+  for (let before; before !== JSON.stringify(tape); ) {
+    before = JSON.stringify(tape);
+    tape = await shrinkList(tape, (shorter) => tries-- > 0 && fails(shorter));
   }
   return tape;
 }

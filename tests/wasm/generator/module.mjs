@@ -173,7 +173,7 @@ function encode(plan, size) {
   const constants = new Body(plan, { params: '', results: '' });
   const global = (type, initial) => [valueType(type), 1, initial, plan.op.END];
   const address = plan.memories[0]?.address ?? 'i';
-  const data = dataSegments(plan, constants);
+  const data = plan.choices.nested(() => dataSegments(plan, constants));
   const tables = Array(plan.has('REFERENCE_TYPES') ? 2 : 1).fill([valueType('r'), limits(TABLE)]);
   const sections = [
     importSection(plan),
@@ -184,7 +184,7 @@ function encode(plan, size) {
     section(6, [
       global('i', constants.integer('i', FUEL)),
       global(address, constants.integer(address, HEAP_START)),
-      ...plan.globals.map(({ type }) => global(type, constants.constant(type))),
+      ...plan.globals.map(({ type }) => global(type, plan.choices.nested(() => constants.constant(type)))),
     ]),
     exportSection(plan),
     plan.start ? [8, sized(unsigned(plan.start.index))] : [],
@@ -202,7 +202,7 @@ function encode(plan, size) {
  * before each call. `opcodes` comes from parseOpcodes.
  */
 export function generate(choices, opcodes, features = ALL_FEATURES, size = 60) {
-  const plan = new Plan(choices, opcodes, features);
+  const plan = choices.nested(() => new Plan(choices, opcodes, features));
   const { imports, exports, firstSlot } = plan;
   const importedMemory = plan.memories.find((memory) => memory.isImported);
   const hasMemory64 = plan.memories[0]?.address === 'I';
