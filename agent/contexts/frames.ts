@@ -11,6 +11,7 @@ import {
   explainWindowMessage,
   isSameOrigin,
   noteAnnouncement,
+  noteNextMessage,
   postNote,
 } from '../messages/windows';
 import { answerer, answerPeers, ask, joinPeers } from './peers';
@@ -54,6 +55,7 @@ function frameOf(source: Window): Element | undefined {
 }
 
 const onNote: NoteHandler = (kind, value, event) => {
+  if (kind === Note.Posting) return noteNextMessage(value);
   if (kind === Note.Running) return noteAnnouncement(event, value);
   const source = sourceOf(event);
   addToAudience(source);

@@ -4,6 +4,7 @@ import { contextKind } from '../core/context';
 import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
 import { instanceTest, listen, methodOf, scope } from '../core/pristine';
 import { records } from '../core/sink';
+import { send, setRelay } from '../core/transport';
 import { expect, setCause } from '../hooks/causes';
 import type { Relation } from '../hooks/table';
 import { adoptLedger, sharedLedger } from '../messages/atomics';
@@ -21,9 +22,10 @@ const postToOwner = contextKind === 'worker' ? scope.postMessage.bind(scope) : u
 
 /** Called in the context that has made `worker` by the action `cause`, if the worker has an agent. */
 export function adoptWorker(worker: Worker | SharedWorker, cause: number): void {
-  listenForNotes(isWorker(worker) ? worker : worker.port, (kind, link) => {
-    if (kind === Note.Started) records.send(cause, link);
-    else expect(worker, FAILURE, link);
+  listenForNotes(isWorker(worker) ? worker : worker.port, (kind, value) => {
+    if (kind === Note.Started) records.send(cause, value);
+    else if (kind === Note.Batch) send(value);
+    else expect(worker, FAILURE, value);
   });
   if (!isWorker(worker)) return;
   allowEnvelopes(worker);
@@ -41,6 +43,7 @@ function startDedicated(event: number): void {
   edge(link, event, Edge.Trigger);
   postToOwner(note(Note.Started, link));
   allowEnvelopes(scope);
+  setRelay((batch) => postToOwner(note(Note.Batch, batch)));
   listenForNotes(scope, (_, ledger) => adoptLedger(ledger));
 }
 

@@ -28,6 +28,7 @@ function toBase64ByText(bytes: Batch): string {
 
 let binding: ((base64: string) => void) | undefined;
 let socket: WebSocket | undefined;
+let relay: ((batch: Batch) => void) | undefined;
 let unloading = false;
 /** Batches that wait for the socket to open, where there is no binding. */
 const waiting = list<Batch>();
@@ -55,6 +56,11 @@ export function openSocket(onStop: () => void): void {
   });
 }
 
+/** Gives a way to send batches until the socket opens, for a context that may not last so long. */
+export function setRelay(carry: (batch: Batch) => void): void {
+  relay = carry;
+}
+
 /** Either way may be cut as a page goes, so then batches take both. The collector keeps one. */
 export function setUnloading(value: boolean): void {
   unloading = value;
@@ -65,6 +71,8 @@ export function send(batch: Batch): void {
   if (state === OPEN) socketSend(socket, batch);
   if (binding) {
     if (state !== OPEN || unloading) binding(toBase64(batch));
+  } else if (state === CONNECTING && relay) {
+    relay(new Bytes(batch));
   } else if (state === CONNECTING) {
     waiting.push(new Bytes(batch));
     waitingBytes += batch.length;

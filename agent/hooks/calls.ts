@@ -13,7 +13,7 @@ const ASYNC_FUNCTION = getPrototypeOf(async () => {});
 
 export const isPromise = instanceTest<Promise<unknown>>('Promise');
 
-/** For errors, and the promises of async callbacks: the id of the event that made them. */
+/** For errors, and for promises that may be rejected: the id of the event that made them. */
 export const makers = new SafeWeakMap<object, number>();
 
 let thrower = 0;

@@ -10,7 +10,7 @@ import {
   getOwnPropertyDescriptor,
   getterOf,
   methodOf,
-  now,
+  now, RecentMap,
   scope,
   uncurry,
 } from '../core/pristine';
@@ -31,14 +31,17 @@ const currentScript = getterOf('Document', 'currentScript');
 const currentDomEvent = uncurry(getOwnPropertyDescriptor(scope, 'event')?.get);
 const currentTargetOf = getterOf('Event', 'currentTarget');
 const findAll = methodOf('Document', 'querySelectorAll');
+const includes = methodOf('String', 'includes');
 const exec = methodOf('RegExp', 'exec');
 
 /** The event that ran an async function in the last run of microtasks; 0 if several did. */
 let suspended: { id: number; end: number } | undefined;
 let hasRunEvent = false;
+const filesRun = new RecentMap<string, true>();
 
 function begin(kind: string, label: string, causes: (Cause | undefined)[]): TracedEvent {
   const event = beginEvent(kind, label);
+  if (kind === 'script') filesRun.set(label, true);
   for (let i = 0; i < causes.length; i++) edge(causes[i], event.id, Edge.Trigger);
   event.awaits = kind === 'script' || kind === 'promise';
   return event;
@@ -59,9 +62,17 @@ function outermostSite(): CallSite | undefined {
   return outermost;
 }
 
+/** The URL of the file that `site` is in. Firefox makes one up for code that has none. */
+function fileOf(site: CallSite | undefined): string {
+  const url = site?.getScriptNameOrSourceURL() ?? '';
+  return includes(url, ' > ') ? '' : url;
+}
+
+/** Only V8 says where a function starts. Elsewhere it has to do that a file runs just once. */
 function isTopOfFile(site: CallSite): boolean {
   if (site.getFunctionName()) return false;
-  return !isV8 || (site.getEnclosingLineNumber!() === 1 && site.getEnclosingColumnNumber!() === 1);
+  if (!site.getEnclosingLineNumber) return !filesRun.has(fileOf(site));
+  return site.getEnclosingLineNumber() === 1 && site.getEnclosingColumnNumber!() === 1;
 }
 
 function findModules(matches: (script: HTMLScriptElement) => boolean): HTMLScriptElement[] {
@@ -100,7 +111,7 @@ function beginFile(url: string): TracedEvent {
 function beginFromStack(): TracedEvent {
   const site = outermostSite();
   if (!site) return begin('unknown', '', []);
-  const url = site.getScriptNameOrSourceURL() ?? '';
+  const url = fileOf(site);
   const inlineModule = site.getFunctionName() ? undefined : findInlineModule(url);
   if (isTopOfFile(site)) {
     if (inlineModule) return beginScript(inlineModule);
@@ -133,8 +144,9 @@ function beginInWindow(): TracedEvent | undefined {
 function beginUnhooked(): TracedEvent {
   const event = isWindow ? beginInWindow() : undefined;
   if (event) return event;
+  // Chromium may run a module between two timers.
   const timer = timerOfCode();
-  if (timer && !outermostSite()?.getScriptNameOrSourceURL())
+  if (timer && (!isV8 || fileOf(outermostSite()) === ''))
     return begin('timer', 'setTimeout', [timer]);
   return beginFromStack();
 }

@@ -9,7 +9,7 @@ import {
   promiseOrigins,
   runningEvent,
 } from '../core/events';
-import { instanceTest, isObject, listen, SafeWeakRef, scope, type Untyped } from '../core/pristine';
+import { apply, NativePromise, patchMethod, instanceTest, isObject, listen, SafeWeakRef, scope, type Untyped } from '../core/patch';
 import { flushEarly, records } from '../core/sink';
 import { internSites } from '../core/stack';
 import { makers, takeThrower } from './calls';
@@ -61,8 +61,8 @@ function eventOfRejection({ promise, reason }: PromiseRejectionEvent): number {
   if (maker && !origin) return maker;
   const event = instantEvent('promise', origin?.label ?? 'unhandled rejection', false);
   origin?.causes.forEach((cause) => edge(cause, event, Edge.Trigger));
-  const caller = makers.get(promise);
-  if (caller) edge(actionOf(caller, 'async function'), event, Edge.Trigger);
+  const caller = origin?.causes.length === 0 ? origin.event : makers.get(promise);
+  if (caller) edge(actionOf(caller, 'reject'), event, Edge.Trigger);
   return event;
 }
 
@@ -81,11 +81,15 @@ export function listenForErrors(): void {
   listen(scope, 'unhandledrejection', onRejection, true);
 }
 
+function noteMaker(made: object): object {
+  const event = runningEvent();
+  if (event) makers.set(made, event.id);
+  return made;
+}
+
 export function installErrors(): void {
   listenForErrors();
   onEventEnd(takeThrower);
-  onErrorMade((error) => {
-    const event = runningEvent();
-    if (event) makers.set(error, event.id);
-  });
+  onErrorMade(noteMaker);
+  patchMethod(NativePromise, 'reject', (original, self, args) => noteMaker(apply(original, self, args)));
 }

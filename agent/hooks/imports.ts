@@ -1,6 +1,6 @@
 // Finds the event that called import(), which has no hook, by when its request began.
 import { actionOf, Edge, edge } from '../core/edges';
-import { methodOf, RecentMap, scope } from '../core/pristine';
+import { list, methodOf, RecentMap, scope } from '../core/pristine';
 import { eventAt, lastEventRun } from '../core/timeline';
 import { recordRequest, wasRequested } from './requests';
 
@@ -12,22 +12,31 @@ interface Import {
 const FETCHED = /^https?:/;
 /** How long after a module has arrived the browser may still be asking for that module's imports. */
 const LINKING_MS = 250;
+const REMEMBERED_ARRIVALS = 256;
 
 const takeRecords = methodOf('PerformanceObserver', 'takeRecords');
 const exec = methodOf('RegExp', 'exec');
+const arrivals = list<number>();
 const imports = new RecentMap<string, Import>();
 const importers = new RecentMap<number, true>();
 let observer: PerformanceObserver | undefined;
-let lastArrival = -Infinity;
 let lastModule: { event: number; url: string } | undefined;
+
+/** Whether the browser may have asked for a script by itself, for an element or a static import. */
+function mayBeStatic(url: string, time: number): boolean {
+  if (arrivals.some((arrival) => time >= arrival && time < arrival + LINKING_MS)) return true;
+  const scripts = scope.document?.scripts ?? [];
+  for (let i = 0; i < scripts.length; i++) if (scripts[i].src === url) return true;
+  return false;
+}
 
 function noteResource(entry: PerformanceResourceTiming): void {
   const { initiatorType, name, startTime, responseEnd } = entry;
-  if (initiatorType !== 'script' && initiatorType !== 'other') return;
-  const mayBeStatic = startTime >= lastArrival && startTime < lastArrival + LINKING_MS;
-  lastArrival = responseEnd;
+  if (initiatorType !== 'script') return;
   const sighting = wasRequested(name) ? undefined : eventAt(startTime);
-  if (!sighting || (mayBeStatic && !sighting.certain)) return;
+  const isImport = sighting && (sighting.certain || !mayBeStatic(name, startTime));
+  if (arrivals.push(responseEnd) > REMEMBERED_ARRIVALS) arrivals.shift();
+  if (!isImport) return;
   const action = actionOf(sighting.event, 'import');
   recordRequest(action, name, startTime);
   imports.set(name, { event: sighting.event, action });

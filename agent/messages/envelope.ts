@@ -27,6 +27,10 @@ export const enum Note {
   Failed,
   /** From a window of another origin: the link to the event that sends its next messages. */
   Running,
+  /** From a window to itself: the action that is posting its next message. */
+  Posting,
+  /** From a worker whose socket is not open yet: a batch of records to pass on. */
+  Batch,
   /** To a worker: the shared log of calls of Atomics.notify. */
   Ledger,
   /** To a service worker: a URL that is being fetched, and the link by which to name its answer. */

@@ -39,6 +39,7 @@ const posted = new Queue<{ cause: Cause; time: number }>();
 const audience = list<SafeWeakRef<Window>>();
 /** For each of those, the link that it announced last. */
 const announced = new SafeWeakMap<Window, Cause>();
+let nextCause: Cause = 0;
 let lastEvent: TracedEvent | undefined;
 let second = 0;
 let notesThisSecond = 0;
@@ -92,13 +93,21 @@ export function noteAnnouncement(event: MessageEvent, link: Cause): void {
 }
 
 /** A call that threw, or named another origin, sent nothing. Chromium dates a message from its call. */
+function takeByTime(event: MessageEvent): Cause {
+  const time = timeOf(event);
+  while ((posted.peek(1)?.time ?? Infinity) < time) posted.shift();
+  return (posted.peek(0)?.time ?? Infinity) > time ? 0 : posted.shift()!.cause;
+}
+
+/** Other browsers do not, so there a note goes just ahead of each message. */
+export function noteNextMessage(cause: Cause): void {
+  nextCause = cause;
+}
+
 function takePosted(event: MessageEvent): Cause {
-  if (isV8) {
-    const time = timeOf(event);
-    while ((posted.peek(1)?.time ?? Infinity) < time) posted.shift();
-    if ((posted.peek(0)?.time ?? 0) > time) return 0;
-  }
-  return posted.shift()?.cause ?? 0;
+  const cause = isV8 ? takeByTime(event) : nextCause;
+  nextCause = 0;
+  return cause;
 }
 
 export function explainWindowMessage(event: MessageEvent): void {
@@ -114,11 +123,14 @@ const beginEventFirst: Around = (original, self, args) => {
 };
 
 export function installWindowMessages(): void {
+  const { postMessage } = scope;
   const handler = {
+    __proto__: null,
     get apply(): undefined {
       const cause = action('postMessage');
       if (contextKind !== 'page') flushEarly();
-      posted.push({ cause, time: now() });
+      if (isV8) posted.push({ cause, time: now() });
+      else apply(postMessage, scope, [note(Note.Posting, cause), '*']);
       return undefined;
     },
   };

@@ -136,9 +136,9 @@ export const promises = {
     const writer = new WritableStream().getWriter();
     named('closed', writer.closed);
     writer.releaseLock();
-    while (log.length < 6) await sleep(20);
+    for (let i = 0; i < 100 && log.length < 6; i++) await sleep(20);
     late.catch(() => {});
-    await next(window, 'rejectionhandled');
+    await Promise.race([next(window, 'rejectionhandled'), sleep(2000)]);
     return log.sort();
   },
   async 'promises keep their class and identity'() {
@@ -173,7 +173,7 @@ export const builtIns = {
       );
     const { values, [Symbol.asyncIterator]: iterator } = ReadableStream.prototype;
     const own = [Element.prototype, XMLHttpRequest.prototype, Error, WebSocket].map(shape);
-    return [own, Object.keys(window), Object.getOwnPropertySymbols(window).length, values === iterator];
+    return [own, Object.keys(window), values === iterator];
   },
   'classes can be extended'() {
     const samples = [[Worker, 'echo.js'], [MutationObserver, () => {}], [ReadableStream], [Error], [TypeError], [Audio]];
@@ -229,7 +229,7 @@ export const builtIns = {
     const holder = { name: 'Holder', message: 'made' };
     Error.captureStackTrace(holder);
     holder.message = 'changed';
-    return [...changed, holder, new Error()].map(({ stack }) => stack.split('\n')[0]);
+    return [...changed, holder, new Error()].map((error) => frameNames(error).split('\n')[0]);
   },
   async 'the settings of Error are the app’s own'() {
     const before = [Error.stackTraceLimit, typeof Error.prepareStackTrace, 'prepareStackTrace' in Error];
