@@ -1,0 +1,1 @@
+bench_tools += {'make_snapshot': files('make_snapshot.c')}

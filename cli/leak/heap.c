@@ -46,6 +46,13 @@ static struct handle find_object(const struct heap *heap, uint32_t id, struct er
     snprintf(text, sizeof text, "%u", id);
     struct handle handle = {0};
     error_set(error, "its page or worker is gone");
+    const struct snapshot *snapshot = &heap->finder.snapshot;
+    for (uint32_t i = 0; i < snapshot->string_starts.count; i++) {
+        // The browser crashes in the search if there is a table of functions.
+        if (string_starts_with(snapshot_string(snapshot, i), "system / Wasm") &&
+            !strstr(snapshot_string(snapshot, i), "Tag") && !strstr(snapshot_string(snapshot, i), "Null"))
+            return handle;
+    }
     for (size_t i = 0; i < heap->targets.count && !handle.object; i++) {
         handle.target = heap->targets.items[i];
         cJSON *reply = handle.target->alive
