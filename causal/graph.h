@@ -47,6 +47,7 @@ struct note {
     uint32_t name;
     uint32_t detail; // the stack of an error; the module of a call
     uint32_t count;
+    uint32_t minified; // the real name of an export, if `name` is one that its glue gave it; or ""
 };
 
 // Something that the browser loaded.

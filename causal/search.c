@@ -27,7 +27,7 @@ static bool has_text(const struct graph *graph, uint32_t event, const bool *matc
 {
     struct notes notes = graph_notes(graph, event);
     for (const struct note *note = notes.first; note < notes.end; note++) {
-        if (matching[note->name])
+        if (matching[note->name] || (note->minified && matching[note->minified]))
             return true;
     }
     return matching[graph->events.items[event].kind] || matching[graph->events.items[event].label];

@@ -34,7 +34,8 @@ static void search_notes(const struct graph *graph, enum note_kind kind, const c
     for (uint32_t event = 0; event < graph->events.count; event++) {
         struct notes notes = graph_notes(graph, event);
         for (const struct note *note = notes.first; note < notes.end; note++) {
-            if (note->kind != kind || (kind == NOTE_ERROR ? *text : note->name != name))
+            bool is_named = note->name == name || (note->minified && note->minified == name);
+            if (note->kind != kind || (kind == NOTE_ERROR ? *text : !is_named))
                 continue;
             selection->matches += note->count;
             if (!selection->note && selection->matches >= selection->ordinal) {

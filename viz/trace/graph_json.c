@@ -15,7 +15,9 @@ static void write_note(struct json *json, const struct graph *graph, uint32_t ev
         json_stack(json, "stack", graph_stack(graph, event, note->detail));
     } else {
         json_string(json, "module", graph_module(graph, event, note));
-        json_string(json, note->kind == NOTE_EXPORT ? "export" : "import", name);
+        json_string(json, note->kind == NOTE_EXPORT ? "export" : "import", note->minified ? graph_text(graph, note->minified) : name);
+        if (note->minified)
+            json_string(json, "name", name);
         json_integer(json, "calls", note->count);
     }
     json_close_object(json);

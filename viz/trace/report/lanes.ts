@@ -1,4 +1,4 @@
-// What the timeline holds, and where: a lane for each context and one for the network.
+// What the timeline holds, and where: a lane for each context and a few for the network.
 import { contexts, events, range, requests, texts, titleOf, toneOf, TONES } from './model';
 
 export interface Lane {
@@ -15,7 +15,8 @@ export interface Lane {
 }
 
 export const AXIS_HEIGHT = 22;
-export const LANE_HEIGHT = 30;
+export const LANE_HEIGHT = 26;
+const NETWORK_ROWS = 3;
 const SHORTEST_SPAN = 200;
 
 const tones = Uint8Array.from(range(0, events.length), (event) => TONES.indexOf(toneOf(event)));
@@ -30,17 +31,33 @@ export const lanes: Lane[] = contexts.map((name) => ({
   tone: (event) => tones[event],
 }));
 for (let event = 0; event < events.length; event++) lanes[events.context(event)].items.push(event);
-if (requests.length) {
+
+/** Requests overlap, so each takes the first of a few rows that is free, or else the soonest free. */
+function requestRows(): number[][] {
+  const rows: number[][] = [];
+  const ends: number[] = Array(NETWORK_ROWS).fill(0);
+  const byStart = range(0, requests.length).sort((a, b) => requests.start(a) - requests.start(b));
+  for (const request of byStart) {
+    const start = requests.start(request);
+    const soonest = Math.max(start, Math.min(...ends));
+    const row = ends.findIndex((end) => end <= soonest);
+    (rows[row] ??= []).push(request);
+    ends[row] = Math.max(ends[row], start + requests.duration(request));
+  }
+  return rows;
+}
+
+requestRows().forEach((items, row) =>
   lanes.push({
-    name: 'network',
-    items: range(0, requests.length).sort((a, b) => requests.start(a) - requests.start(b)),
+    name: row ? '' : 'network',
+    items,
     start: requests.start,
     duration: requests.duration,
     title: (request) => `${texts[requests.url(request)]} ${texts[requests.outcome(request)]}`,
     event: requests.event,
     tone: (request) => TONES.indexOf(requests.event(request) < 0 ? 'unknown' : 'plain'),
-  });
-}
+  }),
+);
 
 const endOf = (lane: Lane): number =>
   lane.items.reduce((end, item) => Math.max(end, lane.start(item) + lane.duration(item)), 0);

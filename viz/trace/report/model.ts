@@ -109,6 +109,12 @@ export interface Step {
   turns: number;
 }
 
+/** The first turn of a loop is asked for from another line than the second, and is otherwise alike. */
+function isFirstTurn(first: number, second: number): boolean {
+  const actionOf = (event: number): number => edges.action(events.cause(event));
+  return [events.title, events.context, actionOf].every((part) => part(first) === part(second));
+}
+
 /** From the root cause to `event`, with each loop as one step. */
 export function chainOf(event: number): Step[] {
   const way: number[] = [];
@@ -124,7 +130,12 @@ export function chainOf(event: number): Step[] {
   for (let i = 0; i < way.length; ) {
     const { last, left } = alike.get(events.likeness(way[i]))!;
     const end = left >= LEAST_TURNS ? last : i;
-    steps.push({ event: way[end], first: way[i], turns: end > i ? left : 1 });
+    const step = { event: way[end], first: way[i], turns: end > i ? left : 1 };
+    if (end > i && steps.at(-1)?.turns === 1 && isFirstTurn(way[i - 1], way[i])) {
+      step.first = steps.pop()!.event;
+      step.turns++;
+    }
+    steps.push(step);
     while (i <= end) alike.get(events.likeness(way[i++]))!.left--;
   }
   return steps;

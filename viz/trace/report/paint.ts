@@ -4,7 +4,7 @@ import { AXIS_HEIGHT, type Lane, LANE_HEIGHT, lanes, view, xOf, yOf } from './la
 import { events, TONES } from './model';
 import { state } from './state';
 
-const BAR_TOP = 6;
+const BAR_TOP = 5;
 const BAR_HEIGHT = LANE_HEIGHT - 2 * BAR_TOP;
 const THINNEST = 2;
 const WIDE_ENOUGH_FOR_TEXT = 44;
@@ -53,7 +53,7 @@ function paintBars(pen: Pen, colour: Colours, lane: Lane, y: number, isShown: (e
 function paintLane(pen: Pen, colour: Colours, index: number, matched?: Uint8Array): void {
   const y = yOf(index);
   pen.fillStyle = colour('line');
-  pen.fillRect(0, y, view.left + view.width, 1);
+  if (lanes[index].name) pen.fillRect(0, y, view.left + view.width, 1);
   pen.globalAlpha = matched ? 0.2 : 1;
   paintBars(pen, colour, lanes[index], y + BAR_TOP, () => true);
   pen.globalAlpha = 1;
