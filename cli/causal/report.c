@@ -16,17 +16,15 @@ struct settings {
     const char *format;
 };
 
-// Standard input and pipes are only peeked at, since they can be read but once.
+// A pipe can be read but once, and is taken for a trace.
 static bool is_saved_result(const char *path)
 {
     struct stat status;
-    bool is_stdin = string_equal(path, "-");
-    if (!is_stdin && (stat(path, &status) != 0 || !S_ISREG(status.st_mode)))
+    FILE *stream = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+    if (!stream)
         return false;
-    FILE *stream = is_stdin ? stdin : fopen(path, "rb");
-    int first = stream ? ungetc(getc(stream), stream) : EOF;
-    if (stream && !is_stdin)
-        fclose(stream);
+    int first = getc(stream);
+    fclose(stream);
     bool is_byte_order_mark = first == 0xef || first >= 0xfe;
     return first == '{' || isspace(first) || is_byte_order_mark;
 }

@@ -108,7 +108,7 @@ test('each request is tied to the event that caused it', async (t) => {
 const LIST = `[Adblock Plus 2.0]
 ! Title: a list for the test
 ||ads.test^$third-party
-@@||ads.test/consent.js
+@@||ads.test^*/consent.js
 /pixel.svg$image
 news.test##.banner
 ||cdn.test^$csp=script-src 'none'
@@ -122,6 +122,7 @@ function newsSite(port) {
   const read = (url) => `fetch('${url}').then((reply) => reply.text())`;
   return {
     'index.html': `<!doctype html><link rel="icon" href="data:,"><body><p>news</p>
+      <script>addEventListener('message', () => ${read('seen.json')});</script>
       <link rel="stylesheet" href="${at('ads', 'skin.css')}">
       <script src="${at('ads', 'consent.js')}"></script><script src="${at('ads', 'tag.js')}"></script>
       <iframe src="${at('ads', 'slot.html')}"></iframe><img src="${at('cdn', 'pixel.svg')}"><img src="photo.svg">
@@ -129,9 +130,8 @@ function newsSite(port) {
       <script src="app.js"></script>`,
     'app.js': script(30_000, `
       window.showAd?.();
-      addEventListener('message', () => ${read('seen.json')});
       addEventListener('load', () => ${read('story.json')});
-      (function wait() { ${read('quiet')}.then((answer) => answer ? performance.mark('done') : wait()); })();`),
+      ${read('quiet')}.then(() => performance.mark('done'));`),
     'consent.js': script(9000, read(at('cdn', 'vendors.json'))),
     'tag.js': script(11_000, `
       window.showAd = () => { new Image().src = '${at('cdn', 'asked.svg')}'; };
@@ -160,7 +160,7 @@ async function visit(files, site, count, run) {
   let check = () => {};
   const onRequest = (_, response) => response.on('finish', () => check(finished++));
   const onConnection = (socket) => sockets.push(socket);
-  files.quiet = (_, response) => (check = () => finished === count && setTimeout(() => response.end('yes'), 500))();
+  files.quiet = (_, response) => (check = () => finished >= count && setTimeout(() => response.end('yes'), 500))();
   site.server.on('request', onRequest).on('connection', onConnection);
   const result = await run();
   site.server.off('request', onRequest).off('connection', onConnection);

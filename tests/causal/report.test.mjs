@@ -121,7 +121,8 @@ test('a trace with no events says so', () =>
   }));
 
 test('report also renders a saved leak result', async () => {
-  const input = JSON.stringify({ version: 1, rounds: 8, leaks: [] });
-  assert.match((await wcause(['report', '-'], { input })).stdout, /^<!doctype html>[^]*No leaks/i);
-  assert.match((await wcause(['report', '-', '--format', 'junit'], { input })).stdout, /<testsuite/);
+  const saved = JSON.stringify({ version: 1, rounds: 8, leaks: [] });
+  const file = path.join(folderWith({ 'result.json': saved }), 'result.json');
+  assert.match((await wcause(['report', file])).stdout, /^<!doctype html>[^]*No leaks/i);
+  assert.match((await wcause(['report', file, '--format', 'junit'])).stdout, /<testsuite/);
 });
