@@ -3,9 +3,10 @@
 
 #include "base/file.h"
 #include "cli/leak/capture.h"
+#include "cli/leak/lookup.h"
 #include "collector/reactor.h"
 
-// To find an object by its id, the browser walks the whole heap.
+// A large app has thousands of arrays of numbers, and each takes several commands to find.
 static const double SECONDS_FOR_HANDLES = 4;
 
 struct target *heap_target(const struct heap *heap)
@@ -39,60 +40,48 @@ bool heap_command(const struct heap *heap, const char *method, const char *param
     return true;
 }
 
-// An object can be had only through the target whose frames made it.
-static struct handle find_object(const struct heap *heap, uint32_t id, struct error *error)
+bool heap_has_realm(const struct heap *heap, const struct realm *realm)
 {
-    char text[16];
-    snprintf(text, sizeof text, "%u", id);
+    return realm->alive && heap_has_target(heap, realm->target);
+}
+
+static struct handle find_object(struct heap *heap, uint32_t node)
+{
+    if (!heap->routes.arrivals)
+        heap->routes = routes_find(&heap->finder);
+    struct route route = routes_to(&heap->routes, node);
     struct handle handle = {0};
-    error_set(error, "its page or worker is gone");
-    const struct snapshot *snapshot = &heap->finder.snapshot;
-    for (uint32_t i = 0; i < snapshot->string_starts.count; i++) {
-        // The browser crashes in the search if there is a table of functions.
-        if (string_starts_with(snapshot_string(snapshot, i), "system / Wasm") &&
-            !strstr(snapshot_string(snapshot, i), "Tag") && !strstr(snapshot_string(snapshot, i), "Null"))
-            return handle;
+    const struct realm *realm;
+    for (size_t i = 0; !handle.object && (realm = session_realm(heap->session, i)); i++) {
+        if (heap_has_realm(heap, realm))
+            handle = (struct handle){realm->target, lookup_object(heap->session, realm, &heap->finder.snapshot, &route)};
     }
-    for (size_t i = 0; i < heap->targets.count && !handle.object; i++) {
-        handle.target = heap->targets.items[i];
-        cJSON *reply = handle.target->alive
-                           ? session_command(heap->session, handle.target, "HeapProfiler.getObjectByHeapObjectId",
-                                             json_object("s:objectId", text), error)
-                           : NULL;
-        if (reply)
-            handle.object = string_copy(json_string_at(reply, "result.objectId"));
-        cJSON_Delete(reply);
-    }
+    vec_free(&route.steps);
     return handle;
 }
 
-static cJSON *call_on(const struct heap *heap, struct handle handle, const char *function, struct error *error)
+static cJSON *call_on(const struct heap *heap, struct handle handle, const char *function)
 {
+    struct error error;
     if (!handle.object)
         return NULL;
     return session_command(heap->session, handle.target, "Runtime.callFunctionOn",
                            json_object("s:objectId s:functionDeclaration b:returnByValue b:silent",
                                        handle.object, function, true, true),
-                           error);
+                           &error);
 }
 
-bool heap_call(struct heap *heap, uint32_t id, const char *function, struct error *error)
+void heap_call(struct heap *heap, uint32_t node, const char *function)
 {
-    struct handle handle = find_object(heap, id, error);
-    cJSON *reply = call_on(heap, handle, function, error);
-    bool good = reply && (!json_at(reply, "exceptionDetails") ||
-                          fail(error, "%s", json_string_at(reply, "result.description")));
-    if (handle.object)
-        session_post(heap->session, handle.target, "Runtime.releaseObject", json_object("s:objectId", handle.object));
-    cJSON_Delete(reply);
+    struct handle handle = find_object(heap, node);
+    cJSON_Delete(call_on(heap, handle, function));
     free(handle.object);
-    return good;
 }
 
-static uint32_t ask_size(void *data, uint32_t id)
+static uint32_t ask_size(void *data, uint32_t node)
 {
     struct heap *heap = data;
-    struct error error;
+    uint32_t id = heap->finder.snapshot.ids[node];
     uint32_t index = map_get(&heap->handle_by_id, id);
     if (index == NO_INDEX) {
         if (heap->seconds_on_handles > SECONDS_FOR_HANDLES) {
@@ -101,12 +90,12 @@ static uint32_t ask_size(void *data, uint32_t id)
         }
         double start = clock_now();
         index = (uint32_t)heap->handles.count;
-        vec_push(&heap->handles, find_object(heap, id, &error));
+        vec_push(&heap->handles, find_object(heap, node));
         map_set(&heap->handle_by_id, id, index);
         heap->seconds_on_handles += clock_now() - start;
     }
     cJSON *reply = call_on(heap, heap->handles.items[index],
-                           "function () { return Array.isArray(this) ? this.length : this.size; }", &error);
+                           "function () { return Array.isArray(this) ? this.length : this.size; }");
     const cJSON *size = json_at(reply, "result.value");
     bool is_count = cJSON_IsNumber(size) && size->valuedouble >= 0 && size->valuedouble < INT32_MAX;
     uint32_t count = is_count ? (uint32_t)size->valuedouble : NO_INDEX;
@@ -122,6 +111,7 @@ bool heap_measure(struct heap *heap, unsigned round, const char *path, struct er
     uint32_t nodes_before = heap->finder.snapshot.node_count;
     unsigned since = nodes_before > 0 ? round - vec_last(&heap->finder.growth.rounds) : 0;
     double start = clock_now();
+    routes_free(&heap->routes);
     // A worker may go at any time, and its last snapshot is then all that we have.
     if (heap_target(heap) == session_tab(heap->session))
         finder_release(&heap->finder);
@@ -139,6 +129,7 @@ bool heap_measure(struct heap *heap, unsigned round, const char *path, struct er
 void heap_free(struct heap *heap)
 {
     free(heap->isolate);
+    routes_free(&heap->routes);
     vec_free(&heap->targets);
     finder_free(&heap->finder);
     vec_free(&heap->findings.all);

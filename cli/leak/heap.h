@@ -2,7 +2,7 @@
 #pragma once
 
 #include "collector/session.h"
-#include "leak/js/finder.h"
+#include "leak/js/routes.h"
 
 // An object that the inspector holds for us.
 struct handle {
@@ -20,6 +20,7 @@ struct heap {
     bool is_blocked;   // it did not answer after the latest round
     bool was_blocked;  // after any
     struct finder finder;
+    struct routes routes; // in the latest measurement, once they are needed
     enum trend trend;
     struct findings findings;
     double slowdown; // the seconds that each round adds to a snapshot
@@ -35,13 +36,14 @@ struct heap {
 struct target *heap_target(const struct heap *heap);
 
 bool heap_has_target(const struct heap *heap, const struct target *target);
+bool heap_has_realm(const struct heap *heap, const struct realm *realm);
 
 // Sends a command without parameters, or with those in the JSON text `parameters`, to each target.
 bool heap_command(const struct heap *heap, const char *method, const char *parameters,
                   struct error *error) MUST_CHECK;
 
-// Calls a function, given as source, on the object that a snapshot gave this id.
-bool heap_call(struct heap *heap, uint32_t id, const char *function, struct error *error) MUST_CHECK;
+// Calls a function, given as source, on a node of the latest measurement, if a script can reach it.
+void heap_call(struct heap *heap, uint32_t node, const char *function);
 
 // Takes a snapshot as the measurement after `round`, and saves it as `path` unless that is NULL.
 bool heap_measure(struct heap *heap, unsigned round, const char *path, struct error *error) MUST_CHECK;

@@ -8,6 +8,7 @@ sources += files(
   'heaps.c',
   'leak.c',
   'live.c',
+  'lookup.c',
   'probes.c',
   'rounds.c',
 )

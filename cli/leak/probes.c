@@ -1,28 +1,22 @@
 // Chooses a probe for each leak root.
 #include "cli/leak/probes.h"
 
-#include "leak/js/paths.h"
+#include "cli/leak/lookup.h"
 
 extern const struct bytes leak_probes_asset;
 
 enum {
-    // Each costs the browser a walk of the heap.
-    MOST_WATCHED = 64,
+    MOST_WATCHED = 200,
     // A note's number must fit in an edge's label.
     NOTE_BITS = 15,
     MOST_REALMS = 1 << (32 - REFERENCE_TYPE_BITS - NOTE_BITS),
 };
 
-static bool has_realm(const struct heap *heap, const struct realm *realm)
-{
-    return realm->alive && heap_has_target(heap, realm->target);
-}
-
 static void install(const struct heap *heap)
 {
     const struct realm *realm;
     for (size_t i = 0, count = 0; count < MOST_REALMS && (realm = session_realm(heap->session, i)); i++) {
-        if (!has_realm(heap, realm))
+        if (!heap_has_realm(heap, realm))
             continue;
         char *source = string_format("const " PROBES_VARIABLE " = (function (FIRST_NOTE) {'use strict';%.*s;return {...bundle};})(%zu);\n"
                                      "//# sourceURL=wcause://probes",
@@ -40,7 +34,7 @@ cJSON *probes_call(const struct heap *heap, const char *name)
     const struct realm *realm;
     for (size_t i = 0; (realm = session_realm(heap->session, i)); i++) {
         struct error error;
-        cJSON *list = has_realm(heap, realm) ? session_evaluate(heap->session, realm, source, &error) : NULL;
+        cJSON *list = heap_has_realm(heap, realm) ? session_evaluate(heap->session, realm, source, &error) : NULL;
         while (cJSON_IsArray(list) && list->child)
             cJSON_AddItemToArray(all, cJSON_DetachItemViaPointer(list, list->child));
         cJSON_Delete(list);
@@ -49,57 +43,48 @@ cJSON *probes_call(const struct heap *heap, const char *name)
     return all;
 }
 
-static bool call_probe(struct heap *heap, uint32_t id, const char *name, const char *arguments, uint32_t leak)
-{
-    char *function = string_format("function () { " PROBES_VARIABLE ".%s(%s, %u); }", name, arguments, leak);
-    struct error error;
-    bool placed = heap_call(heap, id, function, &error);
-    free(function);
-    return placed;
-}
-
-static bool watch_property(struct heap *heap, const struct finding *finding)
+static void watch_property(struct heap *heap, const struct finding *finding)
 {
     const struct owners *owners = &heap->finder.owners;
-    const struct owner *holder = &owners->all.items[owners->all.items[finding->owner].parent];
+    uint32_t holder = owners->all.items[finding->owner].parent;
     uint32_t label = owners->places.items[finding->owner].label;
-    if (label_type(label) != REFERENCE_PROPERTY || !(holder->flags & OWNER_OLD))
-        return false;
-    cJSON *name = cJSON_CreateStringReference(snapshot_string(owners->snapshot, label_value(label)));
-    char *quoted = cJSON_PrintUnformatted(name);
-    char *arguments = string_format("this, %s", quoted);
-    bool placed = call_probe(heap, holder->id, "watchProperty", arguments, finding->leak);
-    free(arguments);
-    cJSON_free(quoted);
-    cJSON_Delete(name);
-    return placed;
+    if (label_type(label) != REFERENCE_PROPERTY || !(owners->all.items[holder].flags & OWNER_OLD))
+        return;
+    char *name = script_literal(snapshot_string(owners->snapshot, label_value(label)));
+    char *function = string_format("function () { " PROBES_VARIABLE ".watchProperty(this, %s, %u); }", name, finding->leak);
+    heap_call(heap, owners->places.items[holder].node, function);
+    free(function);
+    free(name);
 }
 
-static bool watch(struct heap *heap, const struct finding *finding)
+static void watch_object(struct heap *heap, const struct finding *finding)
 {
-    const struct owner *root = &heap->finder.owners.all.items[finding->owner];
-    if (!(root->flags & OWNER_OLD))
-        return watch_property(heap, finding);
-    if (root->role == ROLE_DOM || root->role == ROLE_DETACHED)
-        return call_probe(heap, root->id, "watchChildren", "this", finding->leak);
-    return root->role == ROLE_OBJECT && !owner_is_global(&heap->finder.owners, finding->owner) &&
-           call_probe(heap, root->id, "watchObject", "this", finding->leak);
+    char *function = string_format("function () { " PROBES_VARIABLE ".watchObject(this, %u); }", finding->leak);
+    heap_call(heap, heap->finder.owners.places.items[finding->owner].node, function);
+    free(function);
 }
 
 void probes_place(struct heap *heap)
 {
     install(heap);
     bool has_callbacks = false;
-    size_t watched = 0;
+    bool has_nodes = false;
     for (size_t i = 0; i < heap->findings.all.count; i++) {
         const struct finding *finding = &heap->findings.all.items[i];
-        if (heap->finder.owners.all.items[finding->owner].role == ROLE_BROWSER)
+        const struct owner *root = &heap->finder.owners.all.items[finding->owner];
+        if (root->role == ROLE_BROWSER)
             has_callbacks = true;
-        else if (watched < MOST_WATCHED)
-            watched += watch(heap, finding);
+        else if (root->role == ROLE_DOM)
+            has_nodes = true;
+        else if (i < MOST_WATCHED && !(root->flags & OWNER_OLD))
+            watch_property(heap, finding);
+        else if (i < MOST_WATCHED && root->role == ROLE_OBJECT)
+            watch_object(heap, finding);
     }
     if (has_callbacks)
         cJSON_Delete(probes_call(heap, "watchCallbacks"));
+    if (has_nodes)
+        cJSON_Delete(probes_call(heap, "watchInsertions"));
 }
 
 struct moment moment_of(const cJSON *place)

@@ -36,7 +36,7 @@ static void ask_sizes(struct finder *finder, const struct owners *before, const 
         bool is_urgent = owner->bytes != old->bytes || old->flags & OWNER_COUNTED;
         if (is_urgent != changed || (!is_urgent && owner->id > finder->last_first_id))
             continue;
-        uint32_t size = sizes.ask(sizes.data, owner->id);
+        uint32_t size = sizes.ask(sizes.data, owners->places.items[i].node);
         if (size != NO_INDEX) {
             owner->items = size;
             owner->flags |= OWNER_COUNTED;

@@ -8,7 +8,7 @@
 
 // Asks a live collection for its size; NO_INDEX if that cannot be had.
 struct size_source {
-    uint32_t (*ask)(void *data, uint32_t id);
+    uint32_t (*ask)(void *data, uint32_t node);
     void *data;
 };
 

@@ -11,6 +11,7 @@ sources += files(
   'owners.c',
   'paths.c',
   'ranking.c',
+  'routes.c',
   'trend.c',
   'verdict.c',
   'wording.c',

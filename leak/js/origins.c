@@ -230,7 +230,7 @@ static struct holdings list_holdings(const struct finder *finder, const struct f
         if (above[i] == NO_INDEX)
             continue;
         uint32_t root = findings->all.items[above[i]].owner;
-        if (owner->parent == root && (owner->role == ROLE_DOM || owner->role == ROLE_DETACHED))
+        if (owner->parent == root && owner->role == ROLE_DOM)
             hold(&holdings, node, above[i]);
         if (owner->role != ROLE_BROWSER || owners->all.items[root].role != ROLE_BROWSER)
             continue;

@@ -67,7 +67,7 @@ test('snapshots that Node writes show its leak, and nothing once it is fixed', a
     execFileSync(process.execPath, ['jobs.js', ...args], { cwd });
     return analyse([0, 1, 2].map((round) => path.join(cwd, `${round}.heapsnapshot`)));
   };
-  assert.deepEqual(pathsOf(await run()), ['queue in an anonymous closure in jobs.js']);
+  assert.deepEqual(pathsOf(await run()), ['queue in an anonymous closure']);
   assert.deepEqual(pathsOf(await run('fixed')), []);
 });
 

@@ -1,6 +1,6 @@
 // Probes on the calls that hand something to the browser: listeners, timers, observers and nodes.
-import { addNote, type Handover, isNoting, onFinish } from './notes';
-import { prototypeOf, spyOn, type Untyped } from './spy';
+import { addNote, type Handover, onFinish } from './notes';
+import { prototypeOf, spyOn } from './spy';
 
 const OBSERVERS = [
   'IntersectionObserver',
@@ -82,19 +82,20 @@ export function watchCallbacks(): void {
   watchObservers();
 }
 
-/** Notes who adds children to a node. An observer tells what a call did; the call gives the stack. */
-export function watchChildren(parent: Node, leak: number): void {
+/** Notes who adds nodes to the DOM. An observer tells what a call did; the call gives the stack. */
+export function watchInsertions(): void {
   const observer = new MutationObserver(() => {});
-  observer.observe(parent, { childList: true });
   onFinish(() => observer.disconnect());
+  const observeTree = (self: Node | Range): void => {
+    const node = self instanceof Range ? self.startContainer : self;
+    if (node.isConnected) observer.observe(node.getRootNode(), { childList: true, subtree: true });
+  };
   const noteInsertions = (): void => {
-    for (const { addedNodes } of isNoting() ? observer.takeRecords() : []) {
-      for (const node of Array.from(addedNodes) as Untyped[]) {
-        addNote({ action: 'added', leak, isLive: () => node.parentNode === parent });
-      }
+    for (const { addedNodes } of observer.takeRecords()) {
+      addedNodes.forEach((item) => noteHandover({ item }, () => true));
     }
   };
   for (const [className, names] of Object.entries(INSERTIONS)) {
-    for (const name of names) spyOn(prototypeOf(className), name, noteInsertions);
+    for (const name of names) spyOn(prototypeOf(className), name, noteInsertions, observeTree);
   }
 }

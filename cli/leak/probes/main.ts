@@ -1,7 +1,7 @@
 // The probes that find who makes a leak grow. They enter a page only once it has a leak.
 import { here, type Place } from './notes';
 
-export { watchCallbacks, watchChildren } from './browser';
+export { watchCallbacks, watchInsertions } from './browser';
 export { finish, items, stopNoting } from './notes';
 export { watchObject, watchProperty } from './objects';
 

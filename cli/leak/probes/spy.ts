@@ -4,23 +4,27 @@ import { onFinish } from './notes';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Untyped = any;
 
-/** Told of a call that has returned. */
-export type Spy = (self: Untyped, args: Untyped[], result: Untyped) => void;
+export type Spy = (self: Untyped, args: Untyped[], result?: Untyped) => void;
 
-/** Follows each call of the method or setter `name` with `spy`, whose failure the app never sees. */
-export function spyOn(owner: object | undefined, name: string, spy: Spy): void {
+function tell(spy: Spy | undefined, self: unknown, args: unknown[], result?: unknown): void {
+  try {
+    spy?.(self ?? globalThis, args, result);
+  } catch {
+    // The app must not see it. The leak is then explained by its allocations.
+  }
+}
+
+/** Tells `after` of each call of the method or setter `name` that returns. */
+export function spyOn(owner: object | undefined, name: string, after: Spy, before?: Spy): void {
   while (owner && !Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner);
   const descriptor = owner && Object.getOwnPropertyDescriptor(owner, name);
   const part = descriptor?.set ? 'set' : 'value';
   if (!descriptor || typeof descriptor[part] !== 'function') return;
   const replacement = new Proxy(descriptor[part], {
     apply(original: Untyped, self: unknown, args: unknown[]): unknown {
+      tell(before, self, args);
       const result = Reflect.apply(original, self, args);
-      try {
-        spy(self ?? globalThis, args, result);
-      } catch {
-        // The leak is then explained by its allocations.
-      }
+      tell(after, self, args, result);
       return result;
     },
   });

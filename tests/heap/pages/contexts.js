@@ -5,8 +5,9 @@ const panel = document.getElementById('panel');
 
 function loadFrame(parent, url) {
   const frame = Object.assign(document.createElement('iframe'), { src: url });
+  const loaded = new Promise((resolve) => (frame.onload = () => resolve(frame)));
   parent.append(frame);
-  return new Promise((resolve) => (frame.onload = () => resolve(frame)));
+  return loaded;
 }
 
 const worker = new Worker('helper.js');

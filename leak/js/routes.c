@@ -1,0 +1,158 @@
+// Searches breadth first from all that a script can name, the most lasting first.
+#include "leak/js/routes.h"
+
+// A debugger lists all of an object's properties to reach one.
+enum { MOST_PROPERTIES = 20000 };
+
+// `from` is 0 for a node that was not reached. At a start it is NO_INDEX, and `label` tells which.
+struct arrival {
+    uint32_t from;
+    uint32_t label;
+};
+
+struct search {
+    const struct owners *owners;
+    struct arrival *arrivals;
+    VEC(uint32_t) queue;
+};
+
+static void arrive(struct search *search, uint32_t node, uint32_t from, uint32_t label)
+{
+    if (node == 0 || search->arrivals[node].from != 0 || !search->owners->reached[node])
+        return;
+    search->arrivals[node] = (struct arrival){from, label};
+    vec_push(&search->queue, node);
+}
+
+static bool is_walkable(const struct owners *owners, uint32_t node, uint32_t edge)
+{
+    const struct snapshot *snapshot = owners->snapshot;
+    enum reference_type type = label_type(snapshot->labels[edge]);
+    enum kind target = owners->kinds.of_node[snapshot->targets[edge]];
+    const char *name = snapshot_edge_name(snapshot, edge);
+    if (type == REFERENCE_WEAK || target == KIND_REALM)
+        return false;
+    switch (owners->kinds.of_node[node]) {
+    case KIND_OBJECT:
+        return type == REFERENCE_PROPERTY || type == REFERENCE_ELEMENT || type == REFERENCE_SHORTCUT ||
+               string_equal(name, "context") || string_equal(name, "table") || string_starts_with(name, "bound_");
+    case KIND_SCOPE:
+        return true;
+    case KIND_MODULE:
+        return target == KIND_STORE;
+    case KIND_STORE:
+        return target != KIND_MODULE && (type != REFERENCE_INTERNAL || meaning_of_name(name) != MEANS_EPHEMERON);
+    case KIND_NATIVE:
+    case KIND_DOCUMENT:
+    case KIND_DOM:
+    case KIND_ATTACHED:
+        return type == REFERENCE_PROPERTY;
+    default:
+        return false;
+    }
+}
+
+static void spread(struct search *search)
+{
+    const struct snapshot *snapshot = search->owners->snapshot;
+    for (size_t next = 0; next < search->queue.count; next++) {
+        uint32_t node = search->queue.items[next];
+        if (snapshot->first_edge[node + 1] - snapshot->first_edge[node] > MOST_PROPERTIES)
+            continue;
+        FOR_EDGES(edge, snapshot, node) {
+            if (search->arrivals[snapshot->targets[edge]].from == 0 && is_walkable(search->owners, node, edge))
+                arrive(search, snapshot->targets[edge], node, snapshot->labels[edge]);
+        }
+    }
+    search->queue.count = 0;
+}
+
+static void start_at_globals(struct search *search)
+{
+    const struct owners *owners = search->owners;
+    const struct snapshot *snapshot = owners->snapshot;
+    for (uint32_t i = 1; i < owners->all.count; i++) {
+        uint32_t realm = owners->places.items[i].node;
+        if (owners->all.items[i].role != ROLE_REALM)
+            continue;
+        arrive(search, snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "global_object"), NO_INDEX, START_GLOBAL);
+        uint32_t scopes = snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "script_context_table");
+        FOR_EDGES(edge, snapshot, scopes) {
+            if (owners->kinds.of_node[snapshot->targets[edge]] == KIND_SCOPE)
+                arrive(search, snapshot->targets[edge], NO_INDEX, START_VARIABLE);
+        }
+    }
+}
+
+static void start_at_browser(struct search *search, uint32_t highest_id)
+{
+    const struct owners *owners = search->owners;
+    const struct snapshot *snapshot = owners->snapshot;
+    for (uint32_t i = 1; i < owners->all.count; i++) {
+        const struct owner *owner = &owners->all.items[i];
+        uint32_t node = owners->places.items[i].node;
+        if (owner->role == ROLE_DOM && owner->id <= highest_id)
+            arrive(search, node, NO_INDEX, START_ELEMENT);
+        if (owner->role != ROLE_BROWSER)
+            continue;
+        FOR_EDGES(edge, snapshot, node) {
+            uint32_t target = snapshot->targets[edge];
+            uint32_t callback = owners->kinds.of_node[target] == KIND_AGENT_FUNCTION
+                                    ? kinds_unwrap(&owners->kinds, target).callback
+                                    : 0;
+            if (snapshot->ids[callback] <= highest_id)
+                arrive(search, callback, NO_INDEX, START_CALLBACK);
+        }
+    }
+}
+
+struct routes routes_find(const struct finder *finder)
+{
+    struct search search = {&finder->owners, memory_new(finder->snapshot.node_count, sizeof(struct arrival))};
+    start_at_globals(&search);
+    spread(&search);
+    start_at_browser(&search, finder->last_first_id);
+    spread(&search);
+    start_at_browser(&search, UINT32_MAX);
+    spread(&search);
+    vec_free(&search.queue);
+    return (struct routes){search.owners, search.arrivals};
+}
+
+static bool is_hidden(enum kind kind)
+{
+    return kind == KIND_STORE || kind == KIND_SCOPE || kind == KIND_MODULE;
+}
+
+struct route routes_to(const struct routes *routes, uint32_t node)
+{
+    struct route route = {0};
+    const uint8_t *kinds = routes->owners->kinds.of_node;
+    const uint32_t none = label_of(REFERENCE_HIDDEN, 0);
+    for (; routes->arrivals[node].from != 0; node = routes->arrivals[node].from) {
+        struct arrival arrival = routes->arrivals[node];
+        if (arrival.from == NO_INDEX) {
+            route.start = arrival.label;
+            if (route.start == START_CALLBACK || route.start == START_ELEMENT)
+                vec_push(&route.steps, (struct route_step){node, none});
+            break;
+        }
+        if (!is_hidden(kinds[node]))
+            vec_push(&route.steps, (struct route_step){node, none});
+        enum reference_type type = label_type(arrival.label);
+        if (route.steps.count > 0 && (type == REFERENCE_PROPERTY || type == REFERENCE_VARIABLE || type == REFERENCE_ELEMENT))
+            vec_last(&route.steps).label = arrival.label;
+    }
+    for (size_t i = 0, j = route.steps.count; i + 1 < j; i++, j--) {
+        struct route_step step = route.steps.items[i];
+        route.steps.items[i] = route.steps.items[j - 1];
+        route.steps.items[j - 1] = step;
+    }
+    return route;
+}
+
+void routes_free(struct routes *routes)
+{
+    free(routes->arrivals);
+    *routes = (struct routes){0};
+}
