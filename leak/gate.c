@@ -8,7 +8,7 @@
 static const struct {
     const char *name;
     double bytes;
-} UNITS[] = {{"", 1},   {"B", 1},    {"K", 1e3},       {"KB", 1e3}, {"KiB", 1 << 10},
+} UNITS[] = {{"", 1},    {"B", 1},    {"K", 1e3},       {"KB", 1e3}, {"KiB", 1 << 10},
              {"M", 1e6}, {"MB", 1e6}, {"MiB", 1 << 20}, {"GB", 1e9}, {"GiB", 1 << 30}};
 
 bool leak_gate_set_budget(struct leak_gate *gate, const char *size, struct error *error)

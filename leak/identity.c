@@ -28,7 +28,8 @@ static struct bytes file_stem(const char *url)
     size_t hex_digits = 0;
     for (; size < name.size && name.data[size] != '.' && name.data[size] != '-'; size++)
         hex_digits += isxdigit(name.data[size]) != 0;
-    bool is_hash = url_has_scheme(url, "blob:") || (hex_digits == size && size >= SHORTEST_BUILD_HASH);
+    bool is_hash =
+        url_has_scheme(url, "blob:") || (hex_digits == size && size >= SHORTEST_BUILD_HASH);
     return (struct bytes){name.data, is_hash ? 0 : size};
 }
 
@@ -41,8 +42,8 @@ static uint64_t hash_frame(const struct frame *frame)
 {
     uint64_t hash = hash_without(hash_file(frame), bytes_of(frame->function), "");
     struct bytes line = excerpt_line(frame->source, frame->line);
-    bool minified = line.size && strstr(frame->source->text, EXCERPT_CUT) &&
-                    !strchr(frame->source->text, '\n');
+    bool minified =
+        line.size && strstr(frame->source->text, EXCERPT_CUT) && !strchr(frame->source->text, '\n');
     // What a formatter may change does not count.
     return minified ? hash : hash_without(hash, line, " \t;,'\"");
 }

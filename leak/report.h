@@ -34,7 +34,7 @@ struct leak_cause {
 // A place in the code that made a leak grow.
 struct leak_stack {
     uint64_t count;
-    uint64_t bytes; // 0 where not known
+    uint64_t bytes;     // 0 where not known
     const char *action; // "added", "replaced", "allocated"; or NULL
     struct stack stack;
     struct leak_cause *cause; // root first
@@ -97,7 +97,7 @@ struct leak_report {
     const char *url;    // NULL for snapshot files
     const char *script; // likewise
     unsigned rounds;
-    unsigned extra_rounds; // run after those, to see whether growth stops
+    unsigned extra_rounds;  // run after those, to see whether growth stops
     VEC(struct leak) leaks; // by rank
     VEC(struct leak_heap) heaps;
     VEC(struct leak_state) states;

@@ -184,7 +184,8 @@ static void add_state(struct reader *reader, const cJSON *value)
     struct leak_state state = {text_at(reader, value, "name")};
     struct buffer png = {0};
     if (base64_decode(&png, bytes_of(json_string_at(value, "screenshot"))) && png.size)
-        state.screenshot = (struct bytes){arena_copy(reader->arena, png.data, png.size, 1), png.size};
+        state.screenshot =
+            (struct bytes){arena_copy(reader->arena, png.data, png.size, 1), png.size};
     buffer_free(&png);
     vec_push(&reader->report->states, state);
 }

@@ -80,7 +80,8 @@ static uint32_t class_name(const struct tokens *tokens, uint32_t constructor)
     for (int seen = 0; seen < MAX_HEAD && token_kind(tokens, at); seen++, at = before(tokens, at)) {
         if (!token_is(tokens, at, "class "))
             continue;
-        bool named = token_kind(tokens, at + 1) == TOKEN_WORD && !token_is(tokens, at + 1, "extends ");
+        bool named =
+            token_kind(tokens, at + 1) == TOKEN_WORD && !token_is(tokens, at + 1, "extends ");
         return named ? at + 1 : given_name(tokens, at - 1);
     }
     return constructor;

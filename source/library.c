@@ -14,9 +14,9 @@ static const char *const LIBRARY_PARTS[] = {
     "//unpkg.com/", "//cdn.jsdelivr.net/", "//cdnjs.cloudflare.com/", "//esm.sh/", "//ga.jspm.io/",
     "//ajax.googleapis.com/", "//code.jquery.com/",
     // The toolchains of C, C++ and Rust.
-    "/usr/include/", "/usr/lib/", "/sysroot/", "/wasi-sysroot/", "/wasi-libc", "wasisdk:",
-    "/emsdk/", "system/lib/", "libc-top-half/", "libc-bottom-half/", "dlmalloc/src/", "/rustc/",
-    "/rust/deps/", "/rustlib/", "cargo/registry/", "cargo/git/", "~lib/"};
+    "/usr/include/", "/usr/lib/", "/sysroot/", "/wasi-sysroot/", "/wasi-libc",
+    "wasisdk:", "/emsdk/", "system/lib/", "libc-top-half/", "libc-bottom-half/", "dlmalloc/src/",
+    "/rustc/", "/rust/deps/", "/rustlib/", "cargo/registry/", "cargo/git/", "~lib/"};
 
 static const char *const RUNTIME_PREFIXES[] = {
     "std::", "core::", "alloc::", "dlmalloc::", "hashbrown::", "wasm_bindgen::", "operator new",

@@ -245,7 +245,8 @@ bool source_map_find(const struct source_map *map, uint32_t line, uint32_t colum
     if (found->position >> 32 != line || found->file == NO_INDEX)
         return false;
     const struct mapped_file *file = &map->files.items[found->file];
-    *origin = (struct origin){file->root, file->path, file->content, file->ignored, found->line, found->column};
+    *origin = (struct origin){file->root,    file->path,  file->content,
+                              file->ignored, found->line, found->column};
     if (found->position == position && found->name != NO_INDEX)
         origin->name = map->names.items[found->name];
     return file->path != NULL;

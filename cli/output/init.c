@@ -76,7 +76,8 @@ static char *url_for_script(const char *target, const char *path)
     size = access(target, F_OK) == 0 ? strlen(target) : size;
     char *name = memory_copy(target, size);
     char *real = realpath(name, NULL);
-    char *folder = string_format("%.*s.", strrchr(path, '/') ? (int)(strrchr(path, '/') - path) + 1 : 0, path);
+    char *folder =
+        string_format("%.*s.", strrchr(path, '/') ? (int)(strrchr(path, '/') - path) + 1 : 0, path);
     char *base = realpath(folder, NULL);
     char *url;
     if (real && base) {
@@ -157,7 +158,8 @@ const struct command INIT_COMMAND = {
         "Opens TARGET, which is a URL, an HTML file or a folder. Go through the app and back to "
         "where you began; then press Done, close the window or press Ctrl-C. Each click, key and "
         "run of typing becomes a step, with a check for the state that it was made in.\n"
-        "To log in or get to a view first, do so and press \"Start the loop here\": the steps until "
+        "To log in or get to a view first, do so and press \"Start the loop here\": the steps "
+        "until "
         "then become the script's setup. Passwords are not recorded.",
     .examples = "wcause init http://localhost:8000\n"
                 "wcause init dist -o editor.loop.js",

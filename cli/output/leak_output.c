@@ -67,8 +67,9 @@ static bool read_result(struct leak_report *report, const char *path, struct err
 static bool read_ignore_file(struct ignore_list *list, const char *path, struct error *error)
 {
     struct buffer text = {0};
-    bool read = file_read_text(path, MAX_IGNORE_FILE_SIZE, &text, error) &&
-                (ignore_list_parse(list, buffer_string(&text), error) || fail_in(error, "%s", path));
+    bool read =
+        file_read_text(path, MAX_IGNORE_FILE_SIZE, &text, error) &&
+        (ignore_list_parse(list, buffer_string(&text), error) || fail_in(error, "%s", path));
     buffer_free(&text);
     return read;
 }

@@ -36,7 +36,8 @@ static bool fetch(struct resources *resources, const char *url, struct buffer *b
         return fail(error, "the limit of %d files or %d MiB was reached", MAX_FETCHES,
                     MAX_FETCHED_SIZE >> 20);
     resources->fetch_count++;
-    return session_fetch(resources->session, url, body, error) && store(resources, url, body, error);
+    return session_fetch(resources->session, url, body, error) &&
+           store(resources, url, body, error);
 }
 
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,

@@ -1,7 +1,8 @@
 // The scripts, source maps, sources and debug files that a page points to.
 //
 // A page chooses these URLs, so they are looked for in three places only: the trace, the URL itself
-// if it is a data: URL, and the browser if it is an http or https one. No local file is ever opened.
+// if it is a data: URL, and the browser if it is an http or https one. No local file is ever
+// opened.
 #pragma once
 
 #include "cli/output/live_scripts.h"

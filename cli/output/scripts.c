@@ -85,14 +85,14 @@ const struct linked_map *scripts_load_map(struct scripts *scripts, const char *u
     struct linked_map *linked = NULL;
     if (map) {
         linked = memory_new(1, sizeof *linked);
-        *linked = (struct linked_map){
-            map, string_copy(url_has_scheme(map_url, "data:") ? url : map_url)};
+        *linked =
+            (struct linked_map){map, string_copy(url_has_scheme(map_url, "data:") ? url : map_url)};
         vec_push(&scripts->maps, linked);
     } else if (!is_library_url(url)) {
         // Packages often point to maps that they do not ship.
         trace_warn(scripts->resources.trace, "%s is shown without its source map, %s: %.*s",
-                   short_url(url).text, short_url(map_url).text,
-                   (int)strcspn(error.message, "\n"), error.message);
+                   short_url(url).text, short_url(map_url).text, (int)strcspn(error.message, "\n"),
+                   error.message);
     }
     free(reference);
     free(map_url);
@@ -140,7 +140,8 @@ static struct bytes mapped_name(struct script *generated, struct position positi
     struct position head =
         lines_position(&generated->lines, (size_t)(name.data - generated->lines.text.data));
     struct origin origin;
-    bool named = source_map_find(generated->map->map, head.line, head.column, &origin) && origin.name;
+    bool named =
+        source_map_find(generated->map->map, head.line, head.column, &origin) && origin.name;
     return bytes_of(named ? origin.name : "");
 }
 
@@ -155,8 +156,9 @@ static struct script *move_to_origin(struct scripts *scripts, const struct linke
     char *url = origin_url(&origin, map->base_url);
     // A dev server serves compiled code under the URL of its source.
     const char *content = !origin.content && string_equal(url, frame->url) ? "" : origin.content;
-    struct script *original = content ? held_text(scripts, (const uint8_t *)content, strlen(content))
-                                      : source_file(scripts, url);
+    struct script *original = content
+                                  ? held_text(scripts, (const uint8_t *)content, strlen(content))
+                                  : source_file(scripts, url);
     frame->url = arena_string(arena, url);
     frame->line = origin.line + 1;
     frame->column = origin.column + 1;
@@ -213,8 +215,7 @@ void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
 
 void scripts_add_source(struct scripts *scripts, struct frame *frame, struct arena *arena)
 {
-    frame->source =
-        lines_excerpt(&source_file(scripts, frame->url)->lines, frame, arena);
+    frame->source = lines_excerpt(&source_file(scripts, frame->url)->lines, frame, arena);
 }
 
 void scripts_free(struct scripts *scripts)

@@ -63,8 +63,8 @@ static void find_glue(struct symbols *symbols, struct known_module *module,
         size_t before = tried.texts.count;
         if (frame->module || !*frame->url || names_intern(&tried, bytes_of(frame->url)) < before)
             continue;
-        module->symbols.export_names =
-            glue_export_names(scripts_tokens(&symbols->scripts, frame->url), &module->symbols.module);
+        module->symbols.export_names = glue_export_names(
+            scripts_tokens(&symbols->scripts, frame->url), &module->symbols.module);
     }
     names_free(&tried);
 }
@@ -88,7 +88,8 @@ static struct known_module load_module(struct symbols *symbols, uint64_t hash)
 {
     const struct trace_context *context = NULL;
     struct trace_module record = find_record(symbols->trace, hash, &context);
-    struct known_module module = {.url = url_is_web(record.url) || !context ? record.url : context->url};
+    struct known_module module = {.url = url_is_web(record.url) || !context ? record.url
+                                                                            : context->url};
     struct bytes bytes = trace_module_bytes(symbols->trace, hash);
     if (!bytes.data)
         return module;
@@ -167,7 +168,8 @@ static struct stack resolve_anew(struct symbols *symbols, const struct frame *ra
 
 static struct stack resolve_frame(struct symbols *symbols, const struct frame *raw)
 {
-    uint64_t hash = hash_combine(hash_bytes(bytes_of(raw->url)), hash_bytes(bytes_of(raw->function)));
+    uint64_t hash =
+        hash_combine(hash_bytes(bytes_of(raw->url)), hash_bytes(bytes_of(raw->function)));
     hash = hash_combine(hash, (uint64_t)raw->line << 32 | raw->column);
     hash = hash_combine(hash, (uint64_t)raw->index << 32 | raw->offset);
     hash = hash_combine(hash, raw->module_hash);

@@ -21,16 +21,17 @@ static const struct {
                 "    find(selector)?.dispatchEvent(new Event(type, { bubbles: true }));\n"
                 "  }\n"
                 "}\n"},
-    {"clickAt(", "function clickAt(selector, x, y) {\n"
-                 "  find(selector).scrollIntoViewIfNeeded();\n"
-                 "  for (let at = find(selector); at; at = at.ownerDocument.defaultView.frameElement) {\n"
-                 "    const box = at.getBoundingClientRect();\n"
-                 "    const isFrame = at.localName === 'iframe';\n"
-                 "    x += box.left + (isFrame ? at.clientLeft : 0);\n"
-                 "    y += box.top + (isFrame ? at.clientTop : 0);\n"
-                 "  }\n"
-                 "  return wcause.click(x, y);\n"
-                 "}\n"},
+    {"clickAt(",
+     "function clickAt(selector, x, y) {\n"
+     "  find(selector).scrollIntoViewIfNeeded();\n"
+     "  for (let at = find(selector); at; at = at.ownerDocument.defaultView.frameElement) {\n"
+     "    const box = at.getBoundingClientRect();\n"
+     "    const isFrame = at.localName === 'iframe';\n"
+     "    x += box.left + (isFrame ? at.clientLeft : 0);\n"
+     "    y += box.top + (isFrame ? at.clientTop : 0);\n"
+     "  }\n"
+     "  return wcause.click(x, y);\n"
+     "}\n"},
 };
 
 static const char FIND[] = "const find = (selector) => document.querySelector(selector);\n";
@@ -38,7 +39,8 @@ static const char FIND_DEEP[] =
     "// \" >>> \" steps into a shadow root or a frame.\n"
     "const inside = (node) => node?.shadowRoot ?? node?.contentDocument ?? node;\n"
     "const find = (selector) =>\n"
-    "  selector.split(' >>> ').reduce((node, part) => inside(node)?.querySelector(part), document);\n";
+    "  selector.split(' >>> ').reduce((node, part) => inside(node)?.querySelector(part), "
+    "document);\n";
 
 static void add_step(struct trip *trip, const cJSON *message)
 {
@@ -72,8 +74,8 @@ void trip_add(struct trip *trip, const cJSON *message)
         names_intern(&trip->warnings, bytes_of(json_string_at(message, "warning")));
     if (string_equal(kind, "restart"))
         trip->setup_count = trip->steps.count;
-    trip->reloaded = trip->steps.count > trip->setup_count &&
-                      (trip->reloaded || string_equal(kind, "loaded"));
+    trip->reloaded =
+        trip->steps.count > trip->setup_count && (trip->reloaded || string_equal(kind, "loaded"));
     trip->done = string_equal(kind, "done");
 }
 
@@ -121,8 +123,9 @@ static void write_check(const struct trip *trip, size_t index, struct buffer *sc
     const char *fact = chosen == NO_INDEX ? "" : names_text(&trip->facts, chosen);
     if (string_equal(fact, step->ready))
         fact = "";
-    buffer_printf(script, "    check: () => %s%s%s%s,\n", *fact && come == NO_INDEX ? "!" : "", fact,
-                  *fact && *step->ready ? " && " : "", *fact || *step->ready ? step->ready : "true");
+    buffer_printf(script, "    check: () => %s%s%s%s,\n", *fact && come == NO_INDEX ? "!" : "",
+                  fact, *fact && *step->ready ? " && " : "",
+                  *fact || *step->ready ? step->ready : "true");
 }
 
 static void write_steps(struct trip *trip, const char *phase, size_t first, size_t end,
@@ -150,14 +153,16 @@ static void add_warnings(struct trip *trip)
     const struct trip_step *first = &trip->steps.items[trip->setup_count];
     struct page_state last = last_state(trip);
     uint32_t ready = names_find(&trip->facts, bytes_of(first->ready));
-    bool lost_first = first->before.count && string_starts_with(
-        names_text(&trip->facts, first->before.facts[0]), "find(") && !holds(last, first->before.facts[0]);
+    bool lost_first =
+        first->before.count &&
+        string_starts_with(names_text(&trip->facts, first->before.facts[0]), "find(") &&
+        !holds(last, first->before.facts[0]);
     if (lost_first || (holds(first->before, ready) && !holds(last, ready)))
         names_intern(&trip->warnings, bytes_of("the page did not end in the state that it began "
-                                                "in, so the loop may not go round twice"));
+                                               "in, so the loop may not go round twice"));
     if (trip->reloaded)
         names_intern(&trip->warnings, bytes_of("the round trip loads a new document, which starts "
-                                                "a new heap: such a loop cannot show growth"));
+                                               "a new heap: such a loop cannot show growth"));
 }
 
 void trip_write(struct trip *trip, const char *url, struct buffer *script)

@@ -27,7 +27,7 @@ document.querySelector('#open').addEventListener('click', function openNote() {
   new TextEncoder().encodeInto(`${TEXT}\0`, new Uint8Array(wasm.memory.buffer, input));
   note = wasm.note_open(input, WIDTH);
   const lines = [];
-  for (let line; (line = wasm.note_line(note, lines.length)); ) lines.push(readString(line));
+  for (let line; (line = wasm.note_line(note, lines.length));) lines.push(readString(line));
   document.querySelector('#text').textContent = lines.join('\n');
   showNote(true);
 });

@@ -13,7 +13,9 @@ before(() => execFileSync(path.join(root, 'examples/build'), [folder]));
 
 function leaksOf(name, query, status) {
   const page = path.join(folder, name, `index.html${query}`);
-  return wcauseJson(['leak', path.join(folder, name, 'loop.js'), '--url', page, ...BRIEF], { status });
+  return wcauseJson(['leak', path.join(folder, name, 'loop.js'), '--url', page, ...BRIEF], {
+    status,
+  });
 }
 
 function assertBlames({ culprit, stacks }, file, name, code) {
@@ -27,13 +29,19 @@ test('orders: the cache that is never hit ranks first, with a picture of each st
   const { leaks, states } = await leaksOf('orders', '', 1);
   assert.equal(leaks[0].space, 'js');
   assertBlames(leaks[0], 'orders/app.js', 'cachedQuery', /cache\.set/);
-  assert.deepEqual(states.map((state) => state.name), ['home', 'report']);
+  assert.deepEqual(
+    states.map((state) => state.name),
+    ['home', 'report'],
+  );
   assert.notEqual(states[0].screenshot, states[1].screenshot);
 });
 
 test('notes: the lost lines are traced to their malloc in C', async () => {
   const { leaks, sources } = await leaksOf('notes', '', 1);
-  assert.deepEqual(leaks.map((leak) => [leak.space, leak.items_per_round]), [['wasm', 6]]);
+  assert.deepEqual(
+    leaks.map((leak) => [leak.space, leak.items_per_round]),
+    [['wasm', 6]],
+  );
   assertBlames(leaks[0], 'notes/notes.c', 'add_line', /malloc/);
   assert.ok(sources.some(({ text }) => text.includes('malloc(size + 1)')));
 });
@@ -50,5 +58,8 @@ test('orders: why leads from a call into SQLite back to the click', async () => 
   await wcause(['record', '--headless', '--script', script, '--rounds', '1', '-o', trace]);
   const { nodes } = await wcauseJson(['graph', trace]);
   const query = nodes.findLast((node) => node.wasm.length > 0);
-  assert.match((await wcause(['why', trace, String(query.id)])).stdout, /click on button#open[^]*app\.js/);
+  assert.match(
+    (await wcause(['why', trace, String(query.id)])).stdout,
+    /click on button#open[^]*app\.js/,
+  );
 });

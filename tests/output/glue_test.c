@@ -7,8 +7,10 @@
 static void assert_names(const char *script, const char *expected)
 {
     struct wasm_export exports[] = {
-        {bytes_of("a"), WASM_MEMORY},   {bytes_of("b"), WASM_FUNCTION},
-        {bytes_of("c"), WASM_FUNCTION}, {bytes_of("Xd"), WASM_FUNCTION},
+        {bytes_of("a"), WASM_MEMORY},
+        {bytes_of("b"), WASM_FUNCTION},
+        {bytes_of("c"), WASM_FUNCTION},
+        {bytes_of("Xd"), WASM_FUNCTION},
     };
     struct wasm_module module = {.exports = {exports, LENGTH_OF(exports)}};
     struct tokens tokens = tokens_of(bytes_of(script));
@@ -27,7 +29,8 @@ static void assert_names(const char *script, const char *expected)
 
 TEST(each_form_of_glue_gives_the_names)
 {
-    assert_names("m=Z.a;f._open=x=>(f._open=Z.b)(x);f._free=Z.c;var q=x=>(q=Z.Xd)(x)", "open;free;;");
+    assert_names("m=Z.a;f._open=x=>(f._open=Z.b)(x);f._free=Z.c;var q=x=>(q=Z.Xd)(x)",
+                 "open;free;;");
     assert_names("_open=Module['_open']=wasmExports['b'];_free=wasmExports[\"c\"];"
                  "dynCall_vi=wasmExports['Xd']",
                  "open;free;dynCall_vi;");

@@ -76,17 +76,25 @@ test('the script repeats clicks, typing and keys in every round', async () => {
   assert.match(stderr, /a password was not recorded[^]*Next: wcause leak loop\.js/);
   assert.doesNotMatch(fs.readFileSync(path.join(cwd, 'loop.js'), 'utf8') + stderr, /hunter/);
 
-  await wcause(['record', '--headless', '--script', 'loop.js', '--rounds', '2', '-o', 'trace.bin'], { cwd });
+  await wcause(
+    ['record', '--headless', '--script', 'loop.js', '--rounds', '2', '-o', 'trace.bin'],
+    { cwd },
+  );
   const { nodes } = await wcauseJson(['graph', 'trace.bin'], { cwd });
   const done = nodes.flatMap((node) => node.marks).map((mark) => mark.replace('did ', ''));
   const round = ['T', 'choose b', 'canvas 150,20 true', 'shadow', 'frame', `close it's "é"\\`];
   assert.deepEqual(done, ['enter', ...round, ...round]);
 
-  assert.match((await wcause(['init', 'site'], { cwd, status: 2 })).stderr, /loop\.js is there already/);
+  assert.match(
+    (await wcause(['init', 'site'], { cwd, status: 2 })).stderr,
+    /loop\.js is there already/,
+  );
 });
 
 test('Ctrl-C keeps the steps, and a trip that does not return gets a warning', async () => {
-  const cwd = folderWith({ 'index.html': '<button id="go" onclick="this.hidden = true">Go</button>' });
+  const cwd = folderWith({
+    'index.html': '<button id="go" onclick="this.hidden = true">Go</button>',
+  });
   const { status, stderr } = await init(cwd, 'index.html', async (page, run) => {
     await page.click('#go');
     await page.keyboard.press('Enter');

@@ -29,7 +29,11 @@ const tags = () => page.$$eval('*', (elements) => elements.map((element) => elem
 
 test('the first screen says what to fix, and where', async () => {
   await open(saved(result()));
-  const expected = { '.badge.first': /Fix first/, '.where': /totalFor at src\/my app\.js:30/, '.here': /db\.prepare/ };
+  const expected = {
+    '.badge.first': /Fix first/,
+    '.where': /totalFor at src\/my app\.js:30/,
+    '.here': /db\.prepare/,
+  };
   for (const [selector, text] of Object.entries(expected)) {
     const element = page.locator(selector).first();
     const box = await element.boundingBox();
@@ -43,9 +47,14 @@ test('it has the ranking, the charts, the holders, the cause and the states', as
   await open(saved(result()));
   assert.deepEqual(await page.locator('nav li .number').allInnerTexts(), ['7.2 KB', '253 B']);
   assert.equal(await page.locator('#heaps svg').count(), 2);
-  const heights = await page.$$eval('#leak-1 circle', (dots) => dots.map((dot) => dot.cy.baseVal.value));
+  const heights = await page.$$eval('#leak-1 circle', (dots) =>
+    dots.map((dot) => dot.cy.baseVal.value),
+  );
   assert.ok(heights.length === 4 && heights.every((y, i) => i === 0 || y < heights[i - 1]));
-  assert.match(await page.innerText('#leak-2 .holders'), /Window\s+cache\s+Map\s+\+4 entries a round/);
+  assert.match(
+    await page.innerText('#leak-2 .holders'),
+    /Window\s+cache\s+Map\s+\+4 entries a round/,
+  );
   assert.match(await page.innerText('#leak-1 .cause'), /click on button#open[^]*setTimeout/);
   assert.equal(await page.$eval('#states img', (image) => image.naturalWidth), 1);
 });
@@ -79,17 +88,28 @@ test('text from a page adds no element, and makes no request', async () => {
   const plain = await tags();
   await open(hostileFile());
   assert.deepEqual(await tags(), plain);
-  for (const selector of ['.where', '.here', '.cause', '#leak-2 .holders', '#heaps', '#states', 'header']) {
+  for (const selector of [
+    '.where',
+    '.here',
+    '.cause',
+    '#leak-2 .holders',
+    '#heaps',
+    '#states',
+    'header',
+  ]) {
     assert.ok((await page.textContent(selector)).includes(HOSTILE), selector);
   }
   assert.deepEqual(noise, []);
 });
 
 async function junit(file, extra, status) {
-  const { stdout } = await wcause(['leak', '--from', file, '--format', 'junit', ...extra], { status });
+  const { stdout } = await wcause(['leak', '--from', file, '--format', 'junit', ...extra], {
+    status,
+  });
   return page.evaluate((xml) => {
     const parsed = new DOMParser().parseFromString(xml, 'application/xml');
-    const attributes = (element) => Object.fromEntries([...element.attributes].map((a) => [a.name, a.value]));
+    const attributes = (element) =>
+      Object.fromEntries([...element.attributes].map((a) => [a.name, a.value]));
     return {
       error: parsed.querySelector('parsererror')?.textContent,
       suite: attributes(parsed.querySelector('testsuite')),
@@ -107,12 +127,18 @@ test('JUnit has a case for each leak, and stays well-formed', async () => {
   const { error, suite, cases } = await junit(hostileFile(), ignore, 1);
   assert.equal(error, undefined);
   assert.deepEqual([suite.tests, suite.failures, suite.skipped], ['2', '1', '1']);
-  assert.deepEqual(cases.map((one) => one.outcome), ['failure', 'skipped']);
+  assert.deepEqual(
+    cases.map((one) => one.outcome),
+    ['failure', 'skipped'],
+  );
   assert.deepEqual([cases[0].file, cases[0].line], ['src/my app.js', '30']);
   assert.ok(cases[0].name.includes(HOSTILE) && cases[0].details.includes(HOSTILE));
 });
 
 test('a clean run is one passing case, not an empty suite', async () => {
   const { suite, cases } = await junit(saved({ ...result(), leaks: [] }), [], 0);
-  assert.deepEqual([suite.tests, suite.failures, cases.length, cases[0].outcome], ['1', '0', 1, undefined]);
+  assert.deepEqual(
+    [suite.tests, suite.failures, cases.length, cases[0].outcome],
+    ['1', '0', 1, undefined],
+  );
 });

@@ -2,12 +2,24 @@
 import path from 'node:path';
 import { folderWith } from '../support/wcause.mjs';
 
-const PIXEL = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
+const PIXEL =
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
 
 export function result(text = '') {
   const site = 'http://127.0.0.1:4000/';
-  const culprit = { function: `totalFor${text}`, url: `${site}src/my%20app.js`, line: 30, column: 19 };
-  const prepare = { function: 'prepare', url: `${site}node_modules/db/db.js`, line: 1, column: 9, library: true };
+  const culprit = {
+    function: `totalFor${text}`,
+    url: `${site}src/my%20app.js`,
+    line: 30,
+    column: 19,
+  };
+  const prepare = {
+    function: 'prepare',
+    url: `${site}node_modules/db/db.js`,
+    line: 1,
+    column: 9,
+    library: true,
+  };
   const cause = [
     { kind: 'input', label: `click on button#open${text}` },
     { kind: `timer${text}`, label: 'setTimeout' },
@@ -15,7 +27,11 @@ export function result(text = '') {
   const allocation = (index) => ({
     count: 16,
     bytes: 3600,
-    frames: [{ function: '', module: `db.wasm${text}`, index, offset: index * 16, library: true }, prepare, culprit],
+    frames: [
+      { function: '', module: `db.wasm${text}`, index, offset: index * 16, library: true },
+      prepare,
+      culprit,
+    ],
     cause,
   });
   const series = (step) => [0, 1, 2, 3].map((round) => 100_000 + round * step);
@@ -68,7 +84,14 @@ export function result(text = '') {
       { name: `go.wasm${text}`, space: 'wasm', tracked: false, bytes_by_round: series(0) },
     ],
     sources: [
-      { url: culprit.url, line: 30, column: 19, first_line: 29, caret: 19, text: `{\n  const rows = db.prepare(sql);${text}\n}` },
+      {
+        url: culprit.url,
+        line: 30,
+        column: 19,
+        first_line: 29,
+        caret: 19,
+        text: `{\n  const rows = db.prepare(sql);${text}\n}`,
+      },
     ],
     states: [{ name: `home${text}`, screenshot: PIXEL }],
   };

@@ -15,7 +15,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct leak_report report = {0};
     struct leak_gate gate = {0};
     FILE *sink = fopen("/dev/null", "w");
-    if (leak_report_read(&report, input, &error) && leak_report_read(&gate.baseline, input, &error)) {
+    if (leak_report_read(&report, input, &error) &&
+        leak_report_read(&gate.baseline, input, &error)) {
         for (size_t i = 0; i < LENGTH_OF(writers); i++)
             writers[i](sink, &report, &(struct leak_view){false, "web"});
         leak_report_identify(&report);

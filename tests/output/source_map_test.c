@@ -89,8 +89,9 @@ TEST(a_section_shifts_the_columns_of_its_first_line_only)
 
 TEST(a_guard_line_null_sources_and_half_a_surrogate_pair_are_taken)
 {
-    static const char JSON[] = ")]}'\n{\"version\":3,\"sources\":[null,\"a\"],\"mappings\":"
-                               "\"AAAA,CCAA\",\"sourcesContent\":[null,\"\\ud800 \\ud83d\\ude00\"]}";
+    static const char JSON[] =
+        ")]}'\n{\"version\":3,\"sources\":[null,\"a\"],\"mappings\":"
+        "\"AAAA,CCAA\",\"sourcesContent\":[null,\"\\ud800 \\ud83d\\ude00\"]}";
     struct error error;
     struct source_map *map = source_map_parse(bytes_of(JSON), &error);
     struct origin origin;

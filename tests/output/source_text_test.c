@@ -9,11 +9,16 @@
 TEST(references_resolve_as_in_rfc_3986)
 {
     static const char *const examples[][2] = {
-        {"g", "http://a/b/c/g"},         {"./g/", "http://a/b/c/g/"},
-        {"/g", "http://a/g"},            {"//g", "http://g"},
-        {"?y", "http://a/b/c/d;p?y"},    {"g?y#s", "http://a/b/c/g?y"},
-        {"../..", "http://a/"},          {"../../../g", "http://a/g"},
-        {"g..", "http://a/b/c/g.."},     {"g/../h", "http://a/b/c/h"},
+        {"g", "http://a/b/c/g"},
+        {"./g/", "http://a/b/c/g/"},
+        {"/g", "http://a/g"},
+        {"//g", "http://g"},
+        {"?y", "http://a/b/c/d;p?y"},
+        {"g?y#s", "http://a/b/c/g?y"},
+        {"../..", "http://a/"},
+        {"../../../g", "http://a/g"},
+        {"g..", "http://a/b/c/g.."},
+        {"g/../h", "http://a/b/c/h"},
         {"https://u:p@h/x", "https://h/x"},
     };
     for (size_t i = 0; i < LENGTH_OF(examples); i++) {
@@ -36,7 +41,8 @@ TEST(a_data_url_is_base64_or_percent_encoded)
 TEST(an_excerpt_counts_lines_and_columns_as_engines_do)
 {
     struct arena arena = {0};
-    struct lines lines = lines_of(bytes_of("\xef\xbb\xbfone\r\ntwo\rthree\xe2\x80\xa8'😀é' + go()\n"));
+    struct lines lines =
+        lines_of(bytes_of("\xef\xbb\xbfone\r\ntwo\rthree\xe2\x80\xa8'😀é' + go()\n"));
     struct frame frame = {.line = 4, .column = 9};
     frame.source = lines_excerpt(&lines, &frame, &arena);
     assert_string_equal(frame.source->text, "one\ntwo\nthree\n'😀é' + go()");

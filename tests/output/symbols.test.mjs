@@ -23,10 +23,18 @@ startWork(NAME);
 
 function bundle(name, ...flags) {
   const cwd = folderWith({ 'src/jobs.ts': TYPESCRIPT });
-  const options = ['--bundle', '--minify', '--log-level=error', `--define:NAME="${name}"`, ...flags];
+  const options = [
+    '--bundle',
+    '--minify',
+    '--log-level=error',
+    `--define:NAME="${name}"`,
+    ...flags,
+  ];
   execFileSync('esbuild', ['src/jobs.ts', `--outfile=${name}.js`, ...options], { cwd });
   const names = fs.readdirSync(cwd).filter((file) => file !== 'src');
-  return Object.fromEntries(names.map((file) => [file, fs.readFileSync(path.join(cwd, file), 'utf8')]));
+  return Object.fromEntries(
+    names.map((file) => [file, fs.readFileSync(path.join(cwd, file), 'utf8')]),
+  );
 }
 
 const withoutLink = (script) => script.replace(/\/\/# sourceMappingURL.*\n/, '');
@@ -45,10 +53,16 @@ let stackSize = 65536;
 // Each module has a stack of another size, since an engine takes equal modules for one.
 function compile(...flags) {
   const cwd = folderWith({ 'shapes.cpp': fs.readFileSync(SHAPES) });
-  const clang = (...options) => execFileSync('clang', ['--target=wasm32', '-w', ...options], { cwd });
+  const clang = (...options) =>
+    execFileSync('clang', ['--target=wasm32', '-w', ...options], { cwd });
   // Linking is a step of its own, since with -O1 clang would run any wasm-opt that is on PATH.
   clang('-O1', ...flags, '-c', 'shapes.cpp');
-  clang('-nostdlib', `-Wl,--no-entry,--allow-undefined,-z,stack-size=${(stackSize += 16)}`, ...flags, 'shapes.o');
+  clang(
+    '-nostdlib',
+    `-Wl,--no-entry,--allow-undefined,-z,stack-size=${(stackSize += 16)}`,
+    ...flags,
+    'shapes.o',
+  );
   return fs.readFileSync(path.join(cwd, 'a.out'));
 }
 
@@ -70,7 +84,10 @@ function modules(secretFolder) {
   // The call to the import is the only "call 0" in the module.
   const call = mapped.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
   const mappings = `AAAA,${vlq(call)}AEG,CAEA`;
-  fs.writeFileSync(path.join(secretFolder, 'debug.wasm'), compile('-g', `-fdebug-prefix-map=/=/${SECRET}/`));
+  fs.writeFileSync(
+    path.join(secretFolder, 'debug.wasm'),
+    compile('-g', `-fdebug-prefix-map=/=/${SECRET}/`),
+  );
   return {
     'dwarf4.wasm': compile('-gdwarf-4', '-fdebug-compilation-dir=.'),
     'dwarf5.wasm': compile('-gdwarf-5', '-fdebug-compilation-dir=.'),
@@ -89,7 +106,8 @@ function modules(secretFolder) {
 function scripts(secretFolder) {
   const map = { version: 3, sources: [SECRET], sourcesContent: [SECRET], mappings: 'AAAA' };
   fs.writeFileSync(path.join(secretFolder, 'secret.map'), JSON.stringify(map));
-  const plain = (name, link) => `setTimeout(() => performance.mark('${name}'));\n//# sourceMappingURL=${link}`;
+  const plain = (name, link) =>
+    `setTimeout(() => performance.mark('${name}'));\n//# sourceMappingURL=${link}`;
   const header = bundle('header', '--sourcemap');
   return {
     ...bundle('external', '--sourcemap'),
@@ -97,7 +115,8 @@ function scripts(secretFolder) {
     ...bundle('bare', '--sourcemap', '--sources-content=false', '--source-root=nowhere'),
     ...indexed(),
     ...header,
-    'header.js': (_, reply) => reply.setHeader('SourceMap', 'header.js.map').end(withoutLink(header['header.js'])),
+    'header.js': (_, reply) =>
+      reply.setHeader('SourceMap', 'header.js.map').end(withoutLink(header['header.js'])),
     'evaluated.js': `eval(${JSON.stringify(
       `${bundle('evaluated', '--sourcemap=inline')['evaluated.js']}//# sourceURL=webpack-internal:///./jobs.js`,
     )})`,
@@ -105,14 +124,20 @@ function scripts(secretFolder) {
     'file-url.js': plain('file-url', `file://${secretFolder}/secret.map`),
     'file-path.js': plain('file-path', `${secretFolder}/secret.map`),
     'file-source.js': plain('file-source', 'file-source.map'),
-    'file-source.map': JSON.stringify({ version: 3, sources: [`file://${secretFolder}/shapes.cpp`], mappings: 'AAAA' }),
+    'file-source.map': JSON.stringify({
+      version: 3,
+      sources: [`file://${secretFolder}/shapes.cpp`],
+      mappings: 'AAAA',
+    }),
   };
 }
 
 function page(files) {
   const named = (extension) => Object.keys(files).filter((name) => name.endsWith(extension));
   return `<!doctype html>
-    ${named('.js').map((name) => `<script src="${name}"></script>`).join('')}
+    ${named('.js')
+      .map((name) => `<script src="${name}"></script>`)
+      .join('')}
     <script>${bundle('embedded', '--sourcemap=inline')['embedded.js']}</script>
     <script type="module">
       for (const name of ${JSON.stringify(named('.wasm'))}) {
@@ -142,14 +167,21 @@ function framesOf(mark) {
 
 const place = (frame) => `${frame.function} ${path.basename(frame.url ?? '')}:${frame.line}`;
 const wasmFrames = (mark) => framesOf(mark).filter((frame) => frame.module);
-const lineOf = (comment) => fs.readFileSync(SHAPES, 'utf8').split('\n').findIndex((line) => line.endsWith(comment)) + 1;
+const lineOf = (comment) =>
+  fs
+    .readFileSync(SHAPES, 'utf8')
+    .split('\n')
+    .findIndex((line) => line.endsWith(comment)) + 1;
 
 for (const name of ['external', 'inline', 'indexed', 'header', 'evaluated', 'embedded']) {
   test(`a source map gives the original functions and lines: ${name}`, async () => {
     const frames = framesOf(name).slice(0, 2);
     assert.deepEqual(frames.map(place), ['enqueueJob jobs.ts:5', 'startWork jobs.ts:9']);
     assert.equal(frames[0].column, 5);
-    assert.match((await wcause(['why', trace, `mark:${name}`])).stdout, /5 \| setTimeout\(\(\) => perf/);
+    assert.match(
+      (await wcause(['why', trace, `mark:${name}`])).stdout,
+      /5 \| setTimeout\(\(\) => perf/,
+    );
   });
 }
 

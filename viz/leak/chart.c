@@ -88,8 +88,8 @@ static void write_data(FILE *stream, const struct plot *plot)
     for (size_t i = 0; i < plot->series.count; i++)
         html_printf(stream,
                     "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\"><title>Round %zu: %s</title></circle>",
-                    x_of(plot, i), y_of(plot, change_at(plot->series, i)), round_of(plot->series, i),
-                    in_count(plot->series.bytes[i], "byte").text);
+                    x_of(plot, i), y_of(plot, change_at(plot->series, i)),
+                    round_of(plot->series, i), in_count(plot->series.bytes[i], "byte").text);
 }
 
 void write_chart(FILE *stream, struct series series)

@@ -3,9 +3,9 @@
 
 #include "base/text.h"
 #include "source/place.h"
+#include "viz/html/stack_html.h"
 #include "viz/leak/chart.h"
 #include "viz/leak/formats.h"
-#include "viz/html/stack_html.h"
 #include "viz/leak/wording.h"
 #include "viz/units.h"
 
@@ -75,8 +75,8 @@ static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bo
         return;
     const struct leak_stack *stack = leak_main_stack(leak);
     html_printf(stream, "<p class=\"where\">%s <code>%s</code> at <code title=\"%s\">%s</code>",
-                leak_deed(leak).text,
-                frame_name(culprit).text, culprit->url, frame_place(culprit).text);
+                leak_deed(leak).text, frame_name(culprit).text, culprit->url,
+                frame_place(culprit).text);
     if (stack->cause_count)
         html_printf(stream, ", after <b>%s</b>", stack->cause[0].label);
     fputs("</p>\n", stream);
@@ -205,7 +205,8 @@ static void write_states(FILE *stream, const struct leak_report *report)
         base64_encode(&png, state->screenshot);
         html_printf(stream, "<figure><figcaption><b>%zu. %s</b></figcaption>", i + 1, state->name);
         if (png.size)
-            html_printf(stream, "<img alt=\"The page in state %zu\" src=\"data:image/png;base64,%s\">",
+            html_printf(stream,
+                        "<img alt=\"The page in state %zu\" src=\"data:image/png;base64,%s\">",
                         i + 1, buffer_string(&png));
         fputs("</figure>\n", stream);
         buffer_free(&png);

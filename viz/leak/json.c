@@ -19,7 +19,8 @@ static void write_optional(struct json *json, const char *key, const char *text)
         json_string(json, key, text);
 }
 
-static void write_strings(struct json *json, const char *key, const char *const *texts, size_t count)
+static void write_strings(struct json *json, const char *key, const char *const *texts,
+                          size_t count)
 {
     json_open_array(json, key);
     for (size_t i = 0; i < count; i++)
@@ -85,7 +86,8 @@ static void write_leak(struct json *json, const struct leak *leak, size_t rank)
 
     json_open_array(json, "holders");
     for (size_t i = 0; i < leak->holder_count; i++)
-        write_pair(json, "reference", leak->holders[i].reference, "object", leak->holders[i].object);
+        write_pair(json, "reference", leak->holders[i].reference, "object",
+                   leak->holders[i].object);
     json_close_array(json);
     json_open_array(json, "stacks");
     for (size_t i = 0; i < leak->stack_count; i++)

@@ -101,8 +101,8 @@ struct sentence leak_summary(const struct leak *leak)
     struct sentence sentence = leak_rate(leak);
     const struct frame *culprit = leak_culprit(leak);
     if (culprit)
-        add(&sentence, ", %s %s (%s)", leak_deed(leak).text,
-            frame_name(culprit).text, frame_place(culprit).text);
+        add(&sentence, ", %s %s (%s)", leak_deed(leak).text, frame_name(culprit).text,
+            frame_place(culprit).text);
     else if (leak->path_count)
         add(&sentence, ", at %s", leak->paths[0]);
     const struct leak_stack *stack = leak_main_stack(leak);
@@ -116,7 +116,8 @@ struct sentence group_weight(const struct stack_group *group)
     struct sentence sentence = {0};
     if (group->stack.action)
         add(&sentence, "%s ", group->stack.action);
-    add(&sentence, "%s", group->stack.count == 1 ? "once" : in_count(group->stack.count, "time").text);
+    add(&sentence, "%s",
+        group->stack.count == 1 ? "once" : in_count(group->stack.count, "time").text);
     if (group->stack.bytes)
         add(&sentence, ", %s", in_bytes((double)group->stack.bytes).text);
     if (group->size > 1)
@@ -173,7 +174,8 @@ struct sentence report_gate(const struct leak_report *report)
         add(&clauses, "; %zu gone since the baseline", report->fixed_count);
     if (report->budget > 0)
         add(&clauses, "; %s a round is %s the budget of %s",
-            in_bytes(leak_report_growth(report, failing ? VERDICT_FAILS : VERDICT_WITHIN_BUDGET)).text,
+            in_bytes(leak_report_growth(report, failing ? VERDICT_FAILS : VERDICT_WITHIN_BUDGET))
+                .text,
             failing ? "over" : "within", in_bytes(report->budget).text);
 
     struct sentence sentence = {0};

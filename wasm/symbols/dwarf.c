@@ -150,7 +150,8 @@ static struct frame place_in(Dwarf_Die *unit, const char *path, uint32_t line, u
     const char *folder = dwarf_formstring(dwarf_attr(unit, DW_AT_comp_dir, &attribute));
     bool whole = !folder || !*folder || *path == '/' || strchr(path, ':') ||
                  string_starts_with(path, folder);
-    const char *url = whole ? arena_string(arena, path) : arena_format(arena, "%s/%s", folder, path);
+    const char *url =
+        whole ? arena_string(arena, path) : arena_format(arena, "%s/%s", folder, path);
     return (struct frame){"", url, line, column};
 }
 

@@ -9,7 +9,8 @@ enum { MAX_INLINED_CALLS = 32 };
 struct debug_info;
 
 // Copies what it needs from the module. The caller calls debug_info_free.
-struct debug_info *debug_info_read(const struct wasm_module *module, struct error *error) MUST_CHECK;
+struct debug_info *debug_info_read(const struct wasm_module *module, struct error *error)
+    MUST_CHECK;
 
 // The calls that are inlined at an address, which counts from the start of the code section's
 // contents, and then the function that they are in. Each has its `function`, `url` (a path), `line`

@@ -59,8 +59,9 @@ void elf_image_build(struct buffer *image, const struct wasm_module *module)
     append_section_header(image, 0, SHT_NULL, 0, 0);
     size_t offset = sizeof(Elf32_Ehdr) + count * sizeof(Elf32_Shdr);
     for (size_t i = NAMES_SECTION; i < count; offset += contents[i++].size + 1)
-        append_section_header(image, name_offsets[i], i == NAMES_SECTION ? SHT_STRTAB : SHT_PROGBITS,
-                              offset, contents[i].size);
+        append_section_header(image, name_offsets[i],
+                              i == NAMES_SECTION ? SHT_STRTAB : SHT_PROGBITS, offset,
+                              contents[i].size);
     // libdw trusts a string to end, so each section has a NUL after it.
     for (size_t i = NAMES_SECTION; i < count; i++) {
         buffer_append(image, contents[i].data, contents[i].size);

@@ -84,7 +84,8 @@ static uint64_t likeliest_holder(const bindings *found, size_t *export_count)
     *export_count = 0;
     for (uint32_t i = 0; i < found->count; i++) {
         struct binding binding = found->items[i];
-        if (binding.export == NO_INDEX || map_get_or_set(&seen, hash_combine(binding.holder, binding.export), i) != i)
+        if (binding.export == NO_INDEX ||
+            map_get_or_set(&seen, hash_combine(binding.holder, binding.export), i) != i)
             continue;
         uint32_t count = map_get_or_set(&counts, binding.holder, 0) + 1;
         map_set(&counts, binding.holder, count);

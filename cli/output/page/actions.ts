@@ -9,9 +9,11 @@ export interface Action {
   typed?: string;
 }
 
-const CONTROLS = 'button, a, input, textarea, label, summary, [role=button], [role=tab], [role=menuitem]';
+const CONTROLS =
+  'button, a, input, textarea, label, summary, [role=button], [role=tab], [role=menuitem]';
 const SURFACES = 'canvas, svg, video, input[type=range], body, html';
-const KNOWN_KEY = /^(.|Enter|Backspace|Tab|Escape|Page(Up|Down)|End|Home|Arrow.+|Insert|Delete|F\d+)$/u;
+const KNOWN_KEY =
+  /^(.|Enter|Backspace|Tab|Escape|Page(Up|Down)|End|Home|Arrow.+|Insert|Delete|F\d+)$/u;
 
 function onElement(verb: string, element: Element, code: (selector: string) => string): Action {
   const selector = selectorOf(element);

@@ -33,7 +33,8 @@ function type(target: Element, text: string): void {
   const isSecret = isField(target) && target.type === 'password';
   if (typingInto !== target) {
     act(typeInto(target, isSecret ? 'PASSWORD' : text));
-    if (isSecret) warn('a password was not recorded: fill in PASSWORD, or log in once with --profile');
+    if (isSecret)
+      warn('a password was not recorded: fill in PASSWORD, or log in once with --profile');
   } else if (!isSecret) {
     wcauseRecord(JSON.stringify({ kind: 'typing', typed: typeInto(target, text).typed }));
   }
@@ -81,7 +82,11 @@ function watchKeys(): void {
     if (isNew) type(target, event.data ?? event.dataTransfer?.getData('text/plain') ?? '');
   });
   // Programs that drive a browser choose an option with an event that is not trusted.
-  addEventListener('input', ({ target }) => target instanceof HTMLSelectElement && act(choose(target)), true);
+  addEventListener(
+    'input',
+    ({ target }) => target instanceof HTMLSelectElement && act(choose(target)),
+    true,
+  );
 }
 
 // The window may be closed at any moment, so the last state is always known.

@@ -2,7 +2,15 @@
 
 /** Stands between the selector of a shadow host and a selector within it. */
 const INTO_SHADOW = ' >>> ';
-const NAMING_ATTRIBUTES = ['data-testid', 'data-test', 'data-cy', 'name', 'aria-label', 'href', 'title'];
+const NAMING_ATTRIBUTES = [
+  'data-testid',
+  'data-test',
+  'data-cy',
+  'name',
+  'aria-label',
+  'href',
+  'title',
+];
 const STATE_CLASS = /active|focus|hover|select|open|current|check|disabled/i;
 
 /** Frameworks make up ids and classes such as ":r3:" and "css-1x2y", and counters change. */
@@ -40,7 +48,9 @@ function selectorWithin(root: ParentNode, element: Element): string {
   const above = parent ? `${selectorWithin(root, parent)} > ` : ':host > ';
   const among = names.map((name) => above + name).find(isUnique);
   if (among) return among;
-  const kin = [...element.parentNode!.children].filter((one) => one.localName === element.localName);
+  const kin = [...element.parentNode!.children].filter(
+    (one) => one.localName === element.localName,
+  );
   return `${above}${names.at(-1)}:nth-of-type(${kin.indexOf(element) + 1})`;
 }
 
