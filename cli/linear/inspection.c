@@ -93,7 +93,7 @@ static void print_function(const struct terminal *out, const struct inspection *
     const char *name = name_of(inspection, entry->index, arena);
     terminal_print(out, STYLE_PLAIN, ")%s", *name ? "  " : "");
     terminal_quote(out, STYLE_PLACE, name);
-    terminal_print(out, STYLE_FAINT, "%s\n", entry->forwards ? "  (only forwards)" : "");
+    terminal_print(out, STYLE_FAINT, "%s\n", entry->forwards ? "  (a wrapper)" : "");
 }
 
 static void print_allocator(const struct terminal *out, const struct inspection *inspection,

@@ -5,14 +5,22 @@
 #include "wasm/heap/search.h"
 #include "wasm/heap/toolchain.h"
 
-static bool shares_a_malloc(const struct allocator *found, const struct allocator *named)
+// Whether the exported or named malloc gets its blocks from the allocator that trials found.
+static bool is_built_on(const struct call_graph *graph, const struct allocator *named,
+                        const struct allocator *found)
 {
+    bool *leads_there = memory_new(graph->function_count, sizeof *leads_there);
+    for (size_t i = 0; i < found->functions.count; i++)
+        leads_there[found->functions.items[i].index] = found->functions.items[i].role != ROLE_FREE;
+    uint32_t count = 0;
+    free(call_graph_mark_callers(graph, leads_there, &count));
+    bool is_built = false;
     for (size_t i = 0; i < named->functions.count; i++) {
         const struct allocator_function *entry = &named->functions.items[i];
-        if (entry->role == ROLE_MALLOC && allocator_entry(found, entry->index, ROLE_COUNT))
-            return true;
+        is_built |= entry->role == ROLE_MALLOC && leads_there[entry->index];
     }
-    return false;
+    free(leads_there);
+    return is_built;
 }
 
 // Trials come before names, since they also find the functions that have none.
@@ -20,15 +28,25 @@ static void find_unaided(const struct wasm_module *module, const struct call_gra
                          struct allocator *allocator)
 {
     allocator_search(module, graph, allocator);
-    struct allocator named = {.source = FOUND_BY_NAME};
-    allocator_add_usual(module, &named);
-    if (named.functions.count && !shares_a_malloc(allocator, &named)) {
+    bool has_mimalloc = module_data_holds(module, bytes_of("mimalloc"));
+    // Emscripten's mimalloc gets its memory from emmalloc, which is then not the app's allocator.
+    if (has_mimalloc && allocator->kind == KIND_EMMALLOC)
         allocator_free(allocator);
-        *allocator = named;
-    } else {
-        allocator_free(&named);
+
+    struct allocator named = {0};
+    allocator_add_usual(module, &named);
+    bool are_wrappers = is_built_on(graph, &named, allocator);
+    if (!allocator->functions.count)
+        allocator->source = FOUND_BY_NAME;
+    if (named.functions.count && !are_wrappers)
+        allocator->kind = KIND_OTHER;
+    for (size_t i = 0; i < named.functions.count; i++) {
+        const struct allocator_function *entry = &named.functions.items[i];
+        allocator_add(allocator, entry->index, entry->role, entry->parameters,
+                      are_wrappers || entry->forwards);
     }
-    if (allocator->kind == KIND_OTHER && module_data_holds(module, bytes_of("mimalloc")))
+    allocator_free(&named);
+    if (has_mimalloc && allocator->kind == KIND_OTHER)
         allocator->kind = KIND_MIMALLOC;
 }
 

@@ -38,24 +38,6 @@ static const struct usual_name *usual_name_of(struct bytes name)
     return NULL;
 }
 
-static bool names_role(struct bytes name, enum allocator_role role)
-{
-    const struct usual_name *usual = usual_name_of(name);
-    return usual && usual->role == role;
-}
-
-bool allocator_has_usual_name(const struct wasm_module *module, uint32_t function,
-                              enum allocator_role role)
-{
-    for (size_t i = 0; i < module->exports.count; i++) {
-        const struct wasm_export *export = &module->exports.items[i];
-        if (export->index == function && export->kind == WASM_FUNCTION &&
-            names_role(export->name, role))
-            return true;
-    }
-    return names_role(module->functions.items[function].name, role);
-}
-
 // The one function that a body passes its work to, if the body does nothing else.
 static uint32_t forwarded_to(const struct wasm_module *module, const struct allocator_function *entry,
                              char *parameters)

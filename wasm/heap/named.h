@@ -3,10 +3,6 @@
 
 #include "wasm/heap/allocator.h"
 
-// Whether the name section or an export calls the function what one in this role is often called.
-bool allocator_has_usual_name(const struct wasm_module *module, uint32_t function,
-                              enum allocator_role role);
-
 // Adds the functions with the usual names, if there is both a malloc and a free.
 void allocator_add_usual(const struct wasm_module *module, struct allocator *allocator);
 

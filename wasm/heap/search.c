@@ -5,11 +5,10 @@
 // family. Each later one either does work of its own for that family, or is just a wrapper.
 #include "wasm/heap/search.h"
 
-#include "wasm/heap/named.h"
 #include "wasm/heap/trials.h"
 
 enum {
-    MOST_CANDIDATES = 1500,
+    MOST_CANDIDATES = 5000,
     MOST_FREE_CANDIDATES = 600,
     MOST_FREE_SEARCHES = 6,
     LARGEST_BODY = 40000,
@@ -20,9 +19,13 @@ enum {
     FEW_CALLERS = 16,
 
     // The nearest candidates get fuel for an allocator's start-up.
-    NEAR_CANDIDATES = 150,
+    NEAR_CANDIDATES = 300,
     NEAR_FUEL = 300000,
-    FAR_FUEL = 15000,
+    FAR_FUEL = 5000,
+    REALLOC_FUEL = 20000,
+
+    // Instructions for all the trials of one kind.
+    BUDGET = 20000000,
 };
 
 struct pattern {
@@ -42,6 +45,7 @@ struct family {
     struct guess free;
     struct allocator members;
     bool feeds_another;
+    bool is_fed;
 };
 
 struct search {
@@ -112,8 +116,6 @@ static bool is_worth_listing(const struct search *search, const struct guess *gu
                              uint32_t forwards_to)
 {
     uint32_t function = guess->function;
-    if (allocator_has_usual_name(search->module, function, guess->role))
-        return true;
     if (search->module->functions.items[function].body.size > LARGEST_FORWARDER ||
         (guess->role != ROLE_MALLOC && guess->role != ROLE_FREE))
         return false;
@@ -143,10 +145,10 @@ static void adopt(struct search *search, struct family *family, const struct gue
 
 // The function to which a guess that has passed leaves its work, or NO_INDEX. Adopts that function.
 static uint32_t find_worker(struct search *search, struct family *family, const struct guess *guess,
-                            unsigned depth)
+                            enum witness witness, unsigned depth)
 {
     struct scratch *scratch = &search->lab.scratch;
-    struct request request = trial_witness(&search->lab, &family->malloc, guess, true);
+    struct request request = trial_witness(&search->lab, &family->malloc, guess, witness);
     VEC(struct guess) inners = {0};
     uint32_t worker = NO_INDEX;
     for (size_t i = 0; i < scratch->calls.count; i++) {
@@ -171,7 +173,9 @@ static uint32_t find_worker(struct search *search, struct family *family, const 
 static void adopt(struct search *search, struct family *family, const struct guess *guess,
                   unsigned depth)
 {
-    uint32_t worker = find_worker(search, family, guess, depth);
+    uint32_t worker = find_worker(search, family, guess, WITNESS_MEDIUM, depth);
+    if (worker != NO_INDEX)
+        worker = find_worker(search, family, guess, WITNESS_SMALL, depth);
     if (worker == NO_INDEX || is_worth_listing(search, guess, worker))
         allocator_add(&family->members, guess->function, guess->role, guess->parameters,
                       worker != NO_INDEX);
@@ -245,10 +249,10 @@ static void find_other_frees(struct search *search, struct family *family)
 }
 
 static bool calls_family(struct search *search, const struct family *family,
-                         const struct guess *guess, bool warm)
+                         const struct guess *guess, enum witness witness)
 {
     const struct scratch *scratch = &search->lab.scratch;
-    trial_witness(&search->lab, guess, guess, warm);
+    trial_witness(&search->lab, guess, guess, witness);
     for (size_t i = 0; i < scratch->calls.count; i++) {
         if (allocator_entry(&family->members, scratch->calls.items[i].function, ROLE_COUNT))
             return true;
@@ -256,14 +260,19 @@ static bool calls_family(struct search *search, const struct family *family,
     return false;
 }
 
+static bool may_feed(const struct search *search, const struct family *family)
+{
+    return family->members.kind != KIND_DLMALLOC &&
+           caller_count(search, family->malloc.function) <= FEW_CALLERS && !family->is_fed;
+}
+
 // An allocator over another counts only if it stands in for it, as mimalloc does for emmalloc.
 static bool may_found_family(struct search *search, const struct guess *guess)
 {
     for (size_t i = 0; i < search->families.count; i++) {
         const struct family *family = &search->families.items[i];
-        bool is_feeder = caller_count(search, family->malloc.function) <= FEW_CALLERS;
-        if (calls_family(search, family, guess, true) ||
-            (!is_feeder && calls_family(search, family, guess, false)))
+        if (calls_family(search, family, guess, WITNESS_MEDIUM) ||
+            (!may_feed(search, family) && calls_family(search, family, guess, WITNESS_FIRST)))
             return false;
     }
     return search->free_searches++ < MOST_FREE_SEARCHES;
@@ -281,7 +290,8 @@ static void found_family(struct search *search, const struct guess *malloc)
         return;
     for (size_t i = 0; i < search->families.count; i++) {
         struct family *other = &search->families.items[i];
-        other->feeds_another |= calls_family(search, other, malloc, false);
+        other->feeds_another |= calls_family(search, other, malloc, WITNESS_FIRST);
+        family.is_fed |= other->feeds_another;
     }
     trial_warm_up(&search->lab, malloc);
     family.members.kind = trial_kind(&search->lab, malloc);
@@ -290,7 +300,6 @@ static void found_family(struct search *search, const struct guess *malloc)
     vec_push(&search->families, family);
 }
 
-// An sbrk hands out blocks too, but has a parameter that may be negative and no function to undo it.
 static void try_allocating(struct search *search, struct guess guess)
 {
     if (!could_be(search, &guess) || !trial_allocates(&search->lab, &guess))
@@ -315,46 +324,75 @@ static void try_reallocating(struct search *search, uint32_t function)
     }
 }
 
+// A member of a family that is known to feed no other: above its callers there are only wrappers.
+static bool is_ceiling(const struct search *search, uint32_t function)
+{
+    for (size_t i = 0; i < search->families.count; i++) {
+        const struct family *family = &search->families.items[i];
+        if (!may_feed(search, family) && allocator_entry(&family->members, function, ROLE_COUNT))
+            return true;
+    }
+    return false;
+}
+
+// What the climb knows of a function, from the least promising up.
+enum standing { UNREACHED, CALLS_CEILING, CEILING, BELOW_CEILING };
+
+static enum standing standing_of(const struct search *search, const uint8_t *standings,
+                                 uint32_t function)
+{
+    if (search->graph->traits[function] & TRAIT_SIZES_MEMORY)
+        return BELOW_CEILING;
+    enum standing standing = UNREACHED;
+    struct function_list callees = call_graph_callees(search->graph, function);
+    for (uint32_t i = 0; i < callees.count; i++) {
+        if (standings[callees.items[i]] < CEILING)
+            continue;
+        if (!is_ceiling(search, callees.items[i]))
+            return BELOW_CEILING;
+        standing = CALLS_CEILING;
+    }
+    return standing;
+}
+
 static void climb(struct search *search, const uint32_t *candidates, uint32_t count)
 {
-    for (uint32_t i = 0; i < count; i++) {
-        search->lab.fuel = i < NEAR_CANDIDATES ? NEAR_FUEL : FAR_FUEL;
+    uint8_t *standings = memory_new(search->graph->function_count, 1);
+    VEC(uint32_t) tried = {0};
+    search->lab.scratch.budget = BUDGET;
+    for (uint32_t i = 0; i < count && tried.count < MOST_CANDIDATES; i++) {
+        uint32_t function = candidates[i];
+        standings[function] = (uint8_t)standing_of(search, standings, function);
+        if (standings[function] == UNREACHED)
+            continue;
+        bool is_near = standings[function] == BELOW_CEILING && tried.count < NEAR_CANDIDATES;
+        search->lab.fuel = is_near ? NEAR_FUEL : FAR_FUEL;
         for (size_t k = 0; k < LENGTH_OF(ALLOCATING); k++)
-            try_allocating(search,
-                           guess_of(candidates[i], ALLOCATING[k].role, ALLOCATING[k].parameters));
+            try_allocating(search, guess_of(function, ALLOCATING[k].role, ALLOCATING[k].parameters));
+        if (is_ceiling(search, function))
+            standings[function] = CEILING;
+        vec_push(&tried, function);
     }
-    for (uint32_t i = 0; i < count; i++)
-        try_reallocating(search, candidates[i]);
+    search->lab.scratch.budget = BUDGET;
+    search->lab.fuel = REALLOC_FUEL;
+    for (size_t i = 0; i < tried.count; i++)
+        try_reallocating(search, tried.items[i]);
+    vec_free(&tried);
+    free(standings);
 }
 
 static void gather(struct search *search, struct allocator *allocator)
 {
-    bool is_fed = false;
     for (size_t i = 0; i < search->families.count; i++) {
         struct family *family = &search->families.items[i];
         const struct allocator *members = &family->members;
-        is_fed |= family->feeds_another && members->kind == KIND_EMMALLOC;
         if (!family->feeds_another)
             allocator->kind = allocator->functions.count ? KIND_OTHER : members->kind;
         for (size_t k = 0; !family->feeds_another && k < members->functions.count; k++)
             vec_push(&allocator->functions, members->functions.items[k]);
         allocator_free(&family->members);
     }
-    if (is_fed && allocator->kind == KIND_OTHER)
-        allocator->kind = KIND_MIMALLOC;
     vec_free(&search->families);
-}
-
-// Only the functions with the type of some allocating function count towards the limit.
-static uint32_t keep_likely(const struct search *search, uint32_t *candidates, uint32_t count)
-{
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < count && kept < MOST_CANDIDATES; i++) {
-        const struct wasm_type *type = wasm_function_type(search->module, candidates[i]);
-        if (type->result_count == 1 && type->param_count >= 1 && type->param_count <= 4)
-            candidates[kept++] = candidates[i];
-    }
-    return kept;
 }
 
 void allocator_search(const struct wasm_module *module, const struct call_graph *graph,
@@ -368,7 +406,6 @@ void allocator_search(const struct wasm_module *module, const struct call_graph 
         search.reaches_memory[function] = graph->traits[function] & TRAIT_SIZES_MEMORY;
     uint32_t count = 0;
     uint32_t *candidates = call_graph_mark_callers(graph, search.reaches_memory, &count);
-    count = keep_likely(&search, candidates, count);
     for (size_t i = 0; count && !search.families.count && i < LENGTH_OF(constructor_fuel); i++) {
         scratch_open(&search.lab.scratch, module);
         scratch_construct(&search.lab.scratch, constructor_fuel[i]);

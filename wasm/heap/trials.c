@@ -195,14 +195,13 @@ bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct
 }
 
 struct request trial_witness(struct lab *lab, const struct guess *malloc,
-                             const struct guess *subject, bool warm)
+                             const struct guess *subject, enum witness witness)
 {
-    // Too large for a pool of small objects, and small enough that several share a page.
-    struct request request = {.size = 725, .alignment = alignment_of(subject)};
+    struct request request = {.size = witness == WITNESS_SMALL ? 45 : 725, .alignment = alignment_of(subject)};
     size_t mark = sparse_mark(&lab->scratch.memory);
     bool takes_block = subject->role == ROLE_FREE || subject->role == ROLE_REALLOC;
     struct block block = {0};
-    for (unsigned i = 0; warm && i < 2; i++)
+    for (unsigned i = 0; witness != WITNESS_FIRST && i < 2; i++)
         block = allocate_filled(lab, takes_block ? malloc : subject, request.size);
     if (subject->role == ROLE_FREE)
         release(lab, subject, block);

@@ -35,11 +35,16 @@ bool trial_frees(struct lab *lab, const struct guess *malloc, const struct guess
 // Whether it moves contents, frees what it leaves, and shrinks a block in place.
 bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc);
 
-// Makes one call of `subject` once the allocator is warm, or else the very first. Its inner calls
-// stay in `lab->scratch.calls`. `malloc` supplies a block where the subject takes one. The
-// pointer of the request is the block that was made, or else the one freed.
+enum witness {
+    WITNESS_FIRST,  // the first request of its size
+    WITNESS_MEDIUM, // a later one, too large for a pool of small objects
+    WITNESS_SMALL,  // a later one, which may take a fast path
+};
+
+// Makes one call of `subject`, whose inner calls stay in `lab->scratch.calls`. `malloc` supplies a
+// block where the subject takes one. The request's pointer is the block made, or the one freed.
 struct request trial_witness(struct lab *lab, const struct guess *malloc,
-                             const struct guess *subject, bool warm);
+                             const struct guess *subject, enum witness witness);
 
 // Tells an allocator by what it writes around a block.
 enum allocator_kind trial_kind(struct lab *lab, const struct guess *malloc);

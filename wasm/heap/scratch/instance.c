@@ -3,7 +3,7 @@
 #include "wasm/heap/scratch/machine.h"
 
 enum {
-    BUDGET = 30000000,
+    BUDGET = 20000000,
     LOADER_FUEL = 4000000,
     MOST_CONSTRUCTORS = 4,
     MOST_SLOTS = 1 << 20,
