@@ -97,7 +97,7 @@ static size_t append_line(struct buffer *text, struct bytes line, size_t focus)
 const struct excerpt *lines_excerpt(const struct lines *lines, const struct frame *frame,
                                     struct arena *arena)
 {
-    if (frame->line == 0 || frame->line > lines->starts.count)
+    if (!lines->text.data || frame->line == 0 || frame->line > lines->starts.count)
         return NULL;
     struct position position = {frame->line - 1, frame->column ? frame->column - 1 : 0};
     size_t focus = lines_offset(lines, position) - lines->starts.items[position.line];

@@ -1,4 +1,5 @@
-sources += files('json.c', 'terminal.c', 'units.c')
+sources += files('json.c', 'stack_text.c', 'terminal.c', 'units.c')
 
+subdir('html')
 subdir('trace')
 subdir('leak')

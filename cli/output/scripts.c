@@ -132,7 +132,7 @@ static bool is_javascript_or_typescript(const char *url)
 }
 
 // The name that the map gives to the head of the generated function; empty if it gives none.
-static struct bytes mapped_name(struct script *generated, struct position position)
+static struct bytes mapped_name(struct script *generated, const struct linked_map *map, struct position position)
 {
     struct bytes name = function_at(generated, position);
     if (!name.size)
@@ -141,7 +141,7 @@ static struct bytes mapped_name(struct script *generated, struct position positi
         lines_position(&generated->lines, (size_t)(name.data - generated->lines.text.data));
     struct origin origin;
     bool named =
-        source_map_find(generated->map->map, head.line, head.column, &origin) && origin.name;
+        source_map_find(map->map, head.line, head.column, &origin) && origin.name;
     return bytes_of(named ? origin.name : "");
 }
 
@@ -151,7 +151,7 @@ static struct script *move_to_origin(struct scripts *scripts, const struct linke
                                      struct arena *arena)
 {
     struct origin origin;
-    if (!map || !source_map_find(map->map, position.line, position.column, &origin))
+    if (!source_map_find(map->map, position.line, position.column, &origin))
         return NULL;
     char *url = origin_url(&origin, map->base_url);
     // A dev server serves compiled code under the URL of its source.
@@ -187,8 +187,8 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     struct script *file = running_script(scripts, frame->url);
     struct position position = {frame->line - 1, frame->column ? frame->column - 1 : 0};
     struct script *script = script_within(scripts, file, &position);
-    struct script *original =
-        move_to_origin(scripts, map_of(scripts, script, frame->url), position, frame, arena);
+    const struct linked_map *map = map_of(scripts, script, frame->url);
+    struct script *original = map ? move_to_origin(scripts, map, position, frame, arena) : NULL;
     if (!original) {
         frame->source = lines_excerpt(&file->lines, frame, arena);
         return;
@@ -199,7 +199,7 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     if (is_javascript_or_typescript(frame->url))
         name = function_at(original, (struct position){frame->line - 1, frame->column - 1});
     if (!name.size)
-        name = mapped_name(script, position);
+        name = mapped_name(script, map, position);
     if (name.size)
         frame->function = arena_text(arena, name);
 }
@@ -209,7 +209,7 @@ void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
 {
     bool was_library = frame->library;
     frame->library = false;
-    if (!move_to_origin(scripts, map, (struct position){0, frame->offset}, frame, arena))
+    if (!map || !move_to_origin(scripts, map, (struct position){0, frame->offset}, frame, arena))
         frame->library = was_library;
 }
 

@@ -1,9 +1,8 @@
 // Breaks a note into lines. Closing the note leaks their text, unless it is told not to.
-#include <stdbool.h>
+#include "notes.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-#define EXPORT(name) __attribute__((export_name(#name))) name
 
 enum { MAX_TEXT = 4096, MAX_LINES = 256 };
 
@@ -12,7 +11,7 @@ struct note {
     char *lines[MAX_LINES];
 };
 
-char *EXPORT(note_input)(void)
+char *note_input(void)
 {
     static char text[MAX_TEXT];
     return text;
@@ -38,7 +37,7 @@ static void add_line(struct note *note, const char *text, size_t size)
     note->lines[note->line_count++] = line;
 }
 
-struct note *EXPORT(note_open)(const char *text, size_t width)
+struct note *note_open(const char *text, size_t width)
 {
     struct note *note = calloc(1, sizeof *note);
     while (note && *text && note->line_count < MAX_LINES) {
@@ -49,12 +48,12 @@ struct note *EXPORT(note_open)(const char *text, size_t width)
     return note;
 }
 
-const char *EXPORT(note_line)(const struct note *note, size_t index)
+const char *note_line(const struct note *note, size_t index)
 {
     return index < note->line_count ? note->lines[index] : NULL;
 }
 
-void EXPORT(note_close)(struct note *note, bool fixed)
+void note_close(struct note *note, bool fixed)
 {
     // The leak: without this loop, nothing points to the lines any more.
     for (size_t i = 0; fixed && i < note->line_count; i++)

@@ -29,7 +29,7 @@ test('text gives the finding, the line, the folded stack and the cause', async (
     stdout,
     /stack: 32 times, 7\.2 KB, by 2 ways through library code\n +… 2 library frames/,
   );
-  assert.match(stdout, /cause: click on button#open\n +→ setTimeout/);
+  assert.match(stdout, /cause: click on button#open\n +→ timer: setTimeout/);
   assert.match(stdout, /253 B a round in the JavaScript heap \(4 entries\)/);
   assert.match(stdout, /warning: a worker did not answer/);
   assert.match((await render(['--all-frames'])).stdout, /function 7 +db\.wasm\+0x70[^]*function 8/);

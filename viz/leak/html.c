@@ -182,7 +182,7 @@ static void write_heaps(FILE *stream, const struct leak_report *report)
     for (size_t i = 0; i < report->heaps.count; i++) {
         const struct leak_heap *heap = &report->heaps.items[i];
         fputs("<div>", stream);
-        write_chart(stream, (struct series){heap->name, heap->space, heap->bytes_by_round,
+        write_chart(stream, (struct series){heap_name(heap).text, heap->space, heap->bytes_by_round,
                                             heap->measurement_count, report->rounds});
         if (!heap->tracked)
             html_printf(stream,

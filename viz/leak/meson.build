@@ -11,5 +11,3 @@ sources += files(
 )
 assets += {'leak_style': files('leak.css')}
 
-sources += files('../html/html.c', '../html/stack_html.c', '../stack_text.c')
-assets += {'page_style': files('../html/page.css')}

@@ -111,7 +111,7 @@ static void write_stack(struct json *json, const struct stack_group *group, size
     struct buffer message = {0};
     buffer_printf(&message, "Stack %zu: %s", number, group_weight(group).text);
     for (size_t i = 0; i < group->stack.cause_count; i++)
-        buffer_printf(&message, "%s%s", i ? " → " : ", after ", group->stack.cause[i].label);
+        buffer_printf(&message, "%s%s", i ? " → " : ", after ", cause_step(&group->stack, i).text);
     json_open_object(json, NULL);
     write_message(json, "message", buffer_string(&message));
     json_open_array(json, "frames");

@@ -66,7 +66,7 @@ static void print_cause(const struct terminal *terminal, const struct leak_stack
         }
         begin_field(terminal, i ? "" : "cause");
         terminal_print(terminal, STYLE_FAINT, "%s", i ? "→ " : "");
-        terminal_quote(terminal, STYLE_PLAIN, stack->cause[i].label);
+        terminal_quote(terminal, STYLE_PLAIN, cause_step(stack, i).text);
         putc('\n', terminal->stream);
     }
 }
@@ -115,7 +115,7 @@ static void print_heaps(const struct terminal *terminal, const struct leak_repor
         terminal_print(terminal, STYLE_FAINT, "%9s → %-9s",
                        in_bytes((double)heap->bytes_by_round[0]).text,
                        in_bytes((double)heap->bytes_by_round[heap->measurement_count - 1]).text);
-        terminal_quote(terminal, STYLE_FAINT, heap->name);
+        terminal_quote(terminal, STYLE_FAINT, heap_name(heap).text);
         terminal_print(terminal, STYLE_WARNING, "%s",
                        heap->tracked ? "" : " (size only: blocks were not tracked)");
         putc('\n', terminal->stream);

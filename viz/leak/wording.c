@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/url.h"
 #include "source/place.h"
 #include "viz/units.h"
 
@@ -111,6 +112,19 @@ struct sentence leak_summary(const struct leak *leak)
     return sentence;
 }
 
+struct sentence cause_step(const struct leak_stack *stack, size_t index)
+{
+    struct leak_cause step = stack->cause[index];
+    struct sentence sentence = {0};
+    if (index == 0 || strstr(step.label, step.kind))
+        add(&sentence, "%s", step.label);
+    else if (string_equal(step.label, stack->cause[index - 1].label))
+        add(&sentence, "its %s", step.kind);
+    else
+        add(&sentence, "%s: %s", step.kind, step.label);
+    return sentence;
+}
+
 struct sentence group_weight(const struct stack_group *group)
 {
     struct sentence sentence = {0};
@@ -134,6 +148,16 @@ static const char *const EXCUSES[] = {
 const char *leak_excuse(const struct leak *leak)
 {
     return EXCUSES[leak->verdict];
+}
+
+struct sentence heap_name(const struct leak_heap *heap)
+{
+    struct sentence sentence = {0};
+    if (heap->space == SPACE_JS && url_is_absolute(heap->name))
+        add(&sentence, "JavaScript heap of %s", short_url(heap->name).text);
+    else
+        add(&sentence, "%s", heap->name);
+    return sentence;
 }
 
 struct sentence report_finding(const struct leak_report *report)

@@ -31,11 +31,17 @@ struct sentence leak_deed(const struct leak *leak);
 // The rate, the culprit and the root cause, in one sentence.
 struct sentence leak_summary(const struct leak *leak);
 
+// One event of a causal chain: "click on button#open", "its listener", "timer: setTimeout".
+struct sentence cause_step(const struct leak_stack *stack, size_t index);
+
 // "32 times, 7.2 KB, by 8 ways through library code"
 struct sentence group_weight(const struct stack_group *group);
 
 // Why the leak does not fail the run: "in the baseline"; NULL if it does.
 const char *leak_excuse(const struct leak *leak);
+
+// "JavaScript heap of index.html"
+struct sentence heap_name(const struct leak_heap *heap);
 
 // "2 leaks in 8 rounds, 7.5 KB a round", or that there were none, and what was not looked into.
 struct sentence report_finding(const struct leak_report *report);
