@@ -2,7 +2,8 @@
 //
 // An export counts in its own prologue, so that the app holds the very function that its table
 // holds, and stacks gain no frame. To tell the module's own calls from the host's, a call that may
-// reach an export first leaves a token in the global `callee`: DIRECT, or else the slot of the table.
+// reach an export first leaves a token in the global `callee`: DIRECT, or else the slot of the
+// table.
 #include "wasm/calls.h"
 
 #include "base/hash.h"
@@ -36,8 +37,8 @@ struct calls {
     uint32_t table; // the one whose slots are followed, or NO_INDEX
     uint32_t token_type;
     uint32_t callee;
-    struct map reach;          // by the hash of a signature
-    uint8_t *reach_of;         // by type
+    struct map reach;                    // by the hash of a signature
+    uint8_t *reach_of;                   // by type
     struct rewrite_function *count_slot; // counts a call if slot `callee` holds an import
 };
 

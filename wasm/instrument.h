@@ -1,4 +1,5 @@
-// The whole of what the agent does to a module: runs the passes that are asked for, and counts calls.
+// The whole of what the agent does to a module: runs the passes that are asked for, and counts
+// calls.
 #pragma once
 
 #include "wasm/rewrite.h"

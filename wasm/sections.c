@@ -323,7 +323,7 @@ void parse_section(struct parser *parser, enum wasm_section_id id)
         wasm_read_u32(&parser->cursor);
     else if (id == SECTION_CODE)
         read_bodies(parser);
-    else
+    else if (VECTORS[id].read)
         read_each(parser, VECTORS[id].limit, VECTORS[id].things, VECTORS[id].read);
 }
 

@@ -25,11 +25,20 @@ interface Job {
   linking?: { imports: Untyped; watchers: InstanceWatcher[] };
 }
 
+/** Undefined for what is no BufferSource, or is too large to copy. */
+function tryCarrierOf(source: unknown, options: Untyped): Carrier | undefined {
+  try {
+    const view = viewOf(source);
+    return view && carrierOf(view, '', options);
+  } catch {
+    return undefined;
+  }
+}
+
 function newModule(original: Untyped, args: Untyped[], newTarget: Untyped): object {
-  const view = viewOf(args[0]);
-  if (!view) return construct(original, args, newTarget);
   const options = plainOptions(args[1]);
-  const carrier = carrierOf(view, '', options);
+  const carrier = tryCarrierOf(args[0], options);
+  if (!carrier) return construct(original, args, newTarget);
   let module: object;
   try {
     module = construct(original, [carrier.bytes, options], newTarget);
@@ -90,8 +99,7 @@ async function fromCarrier(job: Job, carrier: Carrier, spare: unknown): Promise<
 }
 
 function fromBytesOrModule(job: Job, source: unknown): Promise<unknown> {
-  const view = viewOf(source);
-  const carrier = view && carrierOf(view, '', job.options);
+  const carrier = tryCarrierOf(source, job.options);
   if (carrier) return fromCarrier(job, carrier, carrier.original);
   const twin = job.linking && tryTwinOf(source, true);
   return twin ? instantiateTwin(job, twin) : job.native(source);

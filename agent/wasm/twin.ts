@@ -156,7 +156,8 @@ export function twinOf(module: WebAssembly.Module, mayWait: boolean): Twin | Pro
   const remembered = byModule.get(module);
   if (remembered) return remembered;
   const source = sourceOf(module);
-  if (!source) return remember(module, untouched(module, 'it came from another context without its bytes'));
+  if (!source)
+    return remember(module, untouched(module, 'it came from another context without its bytes'));
   const known = knownTwin(source);
   if (known) return remember(module, known);
   const draft = draftOf(source, plugins);

@@ -27,7 +27,12 @@ const output = ['-o', path.join(folderWith(), 'out.wasm')];
 console.log(`${path.basename(input)}, ${(fs.statSync(input).size / 1e6).toFixed(1)} MB`);
 
 // We do not check types, so wasm-opt is spared that too.
-const peer = milliseconds(findProgram('wasm-opt'), [input, '--all-features', '--no-validation', ...output]);
+const peer = milliseconds(findProgram('wasm-opt'), [
+  input,
+  '--all-features',
+  '--no-validation',
+  ...output,
+]);
 console.log(`${'wasm-opt, no passes'.padEnd(26)} ${peer.toFixed(0).padStart(6)} ms`);
 for (const mode of ['calls', 'heap', 'replay']) {
   const args = ['instrument', input, '--mode', mode, ...output];

@@ -15,7 +15,8 @@ struct settings {
 
 static const struct option OPTIONS[] = {
     {"mode", OPTION_TEXT, offsetof(struct settings, mode), "calls|heap|replay",
-     "Count calls as record does, or also track blocks as leak does, or also record as record --replayable does. Default: calls."},
+     "Count calls as record does, or also track blocks as leak does, or also record as record "
+     "--replayable does. Default: calls."},
     {"output", OPTION_TEXT, offsetof(struct settings, output), "FILE",
      "Write the module to FILE. Default: standard output.", 'o'},
     {0},
@@ -31,8 +32,8 @@ static bool rewrite_file(const struct settings *settings, const char *path,
                                          settings->mode && !string_equal(settings->mode, "calls")};
     struct buffer module = {0};
     done = done && file_read(path, WASM_MAX_MODULE_SIZE, &module, error) &&
-                (instrument_module(buffer_bytes(&module), &passes, result, error) ||
-                 fail_in(error, "cannot instrument %s", path));
+           (instrument_module(buffer_bytes(&module), &passes, result, error) ||
+            fail_in(error, "cannot instrument %s", path));
     buffer_free(&module);
     buffer_free(&named);
     return done;
@@ -60,7 +61,8 @@ const struct command INSTRUMENT_COMMAND = {
     .most_arguments = 1,
     .summary = "Rewrite a Wasm module as the agent does in the page",
     .description =
-        "The other commands rewrite modules by themselves; this one shows what they run. The result "
+        "The other commands rewrite modules by themselves; this one shows what they run. The "
+        "result "
         "has the imports, exports and function indices of the original, and further exports whose "
         "names start with \"" REWRITE_PREFIX "\". It runs without the agent too, and then records "
         "nothing. Debug information is left out, since offsets in the code change.",

@@ -19,7 +19,9 @@ const PREFERENCES = {
 
 /** Opens `url`. The caller awaits `close()`. */
 export function openInFirefox(url) {
-  const lines = Object.entries(PREFERENCES).map((pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});\n`);
+  const lines = Object.entries(PREFERENCES).map(
+    (pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});\n`,
+  );
   const profile = folderWith({ 'user.js': lines.join('') });
   const args = ['--headless', '--no-remote', '--profile', profile, url];
   const child = spawn(findProgram('firefox-esr', 'firefox'), args, {

@@ -22,7 +22,9 @@ export function assemble(text, ...flags) {
 
 function scriptsOf(folder) {
   const place = path.join(root, 'tests/wasm', folder);
-  return fs.readdirSync(place).map((file) => [`${folder}/${file}`, fs.readFileSync(path.join(place, file))]);
+  return fs
+    .readdirSync(place)
+    .map((file) => [`${folder}/${file}`, fs.readFileSync(path.join(place, file))]);
 }
 
 /** POST /instrument?MODE runs the command on the body. */
@@ -63,7 +65,10 @@ export async function runInBrowser(browser, calls, extraFiles = {}) {
   };
   const run = async (site) => {
     const opened = await open(browser, site.url);
-    const result = await Promise.race([delivered, opened.ended.then(() => ({ error: 'it crashed' }))]);
+    const result = await Promise.race([
+      delivered,
+      opened.ended.then(() => ({ error: 'it crashed' })),
+    ]);
     await opened.close();
     if (result.error) throw new Error(`${browser}: ${result.error}`);
     return result.values;

@@ -114,7 +114,10 @@ test('a start function runs in an event that instantiating caused', () => {
 });
 
 test("the agent's own waits leave no event of unknown cause", () => {
-  assert.deepEqual(graph.nodes.filter((node) => node.cause === 'unknown'), []);
+  assert.deepEqual(
+    graph.nodes.filter((node) => node.cause === 'unknown'),
+    [],
+  );
 });
 
 test('stacks have the indices and offsets of the original module', () => {
@@ -122,7 +125,9 @@ test('stacks have the indices and offsets of the original module', () => {
   const offsetOf = (pattern) => parseInt(listing.match(pattern)[1], 16);
   const { stack } = graph.edges.find((edge) => edge.to === marked('from Wasm').id);
   assert.deepEqual(
-    stack.filter((frame) => frame.module).map((frame) => [frame.function, frame.index, frame.offset]),
+    stack
+      .filter((frame) => frame.module)
+      .map((frame) => [frame.function, frame.index, frame.offset]),
     [
       ['unexported', 2, offsetOf(/(\w+): 10 00/)],
       ['outer', 3, offsetOf(/(\w+): 10 02/)],

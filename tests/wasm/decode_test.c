@@ -105,7 +105,7 @@ TEST(both_compact_forms_of_imports_are_read)
 {
     struct bytes bytes = BYTES(WASM_HEADER "\1\4\1\x60\0\0\2\x1a\2"
                                            "\1m\0\x7f\2\1f\0\0\1g\3\x7f\0"
-"\1n\0\x7e\0\0\2\1x\1y");
+                                           "\1n\0\x7e\0\0\2\1x\1y");
     struct wasm_module module;
     struct error error;
     assert_true(wasm_module_parse(&module, bytes, &error));

@@ -9,13 +9,20 @@ const [first, count] = (process.env.WCAUSE_SEEDS ?? '0:60').split(':').map(Numbe
 
 for (const browser of BROWSERS) {
   test(browser, async (t) => {
-    const calls = { opcodes: null, transparency: null, differential: { first, count, commandStep: 4 } };
+    const calls = {
+      opcodes: null,
+      transparency: null,
+      differential: { first, count, commandStep: 4 },
+    };
     const { opcodes, transparency, differential } = await runInBrowser(browser, calls, PROBE_FILES);
 
-    await t.test('generated modules agree with their rewritings on results, traps, memory and calls', () => {
-      assert.ifError(differential.difference);
-      assert.ok(differential.compared >= 3 * count);
-    });
+    await t.test(
+      'generated modules agree with their rewritings on results, traps, memory and calls',
+      () => {
+        assert.ifError(differential.difference);
+        assert.ok(differential.compared >= 3 * count);
+      },
+    );
 
     await t.test('the opcode table has all that the engine accepts', () => {
       assert.ok(opcodes.accepted > 450);

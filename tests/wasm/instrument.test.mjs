@@ -32,7 +32,9 @@ for (const mode of ['calls', 'heap']) {
     const wasmBinary = instrument(sqlite, '--mode', mode);
     const [before, after] = [sqlite, wasmBinary].map((bytes) => new WebAssembly.Module(bytes));
     assert.deepEqual(WebAssembly.Module.imports(after), WebAssembly.Module.imports(before));
-    const own = WebAssembly.Module.exports(after).filter((each) => !each.name.startsWith('wcause:'));
+    const own = WebAssembly.Module.exports(after).filter(
+      (each) => !each.name.startsWith('wcause:'),
+    );
     assert.deepEqual(own, WebAssembly.Module.exports(before));
 
     // The loader remembers its first module.
@@ -53,7 +55,10 @@ test('custom sections stay, but for those that hold offsets of code', () => {
 });
 
 test('a module that is cut off is refused at the section that is short', async () => {
-  assert.match(await refusal(sqlite.subarray(0, 100_000)), /in\.wasm: at byte offset \d+ .* code section needs/);
+  assert.match(
+    await refusal(sqlite.subarray(0, 100_000)),
+    /in\.wasm: at byte offset \d+ .* code section needs/,
+  );
 });
 
 test('a bad opcode deep in the code is refused at its own offset', async () => {

@@ -38,7 +38,10 @@ export class Body {
 
   /** An integer operand of which only the bits of `mask` are kept. */
   masked(type, mask) {
-    return { type, then: [this.integer(type, mask), type === 'i' ? this.op.I32_AND : this.op.I64_AND] };
+    return {
+      type,
+      then: [this.integer(type, mask), type === 'i' ? this.op.I32_AND : this.op.I64_AND],
+    };
   }
 
   local(type) {
@@ -72,7 +75,9 @@ export class Body {
   }
 
   leaf(type) {
-    const code = this.choices.oneIn(2) ? [this.op.LOCAL_GET, this.local(type)] : this.constant(type);
+    const code = this.choices.oneIn(2)
+      ? [this.op.LOCAL_GET, this.local(type)]
+      : this.constant(type);
     return { operands: [], results: type, code };
   }
 
@@ -120,6 +125,11 @@ export class Body {
 
   encode(size) {
     const locals = vector(this.declared.map((type) => [1, valueType(type)]));
-    return [locals, this.burnFuel(), this.inside(this.results, '', this.results, size), this.op.END];
+    return [
+      locals,
+      this.burnFuel(),
+      this.inside(this.results, '', this.results, size),
+      this.op.END,
+    ];
   }
 }

@@ -71,7 +71,7 @@ async function shrinkList(list, fails) {
  * out of it never leaves the type system, as cutting instructions would.
  */
 export async function shrink(tape, fails, tries = 3000) {
-  for (let before; before !== JSON.stringify(tape); ) {
+  for (let before; before !== JSON.stringify(tape);) {
     before = JSON.stringify(tape);
     tape = await shrinkList(tape, (shorter) => tries-- > 0 && fails(shorter));
   }

@@ -27,7 +27,11 @@ class Host {
 
   values(types) {
     const number = () => this.choices.below(2000) - 1000;
-    const makers = { i: number, I: () => BigInt(number()) << 30n, e: () => this.choices.pick([null, 'text']) };
+    const makers = {
+      i: number,
+      I: () => BigInt(number()) << 30n,
+      e: () => this.choices.pick([null, 'text']),
+    };
     return [...types].map((type) => (makers[type] ?? (() => number() / 8))());
   }
 
@@ -43,7 +47,9 @@ class Host {
     const { name, params } = this.choices.pick(this.generated.exports);
     this.count(name);
     try {
-      this.log.push(`${name} gave ${[this.exports[name](...this.values(params))].flat().map(text)}`);
+      this.log.push(
+        `${name} gave ${[this.exports[name](...this.values(params))].flat().map(text)}`,
+      );
     } catch (error) {
       this.log.push(`${name} threw ${this.describe(error)}`);
     }
@@ -79,7 +85,12 @@ class Host {
     if (importedMemory) {
       const { initial, maximum, shared, address } = importedMemory;
       const wide = { address: 'i64', initial: BigInt(initial), maximum: BigInt(maximum) };
-      host.memory = new this.engine.Memory({ initial, maximum, shared, ...(address === 'I' && wide) });
+      host.memory = new this.engine.Memory({
+        initial,
+        maximum,
+        shared,
+        ...(address === 'I' && wide),
+      });
     }
     return { host };
   }
@@ -92,7 +103,9 @@ class Host {
     const { table } = this.exports;
     for (let slot = 0; slot < table.length; slot++) {
       const entry = table.get(slot);
-      const exported = Object.keys(this.exports).find((name) => /^export/.test(name) && this.exports[name] === entry);
+      const exported = Object.keys(this.exports).find(
+        (name) => /^export/.test(name) && this.exports[name] === entry,
+      );
       if (entry) this.log.push(`slot ${slot} is ${entry.name}/${entry.length} ${exported}`);
     }
   }

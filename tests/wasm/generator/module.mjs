@@ -54,9 +54,13 @@ class Plan {
     this.typeEntries = [];
     if (this.has('GC')) this.typeEntries.push([0x5f, 2, 0x7f, 1, 0x7c, 0], [0x5e, 0x77, 1]);
 
-    const usable = opcodes.all.filter(({ feature, results }) => this.has(feature) && results !== undefined);
+    const usable = opcodes.all.filter(
+      ({ feature, results }) => this.has(feature) && results !== undefined,
+    );
     this.accesses = usable.filter(({ size, name }) => size > 0 && !name.includes('WAIT'));
-    this.arithmetic = usable.filter(({ immediates, operands }) => operands && /^(NONE|LANE|V128)$/.test(immediates));
+    this.arithmetic = usable.filter(
+      ({ immediates, operands }) => operands && /^(NONE|LANE|V128)$/.test(immediates),
+    );
     this.planState();
     this.planFunctions();
   }
@@ -92,15 +96,25 @@ class Plan {
     this.firstSlot = this.has('DYNAMIC_LINKING') ? 2 : 0;
     this.fuel = this.firstSlot ? 1 : 0;
     this.heapTop = this.fuel + 1;
-    this.globals = choices.some(4, (i) => ({ index: this.heapTop + 1 + i, type: choices.pick(this.types) }));
+    this.globals = choices.some(4, (i) => ({
+      index: this.heapTop + 1 + i,
+      type: choices.pick(this.types),
+    }));
     const throws = this.has('EXCEPTIONS') || this.has('LEGACY_EXCEPTIONS');
-    this.tags = choices.some(throws ? 2 : 0, (index) => ({ index, params: this.someTypes(1, 'iIF'), results: '' }));
+    this.tags = choices.some(throws ? 2 : 0, (index) => ({
+      index,
+      params: this.someTypes(1, 'iIF'),
+      results: '',
+    }));
   }
 
   planFunctions() {
     const { choices } = this;
     this.imports = choices.some(3, (i) => ({ ...this.signature(true), name: `import${i}` }));
-    const exported = Array.from({ length: 1 + choices.below(4) }, (_, i) => ({ ...this.signature(true), name: `export${i}` }));
+    const exported = Array.from({ length: 1 + choices.below(4) }, (_, i) => ({
+      ...this.signature(true),
+      name: `export${i}`,
+    }));
     this.referable = choices.some(3, () => this.signature(false));
     this.start = choices.oneIn(4) ? { params: '', results: '' } : undefined;
     this.functions = [...this.imports, ...exported, ...this.referable];
@@ -111,7 +125,12 @@ class Plan {
     const helpers = [{ params: '', results: '', name: 'refuel', body: refuel }];
     if (this.memories.length > 0 && choices.oneIn(2)) helpers.push(...this.planAllocator());
     this.exports = exported;
-    this.defined = [...exported, ...this.referable, ...(this.start ? [this.start] : []), ...helpers];
+    this.defined = [
+      ...exported,
+      ...this.referable,
+      ...(this.start ? [this.start] : []),
+      ...helpers,
+    ];
     [...this.imports, ...this.defined].forEach((each, index) => (each.index = index));
   }
 
@@ -119,8 +138,12 @@ class Plan {
   planAllocator() {
     const { op, heapTop } = this;
     const { address } = this.memories[0];
-    const [constant, add] = address === 'i' ? [op.I32_CONST, op.I32_ADD] : [op.I64_CONST, op.I64_ADD];
-    const [get, set] = [[op.GLOBAL_GET, heapTop], [op.GLOBAL_SET, heapTop]];
+    const [constant, add] =
+      address === 'i' ? [op.I32_CONST, op.I32_ADD] : [op.I64_CONST, op.I64_ADD];
+    const [get, set] = [
+      [op.GLOBAL_GET, heapTop],
+      [op.GLOBAL_SET, heapTop],
+    ];
     const body = [0, get, constant, 8, add, get, constant, binary.signed(80), add, set, op.END];
     this.allocator = {
       malloc: { params: address, results: address, name: 'malloc', body },
@@ -134,7 +157,9 @@ function importSection(plan) {
   const entry = (field, ...type) => [name('host'), name(field), type];
   return section(2, [
     ...plan.imports.map((each) => entry(each.name, 0, unsigned(plan.typeOf(each)))),
-    ...plan.memories.filter((memory) => memory.isImported).map((memory) => entry('memory', 2, limits(memory))),
+    ...plan.memories
+      .filter((memory) => memory.isImported)
+      .map((memory) => entry('memory', 2, limits(memory))),
     ...(plan.firstSlot ? [entry('firstSlot', 3, valueType('i'), 0)] : []),
   ]);
 }
@@ -177,20 +202,34 @@ function encode(plan, size) {
   const tables = Array(plan.has('REFERENCE_TYPES') ? 2 : 1).fill([valueType('r'), limits(TABLE)]);
   const sections = [
     importSection(plan),
-    section(3, plan.defined.map((each) => unsigned(plan.typeOf(each)))),
+    section(
+      3,
+      plan.defined.map((each) => unsigned(plan.typeOf(each))),
+    ),
     section(4, tables),
     section(5, plan.memories.filter((memory) => !memory.isImported).map(limits)),
-    section(13, plan.tags.map((tag) => [0, unsigned(plan.typeOf(tag))])),
+    section(
+      13,
+      plan.tags.map((tag) => [0, unsigned(plan.typeOf(tag))]),
+    ),
     section(6, [
       global('i', constants.integer('i', FUEL)),
       global(address, constants.integer(address, HEAP_START)),
-      ...plan.globals.map(({ type }) => global(type, plan.choices.nested(() => constants.constant(type)))),
+      ...plan.globals.map(({ type }) =>
+        global(
+          type,
+          plan.choices.nested(() => constants.constant(type)),
+        ),
+      ),
     ]),
     exportSection(plan),
     plan.start ? [8, sized(unsigned(plan.start.index))] : [],
     elementSection(plan),
     plan.has('BULK_MEMORY') ? [12, sized(data.length)] : [],
-    section(10, plan.defined.map((each) => sized(each.body ?? new Body(plan, each).encode(size)))),
+    section(
+      10,
+      plan.defined.map((each) => sized(each.body ?? new Body(plan, each).encode(size))),
+    ),
     section(11, data),
   ];
   return binary.moduleOf([section(1, plan.typeEntries), sections]);

@@ -22,7 +22,8 @@ function arithmetic(body, top) {
     operands[1] = { type, then: [body.integer(type, 2), type === 'i' ? op.I32_OR : op.I64_OR] };
   }
   const shape = opcode.name.match(/^F[\dX]+/)?.[0];
-  if (shape && opcode.results !== 'i' && !/_LANE$/.test(opcode.name)) code.push(body.withoutNaN(shape));
+  if (shape && opcode.results !== 'i' && !/_LANE$/.test(opcode.name))
+    code.push(body.withoutNaN(shape));
   return { operands, results: opcode.results, code };
 }
 
@@ -49,15 +50,29 @@ function wholeMemory(body, top) {
   const length = body.masked(to.address === from.address ? to.address : 'i', 63);
   const steps = [
     { operands: [], results: to.address, code: [op.MEMORY_SIZE, to.index] },
-    { operands: [body.masked(to.address, 1)], results: to.address, code: [op.MEMORY_GROW, to.index] },
+    {
+      operands: [body.masked(to.address, 1)],
+      results: to.address,
+      code: [op.MEMORY_GROW, to.index],
+    },
   ];
   const bulk = [
-    [[place(to), 'i', body.masked(to.address, 63)], [op.MEMORY_FILL, to.index]],
-    [[place(to), place(from), length], [op.MEMORY_COPY, to.index, from.index]],
-    [[place(to), body.masked('i', 7), body.masked('i', 7)], [op.MEMORY_INIT, 0, to.index]],
+    [
+      [place(to), 'i', body.masked(to.address, 63)],
+      [op.MEMORY_FILL, to.index],
+    ],
+    [
+      [place(to), place(from), length],
+      [op.MEMORY_COPY, to.index, from.index],
+    ],
+    [
+      [place(to), body.masked('i', 7), body.masked('i', 7)],
+      [op.MEMORY_INIT, 0, to.index],
+    ],
   ];
   if (choices.oneIn(10)) bulk.push([[], [op.DATA_DROP, 0]]);
-  if (plan.has('BULK_MEMORY')) steps.push(...bulk.map(([operands, code]) => ({ operands, results: '', code })));
+  if (plan.has('BULK_MEMORY'))
+    steps.push(...bulk.map(([operands, code]) => ({ operands, results: '', code })));
   return fitting(body, steps, top);
 }
 
@@ -98,7 +113,11 @@ function block(body, top, size) {
   const { choices, op } = body;
   const { params, results, bytes } = blockType(body, top);
   const arm = (label = results) => body.inside(label, params, results, size);
-  const step = (code, condition = '') => ({ operands: params + condition, results, code: [code, op.END] });
+  const step = (code, condition = '') => ({
+    operands: params + condition,
+    results,
+    code: [code, op.END],
+  });
   return choices.pick([
     () => step([op.BLOCK, bytes, arm()]),
     () => step([op.IF, bytes, arm(), op.ELSE, arm()], 'i'),
@@ -112,7 +131,9 @@ function branch(body, top) {
   const label = labels[depth];
   const alike = labels.flatMap((other, i) => (other === label ? [i] : []));
   if (choices.below(4) < 3) {
-    return top.endsWith(label) && { operands: `${label}i`, results: label, code: [op.BR_IF, depth] };
+    return (
+      top.endsWith(label) && { operands: `${label}i`, results: label, code: [op.BR_IF, depth] }
+    );
   }
   // What follows these is never reached, so they give whatever is wanted.
   const [operands, code] = choices.pick([
@@ -143,7 +164,11 @@ function call(body, top) {
     ways.push([[{ then: [op.REF_FUNC, unsigned(callee.index)] }], [op[`${prefix}CALL_REF`], type]]);
   }
   const [target, code] = choices.pick(ways);
-  return { operands: [...callee.params, ...target], results: isTail ? top.slice(-1) : callee.results, code };
+  return {
+    operands: [...callee.params, ...target],
+    results: isTail ? top.slice(-1) : callee.results,
+    code,
+  };
 }
 
 /** Table 1 is the one that changes. */
@@ -167,14 +192,19 @@ function reference(body, top) {
     [[choices.pick('er')], 'i', op.REF_IS_NULL],
     [[...callee.params], callee.results, [callSlot, op.CALL_INDIRECT, type, 1]],
   ];
-  return fitting(body, steps.map(([operands, results, code]) => ({ operands, results, code })), top);
+  return fitting(
+    body,
+    steps.map(([operands, results, code]) => ({ operands, results, code })),
+    top,
+  );
 }
 
 function exception(body, top, size) {
   const { choices, op, plan } = body;
   const tag = choices.pick(plan.tags);
   if (!tag) return undefined;
-  if (choices.oneIn(4)) return { operands: tag.params, results: top.slice(-1), code: [op.THROW, tag.index] };
+  if (choices.oneIn(4))
+    return { operands: tag.params, results: top.slice(-1), code: [op.THROW, tag.index] };
   const { params, results, bytes } = blockType(body, top);
   if (plan.has('LEGACY_EXCEPTIONS')) {
     const arm = (given) => body.inside(results, given, results, size);
@@ -199,7 +229,11 @@ function exception(body, top, size) {
   const given = clause[0] === 0 ? tag.params : '';
   const handler = isRethrown ? op.THROW_REF : body.inside(results, given, results, size);
   const attempt = [op.TRY_TABLE, outer, 1, clause, tried, op.END, op.BR, 1];
-  return { operands: '', results, code: [op.BLOCK, outer, op.BLOCK, caught, attempt, op.END, handler, op.END] };
+  return {
+    operands: '',
+    results,
+    code: [op.BLOCK, outer, op.BLOCK, caught, attempt, op.END, handler, op.END],
+  };
 }
 
 /** The struct has an i32 and an f64; the array has i16. */
@@ -225,7 +259,11 @@ function managed(body, top) {
     ['sy', 'i', op.REF_EQ],
     ['i', 'i', [op.REF_I31, op.I31_GET_U]],
   ];
-  return fitting(body, steps.map(([operands, results, code]) => ({ operands, results, code })), top);
+  return fitting(
+    body,
+    steps.map(([operands, results, code]) => ({ operands, results, code })),
+    top,
+  );
 }
 
 /** A block that is usually freed. */

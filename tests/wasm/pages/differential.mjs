@@ -32,7 +32,10 @@ async function byAgent(realm, generated, seed, expected) {
 async function byCommand(mode, generated, seed, expected) {
   const reply = await fetch(`/instrument?${mode}`, { method: 'POST', body: generated.bytes });
   if (!reply.ok) return reply.text();
-  return firstDifference(expected.log, exercise(WebAssembly, generated, seed, await reply.bytes()).log);
+  return firstDifference(
+    expected.log,
+    exercise(WebAssembly, generated, seed, await reply.bytes()).log,
+  );
 }
 
 /** Gives a report on the shrunk module if `check` finds a difference. */

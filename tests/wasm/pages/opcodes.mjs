@@ -1,5 +1,12 @@
 // Finds the opcodes that this engine accepts and the rewriter's table lacks.
-import { functionType, moduleOf, parseOpcodes, section, sized, unsigned } from '../generator/binary.mjs';
+import {
+  functionType,
+  moduleOf,
+  parseOpcodes,
+  section,
+  sized,
+  unsigned,
+} from '../generator/binary.mjs';
 
 const PREFIXES = [0xfb, 0xfc, 0xfd, 0xfe];
 
@@ -27,5 +34,8 @@ export default async function compare() {
     ...PREFIXES.flatMap((prefix) => codes.map((code) => [prefix, ...unsigned(code)])),
   ];
   const accepted = candidates.filter(isAccepted);
-  return { accepted: accepted.length, unknown: accepted.filter((opcode) => !known.has(`${opcode}`)) };
+  return {
+    accepted: accepted.length,
+    unknown: accepted.filter((opcode) => !known.has(`${opcode}`)),
+  };
 }

@@ -9,12 +9,15 @@ const typed = (body, type = 'application/wasm', status = 200) =>
 /** The ways to an instance, from bytes, an import object and compile options. */
 const WAYS = {
   constructors: (bytes, imports, options) => new W.Instance(new W.Module(bytes, options), imports),
-  compile: async (bytes, imports, options) => W.instantiate(await W.compile(bytes, options), imports),
+  compile: async (bytes, imports, options) =>
+    W.instantiate(await W.compile(bytes, options), imports),
   instantiate: async (...args) => (await W.instantiate(...args)).instance,
   compileStreaming: async (bytes, imports, options) =>
     new W.Instance(await W.compileStreaming(typed(bytes), options), imports),
-  instantiateStreaming: async (bytes, ...rest) => (await W.instantiateStreaming(typed(bytes), ...rest)).instance,
-  cloned: (bytes, imports, options) => new W.Instance(structuredClone(new W.Module(bytes, options)), imports),
+  instantiateStreaming: async (bytes, ...rest) =>
+    (await W.instantiateStreaming(typed(bytes), ...rest)).instance,
+  cloned: (bytes, imports, options) =>
+    new W.Instance(structuredClone(new W.Module(bytes, options)), imports),
 };
 
 async function outcome(run) {
@@ -37,7 +40,8 @@ async function each(items, run) {
   return seen;
 }
 
-const eachWay = (args, look = () => 'an instance') => each(WAYS, async (way) => look((await way(...args)).exports));
+const eachWay = (args, look = () => 'an instance') =>
+  each(WAYS, async (way) => look((await way(...args)).exports));
 
 function shapeOf(object) {
   return Reflect.ownKeys(object).map((key) => {
@@ -58,7 +62,10 @@ export default {
     return [await Promise.try(instance.exports.crash).catch(wasmLines), lines];
   },
 
-  'the namespace has the same shape': () => [W, W.Module, W.Instance, W.Instance.prototype, W.Module.prototype].map((object) => shapeOf(object).sort()),
+  'the namespace has the same shape': () =>
+    [W, W.Module, W.Instance, W.Instance.prototype, W.Module.prototype].map((object) =>
+      shapeOf(object).sort(),
+    ),
 
   'exports have the same names, order and identity': () =>
     eachWay([app, env()], (exports) => ({
@@ -74,9 +81,22 @@ export default {
   'reflection shows the module as it was written': async () => {
     const result = await W.instantiateStreaming(fetch('/app.wasm'), env());
     const { module, instance } = result;
-    const sections = (name) => W.Module.customSections(module, name).map((data) => [...new Uint8Array(data)]);
-    const facts = [instance.exports === instance.exports, `${module}`, `${instance}`, instance.constructor === W.Instance];
-    return [shapeOf(result), W.Module.imports(module), W.Module.exports(module), sections('note'), sections('name'), facts];
+    const sections = (name) =>
+      W.Module.customSections(module, name).map((data) => [...new Uint8Array(data)]);
+    const facts = [
+      instance.exports === instance.exports,
+      `${module}`,
+      `${instance}`,
+      instance.constructor === W.Instance,
+    ];
+    return [
+      shapeOf(result),
+      W.Module.imports(module),
+      W.Module.exports(module),
+      sections('note'),
+      sections('name'),
+      facts,
+    ];
   },
 
   'exports are real Wasm functions': () =>
@@ -101,7 +121,17 @@ export default {
     shared.set(app);
     const detached = app.slice();
     detached.buffer.transfer();
-    const buffers = { buffer: app.slice().buffer, part: padded.subarray(3, -1), view: new DataView(app.slice().buffer), shared, sharedBuffer: shared.buffer, detached, empty: new ArrayBuffer(0), array: [...app], nothing: undefined };
+    const buffers = {
+      buffer: app.slice().buffer,
+      part: padded.subarray(3, -1),
+      view: new DataView(app.slice().buffer),
+      shared,
+      sharedBuffer: shared.buffer,
+      detached,
+      empty: new ArrayBuffer(0),
+      array: [...app],
+      nothing: undefined,
+    };
     return each(buffers, (buffer) => eachWay([buffer, env()]));
   },
 
@@ -110,7 +140,8 @@ export default {
     const compiling = W.compile(bytes);
     bytes.fill(0);
     const reads = [];
-    const watched = (target) => new Proxy(target, { get: (_, key) => (reads.push(key), target[key]) });
+    const watched = (target) =>
+      new Proxy(target, { get: (_, key) => (reads.push(key), target[key]) });
     const instantiating = W.instantiate(await compiling, watched({ env: watched(env().env) }));
     reads.push('returned');
     await instantiating;
@@ -119,12 +150,20 @@ export default {
 
   'a malformed or invalid module gets the error of the engine': async () => {
     const [invalid, untyped] = await Promise.all(['invalid', 'untyped'].map(load));
-    const modules = { invalid, untyped, cut: app.subarray(0, 90), cutCustom: app.subarray(0, -1), text: new TextEncoder().encode('<html>') };
+    const modules = {
+      invalid,
+      untyped,
+      cut: app.subarray(0, 90),
+      cutCustom: app.subarray(0, -1),
+      text: new TextEncoder().encode('<html>'),
+    };
     return each(modules, (bytes) => eachWay([bytes, env()]));
   },
 
   'a failure to link gets the error of the engine': () =>
-    each({ none: undefined, number: 5, null: null, empty: {}, wrong: env(3) }, (imports) => eachWay([app, imports])),
+    each({ none: undefined, number: 5, null: null, empty: {}, wrong: env(3) }, (imports) =>
+      eachWay([app, imports]),
+    ),
 
   'wrong calls get the error of the engine': async () => {
     const used = typed(app);
@@ -138,9 +177,17 @@ export default {
       used: () => used,
       bytes: () => app,
       rejected: () => Promise.reject(new RangeError('no')),
-      broken: () => typed(new ReadableStream({ pull: (stream) => stream.error(new RangeError('lost')) })),
+      broken: () =>
+        typed(new ReadableStream({ pull: (stream) => stream.error(new RangeError('lost')) })),
     };
-    const names = ['compile', 'compileStreaming', 'instantiate', 'instantiateStreaming', 'Module', 'Instance'];
+    const names = [
+      'compile',
+      'compileStreaming',
+      'instantiate',
+      'instantiateStreaming',
+      'Module',
+      'Instance',
+    ];
     return [
       await each(sources, (source) => W.compileStreaming(source()).then(String)),
       await each(names, (name) => W[name]()),
@@ -152,14 +199,26 @@ export default {
 
   'a start function runs once, and its trap is the error': async () => {
     const seen = [];
-    return [await eachWay([start, env((value) => void seen.push(value))]), seen, await eachWay([start, env()])];
+    return [
+      await eachWay([start, env((value) => void seen.push(value))]),
+      seen,
+      await eachWay([start, env()]),
+    ];
   },
 
   'compile options and string builtins apply': async () => {
     const options = { builtins: ['js-string'], importedStringConstants: 'text' };
     const polyfill = { 'wasm:js-string': { length: () => -1 }, text: { hello: '' } };
     const size = (exports) => exports.size();
-    const odd = { set: { ...options, builtins: new Set(options.builtins) }, number: 5, unreadable: { get builtins() { throw new RangeError('no'); } } };
+    const odd = {
+      set: { ...options, builtins: new Set(options.builtins) },
+      number: 5,
+      unreadable: {
+        get builtins() {
+          throw new RangeError('no');
+        },
+      },
+    };
     return [
       await eachWay([strings, polyfill], size),
       await eachWay([strings, polyfill, options], size),
@@ -171,14 +230,27 @@ export default {
 
   'traps, exceptions and overflows reach the caller': () =>
     eachWay([app, env()], async (exports) => {
-      const thrown = await Promise.try(exports.raise).catch((error) => error.getArg(exports.oops, 0));
-      return [thrown, await outcome(exports.crash), await outcome(exports.forever), exports.add(1, 2)];
+      const thrown = await Promise.try(exports.raise).catch((error) =>
+        error.getArg(exports.oops, 0),
+      );
+      return [
+        thrown,
+        await outcome(exports.crash),
+        await outcome(exports.forever),
+        exports.add(1, 2),
+      ];
     }),
 
   'a suspending import suspends a promising export': () =>
     W.Suspending
-      ? eachWay([app, env(new W.Suspending((value) => new Promise((done) => setTimeout(done, 0, value + 20))))], ({ outer }) =>
-          Promise.all([W.promising(outer)(), W.promising(outer)(), outcome(outer)]),
+      ? eachWay(
+          [
+            app,
+            env(
+              new W.Suspending((value) => new Promise((done) => setTimeout(done, 0, value + 20))),
+            ),
+          ],
+          ({ outer }) => Promise.all([W.promising(outer)(), W.promising(outer)(), outcome(outer)]),
         )
       : 'this engine has no JSPI',
 

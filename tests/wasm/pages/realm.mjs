@@ -16,7 +16,7 @@ class Records {
     let at = 0;
     const number = () => (bytes[at] < 128 ? bytes[at++] : bytes[at++] - 128 + 128 * number());
     const text = (size = number()) => new TextDecoder().decode(bytes.subarray(at, at + size));
-    for (number(), number(); at < bytes.length; ) {
+    for (number(), number(); at < bytes.length;) {
       const [type, size] = [number(), number()];
       const end = at + size;
       if (type === STRING) this.strings.push(text());
@@ -33,7 +33,9 @@ class Records {
 /** `mode` is a key of MODES, or undefined for no agent. `take()` gives what is new since last time. */
 export async function openRealm(mode) {
   const frame = Object.assign(document.createElement('iframe'), { src: '/realm.html' });
-  await new Promise((resolve) => Object.assign(document.body.appendChild(frame), { onload: resolve }));
+  await new Promise((resolve) =>
+    Object.assign(document.body.appendChild(frame), { onload: resolve }),
+  );
   const scope = frame.contentWindow;
   const records = new Records();
   let control;
@@ -49,5 +51,10 @@ export async function openRealm(mode) {
     Object.assign(records, { calls: {}, warnings: [] });
     return { calls, warnings };
   };
-  return { scope, take, load: (url) => scope.eval(`import('${url}')`), close: () => frame.remove() };
+  return {
+    scope,
+    take,
+    load: (url) => scope.eval(`import('${url}')`),
+    close: () => frame.remove(),
+  };
 }

@@ -30,7 +30,8 @@ function describe(value) {
 function run(engine, steps) {
   const registered = { spectest: spectest(engine) };
   const [modules, instances] = [{}, {}];
-  const define = ({ name, bytes }) => (modules[name] = new engine.Module(Uint8Array.fromBase64(bytes)));
+  const define = ({ name, bytes }) =>
+    (modules[name] = new engine.Module(Uint8Array.fromBase64(bytes)));
   const instantiate = (name, module) => {
     instances[name] = instances[undefined] = new engine.Instance(module, registered).exports;
     return Object.keys(instances[name]);
@@ -41,7 +42,8 @@ function run(engine, steps) {
     instance: ({ name, definition }) => instantiate(name, modules[definition]),
     register: ({ name, field }) => (registered[field] = instances[name]),
     get: ({ name, field }) => instances[name][field].value,
-    invoke: ({ name, field, args }) => instances[name][field](...args.map((arg) => (arg?.bigint ? BigInt(arg.bigint) : arg))),
+    invoke: ({ name, field, args }) =>
+      instances[name][field](...args.map((arg) => (arg?.bigint ? BigInt(arg.bigint) : arg))),
     unassembled: () => {},
   };
   return steps.map((step) => {
@@ -71,7 +73,10 @@ async function compareRuns(file, steps) {
       ...warnings.filter((text) => /untouched|be rewritten|hook for/.test(text)),
     ];
     failures.push(...problems.map((problem) => `${file}, ${mode}: ${problem}`));
-    count(`steps have the untraced outcome under the agent, in mode ${mode}`, steps.length - differing.length);
+    count(
+      `steps have the untraced outcome under the agent, in mode ${mode}`,
+      steps.length - differing.length,
+    );
   }
 }
 
@@ -86,7 +91,8 @@ async function checkModule(where, { bytes: base64, assertion }) {
     count('modules are valid in this engine');
     for (const mode of Object.keys(MODES)) {
       const { result, error } = await instrument(mode, bytes);
-      if (result && WebAssembly.validate(result)) count(`of them are valid after instrument --mode ${mode}`);
+      if (result && WebAssembly.validate(result))
+        count(`of them are valid after instrument --mode ${mode}`);
       else failures.push(`${where}, ${mode}: ${error ?? 'the result is invalid'}`);
     }
   } else if (assertion === 'assert_malformed') {
@@ -94,7 +100,11 @@ async function checkModule(where, { bytes: base64, assertion }) {
     if (/byte offset/.test(error)) count('malformed modules are refused with a byte offset');
     else failures.push(`${where}: a malformed module is not refused: ${base64}`);
   } else {
-    count(assertion === 'assert_invalid' ? 'modules are invalid on purpose' : 'modules need what this engine lacks');
+    count(
+      assertion === 'assert_invalid'
+        ? 'modules are invalid on purpose'
+        : 'modules need what this engine lacks',
+    );
   }
 }
 

@@ -17,6 +17,7 @@ for (const name of fs.readdirSync(folder, { recursive: true }).sort()) {
 const { script } = await runInBrowser(browser, { script: Object.keys(files) }, files);
 for (const failure of script.failures) console.log(failure);
 console.log(`${Object.keys(files).length} scripts in ${browser}`);
-for (const [what, count] of Object.entries(script.counts)) console.log(`${`${count}`.padStart(8)} ${what}`);
+for (const [what, count] of Object.entries(script.counts))
+  console.log(`${`${count}`.padStart(8)} ${what}`);
 console.log(`${`${script.failures.length}`.padStart(8)} failures`);
 process.exitCode = script.failures.length > 0 ? 1 : 0;

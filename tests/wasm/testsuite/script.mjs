@@ -12,7 +12,10 @@ function readLists(source) {
     else if (comments > 0 || token.startsWith(';;')) continue;
     else if (token === '(') open.push(Object.assign([], { start: index }));
     else if (token !== ')') open.at(-1).push(token);
-    else open.at(-2).push(Object.assign(open.at(-1), { text: source.slice(open.pop().start, index + 1) }));
+    else
+      open
+        .at(-2)
+        .push(Object.assign(open.at(-1), { text: source.slice(open.pop().start, index + 1) }));
   }
   return open[0];
 }
@@ -23,7 +26,9 @@ function stringBytes(token) {
   return Buffer.concat(
     [...parts].map(([plain, byte, point, letter]) => {
       if (byte) return Buffer.from(byte, 'hex');
-      return Buffer.from(point ? String.fromCodePoint(parseInt(point, 16)) : (escapes[letter] ?? letter ?? plain));
+      return Buffer.from(
+        point ? String.fromCodePoint(parseInt(point, 16)) : (escapes[letter] ?? letter ?? plain),
+      );
     }),
   );
 }
@@ -35,7 +40,9 @@ const names = (list) => list.filter((item) => typeof item === 'string' && item.s
 async function moduleBytes(list) {
   const quoted = Buffer.concat(strings(list).map(stringBytes));
   if (list.includes('binary')) return quoted;
-  const text = list.includes('quote') ? `${quoted}` : list.text.replace(/^\(module\s+definition/, '(module');
+  const text = list.includes('quote')
+    ? `${quoted}`
+    : list.text.replace(/^\(module\s+definition/, '(module');
   return parse(text).then(Buffer.from, () => undefined);
 }
 
@@ -53,7 +60,8 @@ async function step(list, assertion) {
   const field = strings(list).map(stringBytes).join();
   if (kind.startsWith?.('assert_')) return step(list[1], kind);
   if (kind === 'register' || kind === 'get') return { kind, name, field };
-  if (kind === 'invoke') return { kind, name, field, args: list.filter(Array.isArray).map(argument) };
+  if (kind === 'invoke')
+    return { kind, name, field, args: list.filter(Array.isArray).map(argument) };
   if (kind !== 'module') return undefined;
   if (list[1] === 'instance') return { kind: 'instance', name, definition };
   if (assertion === 'assert_malformed' && !list.includes('binary')) return undefined;
