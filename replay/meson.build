@@ -1,1 +1,1 @@
-sources += files('recording.c')
+sources += files('ir.c', 'plan.c', 'recording.c', 'script.c', 'translate.c')

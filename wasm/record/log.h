@@ -9,7 +9,7 @@
 // while the instance runs was made before the host last handed over control.
 #pragma once
 
-enum { LOG_VERSION = 1 };
+enum { LOG_VERSION = 1, LOG_UNKNOWN_TAG = -1 };
 
 enum log_code {
     LOG_EVENT, // event: the one in which the entries from here on were made
@@ -23,7 +23,7 @@ enum log_code {
     LOG_IMPORT,  // function, VALUEs: the instance calls the host
     LOG_FOREIGN, // reference code, type, VALUEs: the same, through a table or a reference
     LOG_RETURN,  // VALUEs
-    LOG_THROW,   // tag, VALUEs: that call threw. The tag is -1 if it is none of the module's
+    LOG_THROW,   // tag, VALUEs: that call threw. The tag may be LOG_UNKNOWN_TAG
     LOG_UNWIND,  // that call trapped
 
     LOG_WRITE,       // memory, SPANS
@@ -35,8 +35,9 @@ enum log_code {
     LOG_MEMORY_FULL, // memory, pages: the instance could not grow it that far
     LOG_TABLE_FULL,  // table, size
 
-    LOG_SWEPT,  // every write that the host has made so far is in the log
-    LOG_DIGEST, // two words: see digest.h
+    LOG_UNSWEPT, // an event ended with no sweep: a write logged from here on may be older
+    LOG_SWEPT,   // every write that the host has made so far is in the log again
+    LOG_DIGEST,  // two words: see digest.h
 
     // The state that a trap left, as the entries that would bring a blank instance to it.
     LOG_SNAPSHOT,

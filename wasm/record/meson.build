@@ -1,0 +1,12 @@
+portable_sources += files(
+  'accesses.c',
+  'assemble.c',
+  'calls_in.c',
+  'calls_out.c',
+  'digest.c',
+  'globals.c',
+  'memories.c',
+  'pass.c',
+  'recorder.c',
+  'tables.c',
+)

@@ -1,0 +1,128 @@
+// Keeps the shadow in step at each load, store and atomic. This is the recorder's hot path.
+//
+// The app's own access always comes first where it can, so that it is the one that traps.
+#include "wasm/record/recorder.h"
+
+enum { MAX_OPERANDS = 3 };
+
+struct access {
+    const struct wasm_instruction *instruction;
+    const struct recorded_memory *recorded;
+    uint32_t address_type;
+    uint32_t address; // a local
+};
+
+// The plainest instructions that move as many bytes.
+struct plain {
+    enum wasm_opcode load;
+    enum wasm_opcode store;
+    uint32_t type;
+};
+
+static struct plain plain_for(enum wasm_opcode opcode)
+{
+    switch (WASM_OPCODES[opcode].access_size) {
+    case 1:
+        return (struct plain){OP_I32_LOAD8_U, OP_I32_STORE8, WASM_I32};
+    case 2:
+        return (struct plain){OP_I32_LOAD16_U, OP_I32_STORE16, WASM_I32};
+    case 4:
+        return (struct plain){OP_I32_LOAD, OP_I32_STORE, WASM_I32};
+    case 8:
+        return (struct plain){OP_I64_LOAD, OP_I64_STORE, WASM_I64};
+    default:
+        return (struct plain){OP_V128_LOAD, OP_V128_STORE, WASM_V128};
+    }
+}
+
+// Compares the integer or vector on the stack with what `load` finds in the shadow.
+static void emit_compare(struct buffer *out, const struct access *access, enum wasm_opcode load,
+                         uint32_t type)
+{
+    uint64_t offset = access->instruction->offset;
+    emit_index(out, OP_LOCAL_GET, access->address);
+    emit_access(out, load, access->recorded->shadow, offset);
+    if (type == WASM_V128)
+        emit_op(out, OP_V128_XOR);
+    emit_op(out, type == WASM_I32 ? OP_I32_NE : type == WASM_I64 ? OP_I64_NE : OP_V128_ANY_TRUE);
+    emit_block(out, OP_IF, WASM_VOID);
+    emit_index(out, OP_LOCAL_GET, access->address);
+    if (offset > 0) {
+        emit_integer(out, access->address_type, (int64_t)offset);
+        emit_op(out, access->address_type == WASM_I64 ? OP_I64_ADD : OP_I32_ADD);
+    }
+    emit_index(out, OP_CALL, access->recorded->missed);
+    emit_op(out, OP_END);
+}
+
+static void visit_load(struct rewrite_site *site, struct access *access, uint32_t type)
+{
+    enum wasm_opcode load = access->instruction->opcode;
+    uint32_t value = rewrite_scratch(site, type, 1);
+    access->address = rewrite_scratch(site, access->address_type, 0);
+    emit_index(site->before, OP_LOCAL_TEE, access->address);
+    emit_index(site->after, OP_LOCAL_TEE, value);
+    if (type == WASM_F32 || type == WASM_F64) {
+        struct plain plain = plain_for(load);
+        emit_op(site->after, type == WASM_F32 ? OP_I32_REINTERPRET_F32 : OP_I64_REINTERPRET_F64);
+        emit_compare(site->after, access, plain.load, plain.type);
+    } else {
+        emit_compare(site->after, access, load, type);
+    }
+    emit_index(site->after, OP_LOCAL_GET, value);
+}
+
+static void visit_store(struct rewrite_site *site, struct access *access, uint32_t type)
+{
+    uint32_t value = rewrite_scratch(site, type, 1);
+    uint32_t address = rewrite_scratch(site, access->address_type, 0);
+    emit_index(site->before, OP_LOCAL_SET, value);
+    emit_index(site->before, OP_LOCAL_TEE, address);
+    emit_index(site->before, OP_LOCAL_GET, value);
+    emit_index(site->after, OP_LOCAL_GET, address);
+    emit_index(site->after, OP_LOCAL_GET, value);
+    emit_access(site->after, access->instruction->opcode, access->recorded->shadow,
+                access->instruction->offset);
+}
+
+// Atomics and lanes: the bytes are compared before the instruction, and copied after it.
+static void visit_other(struct rewrite_site *site, struct access *access, const char *signature)
+{
+    const struct wasm_instruction *instruction = access->instruction;
+    struct plain plain = plain_for(instruction->opcode);
+    uint32_t types[MAX_OPERANDS];
+    uint32_t locals[MAX_OPERANDS] = {0};
+    uint32_t count = 0;
+    for (; signature[count] != ':'; count++)
+        types[count] = wasm_type_of_letter(signature[count], access->address_type);
+    bool reads = signature[count + 1] != '\0';
+    bool is_atomic = WASM_OPCODES[instruction->opcode].prefix == WASM_PREFIX_ATOMICS;
+    take_operands(site, types, count, locals);
+    access->address = locals[0];
+    if (reads) {
+        EMIT(site->before, {OP_LOCAL_GET, access->address},
+             {plain.load, instruction->memory, instruction->offset});
+        emit_compare(site->before, access, plain.load, plain.type);
+    }
+    push_locals(site->before, locals, count);
+    if (!reads || (is_atomic && count > 1))
+        EMIT(site->after, {OP_LOCAL_GET, access->address}, {OP_LOCAL_GET, access->address},
+             {plain.load, instruction->memory, instruction->offset},
+             {plain.store, access->recorded->shadow, instruction->offset});
+}
+
+void visit_access(struct recorder *recorder, struct rewrite_site *site)
+{
+    const struct wasm_instruction *instruction = site->instruction;
+    const struct wasm_opcode_info *info = &WASM_OPCODES[instruction->opcode];
+    struct access access = {instruction, &recorder->memories[instruction->memory],
+                            wasm_address_type(&recorder->module->memories.items[instruction->memory])};
+    if (access.recorded->shadow == instruction->memory)
+        return;
+    if (info->prefix == WASM_PREFIX_ATOMICS || info->immediates == IMMEDIATES_ACCESS_LANE)
+        visit_other(site, &access, info->signature);
+    else if (info->signature[1] == ':')
+        visit_load(site, &access, wasm_type_of_letter(info->signature[2], 0));
+    else
+        visit_store(site, &access, wasm_type_of_letter(info->signature[1], 0));
+}

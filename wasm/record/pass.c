@@ -1,0 +1,109 @@
+// Puts the parts of the recording pass together.
+#include "wasm/record/pass.h"
+
+#include "wasm/proposals.h"
+#include "wasm/record/recorder.h"
+
+typedef void site_visitor(struct recorder *recorder, struct rewrite_site *site);
+
+static site_visitor *visitor_for(enum wasm_opcode opcode)
+{
+    if (WASM_OPCODES[opcode].access_size)
+        return visit_access;
+    switch (opcode) {
+    case OP_MEMORY_COPY:
+    case OP_MEMORY_FILL:
+    case OP_MEMORY_INIT:
+        return visit_bulk_memory;
+    case OP_MEMORY_GROW:
+        return visit_memory_grow;
+    case OP_GLOBAL_GET:
+    case OP_GLOBAL_SET:
+        return visit_global;
+    case OP_TABLE_SET:
+    case OP_TABLE_FILL:
+    case OP_TABLE_COPY:
+    case OP_TABLE_INIT:
+        return visit_table_write;
+    case OP_TABLE_GROW:
+        return visit_table_grow;
+    case OP_CALL_INDIRECT:
+    case OP_RETURN_CALL_INDIRECT:
+    case OP_CALL_REF:
+    case OP_RETURN_CALL_REF:
+        return visit_indirect_call;
+    default:
+        return NULL;
+    }
+}
+
+static void visit(void *recorder, struct rewrite_site *site)
+{
+    visitor_for(site->instruction->opcode)(recorder, site);
+}
+
+static void release(void *context)
+{
+    struct recorder *recorder = context;
+    map_free(&recorder->foreign_callers);
+    arena_free(&recorder->arena);
+    free(recorder);
+}
+
+static void add_switches(struct recorder *recorder, struct buffer *prepare)
+{
+    uint32_t depth = recorder->depth;
+    EMIT(prepare, {OP_I32_CONST, 0}, {OP_GLOBAL_SET, depth}, {OP_I32_CONST, 1},
+         {OP_GLOBAL_SET, recorder->step});
+    EMIT(&add_helper(recorder, ":", "halt")->code, {OP_I32_CONST, 1}, {OP_GLOBAL_SET, depth},
+         {OP_I32_CONST, 0}, {OP_GLOBAL_SET, recorder->step});
+    EMIT(&add_helper(recorder, "i:i", "swapDepth")->code, {OP_GLOBAL_GET, depth}, {OP_LOCAL_GET, 0},
+         {OP_GLOBAL_SET, depth});
+}
+
+static void record_state(struct recorder *recorder)
+{
+    struct rewrite_function *digest = add_helper(recorder, ":", "logDigest");
+    struct duties duties = {&add_helper(recorder, ":", "prepare")->code,
+                            &add_helper(recorder, ":", "sweep")->code, &digest->code};
+    add_switches(recorder, duties.prepare);
+    EMIT(duties.digest, {OP_I64_CONST, 0});
+    record_memories(recorder, &duties);
+    record_globals(recorder, &duties);
+    record_tables(recorder, &duties);
+
+    static const uint32_t DIGEST_TYPE = WASM_I64;
+    uint32_t result = emit_take_values(digest, &DIGEST_TYPE, 1);
+    struct log_entry entry = log_begin(recorder, duties.digest, LOG_DIGEST);
+    log_locals(&entry, result, &DIGEST_TYPE, 1);
+    log_end(&entry);
+}
+
+bool record_pass(struct rewrite *rewrite, struct bytes options, struct error *error)
+{
+    const struct wasm_module *module = rewrite_module(rewrite);
+    uint32_t features;
+    if (!wasm_find_features(module, &features, error))
+        return false;
+    if (options.size > 0 && options.data[0] & RECORD_AMONG_THREADS &&
+        features & 1u << FEATURE_SHARED_MEMORY)
+        return fail(error, "its memory is shared between threads, and one instance's replay cannot "
+                           "repeat how their reads and writes interleave");
+
+    struct recorder *recorder = memory_new(1, sizeof *recorder);
+    *recorder = (struct recorder){rewrite, module, features};
+    struct rewrite_visitor visitor = {.context = recorder, .visit = visit, .release = release};
+    for (int opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++)
+        visitor.opcodes.has[opcode] = visitor_for(opcode) != NULL;
+    rewrite_visit(rewrite, &visitor);
+    rewrite_defer_start(rewrite);
+
+    recorder->depth = rewrite_add_global(rewrite, WASM_I32, 1);
+    recorder->step = rewrite_add_global(rewrite, WASM_I32, 0);
+    recorder->has_foreign = rewrite_add_global(rewrite, WASM_I32, 0);
+    add_log_hooks(recorder);
+    record_state(recorder);
+    record_calls_out(recorder);
+    record_calls_in(recorder);
+    return true;
+}
