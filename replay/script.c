@@ -3,7 +3,6 @@
 
 #include <inttypes.h>
 
-#include "wasm/code.h"
 #include "wasm/record/assemble.h"
 
 // A br_table, which chooses the operation, has at most 65,520 targets.
@@ -34,12 +33,19 @@ static void put_operation(struct writer *writer, enum operation_kind kind, uint3
     put(writer, place);
 }
 
-static int64_t place_of_function(struct writer *writer, int64_t code)
+static uint32_t foreign_type(const struct replay *replay, int64_t code, uint32_t reference_type)
+{
+    uint32_t called_as = map_get(&replay->foreign_types, (uint32_t)code);
+    uint32_t heap_type = wasm_heap_type(reference_type);
+    return called_as == NO_INDEX && heap_type < replay->module->types.count ? heap_type : called_as;
+}
+
+static int64_t place_of_function(struct writer *writer, int64_t code, uint32_t type)
 {
     struct script *script = writer->script;
     struct reference reference = {false, (uint32_t)code - 1};
     if (code < 0)
-        reference = (struct reference){true, map_get(&writer->replay->foreign_types, (uint32_t)code)};
+        reference = (struct reference){true, foreign_type(writer->replay, code, type)};
     uint32_t next = (uint32_t)script->references.count;
     uint64_t key = (uint64_t)reference.is_foreign << 32 | reference.index;
     uint32_t place = map_get_or_set(&writer->references, key, next);
@@ -54,7 +60,7 @@ static int64_t place_of_reference(struct writer *writer, int64_t code, uint32_t 
     if (code == REFERENCE_NULL)
         return 0;
     if (kind == REFERENCE_TO_FUNCTION)
-        return place_of_function(writer, code);
+        return place_of_function(writer, code, type);
     if (kind == REFERENCE_TO_OTHER)
         writer->obstacle = "the host gave it a GC object or an exception, and what is inside one "
                            "cannot be recorded";

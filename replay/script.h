@@ -48,7 +48,7 @@ struct operation {
 // One of the app's functions, or a stand-in for the host's functions of one type.
 struct reference {
     bool is_foreign;
-    uint32_t index; // of the function, or of the type: NO_INDEX if the instance never calls it
+    uint32_t index; // of the function, or of the type: NO_INDEX if nothing tells the type
 };
 
 struct script {

@@ -17,12 +17,12 @@ const entryName = getterOf('PerformanceEntry', 'name');
 const isEntryList = instanceTest('PerformanceObserverEntryList');
 const entriesOf = methodOf('PerformanceObserverEntryList', 'getEntries');
 
-const markHandlers = list<() => void>();
+const markHandlers = list<(name: string) => void>();
 /** The id of the event that made each mark and measure. */
 const entryMakers = new SafeWeakMap<object, number>();
 
 /** Calls `handler` just before each mark is recorded. */
-export function onMark(handler: () => void): void {
+export function onMark(handler: (name: string) => void): void {
   markHandlers.push(handler);
 }
 
@@ -45,7 +45,7 @@ export function installMarks(): void {
     const event = ensureEvent();
     event.marked = true;
     entryMakers.set(entry, event.id);
-    markHandlers.forEach((handler) => handler());
+    markHandlers.forEach((handler) => handler(name));
     records.mark(event.id, name);
     if (name === config.until) flush();
     return entry;

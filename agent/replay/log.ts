@@ -2,6 +2,7 @@
 import { encodeText } from '../core/encoder';
 import { floor, list, max, methodOf } from '../core/pristine';
 import { records } from '../core/sink';
+import type { Hooks } from '../wasm/plugin';
 
 export const LOG_VERSION = 1;
 
@@ -78,6 +79,13 @@ export class Log {
     this.size = at + 1;
   }
 
+  fourWords(a: number, b: number, c: number, d: number): void {
+    this.word(a);
+    this.word(b);
+    this.word(c);
+    this.word(d);
+  }
+
   /** An address or a size, which may need more than 32 bits. */
   number(value: number): void {
     if (this.size + NUMBER_BYTES > this.capacity) this.grow(NUMBER_BYTES);
@@ -147,4 +155,30 @@ export class Log {
     this.buffer = larger;
     this.capacity = capacity;
   }
+}
+
+/** The hooks through which a module writes entries. */
+export function logHooks(log: Log): Hooks {
+  return {
+    put1(a) {
+      log.word(a);
+      log.commit();
+    },
+    put2(a, b) {
+      log.word(a);
+      log.word(b);
+      log.commit();
+    },
+    put3(a, b, c) {
+      log.word(a);
+      log.word(b);
+      log.word(c);
+      log.commit();
+    },
+    put4(a, b, c, d) {
+      log.fourWords(a, b, c, d);
+      log.commit();
+    },
+    putMore: (a, b, c, d) => log.fourWords(a, b, c, d),
+  };
 }

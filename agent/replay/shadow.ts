@@ -12,6 +12,7 @@ const bufferOf = uncurry(
 );
 
 const PAGE_BYTES = 1 << 16;
+const ACCESS_BYTES = 16;
 /** This many equal bytes end a write. */
 const GAP_BYTES = 64;
 const ENTRY_BYTES = 1 << 20;
@@ -28,24 +29,29 @@ export class ShadowedMemory {
     private readonly log: Log,
   ) {}
 
+  /** Whether the host can reach the memory at all. */
+  get isReachable(): boolean {
+    return this.shadow !== this.memory;
+  }
+
   get size(): number {
     return bufferOf(this.shadow).byteLength;
   }
 
   /**
-   * Logs the bytes that differ around `address`, copies them to the shadow, and gives the address
-   * from which to look for more. An equal byte is never logged: the instance may have changed it
+   * Logs the bytes that differ around `address`, and copies them to the shadow.
+   * An equal byte is never logged: the instance may have changed it
    * since the host did, and a replay makes the write before the instance runs.
    */
-  catchUp(address: number): number {
-    // Growth replaces the shadow's buffer, and so empties our view of it.
-    if (this.seen.length === 0) this.renewViews();
+  catchUp(address: number): void {
+    // Growth replaces a buffer, and so empties our view of it.
+    if (this.seen.length === 0 || this.real.length === 0) this.renewViews();
     const start = this.startOfWrite(address);
-    const end = this.logDifferences(start, min(this.seen.length, address + ENTRY_BYTES));
+    const limit = min(this.seen.length, address + ENTRY_BYTES);
+    const end = this.logDifferences(start, address + ACCESS_BYTES, limit);
     const { real, seen } = this;
     if (end - start > GAP_BYTES) copyInto(seen, subarray(real, start, end), start);
     else for (let at = start; at < end; at++) seen[at] = real[at];
-    return end;
   }
 
   /** Logs the shadow's size, and every block of it that is not all zeros. */
@@ -75,8 +81,6 @@ export class ShadowedMemory {
   }
 
   private startOfWrite(address: number): number {
-    // The app may have detached the memory's buffer without changing its size.
-    if (this.real.length < this.seen.length) this.renewViews();
     const { real, seen } = this;
     let start = address;
     for (let at = address - 1; at >= 0 && start - at <= GAP_BYTES; at--) {
@@ -86,13 +90,13 @@ export class ShadowedMemory {
     return start;
   }
 
-  private logDifferences(start: number, limit: number): number {
+  private logDifferences(start: number, least: number, limit: number): number {
     const { log, real, seen } = this;
     log.word(Code.Write);
     log.word(this.index);
     let done = 0;
     let end = start;
-    for (let at = start; at < limit && at - end < GAP_BYTES; at++) {
+    for (let at = start; at < limit && (at < least || at - end < GAP_BYTES); at++) {
       if (real[at] === seen[at]) continue;
       const first = at;
       while (at < limit && real[at] !== seen[at]) at++;

@@ -83,6 +83,18 @@ export class WatchedTable {
     if (count > 0) this.logSlots(start, count);
   }
 
+  /** Logs what an imported table held. A function of the instance is there by its own segments. */
+  logImported(): void {
+    const length = lengthOf(this.table);
+    this.owner.log.entry(Code.GrowTable, this.index, length);
+    for (let start = 0; start < length; start++) {
+      let end = start;
+      while (end < length && this.codeAt(end) < 0) end++;
+      if (end > start) this.logSlots(start, end - start);
+      start = end;
+    }
+  }
+
   logContents(): void {
     const length = lengthOf(this.table);
     this.owner.log.entry(Code.GrowTable, this.index, length);

@@ -131,8 +131,12 @@ static void add_prologue(struct gates *gates, uint32_t function)
     uint32_t gate = gate_for(gates, module->functions.items[function].type);
     struct buffer *out = rewrite_prologue(gates->recorder->rewrite, function);
     emit_if_in_host(gates->recorder, out);
+    EMIT(out, {OP_GLOBAL_GET, gates->recorder->step}, {OP_IF});
     emit_arguments(out, wasm_function_type(module, function)->param_count);
     EMIT(out, {OP_I32_CONST, function}, {OP_CALL, gate}, {OP_RETURN}, {OP_END});
+
+    // An instance that is not recorded still uses its shadows.
+    EMIT(out, {OP_CALL, gates->recorder->sync_sizes}, {OP_END});
 }
 
 static uint32_t add_function_table(struct rewrite *rewrite, size_t size)

@@ -118,10 +118,10 @@ static void wrap_import(struct recorder *recorder, uint32_t import)
     struct rewrite_function *wrapper =
         rewrite_add_function(rewrite, recorder->module->functions.items[import].type);
 
-    // The host may find the wrapper in a table, and call itself through it.
+    // Either the host has found the wrapper in a table, or the instance is not recorded.
     emit_if_in_host(recorder, &wrapper->code);
     emit_plain_call(wrapper, call);
-    EMIT(&wrapper->code, {OP_RETURN}, {OP_END});
+    EMIT(&wrapper->code, {OP_CALL, recorder->sync_sizes}, {OP_RETURN}, {OP_END});
 
     struct log_entry entry = log_begin(recorder, &wrapper->code, LOG_IMPORT);
     log_word(&entry, (struct op){OP_I32_CONST, import});

@@ -140,6 +140,8 @@ void record_memories(struct recorder *recorder, const struct duties *duties)
     }
     EMIT(duties->prepare, {OP_CALL, sync_sizes->index});
     emit_copy_data(recorder, duties->prepare);
+    if (module->imported[WASM_MEMORY] > 0)
+        rewrite_export(recorder->rewrite, "importedMemory", WASM_MEMORY, 0);
 }
 
 void visit_bulk_memory(struct recorder *recorder, struct rewrite_site *site)

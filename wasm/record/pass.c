@@ -53,12 +53,22 @@ static void release(void *context)
 static void add_switches(struct recorder *recorder, struct buffer *prepare)
 {
     uint32_t depth = recorder->depth;
-    EMIT(prepare, {OP_I32_CONST, 0}, {OP_GLOBAL_SET, depth}, {OP_I32_CONST, 1},
-         {OP_GLOBAL_SET, recorder->step});
-    EMIT(&add_helper(recorder, ":", "halt")->code, {OP_I32_CONST, 1}, {OP_GLOBAL_SET, depth},
+    EMIT(prepare, {OP_I32_CONST, 1}, {OP_GLOBAL_SET, recorder->step});
+    EMIT(&add_helper(recorder, ":", "halt")->code, {OP_I32_CONST, 0}, {OP_GLOBAL_SET, depth},
          {OP_I32_CONST, 0}, {OP_GLOBAL_SET, recorder->step});
     EMIT(&add_helper(recorder, "i:i", "swapDepth")->code, {OP_GLOBAL_GET, depth}, {OP_LOCAL_GET, 0},
          {OP_GLOBAL_SET, depth});
+}
+
+// The agent checks that no two of these are one object, which the shadows could not follow.
+static void export_imported_state(struct recorder *recorder)
+{
+    const struct wasm_module *module = recorder->module;
+    for (uint32_t i = 0; i < module->imported[WASM_GLOBAL]; i++)
+        if (module->globals.items[i].is_mutable)
+            export_numbered(recorder, "global", i, WASM_GLOBAL, i);
+    for (uint32_t i = 0; i < module->imported[WASM_TAG]; i++)
+        export_numbered(recorder, "tag", i, WASM_TAG, i);
 }
 
 static void record_state(struct recorder *recorder)
@@ -79,14 +89,13 @@ static void record_state(struct recorder *recorder)
     log_end(&entry);
 }
 
-bool record_pass(struct rewrite *rewrite, struct bytes options, struct error *error)
+bool record_pass(struct rewrite *rewrite, const char *options, struct error *error)
 {
     const struct wasm_module *module = rewrite_module(rewrite);
     uint32_t features;
     if (!wasm_find_features(module, &features, error))
         return false;
-    if (options.size > 0 && options.data[0] & RECORD_AMONG_THREADS &&
-        features & 1u << FEATURE_SHARED_MEMORY)
+    if (string_equal(options, "threads") && features & 1u << FEATURE_SHARED_MEMORY)
         return fail(error, "its memory is shared between threads, and one instance's replay cannot "
                            "repeat how their reads and writes interleave");
 
@@ -96,13 +105,13 @@ bool record_pass(struct rewrite *rewrite, struct bytes options, struct error *er
     for (int opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++)
         visitor.opcodes.has[opcode] = visitor_for(opcode) != NULL;
     rewrite_visit(rewrite, &visitor);
-    rewrite_defer_start(rewrite);
 
-    recorder->depth = rewrite_add_global(rewrite, WASM_I32, 1);
+    recorder->depth = rewrite_add_global(rewrite, WASM_I32, 0);
     recorder->step = rewrite_add_global(rewrite, WASM_I32, 0);
     recorder->has_foreign = rewrite_add_global(rewrite, WASM_I32, 0);
     add_log_hooks(recorder);
     record_state(recorder);
+    export_imported_state(recorder);
     record_calls_out(recorder);
     record_calls_in(recorder);
     return true;

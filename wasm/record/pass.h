@@ -4,7 +4,5 @@
 
 #include "wasm/rewrite.h"
 
-// `options` is empty, or one byte of these flags.
-enum { RECORD_AMONG_THREADS = 1 }; // a shared memory may reach another thread
-
-bool record_pass(struct rewrite *rewrite, struct bytes options, struct error *error) MUST_CHECK;
+// `options` is "threads" where a shared memory may reach another thread, and else "".
+bool record_pass(struct rewrite *rewrite, const char *options, struct error *error) MUST_CHECK;
