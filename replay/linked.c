@@ -1,7 +1,5 @@
 // The two forms that JavaScript links. In both, the app keeps its imports, and gains exports through
 // which the host reaches whatever the script names.
-#include <inttypes.h>
-
 #include "base/text.h"
 #include "replay/forms.h"
 #include "replay/manifest.h"
@@ -10,8 +8,6 @@
 #include "wasm/rewrite.h"
 
 extern const struct bytes replay_host_asset;
-
-static const char *const KIND_NAMES[WASM_KIND_COUNT] = {"function", "table", "memory", "global", "tag"};
 
 // The app's functions that the script names, and the place of each in that list.
 struct used_functions {
@@ -64,7 +60,7 @@ static bool write_app(const struct wasm_module *module, const struct used_functi
     rewrite_defer_start(rewrite);
     for (enum wasm_kind kind = 0; kind < WASM_KIND_COUNT; kind++) {
         for (uint32_t i = 0; i < reached_count(module, used, kind); i++) {
-            char *name = string_format("%s%u", KIND_NAMES[kind], reached_item(used, kind, i));
+            char *name = string_format("%s%u", wasm_kind_name(kind), reached_item(used, kind, i));
             rewrite_export(rewrite, name, kind, reached_item(used, kind, i));
             free(name);
         }
@@ -82,7 +78,7 @@ static struct buffer *add_import(struct sections *sections, const char *from, en
                                  uint32_t number)
 {
     struct buffer *out = sections_entry(sections, SECTION_IMPORT);
-    char *name = string_format(REWRITE_PREFIX "%s%u", KIND_NAMES[kind], number);
+    char *name = string_format(REWRITE_PREFIX "%s%u", wasm_kind_name(kind), number);
     buffer_sized(out, bytes_of(from));
     buffer_sized(out, bytes_of(name));
     buffer_byte(out, (uint8_t)kind);

@@ -6,7 +6,7 @@
 
 #include "wasm/record/assemble.h"
 
-struct describer {
+struct describing {
     const struct script *script;
     const struct wasm_module *module;
     const char *obstacle;
@@ -20,11 +20,11 @@ static const char *type_name(const struct wasm_module *module, uint32_t type)
 }
 
 // For what JavaScript must create.
-static const char *exact_type_name(struct describer *describer, uint32_t type)
+static const char *exact_type_name(struct describing *describing, uint32_t type)
 {
     if (type == WASM_V128 || (wasm_is_reference(type) && type != WASM_FUNCREF && type != WASM_EXTERNREF))
-        describer->obstacle = "it imports something of a type that JavaScript cannot create";
-    return type_name(describer->module, type);
+        describing->obstacle = "it imports something of a type that JavaScript cannot create";
+    return type_name(describing->module, type);
 }
 
 static cJSON *type_names(const struct wasm_module *module, struct types types)
@@ -44,35 +44,35 @@ static cJSON *describe_limits(const char *kind, const struct wasm_limits *limits
     return json;
 }
 
-static cJSON *describe_global(struct describer *describer, uint32_t index)
+static cJSON *describe_global(struct describing *describing, uint32_t index)
 {
-    const struct wasm_global *global = &describer->module->globals.items[index];
-    int64_t value = describer->script->imported_globals.items[index].low;
+    const struct wasm_global *global = &describing->module->globals.items[index];
+    int64_t value = describing->script->imported_globals.items[index].low;
     char bits[32];
     snprintf(bits, sizeof bits, "%" PRId64, value);
-    if (value != 0 && holds_functions(describer->module, global->type))
-        describer->obstacle = "it imports a global that holds a function";
+    if (value != 0 && holds_functions(describing->module, global->type))
+        describing->obstacle = "it imports a global that holds a function";
     return json_object("s:kind s:type b:mutable s:bits", "global",
-                       exact_type_name(describer, global->type), global->is_mutable, bits);
+                       exact_type_name(describing, global->type), global->is_mutable, bits);
 }
 
-static cJSON *describe_import(struct describer *describer, const struct wasm_import *import)
+static cJSON *describe_import(struct describing *describing, const struct wasm_import *import)
 {
-    const struct wasm_module *module = describer->module;
-    const struct replay *replay = describer->script->replay;
+    const struct wasm_module *module = describing->module;
+    const struct replay *replay = describing->script->replay;
     uint32_t index = import->index;
     if (import->kind == WASM_FUNCTION)
         return json_object("s:kind i:index j:results", "function", (int)index,
                            type_names(module, results_of(wasm_function_type(module, index))));
     if (import->kind == WASM_GLOBAL)
-        return describe_global(describer, index);
+        return describe_global(describing, index);
     if (import->kind == WASM_MEMORY)
         return describe_limits("memory", &replay->memories.items[index]);
     if (import->kind == WASM_TAG)
         return json_object("s:kind j:parameters", "tag",
                            type_names(module, params_of(&module->types.items[module->tags.items[index]])));
     cJSON *table = describe_limits("table", &replay->tables.items[index]);
-    cJSON_AddStringToObject(table, "type", exact_type_name(describer, module->tables.items[index].type));
+    cJSON_AddStringToObject(table, "type", exact_type_name(describing, module->tables.items[index].type));
     return table;
 }
 
@@ -124,21 +124,21 @@ static const char *find_obstacle(const struct script *script)
 cJSON *manifest_of(const struct script *script, struct error *error)
 {
     const struct wasm_module *module = script->replay->module;
-    struct describer describer = {script, module, find_obstacle(script)};
+    struct describing describing = {script, module, find_obstacle(script)};
     cJSON *imports = cJSON_CreateArray();
     cJSON *operations = cJSON_CreateArray();
     cJSON *references = cJSON_CreateArray();
     for (size_t i = 0; i < module->imports.count; i++)
-        cJSON_AddItemToArray(imports, describe_import(&describer, &module->imports.items[i]));
+        cJSON_AddItemToArray(imports, describe_import(&describing, &module->imports.items[i]));
     for (size_t i = 0; i < script->operations.count; i++)
         cJSON_AddItemToArray(operations, describe_operation(script->replay, script->operations.items[i]));
     for (size_t i = 1; i < script->references.count; i++)
         cJSON_AddItemToArray(references, describe_reference(module, script->references.items[i]));
     cJSON *manifest = json_object("j:imports j:operations j:references", imports, operations, references);
-    if (!describer.obstacle)
+    if (!describing.obstacle)
         return manifest;
     cJSON_Delete(manifest);
-    error_set(error, "%s", describer.obstacle);
+    error_set(error, "%s", describing.obstacle);
     error_hint(error, "A self-contained replay can do that: use --format wasm.");
     return NULL;
 }

@@ -10,8 +10,7 @@ static bool has_gc_objects(const struct wasm_module *module)
     return false;
 }
 
-// A trap that the host passes on ends one call after another. The first is where it happened.
-static const struct trap *origin_of(const struct replay *replay, const struct trap *trap)
+const struct trap *trap_origin(const struct replay *replay, const struct trap *trap)
 {
     while (trap > replay->traps.items && trap[-1].call > trap->call &&
            replay->entries.items[trap->end - 1].code == LOG_UNWIND &&
@@ -39,7 +38,6 @@ static struct plan settle_traps(const struct replay *replay, struct plan plan)
 
 struct plan plan_for_trap(const struct replay *replay, const struct trap *trap)
 {
-    trap = origin_of(replay, trap);
     return settle_traps(replay, (struct plan){.end = trap->end + 1, .fatal = trap});
 }
 
@@ -51,7 +49,7 @@ struct plan plan_up_to(const struct replay *replay, size_t end, bool may_stop)
         depth += entry_nesting(&entries[i]);
     while (may_stop ? depth % 2 == 1 : depth > 0) {
         if (entries[end].code == LOG_TRAP && (may_stop || depth == 1))
-            return plan_for_trap(replay, last_trap(replay, end + 1));
+            return plan_for_trap(replay, trap_origin(replay, last_trap(replay, end + 1)));
         depth += entry_nesting(&entries[end++]);
     }
     return settle_traps(replay, (struct plan){.end = end, .stops_in_call = depth > 0});
@@ -73,7 +71,7 @@ const struct trap *lasting_trap(const struct replay *replay)
         return NULL;
     const struct trap *trap = &vec_last(&replay->traps);
     const struct entry *last = &vec_last(&replay->entries);
-    if (origin_of(replay, trap) != replay->traps.items || last->code != LOG_DIGEST)
+    if (trap_origin(replay, trap) != replay->traps.items || last->code != LOG_DIGEST)
         return NULL;
     for (const struct entry *entry = replay->entries.items + trap->end; entry < last; entry++)
         if (is_interaction(entry) && entry->code != LOG_ENTER)

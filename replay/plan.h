@@ -21,6 +21,9 @@ struct plan plan_up_to(const struct replay *replay, size_t end, bool may_stop);
 // Up to a trap, which it reproduces.
 struct plan plan_for_trap(const struct replay *replay, const struct trap *trap);
 
+// A trap that the host passes on ends one call after another. This is the first of those.
+const struct trap *trap_origin(const struct replay *replay, const struct trap *trap);
+
 // The trap that ends the last call before `end`, or NULL.
 const struct trap *last_trap(const struct replay *replay, size_t end);
 

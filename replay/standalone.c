@@ -14,7 +14,7 @@ struct linker {
     struct sections sections;
 };
 
-// Copies the app's bytes up to `copied` on.
+// Copies part of the app, but for what the caller skips and writes anew.
 struct copier {
     const struct linker *linker;
     struct buffer *out;

@@ -43,7 +43,7 @@ void emit_integer(struct buffer *out, uint32_t type, int64_t value)
         emit_i32(out, (int32_t)value);
 }
 
-static void emit_heap_type(struct buffer *out, uint32_t heap_type)
+void emit_heap_type(struct buffer *out, uint32_t heap_type)
 {
     if (heap_type & WASM_HEAP_ABSTRACT) {
         buffer_byte(out, (uint8_t)heap_type);

@@ -32,6 +32,7 @@ void emit_typed_block(struct buffer *out, enum wasm_opcode opcode, uint32_t type
 // local.get of each of the first `count` locals.
 void emit_arguments(struct buffer *out, uint32_t count);
 
+void emit_heap_type(struct buffer *out, uint32_t heap_type);
 void emit_value_type(struct buffer *out, uint32_t type);
 void emit_function_type(struct buffer *out, const struct wasm_type *type);
 void emit_limits(struct buffer *out, const struct wasm_limits *limits);

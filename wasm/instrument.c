@@ -3,12 +3,14 @@
 
 #include "wasm/calls.h"
 #include "wasm/heap/pass.h"
+#include "wasm/record/pass.h"
 
 static const struct {
     const char *name;
     bool (*run)(struct rewrite *rewrite, const char *options, struct error *error);
 } PASSES[] = {
     {"heap", heap_pass},
+    {"replay", record_pass},
     {NULL, NULL},
 };
 

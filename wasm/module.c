@@ -64,6 +64,12 @@ const struct wasm_import *wasm_find_import(const struct wasm_module *module, enu
     return NULL;
 }
 
+const char *wasm_kind_name(enum wasm_kind kind)
+{
+    static const char *const NAMES[] = {"function", "table", "memory", "global", "tag"};
+    return NAMES[kind];
+}
+
 uint32_t wasm_count(const struct wasm_module *module, enum wasm_kind kind)
 {
     const size_t counts[WASM_KIND_COUNT] = {module->functions.count, module->tables.count,

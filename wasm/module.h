@@ -130,6 +130,8 @@ const struct wasm_export *wasm_find_export(const struct wasm_module *module, enu
 const struct wasm_import *wasm_find_import(const struct wasm_module *module, enum wasm_kind kind,
                                            uint32_t index);
 
+const char *wasm_kind_name(enum wasm_kind kind);
+
 // The size of an index space.
 uint32_t wasm_count(const struct wasm_module *module, enum wasm_kind kind);
 

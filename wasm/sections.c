@@ -18,8 +18,6 @@ enum {
     NAMES_FUNCTIONS = 1,
 };
 
-static const char *const KIND_NAMES[] = {"function", "table", "memory", "global", "tag"};
-
 static bool accept(struct parser *parser, int byte)
 {
     bool found = cursor_peek(&parser->cursor) == byte;
@@ -214,7 +212,7 @@ static void read_import(struct parser *parser)
 
 static uint32_t read_index_of(struct parser *parser, enum wasm_kind kind)
 {
-    return parser_index(parser, wasm_count(parser->module, kind), KIND_NAMES[kind]);
+    return parser_index(parser, wasm_count(parser->module, kind), wasm_kind_name(kind));
 }
 
 static void read_export(struct parser *parser)
@@ -231,7 +229,7 @@ static uint32_t read_target(struct parser *parser, enum wasm_kind kind, bool is_
     if (is_named)
         return read_index_of(parser, kind);
     if (wasm_count(parser->module, kind) == 0)
-        parser_reject(parser, parser->cursor.at, "there is no %s", KIND_NAMES[kind]);
+        parser_reject(parser, parser->cursor.at, "there is no %s", wasm_kind_name(kind));
     return 0;
 }
 

@@ -3,8 +3,6 @@
 // The app's own access always comes first where it can, so that it is the one that traps.
 #include "wasm/record/recorder.h"
 
-enum { MAX_OPERANDS = 3 };
-
 struct access {
     const struct wasm_instruction *instruction;
     const struct recorded_memory *recorded;
@@ -86,26 +84,20 @@ static void visit_store(struct rewrite_site *site, struct access *access, uint32
 }
 
 // Atomics and lanes: the bytes are compared before the instruction, and copied after it.
-static void visit_other(struct rewrite_site *site, struct access *access, const char *signature)
+static void visit_other(struct rewrite_site *site, struct access *access, const struct wasm_module *module)
 {
     const struct wasm_instruction *instruction = access->instruction;
     struct plain plain = plain_for(instruction->opcode);
-    uint32_t types[MAX_OPERANDS];
-    uint32_t locals[MAX_OPERANDS] = {0};
-    uint32_t count = 0;
-    for (; signature[count] != ':'; count++)
-        types[count] = wasm_type_of_letter(signature[count], access->address_type);
-    bool reads = signature[count + 1] != '\0';
-    bool is_atomic = WASM_OPCODES[instruction->opcode].prefix == WASM_PREFIX_ATOMICS;
-    take_operands(site, types, count, locals);
-    access->address = locals[0];
-    if (reads) {
+    struct operands operands = take_memory_operands(site, module);
+    bool has_result = WASM_OPCODES[instruction->opcode].signature[operands.count + 1] != '\0';
+    access->address = operands.locals[0];
+    if (has_result) {
         EMIT(site->before, {OP_LOCAL_GET, access->address},
              {plain.load, instruction->memory, instruction->offset});
         emit_compare(site->before, access, plain.load, plain.type);
     }
-    push_locals(site->before, locals, count);
-    if (!reads || (is_atomic && count > 1))
+    restore_operands(site, &operands);
+    if (writes_memory(instruction->opcode))
         EMIT(site->after, {OP_LOCAL_GET, access->address}, {OP_LOCAL_GET, access->address},
              {plain.load, instruction->memory, instruction->offset},
              {plain.store, access->recorded->shadow, instruction->offset});
@@ -120,7 +112,7 @@ void visit_access(struct recorder *recorder, struct rewrite_site *site)
     if (access.recorded->shadow == instruction->memory)
         return;
     if (info->prefix == WASM_PREFIX_ATOMICS || info->immediates == IMMEDIATES_ACCESS_LANE)
-        visit_other(site, &access, info->signature);
+        visit_other(site, &access, recorder->module);
     else if (info->signature[1] == ':')
         visit_load(site, &access, wasm_type_of_letter(info->signature[2], 0));
     else

@@ -99,13 +99,13 @@ void emit_try_table(struct buffer *out, const struct catch_clause *clauses, uint
     }
 }
 
-bool module_uses(const struct wasm_module *module, const struct wasm_opcode_set *opcodes)
+enum wasm_opcode first_use(const struct wasm_module *module, const struct wasm_opcode_set *opcodes)
 {
     for (uint32_t i = module->imported[WASM_FUNCTION]; i < module->functions.count; i++) {
         struct wasm_code code = wasm_code_of(module, i);
         struct wasm_instruction instruction;
         if (wasm_next_of(&code, opcodes, &instruction))
-            return true;
+            return instruction.opcode;
     }
-    return false;
+    return OP_NOP;
 }

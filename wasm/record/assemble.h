@@ -68,5 +68,10 @@ struct catch_clause {
 // Opens a try_table that has no result.
 void emit_try_table(struct buffer *out, const struct catch_clause *clauses, uint32_t count);
 
-// Whether any body holds one of these instructions.
-bool module_uses(const struct wasm_module *module, const struct wasm_opcode_set *opcodes);
+// The first of these instructions that any body holds, or OP_NOP.
+enum wasm_opcode first_use(const struct wasm_module *module, const struct wasm_opcode_set *opcodes);
+
+static inline bool module_uses(const struct wasm_module *module, const struct wasm_opcode_set *opcodes)
+{
+    return first_use(module, opcodes) != OP_NOP;
+}

@@ -2,11 +2,6 @@
 // that it finds in a table or is handed.
 #include "wasm/record/recorder.h"
 
-static bool has_feature(const struct recorder *recorder, enum wasm_feature feature)
-{
-    return recorder->features & 1u << feature;
-}
-
 static const struct wasm_type *tag_type(const struct recorder *recorder, uint32_t tag)
 {
     return &recorder->module->types.items[recorder->module->tags.items[tag]];
@@ -71,14 +66,14 @@ static void emit_watched_call(struct recorder *recorder, struct rewrite_function
                               const struct wasm_type *type, struct op call)
 {
     struct buffer *out = &function->code;
-    if (has_feature(recorder, FEATURE_EXCEPTIONS)) {
+    if (recorder->handler == OP_TRY_TABLE) {
         emit_typed_block(out, OP_BLOCK, add_block_type(recorder, type->results, type->result_count));
         EMIT(out, {OP_BLOCK, WASM_EXNREF});
         emit_try_table(out, &(struct catch_clause){CATCH_ALL_REF}, 1);
         emit_plain_call(function, call);
         EMIT(out, {OP_BR, 2}, {OP_END}, {OP_UNREACHABLE}, {OP_END},
              {OP_CALL, recorder->log_exception}, {OP_THROW_REF}, {OP_END});
-    } else if (has_feature(recorder, FEATURE_LEGACY_EXCEPTIONS)) {
+    } else if (recorder->handler == OP_TRY) {
         emit_typed_block(out, OP_TRY, add_block_type(recorder, type->results, type->result_count));
         emit_plain_call(function, call);
         for (uint32_t tag = 0; tag < recorder->module->tags.count; tag++) {
@@ -131,7 +126,7 @@ static void wrap_import(struct recorder *recorder, uint32_t import)
 
 void record_calls_out(struct recorder *recorder)
 {
-    if (has_feature(recorder, FEATURE_EXCEPTIONS))
+    if (recorder->handler == OP_TRY_TABLE)
         recorder->log_exception = add_log_exception(recorder);
     for (uint32_t i = 0; i < recorder->module->imported[WASM_FUNCTION]; i++)
         wrap_import(recorder, i);

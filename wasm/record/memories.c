@@ -147,27 +147,21 @@ void record_memories(struct recorder *recorder, const struct duties *duties)
 void visit_bulk_memory(struct recorder *recorder, struct rewrite_site *site)
 {
     enum { TARGET, SOURCE, SIZE };
-    const struct wasm_instruction *instruction = site->instruction;
-    bool is_copy = instruction->opcode == OP_MEMORY_COPY;
-    uint32_t memory = instruction->memory;
-    uint32_t source = is_copy ? instruction->second : memory;
-    const struct wasm_limits *to = limits_of(recorder, memory);
-    const struct wasm_limits *from = limits_of(recorder, source);
-    struct wasm_limits size = {.is_64 = to->is_64 && from->is_64 &&
-                                        instruction->opcode != OP_MEMORY_INIT};
-    uint32_t types[] = {wasm_address_type(to), is_copy ? wasm_address_type(from) : WASM_I32,
-                        wasm_address_type(&size)};
-    uint32_t locals[LENGTH_OF(types)];
-    take_operands(site, types, LENGTH_OF(types), locals);
-    if (is_copy && recorder->memories[source].shadow != source)
-        EMIT(site->before, {OP_LOCAL_GET, locals[SOURCE]}, {op_widen(from)},
-             {OP_LOCAL_GET, locals[SIZE]}, {op_widen(&size)},
-             {OP_CALL, recorder->memories[source].check_range});
-    push_locals(site->before, locals, LENGTH_OF(types));
-    if (recorder->memories[memory].shadow != memory)
-        EMIT(site->after, {OP_LOCAL_GET, locals[TARGET]}, {OP_LOCAL_GET, locals[TARGET]},
-             {OP_LOCAL_GET, locals[SIZE]}, {to->is_64 ? op_widen(&size) : OP_NOP},
-             {OP_MEMORY_COPY, recorder->memories[memory].shadow, memory});
+    uint32_t memory = site->instruction->memory;
+    uint32_t source = site->instruction->second;
+    struct operands operands = take_memory_operands(site, recorder->module);
+    if (site->instruction->opcode == OP_MEMORY_COPY && recorder->memories[source].shadow != source) {
+        emit_wide_operand(site->before, &operands, SOURCE);
+        emit_wide_operand(site->before, &operands, SIZE);
+        EMIT(site->before, {OP_CALL, recorder->memories[source].check_range});
+    }
+    restore_operands(site, &operands);
+    if (recorder->memories[memory].shadow == memory)
+        return;
+    EMIT(site->after, {OP_LOCAL_GET, operands.locals[TARGET]}, {OP_LOCAL_GET, operands.locals[TARGET]});
+    emit_wide_operand(site->after, &operands, SIZE);
+    EMIT(site->after, {op_narrow(limits_of(recorder, memory))},
+         {OP_MEMORY_COPY, recorder->memories[memory].shadow, memory});
 }
 
 void visit_memory_grow(struct recorder *recorder, struct rewrite_site *site)

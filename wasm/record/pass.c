@@ -1,7 +1,6 @@
 // Puts the parts of the recording pass together.
 #include "wasm/record/pass.h"
 
-#include "wasm/proposals.h"
 #include "wasm/record/recorder.h"
 
 typedef void site_visitor(struct recorder *recorder, struct rewrite_site *site);
@@ -89,18 +88,24 @@ static void record_state(struct recorder *recorder)
     log_end(&entry);
 }
 
+static bool has_shared_memory(const struct wasm_module *module)
+{
+    for (size_t i = 0; i < module->memories.count; i++)
+        if (module->memories.items[i].shared)
+            return true;
+    return false;
+}
+
 bool record_pass(struct rewrite *rewrite, const char *options, struct error *error)
 {
+    static const struct wasm_opcode_set HANDLERS = {.has = {[OP_TRY] = true, [OP_TRY_TABLE] = true}};
     const struct wasm_module *module = rewrite_module(rewrite);
-    uint32_t features;
-    if (!wasm_find_features(module, &features, error))
-        return false;
-    if (string_equal(options, "threads") && features & 1u << FEATURE_SHARED_MEMORY)
+    if (string_equal(options, "threads") && has_shared_memory(module))
         return fail(error, "its memory is shared between threads, and one instance's replay cannot "
                            "repeat how their reads and writes interleave");
 
     struct recorder *recorder = memory_new(1, sizeof *recorder);
-    *recorder = (struct recorder){rewrite, module, features};
+    *recorder = (struct recorder){rewrite, module, first_use(module, &HANDLERS)};
     struct rewrite_visitor visitor = {.context = recorder, .visit = visit, .release = release};
     for (int opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++)
         visitor.opcodes.has[opcode] = visitor_for(opcode) != NULL;

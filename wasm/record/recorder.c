@@ -106,21 +106,6 @@ bool host_can_reach(const struct wasm_module *module, enum wasm_kind kind, uint3
     return false;
 }
 
-void take_operands(struct rewrite_site *site, const uint32_t *types, uint32_t count,
-                   uint32_t *locals)
-{
-    for (uint32_t i = count; i-- > 0;) {
-        locals[i] = rewrite_scratch(site, types[i], i);
-        EMIT(site->before, {OP_LOCAL_SET, locals[i]});
-    }
-}
-
-void push_locals(struct buffer *out, const uint32_t *locals, uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        EMIT(out, {OP_LOCAL_GET, locals[i]});
-}
-
 void emit_depth_change(const struct recorder *recorder, struct buffer *out, enum wasm_opcode how)
 {
     EMIT(out, {OP_GLOBAL_GET, recorder->depth}, {OP_GLOBAL_GET, recorder->step}, {how},

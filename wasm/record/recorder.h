@@ -1,9 +1,8 @@
 // What the parts of the recording pass share.
 #pragma once
 
-#include "wasm/record/assemble.h"
 #include "wasm/record/log.h"
-#include "wasm/rewrite.h"
+#include "wasm/record/operands.h"
 
 enum { WORDS_PER_HOOK = 4 };
 
@@ -28,7 +27,7 @@ struct recorded_table {
 struct recorder {
     struct rewrite *rewrite;
     const struct wasm_module *module;
-    uint32_t features;
+    enum wasm_opcode handler; // OP_TRY_TABLE or OP_TRY, as the module catches; else OP_NOP
     struct arena arena;
     struct recorded_memory *memories;
     struct recorded_global *globals;
@@ -77,11 +76,6 @@ struct rewrite_function *add_with_parameter(struct recorder *recorder, const str
 void export_numbered(struct recorder *recorder, const char *name, uint32_t number,
                      enum wasm_kind kind, uint32_t index);
 bool host_can_reach(const struct wasm_module *module, enum wasm_kind kind, uint32_t index);
-
-// Takes a site's operands, whose types are given in order, into scratch locals.
-void take_operands(struct rewrite_site *site, const uint32_t *types, uint32_t count,
-                   uint32_t *locals);
-void push_locals(struct buffer *out, const uint32_t *locals, uint32_t count);
 
 // The exports into which each part writes its share.
 struct duties {

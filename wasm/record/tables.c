@@ -72,17 +72,17 @@ void visit_table_write(struct recorder *recorder, struct rewrite_site *site)
     uint32_t index = opcode == OP_TABLE_INIT ? instruction->second : instruction->index;
     const struct wasm_table *table = table_of(recorder, index);
     uint32_t address_type = wasm_address_type(&table->limits);
-    uint32_t types[] = {address_type, table->type, address_type};
+    struct operands operands = {opcode == OP_TABLE_SET ? 2 : 3, {address_type, table->type, address_type}};
+    uint32_t *types = operands.types;
+    const uint32_t *locals = operands.locals;
     if (opcode == OP_TABLE_INIT) {
         types[SOURCE] = types[COUNT] = WASM_I32;
     } else if (opcode == OP_TABLE_COPY) {
         types[SOURCE] = wasm_address_type(&table_of(recorder, instruction->second)->limits);
         types[COUNT] = types[SOURCE] == WASM_I32 ? WASM_I32 : address_type;
     }
-    uint32_t count = opcode == OP_TABLE_SET ? COUNT : COUNT + 1;
-    uint32_t locals[LENGTH_OF(types)];
-    take_operands(site, types, count, locals);
-    push_locals(site->before, locals, count);
+    take_operands(site, &operands);
+    restore_operands(site, &operands);
 
     emit_if_watched(recorder, site->after, index);
     EMIT(site->after, {OP_I32_CONST, index}, {OP_LOCAL_GET, locals[SLOT]}, {op_to_f64(address_type)});

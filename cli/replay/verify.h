@@ -1,0 +1,17 @@
+// wcause replay --verify
+#pragma once
+
+#include "cli/replay/runner.h"
+
+// Runs the instance that --instance names, or else each, and prints a line for it. `until` may be
+// NULL.
+enum status verify_instances(const struct replay_query *query, struct runner *runner,
+                             const char *until, struct error *error);
+
+// For a run that was not faithful: names the first interaction that differs, and says how.
+void describe_divergence(const struct instance *instance, const struct plan *plan,
+                         const struct outcome *outcome, struct buffer *out);
+
+// The same as an error, for a command that cannot go on. Gives false.
+bool fail_diverged(const struct instance *instance, const struct plan *plan,
+                   const struct outcome *outcome, struct error *error);
