@@ -38,8 +38,8 @@ void describer_free(struct describer *describer)
 const char *interaction_kind(const struct entry *entry)
 {
     static const char *const KINDS[] = {
-        [LOG_ENTER] = "call",        [LOG_IMPORT] = "import",     [LOG_FOREIGN] = "import",
-        [LOG_WRITE] = "write",       [LOG_GROW_MEMORY] = "grow",  [LOG_GROW_TABLE] = "grow",
+        [LOG_ENTER] = "call",        [LOG_IMPORT] = "import",    [LOG_FOREIGN] = "import",
+        [LOG_WRITE] = "write",       [LOG_GROW_MEMORY] = "grow", [LOG_GROW_TABLE] = "grow",
         [LOG_SET_GLOBAL] = "global", [LOG_SET_TABLE] = "table"};
     return KINDS[entry->code];
 }
@@ -72,7 +72,8 @@ void describe_value(const struct describer *describer, struct value value, uint3
     if (type == WASM_I32 || type == WASM_I64)
         buffer_printf(out, "%" PRId64, value.low);
     else if (type == WASM_V128)
-        buffer_printf(out, "0x%016" PRIx64 "%016" PRIx64, (uint64_t)value.high, (uint64_t)value.low);
+        buffer_printf(out, "0x%016" PRIx64 "%016" PRIx64, (uint64_t)value.high,
+                      (uint64_t)value.low);
     else if (!wasm_is_reference(type))
         describe_float((uint64_t)value.low, type == WASM_F64, out);
     else if (value.low > 0)
@@ -80,7 +81,8 @@ void describe_value(const struct describer *describer, struct value value, uint3
     else if (value.low == REFERENCE_NULL)
         buffer_text(out, "null");
     else
-        buffer_text(out, holds_functions(describer->replay->module, type) ? "a function" : "an object");
+        buffer_text(out,
+                    holds_functions(describer->replay->module, type) ? "a function" : "an object");
 }
 
 static void describe_values(const struct describer *describer, const struct entry *entry,
@@ -187,6 +189,7 @@ void describe_interaction(const struct describer *describer, size_t index, struc
         bool is_memory = entry->code == LOG_GROW_MEMORY;
         buffer_text(out, "the host grew ");
         describe_item(describer, is_memory ? WASM_MEMORY : WASM_TABLE, entry->index, out);
-        buffer_printf(out, " to %" PRIu64 " %s", read_number(&operands), is_memory ? "pages" : "slots");
+        buffer_printf(out, " to %" PRIu64 " %s", read_number(&operands),
+                      is_memory ? "pages" : "slots");
     }
 }

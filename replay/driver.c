@@ -9,8 +9,8 @@ struct buffer *driver_entry(struct driver *driver, enum wasm_section_id id)
     return &driver->added[id].entries;
 }
 
-void driver_export(struct driver *driver, const char *prefix, struct bytes name, enum wasm_kind kind,
-                   uint32_t index)
+void driver_export(struct driver *driver, const char *prefix, struct bytes name,
+                   enum wasm_kind kind, uint32_t index)
 {
     struct buffer *entry = driver_entry(driver, SECTION_EXPORT);
     buffer_uleb(entry, strlen(prefix) + name.size);
@@ -45,8 +45,10 @@ static uint32_t add_signature(struct driver *driver, const char *signature)
 
 struct body *driver_add_helper(struct driver *driver, const char *signature)
 {
-    uint32_t type = string_equal(signature, ":") ? driver->void_type : add_signature(driver, signature);
-    return add_body(driver, driver->counts[WASM_FUNCTION]++, type, (uint32_t)strcspn(signature, ":"));
+    uint32_t type =
+        string_equal(signature, ":") ? driver->void_type : add_signature(driver, signature);
+    return add_body(driver, driver->counts[WASM_FUNCTION]++, type,
+                    (uint32_t)strcspn(signature, ":"));
 }
 
 struct body *driver_add_function(struct driver *driver, uint32_t type)
@@ -104,8 +106,8 @@ static void add_checks(struct driver *driver)
     driver->checkpoint = checkpoint->index;
 }
 
-void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code, uint32_t first,
-                       struct types types)
+void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code,
+                       uint32_t first, struct types types)
 {
     if (!driver->script->is_checked)
         return;
@@ -153,7 +155,7 @@ static void emit_references(const struct driver *driver, struct buffer *out)
 // has references as values gets a table of them as well.
 static void add_references(struct driver *driver)
 {
-    const struct script *script = driver->script;
+    const struct host_script *script = driver->script;
     size_t count = script->references.count;
     driver->references = arena_new(&driver->arena, count, sizeof *driver->references);
     for (size_t i = 1; i < count; i++) {
@@ -180,11 +182,12 @@ static void add_references(struct driver *driver)
 
 static void write_turn(struct driver *driver, struct body *turn)
 {
-    const struct script *script = driver->script;
+    const struct host_script *script = driver->script;
     uint32_t count = (uint32_t)script->operations.count;
     uint32_t operation = body_add_local(turn, WASM_I32);
     struct buffer *out = &turn->code;
-    EMIT(out, {OP_LOOP}, {OP_CALL, driver->read_number}, {OP_I32_WRAP_I64}, {OP_LOCAL_SET, operation});
+    EMIT(out, {OP_LOOP}, {OP_CALL, driver->read_number}, {OP_I32_WRAP_I64},
+         {OP_LOCAL_SET, operation});
     emit_switch(out, operation, count);
     EMIT(out, {OP_END}, {OP_RETURN});
     for (uint32_t i = 1; i < count; i++)

@@ -31,7 +31,7 @@ struct additions {
 };
 
 struct driver {
-    const struct script *script;
+    const struct host_script *script;
     uint32_t features;                // of the app
     uint32_t counts[WASM_KIND_COUNT]; // of each index space so far
     uint32_t first_element;
@@ -69,8 +69,8 @@ void driver_emit_constant(const struct driver *driver, struct buffer *out, struc
 
 // Counts one more entry of a section, and gives the buffer to encode it in.
 struct buffer *driver_entry(struct driver *driver, enum wasm_section_id id);
-void driver_export(struct driver *driver, const char *prefix, struct bytes name, enum wasm_kind kind,
-                   uint32_t index);
+void driver_export(struct driver *driver, const char *prefix, struct bytes name,
+                   enum wasm_kind kind, uint32_t index);
 
 // These three take a signature as wasm_type_of_letter reads it, a type, and an i32 or i64.
 struct body *driver_add_helper(struct driver *driver, const char *signature);
@@ -92,8 +92,8 @@ uint32_t driver_add_operation(struct driver *driver, struct operation operation)
 void driver_emit_reads(const struct driver *driver, struct buffer *out, struct types types);
 
 // In a checked script, compares with a checkpoint whose values are in the locals from `first` on.
-void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code, uint32_t first,
-                       struct types types);
+void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code,
+                       uint32_t first, struct types types);
 
 static inline uint32_t driver_app_function(const struct driver *driver, uint32_t function)
 {

@@ -42,7 +42,8 @@ static void write_throw(struct driver *driver, struct body *body, uint32_t tag)
         buffer_uleb(entry, driver->void_type);
         tag = driver->counts[WASM_TAG]++;
     } else {
-        driver_emit_reads(driver, &body->code, params_of(&module->types.items[module->tags.items[tag]]));
+        driver_emit_reads(driver, &body->code,
+                          params_of(&module->types.items[module->tags.items[tag]]));
     }
     EMIT(&body->code, {OP_THROW, tag});
 }
@@ -117,7 +118,8 @@ static void write_grow_table(struct driver *driver, struct body *body, uint32_t 
 
 static void write_set_global(struct driver *driver, struct body *body, uint32_t global)
 {
-    driver_emit_reads(driver, &body->code, (struct types){&driver->module->globals.items[global].type, 1});
+    driver_emit_reads(driver, &body->code,
+                      (struct types){&driver->module->globals.items[global].type, 1});
     EMIT(&body->code, {OP_GLOBAL_SET, global});
 }
 

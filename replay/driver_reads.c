@@ -89,7 +89,8 @@ static uint32_t add_read_byte(struct driver *driver)
     EMIT(out, {OP_GLOBAL_GET, position}, {OP_I32_CONST, WORD_SIZE - 1}, {OP_I32_AND}, {OP_I32_EQZ},
          {OP_IF}, {OP_GLOBAL_GET, position}, {OP_I32_CONST, WORD_SIZE}, {OP_I32_DIV_U},
          {OP_CALL, word}, {OP_GLOBAL_SET, unread}, {OP_END});
-    EMIT(out, {OP_GLOBAL_GET, position}, {OP_I32_CONST, 1}, {OP_I32_ADD}, {OP_GLOBAL_SET, position});
+    EMIT(out, {OP_GLOBAL_GET, position}, {OP_I32_CONST, 1}, {OP_I32_ADD},
+         {OP_GLOBAL_SET, position});
     EMIT(out, {OP_GLOBAL_GET, unread}, {OP_I64_CONST, UINT8_MAX}, {OP_I64_AND});
     EMIT(out, {OP_GLOBAL_GET, unread}, {OP_I64_CONST, 8}, {OP_I64_SHR_U}, {OP_GLOBAL_SET, unread});
     return body->index;
@@ -126,7 +127,8 @@ void driver_add_reader(struct driver *driver)
 
 static bool can_hold_object(const struct driver *driver, uint32_t type)
 {
-    return wasm_heap_type(type) == wasm_heap_type(WASM_EXTERNREF) && driver->objects != STAND_IN_NULL;
+    return wasm_heap_type(type) == wasm_heap_type(WASM_EXTERNREF) &&
+           driver->objects != STAND_IN_NULL;
 }
 
 static void emit_object(const struct driver *driver, struct buffer *out)
@@ -181,7 +183,9 @@ void driver_emit_constant(const struct driver *driver, struct buffer *out, struc
     if (type == WASM_I32 || type == WASM_I64) {
         emit_integer(out, type, value.low);
     } else if (!wasm_is_reference(type)) {
-        emit_op(out, type == WASM_F32 ? OP_F32_CONST : type == WASM_F64 ? OP_F64_CONST : OP_V128_CONST);
+        emit_op(out, type == WASM_F32   ? OP_F32_CONST
+                     : type == WASM_F64 ? OP_F64_CONST
+                                        : OP_V128_CONST);
         buffer_fixed(out, (uint64_t)value.low, type == WASM_F32 ? 4 : 8);
         buffer_fixed(out, (uint64_t)value.high, type == WASM_V128 ? 8 : 0);
     } else if (value.low != 0 && holds_functions(driver->module, type)) {

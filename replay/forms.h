@@ -6,11 +6,11 @@
 // One module that imports nothing. It has the app's bodies at their own indices, its exports under
 // the prefix "app.", and `_start`. With `shows_state` it also exports each memory and global, as
 // "state.memory0" and so on.
-bool write_standalone(const struct script *script, bool shows_state, struct buffer *out,
+bool write_standalone(const struct host_script *script, bool shows_state, struct buffer *out,
                       struct error *error) MUST_CHECK;
 
 // One ES module, in which JavaScript plays the host.
-bool write_javascript(const struct script *script, struct buffer *out, struct error *error)
+bool write_javascript(const struct host_script *script, struct buffer *out, struct error *error)
     MUST_CHECK;
 
 // The app, a module that plays its host, and an ES module that links the two.
@@ -22,7 +22,8 @@ struct pair {
     struct buffer loader;
 };
 
-bool write_pair(const struct script *script, struct pair *pair, struct error *error) MUST_CHECK;
+bool write_pair(const struct host_script *script, struct pair *pair, struct error *error)
+    MUST_CHECK;
 
 // No instruction makes an externref without GC. If the app can tell one from null, a standalone
 // replay needs them turned into funcref, for which a function can stand in.

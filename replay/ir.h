@@ -10,10 +10,11 @@
 // One entry of the log. Those that the host made while the instance was not running come before the
 // call or return that gave it control, wherever the recorder noticed them.
 struct entry {
-    uint8_t code;    // enum log_code
-    bool is_late;    // a write that may have been made in an earlier event
-    bool throws;     // a LOG_ENTER whose call ends in an exception
-    uint32_t index;  // a function, memory, table, global or tag; a type for LOG_FOREIGN, LEAVE and RETURN
+    uint8_t code; // enum log_code
+    bool is_late; // a write that may have been made in an earlier event
+    bool throws;  // a LOG_ENTER whose call ends in an exception
+    uint32_t
+        index; // a function, memory, table, global or tag; a type for LOG_FOREIGN, LEAVE and RETURN
     uint32_t event;  // as its context numbers them; 0 if it is not known
     uint32_t offset; // of its operands after the index, in the log
 };
@@ -38,7 +39,7 @@ struct replay {
     struct map trap_by_call;
     uint64_t interactions;
     bool has_host_objects; // the host gave the instance an externref that is not null
-    bool is_unfinished; // the log ends inside a call, which is left out
+    bool is_unfinished;    // the log ends inside a call, which is left out
 
     // What instantiation found, and what the instance could not grow past.
     VEC(struct wasm_limits) memories;
@@ -73,6 +74,6 @@ struct types entry_types(const struct replay *replay, const struct entry *entry)
 // A cursor at an entry's operands, which have all been checked.
 static inline struct cursor entry_operands(const struct replay *replay, const struct entry *entry)
 {
-    return cursor_of((struct bytes){replay->log.data + entry->offset,
-                                    replay->log.size - entry->offset});
+    return cursor_of(
+        (struct bytes){replay->log.data + entry->offset, replay->log.size - entry->offset});
 }

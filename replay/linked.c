@@ -1,5 +1,5 @@
-// The two forms that JavaScript links. In both, the app keeps its imports, and gains exports through
-// which the host reaches whatever the script names.
+// The two forms that JavaScript links. In both, the app keeps its imports, and gains exports
+// through which the host reaches whatever the script names.
 #include "base/text.h"
 #include "replay/forms.h"
 #include "replay/manifest.h"
@@ -21,7 +21,7 @@ static void use_function(struct used_functions *used, uint32_t function)
         vec_push(&used->list, function);
 }
 
-static struct used_functions find_used(const struct script *script)
+static struct used_functions find_used(const struct host_script *script)
 {
     struct used_functions used = {0};
     for (size_t i = 0; i < script->operations.count; i++) {
@@ -106,7 +106,7 @@ static void import_from_app(struct sections *sections, const struct wasm_module 
     }
 }
 
-static bool write_host(const struct script *script, const struct used_functions *used,
+static bool write_host(const struct host_script *script, const struct used_functions *used,
                        struct buffer *out, struct error *error)
 {
     const struct wasm_module *module = script->replay->module;
@@ -136,11 +136,12 @@ static bool write_host(const struct script *script, const struct used_functions 
 
 // A table takes only Wasm functions. This module makes them of JavaScript's, by exporting its
 // imports, each under the place of its reference.
-static void write_wrappers(const struct script *script, struct buffer *out)
+static void write_wrappers(const struct host_script *script, struct buffer *out)
 {
     struct driver driver = {script, .module = script->replay->module};
     struct sections sections = {0};
-    emit_function_type(driver_entry(&driver, SECTION_TYPE), &(struct wasm_type){WASM_FORM_FUNCTION});
+    emit_function_type(driver_entry(&driver, SECTION_TYPE),
+                       &(struct wasm_type){WASM_FORM_FUNCTION});
     for (uint32_t i = 1; i < script->references.count; i++) {
         struct reference reference = script->references.items[i];
         if (!reference.is_foreign)
@@ -171,31 +172,35 @@ static void put_bytes(struct buffer *out, const char *name, struct bytes bytes)
     buffer_text(out, "');\n");
 }
 
-static bool begin_module(const struct script *script, struct buffer *out, struct error *error)
+static bool begin_module(const struct host_script *script, struct buffer *out, struct error *error)
 {
     cJSON *manifest = manifest_of(script, error);
     if (!manifest)
         return false;
-    buffer_text(out, "// A replay, made by wcause. It runs when it is loaded, and exports the app's "
-                     "exports as `app`.\n");
+    buffer_text(out,
+                "// A replay, made by wcause. It runs when it is loaded, and exports the app's "
+                "exports as `app`.\n");
     buffer_append(out, replay_host_asset.data, replay_host_asset.size);
     put_json(out, "manifest", manifest);
     return true;
 }
 
-bool write_javascript(const struct script *script, struct buffer *out, struct error *error)
+bool write_javascript(const struct host_script *script, struct buffer *out, struct error *error)
 {
     struct used_functions used = find_used(script);
     struct buffer app = {0};
     struct buffer wrappers = {0};
-    bool ok = begin_module(script, out, error) && write_app(script->replay->module, &used, &app, error);
+    bool ok =
+        begin_module(script, out, error) && write_app(script->replay->module, &used, &app, error);
     if (ok) {
         write_wrappers(script, &wrappers);
         put_bytes(out, "appBytes", buffer_bytes(&app));
         put_bytes(out, "wrappers", buffer_bytes(&wrappers));
         put_bytes(out, "script", buffer_bytes(&script->code));
         put_bytes(out, "blob", buffer_bytes(&script->blob));
-        buffer_text(out, "export const app = await bundle.play(manifest, appBytes, wrappers, script, blob);\n");
+        buffer_text(
+            out,
+            "export const app = await bundle.play(manifest, appBytes, wrappers, script, blob);\n");
     }
     buffer_free(&app);
     buffer_free(&wrappers);
@@ -203,20 +208,22 @@ bool write_javascript(const struct script *script, struct buffer *out, struct er
     return ok;
 }
 
-bool write_pair(const struct script *script, struct pair *pair, struct error *error)
+bool write_pair(const struct host_script *script, struct pair *pair, struct error *error)
 {
     struct used_functions used = find_used(script);
     bool ok = begin_module(script, &pair->loader, error) &&
               write_app(script->replay->module, &used, &pair->app, error) &&
               write_host(script, &used, &pair->host, error);
     put_json(&pair->loader, "files", json_object("s:app s:host", pair->app_name, pair->host_name));
-    buffer_text(&pair->loader,
-                "async function read(name) {\n"
-                "  const url = new URL(encodeURIComponent(name), import.meta.url);\n"
-                "  if (url.protocol === 'file:') return (await import('node:fs')).readFileSync(url);\n"
-                "  return (await fetch(url)).arrayBuffer();\n"
-                "}\n"
-                "export const app = await bundle.link(manifest, await read(files.app), await read(files.host));\n");
+    buffer_text(
+        &pair->loader,
+        "async function read(name) {\n"
+        "  const url = new URL(encodeURIComponent(name), import.meta.url);\n"
+        "  if (url.protocol === 'file:') return (await import('node:fs')).readFileSync(url);\n"
+        "  return (await fetch(url)).arrayBuffer();\n"
+        "}\n"
+        "export const app = await bundle.link(manifest, await read(files.app), await "
+        "read(files.host));\n");
     used_free(&used);
     return ok;
 }

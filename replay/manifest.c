@@ -7,7 +7,7 @@
 #include "wasm/record/assemble.h"
 
 struct describing {
-    const struct script *script;
+    const struct host_script *script;
     const struct wasm_module *module;
     const char *obstacle;
 };
@@ -22,7 +22,8 @@ static const char *type_name(const struct wasm_module *module, uint32_t type)
 // For what JavaScript must create.
 static const char *exact_type_name(struct describing *describing, uint32_t type)
 {
-    if (type == WASM_V128 || (wasm_is_reference(type) && type != WASM_FUNCREF && type != WASM_EXTERNREF))
+    if (type == WASM_V128 ||
+        (wasm_is_reference(type) && type != WASM_FUNCREF && type != WASM_EXTERNREF))
         describing->obstacle = "it imports something of a type that JavaScript cannot create";
     return type_name(describing->module, type);
 }
@@ -69,10 +70,12 @@ static cJSON *describe_import(struct describing *describing, const struct wasm_i
     if (import->kind == WASM_MEMORY)
         return describe_limits("memory", &replay->memories.items[index]);
     if (import->kind == WASM_TAG)
-        return json_object("s:kind j:parameters", "tag",
-                           type_names(module, params_of(&module->types.items[module->tags.items[index]])));
+        return json_object(
+            "s:kind j:parameters", "tag",
+            type_names(module, params_of(&module->types.items[module->tags.items[index]])));
     cJSON *table = describe_limits("table", &replay->tables.items[index]);
-    cJSON_AddStringToObject(table, "type", exact_type_name(describing, module->tables.items[index].type));
+    cJSON_AddStringToObject(table, "type",
+                            exact_type_name(describing, module->tables.items[index].type));
     return table;
 }
 
@@ -110,7 +113,7 @@ static cJSON *describe_reference(const struct wasm_module *module, struct refere
     return json_object("j:results", type_names(module, results));
 }
 
-static const char *find_obstacle(const struct script *script)
+static const char *find_obstacle(const struct host_script *script)
 {
     const struct wasm_module *module = script->replay->module;
     for (size_t i = module->imported[WASM_MEMORY]; i < module->memories.count; i++)
@@ -118,10 +121,11 @@ static const char *find_obstacle(const struct script *script)
             return "its memory failed to grow below its maximum";
     if (script->has_vectors)
         return "a v128 crosses its boundary, and JavaScript cannot pass one";
-    return script->has_nan_payloads ? "the host gave it a NaN whose bits JavaScript may change" : NULL;
+    return script->has_nan_payloads ? "the host gave it a NaN whose bits JavaScript may change"
+                                    : NULL;
 }
 
-cJSON *manifest_of(const struct script *script, struct error *error)
+cJSON *manifest_of(const struct host_script *script, struct error *error)
 {
     const struct wasm_module *module = script->replay->module;
     struct describing describing = {script, module, find_obstacle(script)};
@@ -131,10 +135,12 @@ cJSON *manifest_of(const struct script *script, struct error *error)
     for (size_t i = 0; i < module->imports.count; i++)
         cJSON_AddItemToArray(imports, describe_import(&describing, &module->imports.items[i]));
     for (size_t i = 0; i < script->operations.count; i++)
-        cJSON_AddItemToArray(operations, describe_operation(script->replay, script->operations.items[i]));
+        cJSON_AddItemToArray(operations,
+                             describe_operation(script->replay, script->operations.items[i]));
     for (size_t i = 1; i < script->references.count; i++)
         cJSON_AddItemToArray(references, describe_reference(module, script->references.items[i]));
-    cJSON *manifest = json_object("j:imports j:operations j:references", imports, operations, references);
+    cJSON *manifest =
+        json_object("j:imports j:operations j:references", imports, operations, references);
     if (!describing.obstacle)
         return manifest;
     cJSON_Delete(manifest);

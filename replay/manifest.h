@@ -5,4 +5,4 @@
 #include "replay/script.h"
 
 // The caller deletes it. It fails on what cannot pass through JavaScript unchanged.
-cJSON *manifest_of(const struct script *script, struct error *error) MUST_CHECK;
+cJSON *manifest_of(const struct host_script *script, struct error *error) MUST_CHECK;

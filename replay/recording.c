@@ -39,7 +39,8 @@ static bool add_instance(struct recordings *recordings, uint32_t context, uint64
     return true;
 }
 
-static void add_log(struct recordings *recordings, uint32_t context, struct recording_log_record log)
+static void add_log(struct recordings *recordings, uint32_t context,
+                    struct recording_log_record log)
 {
     struct recording *recording = find(recordings, context, log.instance);
     if (!recording)

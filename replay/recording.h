@@ -29,9 +29,9 @@ struct recording {
 struct recordings {
     VEC(struct recording) instances;
     VEC(struct log_mark) marks;
-    struct map by_id;    // context and instance number, to an index
+    struct map by_id;       // context and instance number, to an index
     struct map per_context; // how many instances each has
-    bool replayable;     // the trace was recorded with --replayable
+    bool replayable;        // the trace was recorded with --replayable
 };
 
 struct record_visitor recordings_visitor(struct recordings *recordings);

@@ -10,7 +10,8 @@ bool needs_retyping(const struct replay *replay)
     uint32_t features;
     struct error ignored;
     return replay->has_host_objects && module_uses(replay->module, &NULL_TESTS) &&
-           wasm_find_features(replay->module, &features, &ignored) && !has_typed_references(features);
+           wasm_find_features(replay->module, &features, &ignored) &&
+           !has_typed_references(features);
 }
 
 static void retype(uint32_t *type)

@@ -9,7 +9,7 @@
 enum { MAX_OPERATIONS = 65000, MAX_SCRIPT_SIZE = 900 << 20 };
 
 struct writer {
-    struct script *script;
+    struct host_script *script;
     const struct replay *replay;
     struct map operations;
     struct map references;
@@ -24,7 +24,7 @@ static void put(struct writer *writer, int64_t number)
 
 static void put_operation(struct writer *writer, enum operation_kind kind, uint32_t index)
 {
-    struct script *script = writer->script;
+    struct host_script *script = writer->script;
     uint32_t next = (uint32_t)script->operations.count;
     uint32_t place = map_get_or_set(&writer->operations, (uint64_t)kind << 32 | index, next);
     if (place == next)
@@ -42,7 +42,7 @@ static uint32_t foreign_type(const struct replay *replay, int64_t code, uint32_t
 
 static int64_t place_of_function(struct writer *writer, int64_t code, uint32_t type)
 {
-    struct script *script = writer->script;
+    struct host_script *script = writer->script;
     struct reference reference = {false, (uint32_t)code - 1};
     if (code < 0)
         reference = (struct reference){true, foreign_type(writer->replay, code, type)};
@@ -108,7 +108,7 @@ static void put_values(struct writer *writer, const struct entry *entry)
 
 static void put_checkpoint(struct writer *writer, const struct entry *entry)
 {
-    struct script *script = writer->script;
+    struct host_script *script = writer->script;
     struct cursor operands = entry_operands(writer->replay, entry);
     struct types types = entry_types(writer->replay, entry);
     for (uint32_t i = 0; i < types.count; i++)
@@ -254,7 +254,7 @@ static bool opens_objects(const struct wasm_module *module)
 static bool put_entries(struct writer *writer, const struct plan *plan, struct error *error)
 {
     const struct replay *replay = writer->replay;
-    const struct script *script = writer->script;
+    const struct host_script *script = writer->script;
     const struct entry *entries = replay->entries.items;
     for (size_t i = 0; i < plan->end; i++) {
         const struct trap *trap = plan_steps_over(replay, plan, i);
@@ -275,14 +275,15 @@ static bool put_entries(struct writer *writer, const struct plan *plan, struct e
     }
     put_operation(writer, plan->fatal || plan->stops_in_call ? DO_TRAP : DO_RETURN, 0);
     if (script->operations.count > MAX_OPERATIONS)
-        return fail(error, "the host uses more than %d of its functions and globals", MAX_OPERATIONS);
+        return fail(error, "the host uses more than %d of its functions and globals",
+                    MAX_OPERATIONS);
     return !writer->obstacle || fail(error, "%s", writer->obstacle);
 }
 
-bool script_write(struct script *script, const struct replay *replay, const struct plan *plan,
-                  bool is_checked, struct error *error)
+bool host_script_write(struct host_script *script, const struct replay *replay,
+                       const struct plan *plan, bool is_checked, struct error *error)
 {
-    *script = (struct script){replay, is_checked, .last_checkpoint = NO_INDEX};
+    *script = (struct host_script){replay, is_checked, .last_checkpoint = NO_INDEX};
     struct writer writer = {script, replay};
     writer.opens_objects = replay->has_host_objects && opens_objects(replay->module);
     put_operation(&writer, DO_RETURN, 0);
@@ -298,7 +299,7 @@ bool script_write(struct script *script, const struct replay *replay, const stru
     return ok;
 }
 
-void script_free(struct script *script)
+void host_script_free(struct host_script *script)
 {
     buffer_free(&script->code);
     buffer_free(&script->blob);

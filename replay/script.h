@@ -17,7 +17,7 @@
 // A checked script also says what the instance must do. Before the instance's part in each entry
 // comes a checkpoint: the entry's index, its `checkpoint_code`, and the values that are numbers.
 //
-// Its owner calls script_free, after failure too.
+// Its owner calls host_script_free, after failure too.
 #pragma once
 
 #include "base/buffer.h"
@@ -51,16 +51,16 @@ struct reference {
     uint32_t index; // of the function, or of the type: NO_INDEX if nothing tells the type
 };
 
-struct script {
+struct host_script {
     const struct replay *replay;
     bool is_checked;
     struct buffer code;
     struct buffer blob;
     VEC(struct operation) operations;
-    VEC(struct reference) references; // the first stands for null
+    VEC(struct reference) references;   // the first stands for null
     VEC(struct value) imported_globals; // as the script would give them
-    uint32_t last_checkpoint;         // the entry of the last one that a faithful replay passes
-    bool passes_functions;            // other than by setting a table of funcref
+    uint32_t last_checkpoint;           // the entry of the last one that a faithful replay passes
+    bool passes_functions;              // other than by setting a table of funcref
     bool throws;
 
     // What cannot pass through JavaScript.
@@ -68,9 +68,9 @@ struct script {
     bool has_nan_payloads;
 };
 
-bool script_write(struct script *script, const struct replay *replay, const struct plan *plan,
-                  bool is_checked, struct error *error) MUST_CHECK;
-void script_free(struct script *script);
+bool host_script_write(struct host_script *script, const struct replay *replay,
+                       const struct plan *plan, bool is_checked, struct error *error) MUST_CHECK;
+void host_script_free(struct host_script *script);
 
 static inline int64_t checkpoint_code(enum log_code code, uint32_t import)
 {

@@ -8,7 +8,7 @@
 enum { TABLE_WITH_INITIAL = 0x40 };
 
 struct linker {
-    const struct script *script;
+    const struct host_script *script;
     const struct wasm_module *module;
     struct driver driver;
     struct sections sections;
@@ -40,7 +40,8 @@ static void inline_imports(struct copier *copier, struct bytes expressions, uint
     struct wasm_code code = wasm_code_of_expression(module, expressions);
     code.depth *= count;
     for (struct wasm_instruction instruction; wasm_next(&code, &instruction);) {
-        if (instruction.opcode != OP_GLOBAL_GET || instruction.index >= module->imported[WASM_GLOBAL])
+        if (instruction.opcode != OP_GLOBAL_GET ||
+            instruction.index >= module->imported[WASM_GLOBAL])
             continue;
         copy_up_to(copier, instruction.bytes.data);
         copier->copied += instruction.bytes.size;
@@ -106,7 +107,8 @@ static void add_state(struct linker *linker)
     const struct wasm_module *module = linker->module;
     struct sections *sections = &linker->sections;
     for (size_t i = 0; i < module->memories.count; i++)
-        emit_limits(sections_entry(sections, SECTION_MEMORY), &linker->script->replay->memories.items[i]);
+        emit_limits(sections_entry(sections, SECTION_MEMORY),
+                    &linker->script->replay->memories.items[i]);
     for (uint32_t i = 0; i < module->imported[WASM_GLOBAL]; i++) {
         struct buffer *out = sections_entry(sections, SECTION_GLOBAL);
         emit_value_type(out, module->globals.items[i].type);
@@ -160,10 +162,13 @@ static void export_state(struct driver *driver)
 
 static bool start_driver(struct linker *linker, struct error *error)
 {
-    static const struct wasm_opcode_set SEE_TABLE_SIZE = {
-        .has = {[OP_TABLE_SIZE] = true, [OP_TABLE_GROW] = true, [OP_TABLE_GET] = true,
-                [OP_TABLE_SET] = true, [OP_TABLE_FILL] = true, [OP_TABLE_COPY] = true,
-                [OP_TABLE_INIT] = true}};
+    static const struct wasm_opcode_set SEE_TABLE_SIZE = {.has = {[OP_TABLE_SIZE] = true,
+                                                                  [OP_TABLE_GROW] = true,
+                                                                  [OP_TABLE_GET] = true,
+                                                                  [OP_TABLE_SET] = true,
+                                                                  [OP_TABLE_FILL] = true,
+                                                                  [OP_TABLE_COPY] = true,
+                                                                  [OP_TABLE_INIT] = true}};
     const struct wasm_module *module = linker->module;
     struct driver *driver = &linker->driver;
     *driver = (struct driver){linker->script, .first_element = (uint32_t)module->elements.count,
@@ -178,7 +183,7 @@ static bool start_driver(struct linker *linker, struct error *error)
     return true;
 }
 
-bool write_standalone(const struct script *script, bool shows_state, struct buffer *out,
+bool write_standalone(const struct host_script *script, bool shows_state, struct buffer *out,
                       struct error *error)
 {
     const struct wasm_module *module = script->replay->module;

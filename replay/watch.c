@@ -23,7 +23,8 @@ static uint32_t add_wrote(struct rewrite *rewrite, uint64_t address)
 
 static bool is_app_code(const struct watch *watch, uint32_t function)
 {
-    return function >= watch->app->imported[WASM_FUNCTION] && function < watch->app->functions.count;
+    return function >= watch->app->imported[WASM_FUNCTION] &&
+           function < watch->app->functions.count;
 }
 
 static bool enter(void *watch, struct rewrite_site *site)
@@ -73,7 +74,8 @@ bool watch_map_frame(const struct watch *watch, struct frame *frame)
     if (!is_app_code(watch, frame->index))
         return false;
     frame->offset = rewritten_origin(&watch->watched, frame->offset) -
-                    body_offset(&watch->replay, frame->index) + body_offset(watch->app, frame->index);
+                    body_offset(&watch->replay, frame->index) +
+                    body_offset(watch->app, frame->index);
     return true;
 }
 

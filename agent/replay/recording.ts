@@ -85,7 +85,8 @@ export class Recording implements TableOwner {
       memoryDiffers: (memory, address) => memories[memory].catchUp(address),
       memoryResized: (memory, pages, how) => this.resized(memory, pages, how),
       tableFound: (table, isImported) => isImported && tables[table].logImported(),
-      tableWritten: (table, start, count, hasGrown) => tables[table].written(start, count, hasGrown),
+      tableWritten: (table, start, count, hasGrown) =>
+        tables[table].written(start, count, hasGrown),
       tableFull: (table, size) => log.entry(Code.TableFull, table, bounded(size)),
     };
   }

@@ -1,12 +1,21 @@
 // Logs what others do to an instance's tables. Wasm cannot compare two references, so a table has
 // no shadow: each change is seen as it is made.
-import { apply, getOwnPropertyDescriptor, list, patchMethod, SafeMap, SafeWeakMap } from '../core/patch';
+import {
+  apply,
+  getOwnPropertyDescriptor,
+  list,
+  patchMethod,
+  SafeMap,
+  SafeWeakMap,
+} from '../core/patch';
 import { scope, uncurry, type Untyped } from '../core/pristine';
 import { Code, type Log, NULL_REFERENCE, OBJECT_REFERENCE } from './log';
 
 const tablePrototype = scope.WebAssembly?.Table.prototype;
 const getSlot = uncurry(tablePrototype?.get);
-const rawLength = uncurry(tablePrototype && getOwnPropertyDescriptor(tablePrototype, 'length')?.get);
+const rawLength = uncurry(
+  tablePrototype && getOwnPropertyDescriptor(tablePrototype, 'length')?.get,
+);
 const toNumber = Number;
 const toBigInt = BigInt;
 
@@ -74,7 +83,8 @@ export class WatchedTable {
       for (let slot = start; slot < start + count; slot++) this.codeAt(slot);
     }
     const all = watchers.get(this.table)!;
-    for (let i = 0; i < all.length; i++) if (all[i] !== this) all[i].changed(start, count, hasGrown);
+    for (let i = 0; i < all.length; i++)
+      if (all[i] !== this) all[i].changed(start, count, hasGrown);
   }
 
   changed(start: number, count: number, hasGrown: boolean): void {
@@ -133,7 +143,8 @@ export function watchTableMethods(): void {
   patchMethod(tablePrototype, 'set', (original, self, args) => {
     const all = watchers.get(self);
     // An index is converted once, since converting an object runs the app's code.
-    if (all && typeof args[0] === 'object' && typeof rawLength(self) === 'number') args[0] = +args[0];
+    if (all && typeof args[0] === 'object' && typeof rawLength(self) === 'number')
+      args[0] = +args[0];
     const result = apply(original, self, args);
     all?.forEach((watcher) => watcher.changed(toNumber(args[0]) >>> 0, 1, false));
     return result;

@@ -16,6 +16,7 @@ export function trapMessage(error: unknown, inWasm: boolean): string | undefined
   if (!isObject(error)) return undefined;
   const value = getOwnPropertyDescriptor(error, 'message')?.value;
   const message = typeof value === 'string' ? slice(value, 0, LONGEST_MESSAGE) : '';
-  const isTrap = isPrototypeOf(runtimeErrors, error) || (inWasm && matches(STACK_OVERFLOW, message));
+  const isTrap =
+    isPrototypeOf(runtimeErrors, error) || (inWasm && matches(STACK_OVERFLOW, message));
   return isTrap ? message : undefined;
 }

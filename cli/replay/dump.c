@@ -38,7 +38,8 @@ static bool print_globals(struct runner *runner, const struct describer *describ
         struct buffer line = {0};
         describe_item(describer, WASM_GLOBAL, i, &line);
         buffer_text(&line, " = ");
-        describe_value(describer, (struct value){json_bits_at(bits, "low"), json_bits_at(bits, "high")},
+        describe_value(describer,
+                       (struct value){json_bits_at(bits, "low"), json_bits_at(bits, "high")},
                        module->globals.items[i].type, &line);
         print_line(&line, STYLE_PLAIN);
     }
@@ -95,7 +96,8 @@ static bool print_memory(struct runner *runner, const struct describer *describe
     if (range.is_all)
         range.size = size;
     if (range.start > size || range.size > size - range.start)
-        return fail(error, "the range ends past the memory, which then had 0x%" PRIx64 " bytes", size);
+        return fail(error, "the range ends past the memory, which then had 0x%" PRIx64 " bytes",
+                    size);
     struct buffer line = {0};
     describe_item(describer, WASM_MEMORY, memory, &line);
     buffer_printf(&line, ", 0x%" PRIx64 " bytes:", size);
@@ -110,7 +112,8 @@ static void print_moment(const struct instance *instance, const struct plan *pla
     uint64_t done = plan->end ? replay_number(replay, plan->end - 1) : 0;
     buffer_printf(&line, "instance %zu (%s) ", instance->index, instance->name);
     if (plan->fatal)
-        buffer_printf(&line, "at the trap in replay:%" PRIu64, replay_number(replay, plan->fatal->call));
+        buffer_printf(&line, "at the trap in replay:%" PRIu64,
+                      replay_number(replay, plan->fatal->call));
     else if (done > 0)
         buffer_printf(&line, "after replay:%" PRIu64, done);
     else

@@ -15,8 +15,9 @@ bool choose_instance(const struct replay_query *query, size_t *index, struct err
         return false;
     if (query->options->instance >= 0) {
         *index = (size_t)query->options->instance;
-        return *index < count || fail(error, "there is no instance %zu: they count from 0 to %zu\n"
-                                             "See them with: wcause replay TRACE --list",
+        return *index < count || fail(error,
+                                      "there is no instance %zu: they count from 0 to %zu\n"
+                                      "See them with: wcause replay TRACE --list",
                                       *index, count - 1);
     }
     *index = 0;
@@ -50,7 +51,8 @@ bool instance_open(struct instance *instance, const struct replay_query *query, 
                    struct error *error)
 {
     const struct recording *recording = &query->recordings.instances.items[index];
-    *instance = (struct instance){query, recording, index, recording_name(recording, &query->graph->trace)};
+    *instance =
+        (struct instance){query, recording, index, recording_name(recording, &query->graph->trace)};
     return read_instance(instance, error) || instance_fail(instance, error);
 }
 
@@ -101,7 +103,8 @@ bool instance_find(const struct instance *instance, const char *text, size_t *en
     uint64_t number;
     const char *rest = parse_number(strchr(text, ':') + 1, &number);
     if (!rest || *rest || number == 0 || number > replay->interactions) {
-        error_set(error, "there is no %s: instance %zu (%s) has %" PRIu64 " interactions, from replay:1",
+        error_set(error,
+                  "there is no %s: instance %zu (%s) has %" PRIu64 " interactions, from replay:1",
                   text, instance->index, instance->name, replay->interactions);
         error_hint(error, "List them with: wcause events TRACE --interactions");
         return false;

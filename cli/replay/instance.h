@@ -16,7 +16,8 @@ struct instance {
 };
 
 // The one that --instance names, or else the one with the longest log.
-bool choose_instance(const struct replay_query *query, size_t *index, struct error *error) MUST_CHECK;
+bool choose_instance(const struct replay_query *query, size_t *index, struct error *error)
+    MUST_CHECK;
 
 // An error says why this instance cannot be replayed.
 bool instance_open(struct instance *instance, const struct replay_query *query, size_t index,

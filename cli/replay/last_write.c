@@ -60,16 +60,21 @@ static uint32_t next_handover(const struct replay *replay, const struct plan *pl
     return (uint32_t)entry;
 }
 
-static struct stack read_stack(struct search *search, const struct watch *watch, const cJSON *frames)
+static struct stack read_stack(struct search *search, const struct watch *watch,
+                               const cJSON *frames)
 {
     const struct instance *instance = &search->instance;
     const struct trace_module *module = trace_module(
         &search->query->graph->trace, instance->recording->context, instance->recording->module);
     struct arena *arena = &search->query->arena;
-    struct stack stack = {arena_new(arena, (size_t)cJSON_GetArraySize(frames), sizeof *stack.frames)};
+    struct stack stack = {
+        arena_new(arena, (size_t)cJSON_GetArraySize(frames), sizeof *stack.frames)};
     const cJSON *item;
-    cJSON_ArrayForEach(item, frames) {
-        struct frame frame = {"", "", .module = module->name, .module_hash = module->hash,
+    cJSON_ArrayForEach (item, frames) {
+        struct frame frame = {"",
+                              "",
+                              .module = module->name,
+                              .module_hash = module->hash,
                               .index = (uint32_t)json_number_at(item, "index"),
                               .offset = (uint32_t)json_number_at(item, "offset")};
         if (!watch_map_frame(watch, &frame))
@@ -132,7 +137,8 @@ static bool watch_trapped_calls(struct search *search, const struct plan *plan, 
     const struct replay *replay = &search->instance.replay;
     for (size_t i = plan->stepped_traps; i-- > 0 && is_later(search, replay->traps.items[i].end);) {
         if (plan->stepped_traps - i > MOST_TRAPPED_CALLS) {
-            search->doubt = "a later call that trapped may have written it: there are too many to run each";
+            search->doubt =
+                "a later call that trapped may have written it: there are too many to run each";
             break;
         }
         struct plan to_trap = plan_for_trap(replay, &replay->traps.items[i]);
@@ -151,7 +157,8 @@ static struct answer make_answer(struct search *search)
     if (search->entry == NO_INDEX) {
         buffer_text(&text, ", as it did at instantiation: nothing has changed it");
     } else {
-        size_t entry = search->by_wasm ? replay_call_around(replay, search->entry + 1) : search->entry;
+        size_t entry =
+            search->by_wasm ? replay_call_around(replay, search->entry + 1) : search->entry;
         struct describer describer = describer_of(replay);
         buffer_text(&text, search->by_wasm ? ", which Wasm wrote when " : ", since ");
         describe_interaction(&describer, entry, &text);

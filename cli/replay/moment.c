@@ -18,8 +18,10 @@ static size_t end_of_event(const struct instance *instance, uint32_t event)
     }
     // The event never touched the instance. The graph is in order of time.
     size_t end = 0;
-    for (uint32_t last = 0; end < replay->entries.count; last = replay->entries.items[end++].event) {
-        uint32_t next = replay->entries.items[end].event == last ? 0 : instance_event(instance, end);
+    for (uint32_t last = 0; end < replay->entries.count;
+         last = replay->entries.items[end++].event) {
+        uint32_t next =
+            replay->entries.items[end].event == last ? 0 : instance_event(instance, end);
         if (next != NO_INDEX && next > event)
             break;
     }
@@ -33,7 +35,8 @@ static size_t end_at_mark(const struct instance *instance, const struct selectio
     const struct recordings *recordings = &instance->query->recordings;
     const struct replay *replay = &instance->replay;
     size_t earlier = 0;
-    for (const struct note *note = graph_notes(graph, selection->event).first; note < selection->note; note++)
+    for (const struct note *note = graph_notes(graph, selection->event).first;
+         note < selection->note; note++)
         earlier += note->kind == NOTE_MARK && note->name == selection->note->name;
     for (size_t i = 0; i < recordings->marks.count; i++) {
         const struct log_mark *mark = &recordings->marks.items[i];
@@ -93,7 +96,8 @@ static const struct trap *uncaught_trap(const struct instance *instance, uint32_
 static struct plan plan_ending(const struct replay *replay, const struct trap *trap, size_t end,
                                bool may_stop)
 {
-    return trap ? plan_for_trap(replay, trap_origin(replay, trap)) : plan_up_to(replay, end, may_stop);
+    return trap ? plan_for_trap(replay, trap_origin(replay, trap))
+                : plan_up_to(replay, end, may_stop);
 }
 
 static struct plan plan_whole(const struct instance *instance)
@@ -104,8 +108,8 @@ static struct plan plan_whole(const struct instance *instance)
     return plan_ending(replay, trap ? trap : lasting_trap(replay), replay->entries.count, false);
 }
 
-static struct plan plan_for_event(const struct instance *instance, const struct selection *selection,
-                                  bool may_stop)
+static struct plan plan_for_event(const struct instance *instance,
+                                  const struct selection *selection, bool may_stop)
 {
     const struct replay *replay = &instance->replay;
     uint32_t event = selection->event;

@@ -23,8 +23,9 @@ struct answer instance_answer(const struct instance *instance, size_t index, uin
     const struct entry *entry = &instance->replay.entries.items[index];
     struct answer answer = {number, instance_event(instance, index), interaction_kind(entry), text};
     if (entry->is_late)
-        answer.doubt = "the write was first seen in this event, but an earlier one may have made it: "
-                       "the memory was not compared after each";
+        answer.doubt =
+            "the write was first seen in this event, but an earlier one may have made it: "
+            "the memory was not compared after each";
     return answer;
 }
 

@@ -27,11 +27,11 @@ struct replay_query {
 
 // A host interaction, or a write to memory.
 struct answer {
-    uint64_t number;    // the N of replay:N; 0 for a byte that no interaction wrote
-    uint32_t event;     // in the graph; NO_INDEX if it is not known
-    const char *kind;   // call, import, write, grow, table or global; for a byte: wasm, host or none
-    const char *text;   // one line, which holds names from the page
-    const char *doubt;  // why the event may not be the true one, or NULL
+    uint64_t number;   // the N of replay:N; 0 for a byte that no interaction wrote
+    uint32_t event;    // in the graph; NO_INDEX if it is not known
+    const char *kind;  // call, import, write, grow, table or global; for a byte: wasm, host or none
+    const char *text;  // one line, which holds names from the page
+    const char *doubt; // why the event may not be the true one, or NULL
     struct stack stack; // of a write by Wasm, without symbols; otherwise empty
 };
 

@@ -21,7 +21,8 @@ static void list_instance(const struct replay_query *query, size_t index)
     struct instance instance;
     struct error error;
     bool ok = instance_open(&instance, query, index, &error);
-    const struct trace_context *context = &query->graph->trace.contexts.items[instance.recording->context];
+    const struct trace_context *context =
+        &query->graph->trace.contexts.items[instance.recording->context];
     char *line = ok ? string_format("instance %zu (%s) has %s, in the %s %s", index, instance.name,
                                     in_count(instance.replay.interactions, "interaction").text,
                                     context->kind, context->url)
@@ -36,7 +37,8 @@ static bool save_and_dump(const struct settings *settings, const struct replay_q
                           struct runner *runner, struct dump_range range, struct error *error)
 {
     const struct save_options *save = &settings->save;
-    bool saves = save->output || save->format || !(settings->verify || settings->dump || settings->list);
+    bool saves =
+        save->output || save->format || !(settings->verify || settings->dump || settings->list);
     if (!saves && !settings->dump)
         return true;
     struct instance instance;
@@ -91,7 +93,8 @@ static enum status run_replay(const void *data, struct words arguments, struct e
 #define FIELD(name) offsetof(struct settings, name)
 
 static const struct option OPTIONS[] = {
-    {"output", OPTION_TEXT, FIELD(save.output), "FILE", "Write the replay here. Default: replay.wasm.", 'o'},
+    {"output", OPTION_TEXT, FIELD(save.output), "FILE",
+     "Write the replay here. Default: replay.wasm.", 'o'},
     {"format", OPTION_TEXT, FIELD(save.format), "wasm|js|pair",
      "One module, one script, or two modules and a loader. Default: by the extension of -o."},
     {"until", OPTION_TEXT, FIELD(save.until), "EVENT", "Stop after this event, mark or replay:N."},
@@ -110,7 +113,8 @@ const struct command REPLAY_COMMAND = {
     .most_arguments = 1,
     .summary = "Turn a recorded Wasm instance into a program that needs no page",
     .description =
-        "TRACE comes from `wcause record --replayable`. The replay repeats all that the page did to "
+        "TRACE comes from `wcause record --replayable`. The replay repeats all that the page did "
+        "to "
         "one instance. By default it is one module that imports nothing: call its `_start`. If the "
         "app did not get over a trap, the replay ends in that trap.\n"
         "--verify and --dump run the replay in a headless browser, and write no file unless -o "

@@ -14,12 +14,12 @@ enum { SUGGESTED_TIMEOUT_SECONDS = 600 };
 bool write_checked(struct instance *instance, const struct plan *plan, struct buffer *module,
                    uint32_t *last_checkpoint, struct error *error)
 {
-    struct script script;
+    struct host_script script;
     instance_retype(instance);
-    bool ok = script_write(&script, &instance->replay, plan, true, error) &&
+    bool ok = host_script_write(&script, &instance->replay, plan, true, error) &&
               write_standalone(&script, true, module, error);
     *last_checkpoint = script.last_checkpoint;
-    script_free(&script);
+    host_script_free(&script);
     return ok || instance_fail(instance, error);
 }
 
@@ -60,8 +60,8 @@ bool runner_load(struct runner *runner, struct buffer *module, struct error *err
     if (!runner->session && !start_browser(runner, error))
         return false;
     char *name = string_format("replay%zu.wasm", runner->modules.count);
-    runner->url =
-        session_serve_bytes(runner->session, name, buffer_bytes(&vec_last(&runner->modules)), error);
+    runner->url = session_serve_bytes(runner->session, name,
+                                      buffer_bytes(&vec_last(&runner->modules)), error);
     free(name);
     return runner->url != NULL;
 }

@@ -15,7 +15,10 @@ function valueOf(name: string): string {
 
 function framesOf(error: unknown): object[] {
   const stack = error instanceof Error ? (error.stack ?? '') : '';
-  return [...stack.matchAll(FRAME)].map((match) => ({ index: Number(match[1]), offset: parseInt(match[2], 16) }));
+  return [...stack.matchAll(FRAME)].map((match) => ({
+    index: Number(match[1]),
+    offset: parseInt(match[2], 16),
+  }));
 }
 
 export async function run(url: string, stop: string): Promise<object> {
@@ -57,5 +60,8 @@ export function memory(index: number, start: number, size: number): string {
 
 export function globals(count: number): object[] {
   const bits = exports['state.globalBits'];
-  return Array.from({ length: count }, (_, i) => ({ low: `${bits(2 * i)}`, high: `${bits(2 * i + 1)}` }));
+  return Array.from({ length: count }, (_, i) => ({
+    low: `${bits(2 * i)}`,
+    high: `${bits(2 * i + 1)}`,
+  }));
 }

@@ -21,7 +21,7 @@ static bool save_file(const char *path, struct buffer *contents, bool is_whole, 
     return ok;
 }
 
-static bool save_standalone(const struct script *script, const char *path, struct error *error)
+static bool save_standalone(const struct host_script *script, const char *path, struct error *error)
 {
     struct buffer module = {0};
     if (string_equal(path, "-") && isatty(STDOUT_FILENO))
@@ -29,7 +29,7 @@ static bool save_standalone(const struct script *script, const char *path, struc
     return save_file(path, &module, write_standalone(script, false, &module, error), error);
 }
 
-static bool save_javascript(const struct script *script, const char *path, struct error *error)
+static bool save_javascript(const struct host_script *script, const char *path, struct error *error)
 {
     struct buffer text = {0};
     return save_file(path, &text, write_javascript(script, &text, error), error);
@@ -42,7 +42,7 @@ static const char *base_name(const char *path)
 }
 
 // -o names the loader, or only the stem of all three files.
-static bool save_pair(const struct script *script, const char *path, struct error *error)
+static bool save_pair(const struct host_script *script, const char *path, struct error *error)
 {
     if (string_equal(path, "-"))
         return fail(error, "a pair is three files\nName its loader with -o, such as replay.mjs.");
@@ -51,7 +51,8 @@ static bool save_pair(const struct script *script, const char *path, struct erro
     struct arena arena = {0};
     char *app = arena_format(&arena, "%.*s.app.wasm", stem, path);
     char *host = arena_format(&arena, "%.*s.host.wasm", stem, path);
-    char *loader = arena_format(&arena, "%.*s%s", stem, path, string_ends_with(path, ".js") ? ".js" : ".mjs");
+    char *loader =
+        arena_format(&arena, "%.*s%s", stem, path, string_ends_with(path, ".js") ? ".js" : ".mjs");
     struct pair pair = {base_name(app), base_name(host)};
     bool ok = write_pair(script, &pair, error);
     ok = save_file(app, &pair.app, ok, error);
@@ -64,7 +65,7 @@ static bool save_pair(const struct script *script, const char *path, struct erro
 static const struct form {
     struct format format;
     const char *default_path;
-    bool (*save)(const struct script *script, const char *path, struct error *error);
+    bool (*save)(const struct host_script *script, const char *path, struct error *error);
 } FORMS[] = {
     {{"wasm", ".wasm "}, "replay.wasm", save_standalone},
     {{"js", ".js .mjs "}, "replay.mjs", save_javascript},
@@ -78,18 +79,22 @@ static void explain_plan(const struct instance *instance, const struct plan *pla
     say("It replays %" PRIu64 " of the %s of instance %zu (%s).", count,
         in_count(replay->interactions, "interaction").text, instance->index, instance->name);
     if (plan->fatal)
-        say("It ends in the trap of replay:%" PRIu64 ": %.*s", replay_number(replay, plan->fatal->call),
-            (int)plan->fatal->message.size, (const char *)plan->fatal->message.data);
+        say("It ends in the trap of replay:%" PRIu64 ": %.*s",
+            replay_number(replay, plan->fatal->call), (int)plan->fatal->message.size,
+            (const char *)plan->fatal->message.data);
     if (plan->is_cut_short)
-        say_warning("the replay cannot go on past that trap: the trace does not hold the state that it left");
+        say_warning("the replay cannot go on past that trap: the trace does not hold the state "
+                    "that it left");
     if (plan->stepped_traps > 0)
-        say("It steps over %s that the app outlived. To reproduce the first: --until replay:%" PRIu64,
-            in_count(plan->stepped_traps, "trap").text, replay_number(replay, replay->traps.items[0].call));
+        say("It steps over %s that the app outlived. To reproduce the first: --until "
+            "replay:%" PRIu64,
+            in_count(plan->stepped_traps, "trap").text,
+            replay_number(replay, replay->traps.items[0].call));
     if (replay->is_unfinished && plan->end == replay->entries.count)
         say_warning("the recording ends inside a call from the host, which the replay leaves out");
 }
 
-static void explain_features(const struct script *script)
+static void explain_features(const struct host_script *script)
 {
     uint32_t features;
     struct error ignored;
@@ -106,10 +111,11 @@ bool save_replay(struct instance *instance, const struct save_options *options, 
     if (!instance_plan(instance, options->until, false, &plan, error))
         return false;
     if (form->save == save_standalone && instance_retype(instance))
-        say_warning("the app tests externrefs for null, and Wasm cannot make one, so in this replay "
-                    "they are funcrefs; --format js keeps them");
-    struct script script;
-    bool ok = (script_write(&script, &instance->replay, &plan, false, error) ||
+        say_warning(
+            "the app tests externrefs for null, and Wasm cannot make one, so in this replay "
+            "they are funcrefs; --format js keeps them");
+    struct host_script script;
+    bool ok = (host_script_write(&script, &instance->replay, &plan, false, error) ||
                instance_fail(instance, error)) &&
               (form->save(&script, options->output ? options->output : form->default_path, error) ||
                fail_in(error, "cannot write the replay of %s", instance->name));
@@ -117,6 +123,6 @@ bool save_replay(struct instance *instance, const struct save_options *options, 
         explain_plan(instance, &plan);
     if (ok && form->save != save_javascript)
         explain_features(&script);
-    script_free(&script);
+    host_script_free(&script);
     return ok;
 }

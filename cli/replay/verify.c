@@ -124,9 +124,10 @@ static void describe_success(const struct replay *replay, const struct plan *pla
                              const struct trap *trap, struct buffer *out)
 {
     bool has_digest = plan->end > 0 && replay->entries.items[plan->end - 1].code == LOG_DIGEST;
-    buffer_printf(out, "verified: %s%s",
-                  in_count(plan->end ? replay_number(replay, plan->end - 1) : 0, "interaction").text,
-                  has_digest ? ", final memory and globals" : "");
+    buffer_printf(
+        out, "verified: %s%s",
+        in_count(plan->end ? replay_number(replay, plan->end - 1) : 0, "interaction").text,
+        has_digest ? ", final memory and globals" : "");
     if (trap)
         buffer_printf(out, ", and the trap at replay:%" PRIu64, replay_number(replay, trap->call));
     if (plan->is_cut_short)
@@ -165,7 +166,8 @@ static enum status verify_instance(const struct replay_query *query, struct runn
         terminal_print(&terminal, STYLE_PLAIN, "instance %zu (", index);
         terminal_quote(&terminal, STYLE_PLAIN, instance.name);
         terminal_print(&terminal, STYLE_PLAIN, ") ");
-        terminal_quote(&terminal, status == STATUS_CLEAN ? STYLE_GOOD : STYLE_BAD, buffer_string(&report));
+        terminal_quote(&terminal, status == STATUS_CLEAN ? STYLE_GOOD : STYLE_BAD,
+                       buffer_string(&report));
         terminal_print(&terminal, STYLE_PLAIN, "\n");
         fflush(stdout);
     }

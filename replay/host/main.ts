@@ -1,5 +1,12 @@
 // The JavaScript that goes into a replay that is not self-contained.
-import { type Exports, HOST_OBJECT, instantiateApp, type Manifest, ownExports, PREFIX } from './manifest';
+import {
+  type Exports,
+  HOST_OBJECT,
+  instantiateApp,
+  type Manifest,
+  ownExports,
+  PREFIX,
+} from './manifest';
 
 export { play } from './play';
 
@@ -17,9 +24,16 @@ export async function link(
   hostBytes: BufferSource,
 ): Promise<Exports> {
   const stubs: ((...values: unknown[]) => unknown)[] = [];
-  const app = await instantiateApp(manifest, appBytes, ({ index }) => (...values: unknown[]) => stubs[index](...values));
+  const app = await instantiateApp(
+    manifest,
+    appBytes,
+    ({ index }) =>
+      (...values: unknown[]) =>
+        stubs[index](...values),
+  );
   const loader: Exports = { [`${PREFIX}global0`]: HOST_OBJECT };
-  const host: Exports = (await WebAssembly.instantiate(hostBytes, { app, loader })).instance.exports;
+  const host: Exports = (await WebAssembly.instantiate(hostBytes, { app, loader })).instance
+    .exports;
   while (host[`import${stubs.length}`]) stubs.push(host[`import${stubs.length}`]);
   host._start();
   return ownExports(app);

@@ -87,7 +87,9 @@ export async function instantiateApp(
   bytes: BufferSource,
   stubFor: (item: FunctionImport) => unknown,
 ): Promise<Exports> {
-  const values = manifest.imports.map((item) => (item.kind === 'function' ? stubFor(item) : create(item)));
+  const values = manifest.imports.map((item) =>
+    item.kind === 'function' ? stubFor(item) : create(item),
+  );
   // The engine asks for imports in order, and two of them may have one name.
   let next = 0;
   const anyModule = new Proxy({}, { get: () => values[next++] });

@@ -33,7 +33,7 @@ class Player {
 
   /** Plays the host's turn. */
   turn(): void {
-    for (let next; (next = this.number()) !== Do.Return; ) this.perform(this.operations[next]);
+    for (let next; (next = this.number()) !== Do.Return;) this.perform(this.operations[next]);
   }
 
   stub(results: ValueType[]): () => unknown {
@@ -146,7 +146,9 @@ export async function play(
   const wrapped = (await WebAssembly.instantiate(wrappers, { host })).instance.exports;
   player.exports = await instantiateApp(manifest, app, ({ results }) => player.stub(results));
   manifest.references.forEach((reference, i) => {
-    player.references.push('index' in reference ? player.item('function', reference.index) : wrapped[i + 1]);
+    player.references.push(
+      'index' in reference ? player.item('function', reference.index) : wrapped[i + 1],
+    );
   });
   player.turn();
   return ownExports(player.exports);

@@ -84,7 +84,8 @@ static void visit_store(struct rewrite_site *site, struct access *access, uint32
 }
 
 // Atomics and lanes: the bytes are compared before the instruction, and copied after it.
-static void visit_other(struct rewrite_site *site, struct access *access, const struct wasm_module *module)
+static void visit_other(struct rewrite_site *site, struct access *access,
+                        const struct wasm_module *module)
 {
     const struct wasm_instruction *instruction = access->instruction;
     struct plain plain = plain_for(instruction->opcode);
@@ -107,8 +108,9 @@ void visit_access(struct recorder *recorder, struct rewrite_site *site)
 {
     const struct wasm_instruction *instruction = site->instruction;
     const struct wasm_opcode_info *info = &WASM_OPCODES[instruction->opcode];
-    struct access access = {instruction, &recorder->memories[instruction->memory],
-                            wasm_address_type(&recorder->module->memories.items[instruction->memory])};
+    struct access access = {
+        instruction, &recorder->memories[instruction->memory],
+        wasm_address_type(&recorder->module->memories.items[instruction->memory])};
     if (access.recorded->shadow == instruction->memory)
         return;
     if (info->prefix == WASM_PREFIX_ATOMICS || info->immediates == IMMEDIATES_ACCESS_LANE)

@@ -71,7 +71,8 @@ void emit_try_table(struct buffer *out, const struct catch_clause *clauses, uint
 // The first of these instructions that any body holds, or OP_NOP.
 enum wasm_opcode first_use(const struct wasm_module *module, const struct wasm_opcode_set *opcodes);
 
-static inline bool module_uses(const struct wasm_module *module, const struct wasm_opcode_set *opcodes)
+static inline bool module_uses(const struct wasm_module *module,
+                               const struct wasm_opcode_set *opcodes)
 {
     return first_use(module, opcodes) != OP_NOP;
 }

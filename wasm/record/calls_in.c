@@ -1,8 +1,8 @@
 // Logs the calls that the host makes to an instance, and no others: the call-stack reduction.
 //
-// Each function that can leave the instance looks at who called it. A call from the host goes out to
-// the agent's guard and in again, since only JavaScript can see a trap. Arguments and results wait
-// in globals meanwhile, where no bit of them is lost.
+// Each function that can leave the instance looks at who called it. A call from the host goes out
+// to the agent's guard and in again, since only JavaScript can see a trap. Arguments and results
+// wait in globals meanwhile, where no bit of them is lost.
 #include "wasm/record/recorder.h"
 
 struct gates {
@@ -156,7 +156,8 @@ void record_calls_in(struct recorder *recorder)
     uint32_t *functions = arena_new(&recorder->arena, count, sizeof *functions);
     for (uint32_t i = 0; i < count; i++) {
         // Any function of ours will do to fill a slot that is never used.
-        functions[i] = can_leave[i] ? rewrite_target(rewrite, i, REWRITE_REFERENCES) : invoke->index;
+        functions[i] =
+            can_leave[i] ? rewrite_target(rewrite, i, REWRITE_REFERENCES) : invoke->index;
         if (can_leave[i] && i >= module->imported[WASM_FUNCTION])
             add_prologue(&gates, i);
     }

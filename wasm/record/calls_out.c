@@ -67,7 +67,8 @@ static void emit_watched_call(struct recorder *recorder, struct rewrite_function
 {
     struct buffer *out = &function->code;
     if (recorder->handler == OP_TRY_TABLE) {
-        emit_typed_block(out, OP_BLOCK, add_block_type(recorder, type->results, type->result_count));
+        emit_typed_block(out, OP_BLOCK,
+                         add_block_type(recorder, type->results, type->result_count));
         EMIT(out, {OP_BLOCK, WASM_EXNREF});
         emit_try_table(out, &(struct catch_clause){CATCH_ALL_REF}, 1);
         emit_plain_call(function, call);
@@ -142,7 +143,8 @@ struct callee {
 static void emit_code_of(const struct recorder *recorder, struct buffer *out,
                          const struct callee *callee, uint32_t operand)
 {
-    EMIT(out, {OP_LOCAL_GET, operand}, {callee->table == NO_INDEX ? OP_NOP : OP_TABLE_GET, callee->table},
+    EMIT(out, {OP_LOCAL_GET, operand},
+         {callee->table == NO_INDEX ? OP_NOP : OP_TABLE_GET, callee->table},
          {OP_CALL, recorder->function_code});
 }
 
@@ -172,17 +174,20 @@ void visit_indirect_call(struct recorder *recorder, struct rewrite_site *site)
     const struct wasm_instruction *instruction = site->instruction;
     enum wasm_opcode opcode = instruction->opcode;
     bool is_tail = opcode == OP_RETURN_CALL_INDIRECT || opcode == OP_RETURN_CALL_REF;
-    struct callee callee = {instruction->index, NO_INDEX, wasm_reference_type(instruction->index, true)};
+    struct callee callee = {instruction->index, NO_INDEX,
+                            wasm_reference_type(instruction->index, true)};
     if (opcode == OP_CALL_INDIRECT || opcode == OP_RETURN_CALL_INDIRECT) {
         callee.table = instruction->second;
-        callee.operand_type = wasm_address_type(&recorder->module->tables.items[callee.table].limits);
+        callee.operand_type =
+            wasm_address_type(&recorder->module->tables.items[callee.table].limits);
     }
     uint32_t operand = rewrite_scratch(site, callee.operand_type, 0);
     struct buffer *out = site->before;
     if (callee.table == NO_INDEX)
         EMIT(out, {OP_LOCAL_SET, operand}, {OP_GLOBAL_GET, recorder->has_foreign});
     else
-        EMIT(out, {OP_LOCAL_TEE, operand}, {callee.operand_type == WASM_I64 ? OP_I32_WRAP_I64 : OP_NOP},
+        EMIT(out, {OP_LOCAL_TEE, operand},
+             {callee.operand_type == WASM_I64 ? OP_I32_WRAP_I64 : OP_NOP},
              {OP_GLOBAL_GET, recorder->tables[callee.table].first_foreign}, {OP_I32_GE_U});
     EMIT(out, {OP_IF, WASM_I32});
     emit_code_of(recorder, out, &callee, operand);

@@ -1,5 +1,5 @@
-// The hash of an instance's state, as Wasm code. The recorder takes it of the shadows, and a checked
-// replay of its own memories and globals, which must have become the same.
+// The hash of an instance's state, as Wasm code. The recorder takes it of the shadows, and a
+// checked replay of its own memories and globals, which must have become the same.
 //
 // A digest starts at 0, and takes in each memory and then each mutable global that holds a number.
 #pragma once

@@ -72,7 +72,8 @@ void record_globals(struct recorder *recorder, const struct duties *duties)
 {
     const struct wasm_module *module = recorder->module;
     struct buffer *snapshot = &add_helper(recorder, ":", "logGlobals")->code;
-    recorder->globals = arena_new(&recorder->arena, module->globals.count, sizeof *recorder->globals);
+    recorder->globals =
+        arena_new(&recorder->arena, module->globals.count, sizeof *recorder->globals);
     for (uint32_t i = 0; i < module->globals.count; i++) {
         const struct wasm_global *global = &module->globals.items[i];
         recorder->globals[i].shadow = i;

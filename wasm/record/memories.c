@@ -39,13 +39,14 @@ static uint32_t add_check_range(struct recorder *recorder, uint32_t memory)
     EMIT(out, {OP_LOCAL_GET, AT}, {OP_LOCAL_GET, END}, {OP_I64_ADD}, {OP_LOCAL_TEE, END},
          {OP_MEMORY_SIZE, recorded->shadow}, {op_widen(limits)}, {OP_I64_CONST, PAGE_BITS},
          {OP_I64_SHL}, {OP_I64_GT_U}, {OP_BR_IF, 0});
-    EMIT(out, {OP_LOCAL_GET, AT}, {OP_I64_CONST, (uint64_t)-CHUNK}, {OP_I64_AND}, {OP_LOCAL_SET, AT});
+    EMIT(out, {OP_LOCAL_GET, AT}, {OP_I64_CONST, (uint64_t)-CHUNK}, {OP_I64_AND},
+         {OP_LOCAL_SET, AT});
     EMIT(out, {OP_LOOP}, {OP_LOCAL_GET, AT}, {OP_LOCAL_GET, END}, {OP_I64_GE_U}, {OP_BR_IF, 1});
     EMIT(out, {OP_LOCAL_GET, AT}, {narrow}, {OP_V128_LOAD, memory}, {OP_LOCAL_GET, AT}, {narrow},
          {OP_V128_LOAD, recorded->shadow}, {OP_V128_XOR}, {OP_V128_ANY_TRUE});
     EMIT(out, {OP_IF}, {OP_LOCAL_GET, AT}, {narrow}, {OP_CALL, recorded->missed}, {OP_END});
-    EMIT(out, {OP_LOCAL_GET, AT}, {OP_I64_CONST, CHUNK}, {OP_I64_ADD}, {OP_LOCAL_SET, AT}, {OP_BR, 0},
-         {OP_END});
+    EMIT(out, {OP_LOCAL_GET, AT}, {OP_I64_CONST, CHUNK}, {OP_I64_ADD}, {OP_LOCAL_SET, AT},
+         {OP_BR, 0}, {OP_END});
     return function->index;
 }
 
@@ -60,8 +61,8 @@ static void emit_follow_size(const struct recorder *recorder, struct buffer *out
     EMIT(out, {OP_MEMORY_SIZE, memory}, {OP_MEMORY_SIZE, shadow}, {is_64 ? OP_I64_SUB : OP_I32_SUB},
          {OP_MEMORY_GROW, shadow}, {OP_DROP});
     EMIT(out, {OP_I32_CONST, memory}, {OP_MEMORY_SIZE, memory},
-         {is_64 ? OP_F64_CONVERT_I64_U : OP_F64_CONVERT_I32_U}, {OP_I32_CONST, by}, {OP_CALL, resized},
-         {OP_END});
+         {is_64 ? OP_F64_CONVERT_I64_U : OP_F64_CONVERT_I32_U}, {OP_I32_CONST, by},
+         {OP_CALL, resized}, {OP_END});
 }
 
 static uint32_t add_grown(struct recorder *recorder, uint32_t memory, uint32_t resized)
@@ -85,7 +86,8 @@ static uint32_t add_digest(struct recorder *recorder, uint32_t memory)
     struct rewrite_function *function = add_helper(recorder, "I:I", NULL);
     for (int i = 0; i < DIGEST_LOCALS; i++)
         rewrite_add_local(function, WASM_I64);
-    emit_memory_digest(&function->code, recorder->memories[memory].shadow, limits_of(recorder, memory));
+    emit_memory_digest(&function->code, recorder->memories[memory].shadow,
+                       limits_of(recorder, memory));
     return function->index;
 }
 
@@ -150,7 +152,8 @@ void visit_bulk_memory(struct recorder *recorder, struct rewrite_site *site)
     uint32_t memory = site->instruction->memory;
     uint32_t source = site->instruction->second;
     struct operands operands = take_memory_operands(site, recorder->module);
-    if (site->instruction->opcode == OP_MEMORY_COPY && recorder->memories[source].shadow != source) {
+    if (site->instruction->opcode == OP_MEMORY_COPY &&
+        recorder->memories[source].shadow != source) {
         emit_wide_operand(site->before, &operands, SOURCE);
         emit_wide_operand(site->before, &operands, SIZE);
         EMIT(site->before, {OP_CALL, recorder->memories[source].check_range});
@@ -158,7 +161,8 @@ void visit_bulk_memory(struct recorder *recorder, struct rewrite_site *site)
     restore_operands(site, &operands);
     if (recorder->memories[memory].shadow == memory)
         return;
-    EMIT(site->after, {OP_LOCAL_GET, operands.locals[TARGET]}, {OP_LOCAL_GET, operands.locals[TARGET]});
+    EMIT(site->after, {OP_LOCAL_GET, operands.locals[TARGET]},
+         {OP_LOCAL_GET, operands.locals[TARGET]});
     emit_wide_operand(site->after, &operands, SIZE);
     EMIT(site->after, {op_narrow(limits_of(recorder, memory))},
          {OP_MEMORY_COPY, recorder->memories[memory].shadow, memory});

@@ -98,7 +98,8 @@ static bool has_shared_memory(const struct wasm_module *module)
 
 bool record_pass(struct rewrite *rewrite, const char *options, struct error *error)
 {
-    static const struct wasm_opcode_set HANDLERS = {.has = {[OP_TRY] = true, [OP_TRY_TABLE] = true}};
+    static const struct wasm_opcode_set HANDLERS = {
+        .has = {[OP_TRY] = true, [OP_TRY_TABLE] = true}};
     const struct wasm_module *module = rewrite_module(rewrite);
     if (string_equal(options, "threads") && has_shared_memory(module))
         return fail(error, "its memory is shared between threads, and one instance's replay cannot "

@@ -13,8 +13,8 @@ void add_log_hooks(struct recorder *recorder)
     uint32_t hook = rewrite_add_hook(rewrite, "functionCode", "r:i");
     struct rewrite_function *function = add_helper(recorder, "r:i", NULL);
     uint32_t code = rewrite_add_local(function, WASM_I32);
-    EMIT(&function->code, {OP_LOCAL_GET, 0}, {OP_CALL, hook}, {OP_LOCAL_TEE, code}, {OP_I32_CONST, 0},
-         {OP_I32_LT_S}, {OP_GLOBAL_GET, recorder->has_foreign}, {OP_I32_OR},
+    EMIT(&function->code, {OP_LOCAL_GET, 0}, {OP_CALL, hook}, {OP_LOCAL_TEE, code},
+         {OP_I32_CONST, 0}, {OP_I32_LT_S}, {OP_GLOBAL_GET, recorder->has_foreign}, {OP_I32_OR},
          {OP_GLOBAL_SET, recorder->has_foreign}, {OP_LOCAL_GET, code});
     recorder->function_code = function->index;
 }

@@ -72,7 +72,8 @@ void visit_table_write(struct recorder *recorder, struct rewrite_site *site)
     uint32_t index = opcode == OP_TABLE_INIT ? instruction->second : instruction->index;
     const struct wasm_table *table = table_of(recorder, index);
     uint32_t address_type = wasm_address_type(&table->limits);
-    struct operands operands = {opcode == OP_TABLE_SET ? 2 : 3, {address_type, table->type, address_type}};
+    struct operands operands = {opcode == OP_TABLE_SET ? 2 : 3,
+                                {address_type, table->type, address_type}};
     uint32_t *types = operands.types;
     const uint32_t *locals = operands.locals;
     if (opcode == OP_TABLE_INIT) {
@@ -85,7 +86,8 @@ void visit_table_write(struct recorder *recorder, struct rewrite_site *site)
     restore_operands(site, &operands);
 
     emit_if_watched(recorder, site->after, index);
-    EMIT(site->after, {OP_I32_CONST, index}, {OP_LOCAL_GET, locals[SLOT]}, {op_to_f64(address_type)});
+    EMIT(site->after, {OP_I32_CONST, index}, {OP_LOCAL_GET, locals[SLOT]},
+         {op_to_f64(address_type)});
     if (opcode == OP_TABLE_SET)
         EMIT(site->after, {OP_I32_CONST, 1}, {OP_F64_CONVERT_I32_U});
     else
