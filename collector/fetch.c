@@ -66,7 +66,8 @@ static const struct target *loading_page(struct session *session, struct error *
 static void append_source_map(const cJSON *headers, struct buffer *body)
 {
     const cJSON *header = cJSON_GetObjectItem(headers, "SourceMap");
-    const char *url = cJSON_GetStringValue(header ? header : cJSON_GetObjectItem(headers, "X-SourceMap"));
+    const char *url =
+        cJSON_GetStringValue(header ? header : cJSON_GetObjectItem(headers, "X-SourceMap"));
     if (url && body->size && !memchr(body->data, '\0', body->size))
         buffer_printf(body, "\n//# sourceMappingURL=%s\n", url);
 }

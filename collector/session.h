@@ -134,7 +134,8 @@ enum wait_result session_wait(struct session *session, bool (*is_done)(void *dat
 // Whether the browser can still be spoken to, and Ctrl-C has not been pressed.
 bool session_is_usable(const struct session *session);
 
-// Forgets Ctrl-C and a closed or crashed tab, so that the run can end in good order. Another Ctrl-C ends the waits again.
+// Forgets Ctrl-C and a closed or crashed tab, so that the run can end in good order. Another Ctrl-C
+// ends the waits again.
 void session_wind_down(struct session *session);
 
 // Handles events for this long.

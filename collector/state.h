@@ -22,7 +22,7 @@ struct session {
     struct intake intake;
     struct server server;
     struct network *network; // NULL unless asked for
-    char *agent_script; // NULL when untraced
+    char *agent_script;      // NULL when untraced
 
     VEC(struct target *) targets;
     struct map target_by_session; // by the hash of its DevTools session id

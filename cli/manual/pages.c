@@ -27,7 +27,8 @@ static void write_roff(FILE *stream, const char *text, const char *line_break)
 static void write_head(FILE *stream, const char *suffix, const char *summary)
 {
     const char *dash = *suffix ? "\\-" : "";
-    fprintf(stream, ".TH wcause%s%s 1 \"\" \"wcause " WCAUSE_VERSION "\"\n.nh\n.ad l\n", dash, suffix);
+    fprintf(stream, ".TH wcause%s%s 1 \"\" \"wcause " WCAUSE_VERSION "\"\n.nh\n.ad l\n", dash,
+            suffix);
     fprintf(stream, ".SH NAME\nwcause%s%s \\- ", dash, suffix);
     write_roff(stream, summary, "");
 }

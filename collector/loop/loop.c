@@ -2,12 +2,10 @@
 #include "collector/loop.h"
 
 #include "base/file.h"
-#include "collector/loop/input.h"
 #include "collector/loop/script.h"
 #include "collector/loop/settle.h"
 #include "collector/reactor.h"
 
-#define POLL_SECONDS 0.015
 #define LOGIN_PATIENCE_SECONDS 2.0
 #define SCREENSHOT_PATIENCE_SECONDS 10.0
 
@@ -71,22 +69,13 @@ static enum answer call_in(struct loop *loop, const struct realm *page, struct s
                            const char *part, struct error *error)
 {
     char *call = string_format(RUNNER ".start('%s', %d, '%s')", step.phase, step.index, part);
-    cJSON *progress = session_evaluate(loop->session, page, call, error);
+    bool threw;
+    cJSON *value = script_run(&loop->script, loop->session, page, call, &threw, error);
+    enum answer answer = cJSON_IsTrue(value) ? ANSWER_YES : ANSWER_NO;
+    if (!value)
+        answer = threw ? ANSWER_THROWN : ANSWER_FAILED;
+    cJSON_Delete(value);
     free(call);
-    while (json_at(progress, "input")) {
-        bool sent = input_perform(loop->session, json_at(progress, "input"), error);
-        cJSON_Delete(progress);
-        progress = sent ? session_evaluate(loop->session, page, RUNNER ".resume()", error) : NULL;
-    }
-    enum answer answer = json_bool_at(progress, "holds") ? ANSWER_YES : ANSWER_NO;
-    if (json_at(progress, "thrown")) {
-        error_set(error, "%s", json_string_at(progress, "thrown"));
-        script_explain(&loop->script, error);
-        answer = ANSWER_THROWN;
-    }
-    if (!progress)
-        answer = ANSWER_FAILED;
-    cJSON_Delete(progress);
     return answer;
 }
 

@@ -5,6 +5,8 @@
 
 #include "base/file.h"
 #include "collector/inject.h"
+#include "collector/loop/input.h"
+#include "collector/reactor.h"
 
 #define SCRIPT_URL RUNNER_URL "/script"
 
@@ -86,26 +88,8 @@ bool script_examine(struct script *script, struct session *session, struct error
     return script->settings;
 }
 
-// DevTools compiles the script, since a page's Content-Security-Policy may forbid eval.
-cJSON *script_install(const struct script *script, struct session *session,
-                      const struct realm *page, struct error *error)
-{
-    char *call = bundle_call(loop_runner_asset, "createRunner",
-                             "typeof " AGENT " === 'object' ? " AGENT " : undefined");
-    char *declaration = string_format("const " RUNNER " = %s;\n//# sourceURL=" RUNNER_URL, call);
-    cJSON *declared = session_evaluate(session, page, declaration, error);
-    cJSON *settings = declared ? session_evaluate(session, page, script->loader, error) : NULL;
-    if (!settings) {
-        script_explain(script, error);
-        error_prefix(error, "%s", script->path);
-    }
-    cJSON_Delete(declared);
-    free(declaration);
-    free(call);
-    return settings;
-}
-
-void script_explain(const struct script *script, struct error *error)
+// Makes the stack of an error from the page name the script's file, and nothing of ours.
+static void explain(const struct script *script, struct error *error)
 {
     struct buffer message = {0};
     for (const char *rest = error->message; *rest;) {
@@ -123,6 +107,61 @@ void script_explain(const struct script *script, struct error *error)
     }
     error_set(error, "%s", buffer_string(&message));
     buffer_free(&message);
+}
+
+// Sends the input that the runner asks for, or gives it time, and asks again.
+static cJSON *advance(struct session *session, const struct realm *page, const cJSON *progress,
+                      struct error *error)
+{
+    const cJSON *input = json_at(progress, "input");
+    if (input ? !input_perform(session, input, error)
+              : !session_sleep(session, POLL_SECONDS, error))
+        return NULL;
+    return session_evaluate(session, page, input ? RUNNER ".resume()" : RUNNER ".poll()", error);
+}
+
+cJSON *script_run(const struct script *script, struct session *session, const struct realm *page,
+                  const char *call, bool *threw, struct error *error)
+{
+    double deadline = clock_now() + session_timeout(session);
+    cJSON *progress = session_evaluate(session, page, call, error);
+    while (progress && !json_at(progress, "value") && !json_at(progress, "thrown")) {
+        cJSON *next = NULL;
+        if (clock_now() < deadline)
+            next = advance(session, page, progress, error);
+        else
+            error_set(error, "it did not end within %g s\nTo wait longer, raise --timeout.",
+                      session_timeout(session));
+        cJSON_Delete(progress);
+        progress = next;
+    }
+    *threw = json_at(progress, "thrown");
+    if (*threw) {
+        error_set(error, "%s", json_string_at(progress, "thrown"));
+        explain(script, error);
+    }
+    cJSON *value = cJSON_DetachItemFromObject(progress, "value");
+    cJSON_Delete(progress);
+    return value;
+}
+
+// DevTools compiles the script, since a page's Content-Security-Policy may forbid eval.
+cJSON *script_install(const struct script *script, struct session *session,
+                      const struct realm *page, struct error *error)
+{
+    char *call = bundle_call(loop_runner_asset, "createRunner",
+                             "typeof " AGENT " === 'object' ? " AGENT " : undefined");
+    char *declaration = string_format("const " RUNNER " = %s;\n//# sourceURL=" RUNNER_URL, call);
+    cJSON *declared = session_evaluate(session, page, declaration, error);
+    bool threw;
+    cJSON *settings =
+        declared ? script_run(script, session, page, script->loader, &threw, error) : NULL;
+    if (!settings)
+        error_prefix(error, "%s", script->path);
+    cJSON_Delete(declared);
+    free(declaration);
+    free(call);
+    return settings;
 }
 
 void script_free(struct script *script)

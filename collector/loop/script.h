@@ -8,6 +8,8 @@
 #define RUNNER "$wcauseLoop"
 #define RUNNER_URL "wcause://loop"
 
+#define POLL_SECONDS 0.015
+
 // Its owner calls script_free.
 struct script {
     char *path;
@@ -26,7 +28,9 @@ bool script_examine(struct script *script, struct session *session, struct error
 cJSON *script_install(const struct script *script, struct session *session,
                       const struct realm *page, struct error *error) MUST_CHECK;
 
-// Rewrites an error from the page, so that its stack names the script's file and nothing of ours.
-void script_explain(const struct script *script, struct error *error);
+// Evaluates a call of the runner, and follows it to its end, sending the input that it asks for.
+// Gives its value, which the caller deletes. `threw` tells whether a failure was the script's own.
+cJSON *script_run(const struct script *script, struct session *session, const struct realm *page,
+                  const char *call, bool *threw, struct error *error) MUST_CHECK;
 
 void script_free(struct script *script);

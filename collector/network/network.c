@@ -63,11 +63,11 @@ static void append_scripts(struct buffer *text, const cJSON *stack)
     struct names seen = {0};
     for (; stack && !seen.texts.count; stack = json_at(stack, "parent")) {
         const cJSON *frame;
-        cJSON_ArrayForEach(frame, json_at(stack, "callFrames"))
-        {
+        cJSON_ArrayForEach (frame, json_at(stack, "callFrames")) {
             const char *url = json_string_at(frame, "url");
             size_t count = seen.texts.count;
-            if (!is_remote(url) || count == MAX_SCRIPTS || names_intern(&seen, bytes_of(url)) < count)
+            if (!is_remote(url) || count == MAX_SCRIPTS ||
+                names_intern(&seen, bytes_of(url)) < count)
                 continue;
             buffer_text(text, count ? "\n" : "");
             append_url(text, url);
@@ -92,8 +92,9 @@ static void write_hosts(struct network *network)
         const struct realm *realm = network->unnamed.items[i];
         if (!realm->key)
             continue;
-        host_record_write(&network->records,
-                          (struct host_record){realm->key, host_of(realm->target, realm->frame_id)});
+        host_record_write(
+            &network->records,
+            (struct host_record){realm->key, host_of(realm->target, realm->frame_id)});
         network->unnamed.items[i] = vec_pop(&network->unnamed);
     }
 }
@@ -131,9 +132,10 @@ static void begin(struct network *network, struct news news, const char *url,
     buffer_free(&referrer);
 
     map_set(&network->open_by_key, news.key, (uint32_t)network->open.count);
-    vec_push(&network->open,
-             (struct open_request){news.key, json_number_at(news.parameters, "timestamp"),
-                                   {.transfer = ++network->transfer_count}, record.flags & TAB_FLAG});
+    vec_push(&network->open, (struct open_request){news.key,
+                                                   json_number_at(news.parameters, "timestamp"),
+                                                   {.transfer = ++network->transfer_count},
+                                                   record.flags & TAB_FLAG});
 }
 
 static void end(struct network *network, struct open_request *request)
@@ -193,7 +195,8 @@ static void on_response(struct network *network, struct news news)
     take_response(news.request, json_at(news.parameters, "response"));
     if (news.request->is_tab && news.request->end.status >= 400) {
         session_warn(network->session, "%s answered with status %u",
-                     json_string_at(news.parameters, "response.url"), (unsigned)news.request->end.status);
+                     json_string_at(news.parameters, "response.url"),
+                     (unsigned)news.request->end.status);
     }
 }
 
@@ -271,8 +274,9 @@ struct network *network_new(struct session *session, const char *own_url)
 // The browser is to keep no bodies for us, and to send none that a page uploads.
 void network_watch(struct network *network, const struct target *target)
 {
-    session_post(network->session, target, "Network.enable",
-                 json_object("i:maxTotalBufferSize i:maxResourceBufferSize i:maxPostDataSize", 0, 0, 1));
+    session_post(
+        network->session, target, "Network.enable",
+        json_object("i:maxTotalBufferSize i:maxResourceBufferSize i:maxPostDataSize", 0, 0, 1));
 }
 
 void network_finish(struct network *network)

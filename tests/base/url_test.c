@@ -9,8 +9,10 @@ TEST(credentials_are_removed_and_all_else_stays)
 {
     static const char *const cases[][2] = {
         {"http://ann:p@ss@host/a@b", "http://host/a@b"},
-        {"at f (wss://u:p@host:1/x.js:3:4) and ftp://u@h", "at f (wss://host:1/x.js:3:4) and ftp://h"},
-        {"https://h/?page=2&access_token=abc#id_token=x", "https://h/?page=2&access_token=***#id_token=***"},
+        {"at f (wss://u:p@host:1/x.js:3:4) and ftp://u@h",
+         "at f (wss://host:1/x.js:3:4) and ftp://h"},
+        {"https://h/?page=2&access_token=abc#id_token=x",
+         "https://h/?page=2&access_token=***#id_token=***"},
         {"fetch /api?API_KEY=abc failed", "fetch /api?API_KEY=*** failed"},
         {"https://h/@scope/pkg?tokens=3&token=", "https://h/@scope/pkg?tokens=3&token="},
         {"token=1, and mail to a@b", "token=1, and mail to a@b"},

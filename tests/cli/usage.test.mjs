@@ -76,7 +76,9 @@ test('bash completes commands, options, choices and files', () => {
 
 test('zsh is given the options of the command at hand', () => {
   const script = `_arguments() { print -l -- "$@" }; words=(wcause graph ''); CURRENT=3; . "$1"`;
-  const given = execFileSync('zsh', ['-fc', script, 'zsh', generated('_wcause')], { encoding: 'utf8' });
+  const given = execFileSync('zsh', ['-fc', script, 'zsh', generated('_wcause')], {
+    encoding: 'utf8',
+  });
   assert.match(given, /^--format=\[.*\]:format:\(dot svg json perfetto\)$/m);
   assert.doesNotMatch(given, /--headless/);
 });

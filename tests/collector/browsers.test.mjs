@@ -11,7 +11,10 @@ import { folderWith, root, start, wcause, wcauseJson } from '../support/wcause.m
 import { until } from './processes.mjs';
 
 // (module (func (export "answer") (result i32) (i32.const 42)))
-const MODULE = Buffer.from('0061736d010000000105016000017f03020100070a0106616e7377657200000a06010400412a0b', 'hex');
+const MODULE = Buffer.from(
+  '0061736d010000000105016000017f03020100070a0106616e7377657200000a06010400412a0b',
+  'hex',
+);
 const APP = `async function ask() {
   const { instance } = await WebAssembly.instantiateStreaming(fetch('answer.wasm'));
   performance.mark('answer ' + instance.exports.answer());
@@ -47,7 +50,10 @@ async function startCollector(t) {
 const whyWasm = async (cwd) => (await wcause(['why', 'trace.bin', 'wasm:answer'], { cwd })).stdout;
 
 test('--attach traces what Playwright does, until it closes its browser', async (t) => {
-  const site = await serveApp(t, '<script src="app.js"></script><button id="ask" onclick="ask()">Ask</button>');
+  const site = await serveApp(
+    t,
+    '<script src="app.js"></script><button id="ask" onclick="ask()">Ask</button>',
+  );
   const port = await freePort();
   const browser = await launchChromium([`--remote-debugging-port=${port}`]);
   t.after(() => browser.close());
@@ -65,7 +71,10 @@ test('--attach traces what Playwright does, until it closes its browser', async 
   await browser.close();
   assert.equal((await run.done).status, 0);
   const { nodes } = await wcauseJson(['graph', 'trace.bin'], { cwd });
-  assert.deepEqual(nodes.flatMap((node) => node.marks), ['answer 42', 'answer 42']);
+  assert.deepEqual(
+    nodes.flatMap((node) => node.marks),
+    ['answer 42', 'answer 42'],
+  );
   assert.match(await whyWasm(cwd), /click on button#ask/);
 });
 
@@ -80,14 +89,20 @@ test('--attach with a target leaves the browser running, with the tabs that it h
   const cwd = folderWith();
   await wcause(args, { cwd });
   assert.match(await whyWasm(cwd), /instantiateStreaming/);
-  await until(async () => !(await (await fetch(`${endpoint}/json/list`)).text()).includes(site.url), 'our tab to close');
+  await until(
+    async () => !(await (await fetch(`${endpoint}/json/list`)).text()).includes(site.url),
+    'our tab to close',
+  );
 });
 
 test('closing the window ends the recording, and the trace still gets its source', async (t) => {
   const site = await serveApp(t, '<script src="app.js"></script><script>ask()</script>');
   const port = await freePort();
   const cwd = folderWith();
-  const run = start(['record', site.url, '--headless', '--browser-arg', `--remote-debugging-port=${port}`], { cwd });
+  const run = start(
+    ['record', site.url, '--headless', '--browser-arg', `--remote-debugging-port=${port}`],
+    { cwd },
+  );
   await run.said(/Recording/);
   const tabs = async () => (await fetch(`http://127.0.0.1:${port}/json/list`)).json();
   const answered = async () => (await tabs()).find((tab) => tab.title === 'answered');
@@ -98,7 +113,10 @@ test('closing the window ends the recording, and the trace still gets its source
 });
 
 test('--profile keeps what a page stored for the next run', async (t) => {
-  const site = await serveApp(t, `<script>performance.mark('visit ' + (localStorage.n = +(localStorage.n ?? 0) + 1)); performance.mark('done')</script>`);
+  const site = await serveApp(
+    t,
+    `<script>performance.mark('visit ' + (localStorage.n = +(localStorage.n ?? 0) + 1)); performance.mark('done')</script>`,
+  );
   const cwd = folderWith();
   const args = ['record', site.url, '--headless', '--until', 'mark:done', '--profile', 'profile'];
   await wcause(args, { cwd });
@@ -108,40 +126,73 @@ test('--profile keeps what a page stored for the next run', async (t) => {
 
 test('collect traces Firefox through a script tag, Wasm included', async (t) => {
   const { tag, done, cwd } = await startCollector(t);
-  const site = await serveApp(t, `<!doctype html>${tag}<script src="app.js"></script><script>setTimeout(ask, 10)</script>`);
+  const site = await serveApp(
+    t,
+    `<!doctype html>${tag}<script src="app.js"></script><script>setTimeout(ask, 10)</script>`,
+  );
   // Firefox's own traffic goes to a proxy on loopback that is not there.
-  const prefs = { 'network.proxy.type': 1, 'network.proxy.http': '127.0.0.1', 'network.proxy.ssl': '127.0.0.1',
-    'network.proxy.http_port': 9, 'network.proxy.ssl_port': 9, 'network.proxy.failover_direct': false, 'network.proxy.allow_bypass': false };
-  const lines = Object.entries(prefs).map(([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});\n`);
+  const prefs = {
+    'network.proxy.type': 1,
+    'network.proxy.http': '127.0.0.1',
+    'network.proxy.ssl': '127.0.0.1',
+    'network.proxy.http_port': 9,
+    'network.proxy.ssl_port': 9,
+    'network.proxy.failover_direct': false,
+    'network.proxy.allow_bypass': false,
+  };
+  const lines = Object.entries(prefs).map(
+    ([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});\n`,
+  );
   const profile = folderWith({ 'user.js': lines.join('') });
-  startProgram(t, findProgram('firefox-esr', 'firefox'), ['--headless', '--no-remote', '--profile', profile, site.url], {
-    env: { ...process.env, HOME: profile },
-  });
+  startProgram(
+    t,
+    findProgram('firefox-esr', 'firefox'),
+    ['--headless', '--no-remote', '--profile', profile, site.url],
+    {
+      env: { ...process.env, HOME: profile },
+    },
+  );
   assert.equal((await done).status, 0);
   assert.match(await whyWasm(cwd), /setTimeout.*instantiateStreaming.*answer/s);
 });
 
 test('the mitmproxy addon adds the tag to a page, and to nothing else', async (t) => {
   const { tag, done, cwd } = await startCollector(t);
-  const page = '<!doctype html><html lang="en"><script src="app.js"></script><script src="start.js"></script>';
+  const page =
+    '<!doctype html><html lang="en"><script src="app.js"></script><script src="start.js"></script>';
   const site = await serve(
     { 'index.html': page, 'app.js': APP, 'start.js': 'ask()', 'answer.wasm': MODULE },
     { 'content-security-policy': "default-src 'self' 'wasm-unsafe-eval'" },
   );
   t.after(site.close);
   const port = await freePort();
-  const settings = [`wcause=${tag}`, `confdir=${folderWith()}`].flatMap((setting) => ['--set', setting]);
+  const settings = [`wcause=${tag}`, `confdir=${folderWith()}`].flatMap((setting) => [
+    '--set',
+    setting,
+  ]);
   const addon = path.join(root, 'dev/inject_agent.py');
-  const where = ['--mode', `reverse:${site.url.slice(0, -1)}`, '--listen-host', '127.0.0.1', '--listen-port', port];
+  const where = [
+    '--mode',
+    `reverse:${site.url.slice(0, -1)}`,
+    '--listen-host',
+    '127.0.0.1',
+    '--listen-port',
+    port,
+  ];
   startProgram(t, findProgram('mitmdump'), ['-s', addon, ...where, ...settings], {
     env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1' },
   });
   const url = `http://127.0.0.1:${port}/`;
   const get = (headers) =>
     new Promise((resolve) => {
-      http.get(url, { headers }, async (reply) => resolve((await reply.toArray()).join(''))).on('error', () => resolve(''));
+      http
+        .get(url, { headers }, async (reply) => resolve((await reply.toArray()).join('')))
+        .on('error', () => resolve(''));
     });
-  await until(async () => (await get({ accept: 'text/html' })) === page.replace('<script', `${tag}<script`), 'the proxy');
+  await until(
+    async () => (await get({ accept: 'text/html' })) === page.replace('<script', `${tag}<script`),
+    'the proxy',
+  );
   assert.equal(await get({ 'sec-fetch-dest': 'empty' }), page);
 
   const browser = await launchChromium();

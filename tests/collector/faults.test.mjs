@@ -5,7 +5,15 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { serve } from '../support/site.mjs';
-import { binary, folderWith, record, recordGraph, start, wcause, wcauseJson } from '../support/wcause.mjs';
+import {
+  binary,
+  folderWith,
+  record,
+  recordGraph,
+  start,
+  wcause,
+  wcauseJson,
+} from '../support/wcause.mjs';
 import { privateTemp, until } from './processes.mjs';
 
 const page = (script) => folderWith({ 'index.html': `<!doctype html><script>${script}</script>` });
@@ -19,7 +27,8 @@ async function recording(t, script = '') {
   t.after(() => run.child.kill());
   const graph = () => wcauseJson(['graph', 'trace.bin'], { cwd });
   await until(
-    async () => fs.existsSync(path.join(cwd, 'trace.bin')) && marksOf(await graph()).includes('early'),
+    async () =>
+      fs.existsSync(path.join(cwd, 'trace.bin')) && marksOf(await graph()).includes('early'),
     'the first mark',
   );
   const assertTidy = () => {
@@ -84,7 +93,9 @@ test('a page that hangs times out, and what it did before is kept', async (t) =>
 
 test('dialogs are accepted and reported', async () => {
   const { marks, graph } = await recordGraph(
-    page(`alert('hi\\ud800'); performance.mark(confirm('sure?') + prompt('name', 'x')); performance.mark('done')`),
+    page(
+      `alert('hi\\ud800'); performance.mark(confirm('sure?') + prompt('name', 'x')); performance.mark('done')`,
+    ),
   );
   assert.deepEqual(marks, ['truex', 'done']);
   assert.match(graph.warnings.join(), /dialog.*sure\?/);
@@ -117,9 +128,12 @@ test('a disk that fills up gives status 2, and a trace that reads up to there', 
 });
 
 test('results that cannot be written give status 2, and leave the old file', async () => {
-  const trace = await record(page(`for (let i = 0; i < 20000; i++) performance.mark('m' + i); performance.mark('done')`));
+  const trace = await record(
+    page(`for (let i = 0; i < 20000; i++) performance.mark('m' + i); performance.mark('done')`),
+  );
   const cwd = folderWith({ 'graph.json': 'old' });
-  const shell = (line) => spawnSync('bash', ['-o', 'pipefail', '-c', line, binary, trace], { cwd, encoding: 'utf8' });
+  const shell = (line) =>
+    spawnSync('bash', ['-o', 'pipefail', '-c', line, binary, trace], { cwd, encoding: 'utf8' });
 
   const full = shell('ulimit -f 8; "$0" graph "$1" -o graph.json');
   assert.equal(full.status, 2);
@@ -133,7 +147,9 @@ test('results that cannot be written give status 2, and leave the old file', asy
 });
 
 test('two runs at once each get their own page', async () => {
-  const runs = ['one', 'two'].map((name) => recordGraph(page(`performance.mark('${name}'); performance.mark('done')`)));
+  const runs = ['one', 'two'].map((name) =>
+    recordGraph(page(`performance.mark('${name}'); performance.mark('done')`)),
+  );
   const [one, two] = await Promise.all(runs);
   assert.deepEqual([one.marks[0], two.marks[0]], ['one', 'two']);
 });
@@ -142,7 +158,10 @@ test('a port in use is named', async (t) => {
   const site = await serve({});
   t.after(site.close);
   const cwd = folderWith();
-  const { stderr } = await wcause(['collect', '--listen', new URL(site.url).host], { cwd, status: 2 });
+  const { stderr } = await wcause(['collect', '--listen', new URL(site.url).host], {
+    cwd,
+    status: 2,
+  });
   assert.match(stderr, /cannot listen on 127\.0\.0\.1:\d+: Address already in use.*--listen/s);
   assert.deepEqual(fs.readdirSync(cwd), []);
 });
@@ -151,7 +170,12 @@ test('a recording that cannot start says why, and leaves the older trace', async
   const temp = privateTemp(t);
   const closed = await serve({});
   closed.close();
-  const cwd = folderWith({ 'trace.bin': 'older', 'index.html': '', 'empty/a.txt': '', 'no-browser': '#!/bin/sh\necho no luck' });
+  const cwd = folderWith({
+    'trace.bin': 'older',
+    'index.html': '',
+    'empty/a.txt': '',
+    'no-browser': '#!/bin/sh\necho no luck',
+  });
   fs.chmodSync(path.join(cwd, 'no-browser'), 0o755);
   const withoutBrowser = { ...temp.env, PATH: cwd, WCAUSE_BROWSER: '' };
   for (const [args, message, env = temp.env] of [
@@ -160,11 +184,17 @@ test('a recording that cannot start says why, and leaves the older trace', async
     [['.', '--browser', './no-browser'], /did not start.*no luck/s],
     [['.', '--attach', closed.url], /cannot attach to.*--remote-debugging-port/s],
     [['.', '-o', 'no/such/trace.bin'], /cannot write no\/such\/trace\.bin/],
-    [[closed.url.replace('//', '//ann:hunter2@')], /^(?!.*hunter2).*ERR_CONNECTION_REFUSED.*server is running/s],
+    [
+      [closed.url.replace('//', '//ann:hunter2@')],
+      /^(?!.*hunter2).*ERR_CONNECTION_REFUSED.*server is running/s,
+    ],
     [['missing.html'], /cannot open missing\.html.*A target is/s],
     [['empty'], /has no index\.html/],
   ]) {
-    assert.match((await wcause(['record', '--headless', ...args], { cwd, env, status: 2 })).stderr, message);
+    assert.match(
+      (await wcause(['record', '--headless', ...args], { cwd, env, status: 2 })).stderr,
+      message,
+    );
     assert.deepEqual(temp.leftovers(), []);
   }
   assert.equal(fs.readFileSync(path.join(cwd, 'trace.bin'), 'utf8'), 'older');

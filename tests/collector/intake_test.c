@@ -47,7 +47,8 @@ static char *take_in(const struct batch *batches, size_t count)
 
 TEST(batches_are_written_once_in_order_and_without_credentials)
 {
-    const struct batch batches[] = {{2, "c"}, {1, "http://u:p@b/"}, {0, "a"}, {1, "again"}, {3, "d"}};
+    const struct batch batches[] = {
+        {2, "c"}, {1, "http://u:p@b/"}, {0, "a"}, {1, "again"}, {3, "d"}};
     char *seen = take_in(batches, LENGTH_OF(batches));
     assert_string_equal(seen, "a|http://b/|c|d|");
     free(seen);

@@ -8,7 +8,10 @@ import { folderWith, wcause, wcauseJson } from '../support/wcause.mjs';
 
 async function run(files, { script = 'loop.js', args = [], status = 0 } = {}) {
   const cwd = folderWith({ 'index.html': '<!doctype html><body>', ...files });
-  const { stderr } = await wcause(['record', '--headless', '--script', script, ...args], { cwd, status });
+  const { stderr } = await wcause(['record', '--headless', '--script', script, ...args], {
+    cwd,
+    status,
+  });
   const graph = status === 0 ? await wcauseJson(['graph', 'trace.bin'], { cwd }) : { nodes: [] };
   return { cwd, stderr, graph, marks: graph.nodes.flatMap((node) => node.marks) };
 }
@@ -35,20 +38,29 @@ test('ES module syntax works, under a policy that forbids eval', async () => {
     const steps = [{ check: async () => true, next() { performance.mark(text); } }];
     export { steps as loop };`;
   const byDefault = `export default { iterations: 1, loop: [{ check: () => 1, next: () => performance.mark('export default') }] };`;
-  const headers = { 'content-security-policy': "default-src 'none'; require-trusted-types-for 'script'" };
-  await withSite({ 'index.html': '<body>' }, async (site) => {
-    for (const source of [named, byDefault]) {
-      assert.deepEqual((await run({ 'loop.js': source }, { args: [site.url] })).marks, ['export default']);
-    }
-  }, headers);
+  const headers = {
+    'content-security-policy': "default-src 'none'; require-trusted-types-for 'script'",
+  };
+  await withSite(
+    { 'index.html': '<body>' },
+    async (site) => {
+      for (const source of [named, byDefault]) {
+        assert.deepEqual((await run({ 'loop.js': source }, { args: [site.url] })).marks, [
+          'export default',
+        ]);
+      }
+    },
+    headers,
+  );
 });
 
 test('login, setup and loop run in order, across navigations; research fields get one warning', async () => {
-  const { marks, stderr } = await run({
-    'index.html': `<script>if (!localStorage.user) location = 'login.html';</script><body id="app">`,
-    'login.html': `<form action="welcome.html" onsubmit="localStorage.user = 1"><button>Go</button></form>`,
-    'welcome.html': 'Welcome',
-    'loop.js': `const step = (name, selector, act) => ({
+  const { marks, stderr } = await run(
+    {
+      'index.html': `<script>if (!localStorage.user) location = 'login.html';</script><body id="app">`,
+      'login.html': `<form action="welcome.html" onsubmit="localStorage.user = 1"><button>Go</button></form>`,
+      'welcome.html': 'Welcome',
+      'loop.js': `const step = (name, selector, act) => ({
         check() { return document.querySelector(selector).isConnected; },
         next() { performance.mark(name); return act?.(); },
       });
@@ -58,7 +70,9 @@ test('login, setup and loop run in order, across navigations; research fields ge
         setup: [step('setup', '#app')],
         loop: [step('a', '#app'), step('b', '#app')],
       };`,
-  }, { args: ['--rounds', '2'] });
+    },
+    { args: ['--rounds', '2'] },
+  );
   assert.deepEqual(marks, ['login', 'setup', 'a', 'b', 'a', 'b']);
   assert.equal(stderr.match(/research fields: rewrite, fixedLeaks/g).length, 1);
 });
@@ -79,7 +93,9 @@ test('wcause.click, type and press send real input, in order', async () => {
       } }];`,
   });
   assert.deepEqual(marks, ['true,30,40', 'control KeyA', 'A+é!']);
-  assert.ok(graph.nodes.some((node) => node.kind === 'input' && /click on canvas/.test(node.label)));
+  assert.ok(
+    graph.nodes.some((node) => node.kind === 'input' && /click on canvas/.test(node.label)),
+  );
 });
 
 test('a step waits for requests and changes to end, but not for ever', async () => {
@@ -90,31 +106,52 @@ test('a step waits for requests and changes to end, but not for ever', async () 
   const loop = `exports.iterations = 1; exports.loop = [
     { check: () => true, next() { load(); } },
     { check: () => true, next() { performance.mark(document.title); requestAnimationFrame(function f(t) { document.title = t; requestAnimationFrame(f); }); } }];`;
-  const { marks, stderr } = await withSite(files, (site) => run({ 'loop.js': loop }, { args: [site.url] }));
+  const { marks, stderr } = await withSite(files, (site) =>
+    run({ 'loop.js': loop }, { args: [site.url] }),
+  );
   assert.deepEqual(marks, ['loaded']);
   assert.match(stderr, /still changing after 3 s/);
 });
 
 test('a check that never holds is named, with a screenshot', async () => {
-  const { stderr, cwd } = await run({
-    'loop.js': `exports.url = 'index.html'; exports.timeout = 4000; exports.loop = [
+  const { stderr, cwd } = await run(
+    {
+      'loop.js': `exports.url = 'index.html'; exports.timeout = 4000; exports.loop = [
       { check: () => true, next() {} },
       { name: 'menu', check: () => document.querySelector('#menu').open, next() {} }];`,
-  }, { status: 2 });
-  assert.match(stderr, /loop\.js: loop\[1\]\.check \(step "menu"\): it did not hold within 4 s.*TypeError.*loop\.js:3/s);
+    },
+    { status: 2 },
+  );
+  assert.match(
+    stderr,
+    /loop\.js: loop\[1\]\.check \(step "menu"\): it did not hold within 4 s.*TypeError.*loop\.js:3/s,
+  );
   const screenshot = fs.readFileSync(path.join(cwd, /\S+\.png/.exec(stderr)[0]));
   assert.equal(screenshot.toString('latin1', 1, 4), 'PNG');
 });
 
-const withNext = (body) => `exports.url = 'index.html';\nexports.loop = [{ check: () => true, next() { ${body} } }];`;
+const withNext = (body) =>
+  `exports.url = 'index.html';\nexports.loop = [{ check: () => true, next() { ${body} } }];`;
 
 for (const [fault, source, message] of [
-  ['a syntax error', 'exports.loop = [\n  { check() { return 1 + ; } }];', /loop\.js:2:26: SyntaxError.*return 1 \+ ;/s],
+  [
+    'a syntax error',
+    'exports.loop = [\n  { check() { return 1 + ; } }];',
+    /loop\.js:2:26: SyntaxError.*return 1 \+ ;/s,
+  ],
   ['an import', `import x from './x.js';\nexport const loop = [];`, /cannot import other files/],
   ['a step without next', 'exports.loop = [{ check() {} }];', /loop\[0\]\.next must be a function/],
   ['no url', 'exports.loop = [{ check() {}, next() {} }];', /names no page/],
-  ['a click on nothing', withNext(`wcause.click('#gone');`), /loop\[0\]\.next: .*nothing matches #gone/],
-  ['a next that throws', withNext('missing();'), /ReferenceError: missing.*\n.*loop\.js:2:\d+\)\n$/],
+  [
+    'a click on nothing',
+    withNext(`wcause.click('#gone');`),
+    /loop\[0\]\.next: .*nothing matches #gone/,
+  ],
+  [
+    'a next that throws',
+    withNext('missing();'),
+    /ReferenceError: missing.*\n.*loop\.js:2:\d+\)\n$/,
+  ],
 ]) {
   test(`a script with ${fault} gets status 2 and the place`, async () => {
     assert.match((await run({ 'loop.js': source }, { status: 2 })).stderr, message);

@@ -63,7 +63,8 @@ test('a batch sent in fragments, a byte at a time, arrives whole', async (t) => 
   const batch = [7, 0, 5, 6, 5, ...Buffer.from('whole')]; // context 7, batch 0, a warning
   const frame = (first, bytes) => [first, 0x80 | bytes.length, 0, 0, 0, 0, ...bytes];
   const stream = [frame(0x02, batch.slice(0, 3)), frame(0x89, []), frame(0x80, batch.slice(3))];
-  for (const byte of stream.flat()) await new Promise((sent) => socket.write(Buffer.of(byte), () => setTimeout(sent, 2)));
+  for (const byte of stream.flat())
+    await new Promise((sent) => socket.write(Buffer.of(byte), () => setTimeout(sent, 2)));
   await new Promise((closed) => socket.end(closed));
   child.kill('SIGINT');
   assert.equal((await done).status, 0);
@@ -73,15 +74,18 @@ test('a batch sent in fragments, a byte at a time, arrives whole', async (t) => 
 test('a served folder is closed to other programs', async (t) => {
   const found = {};
   found.promise = new Promise((resolve) => (found.resolve = resolve));
-  await withSite({ hello: (request, response) => found.resolve(request.headers, response.end()) }, async (site) => {
-    const cwd = folderWith({ 'index.html': `<script>fetch('${site.url}hello')</script>` });
-    const run = start(['record', '.', '--headless'], { cwd });
-    t.after(() => run.child.kill('SIGINT') && run.done);
-    const headers = await found.promise;
-    const { port, host } = new URL(headers.origin);
-    assert.equal(headers['x-auth-token'], undefined);
-    assert.equal(await ask(port, '/index.html', { Host: host }), '');
-  });
+  await withSite(
+    { hello: (request, response) => found.resolve(request.headers, response.end()) },
+    async (site) => {
+      const cwd = folderWith({ 'index.html': `<script>fetch('${site.url}hello')</script>` });
+      const run = start(['record', '.', '--headless'], { cwd });
+      t.after(() => run.child.kill('SIGINT') && run.done);
+      const headers = await found.promise;
+      const { port, host } = new URL(headers.origin);
+      assert.equal(headers['x-auth-token'], undefined);
+      assert.equal(await ask(port, '/index.html', { Host: host }), '');
+    },
+  );
 });
 
 const PROBE = `<script type="module">
@@ -99,27 +103,59 @@ const PROBE = `<script type="module">
 </script>`;
 
 test('the file server gives what is in its folder, and nothing else', async () => {
-  const refused = ['.env', '.git/config', 'sub/.hidden', '%2eenv', '..%2fsecret.txt', '%2e%2e%2fsecret.txt',
-    'out.txt', 'up/secret.txt', 'to-dot.txt', 'sibling/secret.txt', 'missing', 'pipe'];
+  const refused = [
+    '.env',
+    '.git/config',
+    'sub/.hidden',
+    '%2eenv',
+    '..%2fsecret.txt',
+    '%2e%2e%2fsecret.txt',
+    'out.txt',
+    'up/secret.txt',
+    'to-dot.txt',
+    'sibling/secret.txt',
+    'missing',
+    'pipe',
+  ];
   const given = ['a.wasm', 'large.bin', 'é a+b.js', 'sub', 'in.txt'];
   const outer = folderWith({
     'secret.txt': 'secret',
     'site-2/secret.txt': 'secret',
-    ...Object.fromEntries(Object.entries({
-      'index.html': PROBE,
-      'names.json': JSON.stringify([...refused, ...given]),
-      '.env': 'secret', '.git/config': 'secret', 'sub/.hidden': 'secret', 'sub/index.html': 'sub',
-      'a.wasm': 'wasm', 'large.bin': Buffer.alloc(20e6, 'x'), 'é a+b.js': 'js',
-      'range.txt': '0123456789', 'head.txt': 'body', 'post.txt': 'body',
-    }).map(([name, body]) => [`site/${name}`, body])),
+    ...Object.fromEntries(
+      Object.entries({
+        'index.html': PROBE,
+        'names.json': JSON.stringify([...refused, ...given]),
+        '.env': 'secret',
+        '.git/config': 'secret',
+        'sub/.hidden': 'secret',
+        'sub/index.html': 'sub',
+        'a.wasm': 'wasm',
+        'large.bin': Buffer.alloc(20e6, 'x'),
+        'é a+b.js': 'js',
+        'range.txt': '0123456789',
+        'head.txt': 'body',
+        'post.txt': 'body',
+      }).map(([name, body]) => [`site/${name}`, body]),
+    ),
   });
   const site = path.join(outer, 'site');
-  const links = { 'out.txt': '../secret.txt', up: '..', 'to-dot.txt': '.env', sibling: '../site-2', 'in.txt': 'a.wasm' };
+  const links = {
+    'out.txt': '../secret.txt',
+    up: '..',
+    'to-dot.txt': '.env',
+    sibling: '../site-2',
+    'in.txt': 'a.wasm',
+  };
   for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, path.join(site, name));
   execFileSync('mkfifo', [path.join(site, 'pipe')]);
 
   const { marks } = await recordGraph(site, ['--isolate']);
-  const replies = Object.fromEntries(marks.slice(0, -1).map(JSON.parse).map(([name, ...rest]) => [name, rest]));
+  const replies = Object.fromEntries(
+    marks
+      .slice(0, -1)
+      .map(JSON.parse)
+      .map(([name, ...rest]) => [name, rest]),
+  );
   assert.deepEqual(replies, {
     ...Object.fromEntries(refused.map((name) => [name, [404, '', null]])),
     'a.wasm': [200, 'wasm', 'application/wasm'],

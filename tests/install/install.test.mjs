@@ -17,7 +17,15 @@ async function run(cwd, program, ...args) {
 /** Unoptimised, to keep the test short. */
 async function buildAndInstall(source) {
   const prefix = folderWith();
-  await run(source, 'meson', 'setup', 'out', `--prefix=${prefix}`, '-Doptimization=0', '-Dtests=disabled');
+  await run(
+    source,
+    'meson',
+    'setup',
+    'out',
+    `--prefix=${prefix}`,
+    '-Doptimization=0',
+    '-Dtests=disabled',
+  );
   await run(source, 'meson', 'compile', '-C', 'out');
   await run(source, 'meson', 'install', '-C', 'out');
   fs.rmSync(source, { recursive: true });
@@ -25,7 +33,11 @@ async function buildAndInstall(source) {
 }
 
 async function assertDoesTheMainJob(prefix, documents) {
-  for (const name of [...documents, 'bash-completion/completions/wcause', 'doc/wcause/docs/leaks.md']) {
+  for (const name of [
+    ...documents,
+    'bash-completion/completions/wcause',
+    'doc/wcause/docs/leaks.md',
+  ]) {
     assert.ok(fs.existsSync(path.join(prefix, 'share', name)), `${name} is not installed`);
   }
   const cwd = folderWith({
@@ -37,7 +49,10 @@ async function assertDoesTheMainJob(prefix, documents) {
   });
   const options = { cwd, program: path.join(prefix, 'bin/wcause') };
   await wcause(['record', '--headless', '--script', 'loop.js', '--rounds', '1'], options);
-  assert.match((await wcause(['graph', 'trace.bin', '--format', 'svg'], options)).stdout, /<svg.*button#go/s);
+  assert.match(
+    (await wcause(['graph', 'trace.bin', '--format', 'svg'], options)).stdout,
+    /<svg.*button#go/s,
+  );
   const leak = ['leak', 'loop.js', '--rounds', '4', '--extra-rounds', '0'];
   assert.match((await wcause(leak, { ...options, status: 1 })).stdout, /kept.*remember/s);
 }
@@ -61,7 +76,13 @@ test('a git clone installs, from a folder with a space in its name', { skip }, a
 test('the Debian package holds a working wcause, and names its libraries', async () => {
   const folder = folderWith();
   const archive = await run(root, 'scripts/deb', folder);
-  assert.match(await run(folder, 'dpkg-deb', '--field', archive, 'Depends'), /libwebsockets.*libzstd/);
+  assert.match(
+    await run(folder, 'dpkg-deb', '--field', archive, 'Depends'),
+    /libwebsockets.*libzstd/,
+  );
   await run(folder, 'dpkg-deb', '--extract', archive, 'unpacked');
-  await assertDoesTheMainJob(path.join(folder, 'unpacked/usr'), ['man/man1/wcause.1.gz', 'zsh/vendor-completions/_wcause']);
+  await assertDoesTheMainJob(path.join(folder, 'unpacked/usr'), [
+    'man/man1/wcause.1.gz',
+    'zsh/vendor-completions/_wcause',
+  ]);
 });

@@ -1,6 +1,6 @@
-// Runs a loop script's steps in the page, one call from the collector at a time.
+// Runs a loop script's steps in the page. The collector starts one, then polls until it has ended.
 //
-// It sets no timers and leaves nothing behind between steps, so it is no part of what is measured.
+// It sets no timers and waits for no promise of its own, so it adds nothing to what is measured.
 import { type Input, inputApi } from './input';
 import { describe, type Exports, type Phase } from './settings';
 
@@ -9,19 +9,20 @@ type Factory = (
   module: object,
   api: object,
   require: unknown,
-) => Promise<Exports>;
+) => Promise<Exports | undefined>;
 
-/** The step has ended, or waits for the collector to send input and call `resume`. */
-type Progress = { holds: boolean } | { thrown: string } | { input: Input };
+/** With `input`, the collector is to send it and call `resume`. Null while the step still runs. */
+type Progress = { value: unknown } | { thrown: string } | { input: Input } | null;
 
 interface Agent {
-  call(name: 'run', argument: { label: string; action: () => unknown }): unknown;
+  call(name: 'run', argument: { label: string; action: () => void }): unknown;
 }
 
 interface Runner {
-  load(factory: Factory): Promise<object>;
-  start(phase: Phase, index: number, part: 'check' | 'next'): Promise<Progress>;
-  resume(): Promise<Progress>;
+  load(factory: Factory): Progress;
+  start(phase: Phase, index: number, part: 'check' | 'next'): Progress;
+  poll(): Progress;
+  resume(): Progress;
 }
 
 function refuseRequire(name: string): never {
@@ -34,55 +35,73 @@ function failure(error: unknown): Progress {
 
 export function createRunner(agent: Agent | undefined): Runner {
   let script: Exports = {};
-  const queue: { prepare: () => Input; done: () => void }[] = [];
-  let outcome: Progress | undefined;
-  let wake: (() => void) | undefined;
+  let label = 'loop script';
+  let outcome: Progress = null;
+  const queue: { prepare: () => Input; sent: Promise<void>; resolve: () => void }[] = [];
 
-  const enqueue = (prepare: () => Input): Promise<void> =>
-    new Promise((done) => {
-      queue.push({ prepare, done });
-      wake?.();
-    });
+  function enqueue(prepare: () => Input): Promise<void> {
+    let resolve!: () => void;
+    const sent = new Promise<void>((done) => (resolve = done));
+    queue.push({ prepare, sent, resolve });
+    return sent;
+  }
 
-  async function progress(): Promise<Progress> {
-    if (!outcome && queue.length === 0) await new Promise<void>((woken) => (wake = woken));
-    wake = undefined;
+  /** Makes `action` a root cause in the trace. */
+  function asStep(action: () => void): void {
+    if (agent) agent.call('run', { label, action });
+    else action();
+  }
+
+  async function perform<T>(
+    action: () => T,
+    conclude: (result: Awaited<T>) => unknown,
+  ): Promise<void> {
+    outcome = null;
     try {
-      return queue.length > 0 ? { input: queue[0].prepare() } : outcome!;
+      const result = action();
+      const isInput = queue.some(({ sent }) => sent === result);
+      const isPending = !isInput && typeof (result as Partial<Promise<T>>)?.then === 'function';
+      outcome = { value: conclude(isPending ? await result : (result as Awaited<T>)) };
+    } catch (error) {
+      outcome = failure(error);
+    }
+  }
+
+  function poll(): Progress {
+    try {
+      return queue.length > 0 ? { input: queue[0].prepare() } : outcome;
     } catch (error) {
       queue.length = 0;
       return failure(error);
     }
   }
 
-  async function perform(action: () => unknown): Promise<void> {
-    try {
-      outcome = { holds: !!(await action()) };
-    } catch (error) {
-      outcome = failure(error);
-    }
-    wake?.();
-  }
-
   return {
-    async load(factory) {
+    load(factory) {
       const module = { exports: script };
-      script = (await factory(script, module, inputApi(enqueue), refuseRequire)) ?? module.exports;
-      return describe(script);
+      const run = () => factory(script, module, inputApi(enqueue), refuseRequire);
+      asStep(
+        () => void perform(run, (exported) => describe((script = exported ?? module.exports))),
+      );
+      return poll();
     },
     start(phase, index, part) {
       const step = script[phase]![index];
-      const action = (): unknown => step[part]();
-      const label = step.name ? `${phase} step "${step.name}"` : `${phase} step ${index + 1}`;
-      outcome = undefined;
-      void perform(
-        agent && part === 'next' ? () => agent.call('run', { label, action }) : action,
-      );
-      return progress();
+      label = step.name ? `${phase} step "${step.name}"` : `${phase} step ${index + 1}`;
+      const action = (): void => void perform(() => step[part](), Boolean);
+      const isAsync = Object.prototype.toString.call(step[part]) === '[object AsyncFunction]';
+      // Most checks only read the DOM, and need no event.
+      if (part === 'next' || isAsync) asStep(action);
+      else action();
+      return poll();
     },
+    poll,
     resume() {
-      queue.shift()?.done();
-      return progress();
+      const { resolve } = queue.shift()!;
+      // A step that is still running may be waiting for this input.
+      if (outcome) resolve();
+      else asStep(resolve);
+      return poll();
     },
   };
 }
