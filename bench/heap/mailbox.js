@@ -22,5 +22,6 @@ window.fill = (count) => {
 };
 
 window.round = () => {
-  for (let i = 0; i < 2000; i++) previews.set(`preview ${previews.size}`, { mail: mails[i], lines: [] });
+  for (let i = 0; i < 2000; i++)
+    previews.set(`preview ${previews.size}`, { mail: mails[i], lines: [] });
 };

@@ -50,7 +50,8 @@ static void put(struct heap *heap, const char *before, unsigned number)
     buffer_append(&heap->text, digits + start, sizeof digits - start);
 }
 
-static void node(struct heap *heap, unsigned index, unsigned type, unsigned name, unsigned size, unsigned edges)
+static void node(struct heap *heap, unsigned index, unsigned type, unsigned name, unsigned size,
+                 unsigned edges)
 {
     put(heap, index == TOP ? "\"nodes\":[" : ",", type);
     const unsigned rest[] = {name, index * 2 + 1, size, edges, 0};
@@ -90,7 +91,8 @@ static void write_nodes(struct heap *heap)
     }
     for (unsigned round = 0; round <= heap->round; round++) {
         for (unsigned i = 0; i < heap->roots; i++)
-            node(heap, root_at(heap, i, round), OBJECT, round ? ITEM : LIST, 24, round ? 1 : heap->round);
+            node(heap, root_at(heap, i, round), OBJECT, round ? ITEM : LIST, 24,
+                 round ? 1 : heap->round);
     }
 }
 
@@ -144,8 +146,10 @@ int main(int count, char **arguments)
     }
     struct heap heap = {argument(arguments, 1), argument(arguments, 2), argument(arguments, 3),
                         argument(arguments, 4), file};
-    buffer_printf(&heap.text, "%s\"node_count\":%u,\"edge_count\":%u},\n", HEADER, root_at(&heap, 0, heap.round + 1),
-                  1 + !heap.shared + heap.roots * (1 + 2 * heap.round) + heap.records * (RECORD_EDGES + 1));
+    buffer_printf(&heap.text, "%s\"node_count\":%u,\"edge_count\":%u},\n", HEADER,
+                  root_at(&heap, 0, heap.round + 1),
+                  1 + !heap.shared + heap.roots * (1 + 2 * heap.round) +
+                      heap.records * (RECORD_EDGES + 1));
     write_nodes(&heap);
     write_edges(&heap);
     buffer_printf(&heap.text, "],\n\"strings\":[%s", WORD_LIST);

@@ -15,7 +15,11 @@ export function measure(program, args, status) {
   });
   const seconds = (performance.now() - start) / 1000;
   if (run.status !== status) throw new Error(`${program}: status ${run.status}\n${run.stderr}`);
-  return { seconds, megabytes: (Number(fs.readFileSync(log, 'utf8')) * 1024) / 1e6, stdout: run.stdout };
+  return {
+    seconds,
+    megabytes: (Number(fs.readFileSync(log, 'utf8')) * 1024) / 1e6,
+    stdout: run.stdout,
+  };
 }
 
 /** The median of some runs of `wcause leak` on snapshots that have a leak, with its `leaks`. */
@@ -26,4 +30,5 @@ export function measureWcause(files, runs) {
   return { ...median, leaks: JSON.parse(median.stdout).leaks };
 }
 
-export const summary = ({ seconds, megabytes }) => `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
+export const summary = ({ seconds, megabytes }) =>
+  `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;

@@ -38,7 +38,8 @@ async function takeSnapshots() {
 function describe(file) {
   const header = Buffer.alloc(4096);
   fs.readSync(fs.openSync(file), header);
-  const millions = (name) => (header.toString().match(`"${name}_count":(\\d+)`)[1] / 1e6).toFixed(1);
+  const millions = (name) =>
+    (header.toString().match(`"${name}_count":(\\d+)`)[1] / 1e6).toFixed(1);
   const megabytes = (fs.statSync(file).size / 1e6).toFixed(0);
   return `${megabytes} MB, ${millions('node')} million nodes, ${millions('edge')} million edges`;
 }

@@ -15,7 +15,10 @@ const folder = folderWith();
 function run(records, roots, shared, runs) {
   const files = [1, 2, 3].map((round) => {
     const file = path.join(folder, `${round}.heapsnapshot`);
-    execFileSync(path.join(root, 'build/bench/make_snapshot'), [records, roots, shared, round, file].map(String));
+    execFileSync(
+      path.join(root, 'build/bench/make_snapshot'),
+      [records, roots, shared, round, file].map(String),
+    );
     return file;
   });
   const result = measureWcause(files, runs);

@@ -4,6 +4,7 @@
 #include <ctype.h>
 
 #include "cli/leak/probes.h"
+#include "leak/js/claims.h"
 
 struct script_listing {
     const struct heap *heap;
@@ -18,42 +19,35 @@ static void on_pause(void *data, struct target *target, const char *method, cons
     if (!heap_has_target(heap, target))
         return;
     const cJSON *breakpoint;
-    cJSON_ArrayForEach(breakpoint, json_at(parameters, "hitBreakpoints"))
+    cJSON_ArrayForEach (breakpoint, json_at(parameters, "hitBreakpoints"))
         session_post(heap->session, target, "Debugger.removeBreakpoint",
                      json_object("s:breakpointId", cJSON_GetStringValue(breakpoint)));
     session_post(heap->session, target, "Debugger.resume", NULL);
 }
 
-// The name of the variable or property that holds a leak's root, or NULL.
-static const char *name_of_root(const struct heap *heap, uint32_t leak)
+// Whether it can stand in a regular expression as it is.
+static bool is_word(const char *name)
 {
-    for (size_t i = 0; i < heap->findings.all.count; i++) {
-        const struct finding *finding = &heap->findings.all.items[i];
-        if (finding->leak != leak || finding->owner == NO_INDEX)
-            continue;
-        uint32_t label = heap->finder.owners.places.items[finding->owner].label;
-        const char *name = label_has_name(label) ? snapshot_string(&heap->finder.snapshot, label_value(label)) : "";
-        for (const char *at = name; *at; at++) {
-            if (!isalnum((uint8_t)*at) && *at != '_')
-                return NULL;
-        }
-        return name[0] ? name : NULL;
+    for (const char *at = name; at && *at; at++) {
+        if (!isalnum((uint8_t)*at) && *at != '_')
+            return false;
     }
-    return NULL;
+    return name && name[0] != '\0';
 }
 
 // The first of `places` on a line that matches `pattern`, or NULL.
-static const cJSON *find_place(struct session *session, const struct target *target, const cJSON *places,
-                               const char *pattern)
+static const cJSON *find_place(struct session *session, const struct target *target,
+                               const cJSON *places, const char *pattern)
 {
     struct error error;
-    cJSON *lines = session_command(session, target, "Debugger.searchInContent",
-                                   json_object("s:scriptId s:query b:caseSensitive b:isRegex",
-                                               json_string_at(places->child, "scriptId"), pattern, true, true),
-                                   &error);
+    cJSON *lines =
+        session_command(session, target, "Debugger.searchInContent",
+                        json_object("s:scriptId s:query b:caseSensitive b:isRegex",
+                                    json_string_at(places->child, "scriptId"), pattern, true, true),
+                        &error);
     const cJSON *found = NULL;
     const cJSON *line;
-    cJSON_ArrayForEach(line, json_at(lines, "result")) {
+    cJSON_ArrayForEach (line, json_at(lines, "result")) {
         for (const cJSON *place = places->child; place && !found; place = place->next) {
             if (json_number_at(place, "lineNumber") == json_number_at(line, "lineNumber"))
                 found = place;
@@ -63,48 +57,54 @@ static const cJSON *find_place(struct session *session, const struct target *tar
     return found;
 }
 
-// Where the function assigns to the root; else where it mentions it; else its first statement.
-static const cJSON *choose_place(struct session *session, const struct target *target, const cJSON *places,
-                                 const char *root)
+// Where the function assigns to the name; else where it mentions it; else its first statement.
+static const cJSON *choose_place(struct session *session, const struct target *target,
+                                 const cJSON *places, const char *name)
 {
     static const char *const AFTER_NAME[] = {"\\s*\\+?=[^=>]", "\\b"};
     const cJSON *place = NULL;
-    for (size_t i = 0; root && !place && i < LENGTH_OF(AFTER_NAME); i++) {
-        char *pattern = string_format("\\b%s%s", root, AFTER_NAME[i]);
+    for (size_t i = 0; is_word(name) && !place && i < LENGTH_OF(AFTER_NAME); i++) {
+        char *pattern = string_format("\\b%s%s", name, AFTER_NAME[i]);
         place = find_place(session, target, places, pattern);
         free(pattern);
     }
     return place ? place : places->child;
 }
 
-static void set_one(struct heap *heap, const struct target *target, const struct origin *origin, size_t site)
+static void set_one(struct heap *heap, const struct target *target, const struct origin *origin,
+                    size_t site)
 {
     const struct frame *start = &origin->stack.frames[0];
     char script[16];
     snprintf(script, sizeof script, "%u", origin->script_id);
-    cJSON *location = json_object("s:scriptId i:lineNumber i:columnNumber", script, (int)start->line - 1,
-                                  (int)MAX_OF(start->column, 1) - 1);
+    cJSON *location = json_object("s:scriptId i:lineNumber i:columnNumber", script,
+                                  (int)start->line - 1, (int)MAX_OF(start->column, 1) - 1);
     struct error error;
-    cJSON *reply = session_command(heap->session, target, "Debugger.getPossibleBreakpoints",
-                                   json_object("j:start b:restrictToFunction", location, true), &error);
+    cJSON *reply =
+        session_command(heap->session, target, "Debugger.getPossibleBreakpoints",
+                        json_object("j:start b:restrictToFunction", location, true), &error);
     const cJSON *places = json_at(reply, "locations");
     if (places && places->child) {
-        const cJSON *place = choose_place(heap->session, target, places, name_of_root(heap, origin->leak));
-        char *condition = string_format(PROBES_VARIABLE ".hit(%zu)\n//# sourceURL=wcause://probes", site);
-        cJSON_Delete(session_command(heap->session, target, "Debugger.setBreakpoint",
-                                     json_object("j:location s:condition", cJSON_Duplicate(place, true), condition),
-                                     &error));
+        const cJSON *place = choose_place(heap->session, target, places, origin->name);
+        char *condition =
+            string_format(PROBES_VARIABLE ".hit(%zu)\n//# sourceURL=wcause://probes", site);
+        cJSON_Delete(session_command(
+            heap->session, target, "Debugger.setBreakpoint",
+            json_object("j:location s:condition", cJSON_Duplicate(place, true), condition),
+            &error));
         free(condition);
     }
     cJSON_Delete(reply);
 }
 
-static void on_script(void *data, struct target *target, const char *method, const cJSON *parameters)
+static void on_script(void *data, struct target *target, const char *method,
+                      const cJSON *parameters)
 {
     (void)method;
     const struct script_listing *listing = data;
     if (heap_has_target(listing->heap, target))
-        allocations_name_script(listing->allocations, (uint32_t)strtoul(json_string_at(parameters, "scriptId"), NULL, 10),
+        allocations_name_script(listing->allocations,
+                                (uint32_t)strtoul(json_string_at(parameters, "scriptId"), NULL, 10),
                                 json_string_at(parameters, "url"));
 }
 
@@ -121,7 +121,8 @@ bool breakpoints_start(struct heap *heap, struct allocations *allocations, struc
 void breakpoints_set(struct heap *heap, const struct clues *clues, size_t first)
 {
     enum { MOST_BREAKPOINTS = 200 };
-    for (size_t site = first; site < MIN_OF(clues->origins.all.count, first + MOST_BREAKPOINTS); site++) {
+    for (size_t site = first; site < MIN_OF(clues->origins.all.count, first + MOST_BREAKPOINTS);
+         site++) {
         for (size_t i = 0; i < heap->targets.count; i++) {
             if (heap->targets.items[i]->alive)
                 set_one(heap, heap->targets.items[i], &clues->origins.all.items[site], site);
@@ -135,7 +136,7 @@ void breakpoints_finish(struct heap *heap, struct clues *clues)
     if (heap_command(heap, "Debugger.disable", NULL, &error)) {
         cJSON *hits = probes_call(heap, "takeHits");
         const cJSON *hit;
-        cJSON_ArrayForEach(hit, hits) {
+        cJSON_ArrayForEach (hit, hits) {
             double site = json_number_at(hit, "site");
             if (site >= 0 && site < (double)clues->origins.all.count)
                 vec_push(&clues->hits, (struct hit){(uint32_t)site, moment_of(hit)});

@@ -7,7 +7,8 @@
 
 // Turns the debugger on, which also tells the URLs of the scripts that allocated. Follow it with
 // breakpoints_finish, after failure too.
-bool breakpoints_start(struct heap *heap, struct allocations *allocations, struct error *error) MUST_CHECK;
+bool breakpoints_start(struct heap *heap, struct allocations *allocations, struct error *error)
+    MUST_CHECK;
 
 // Sets one for each origin from `first` on, all of which are of this heap.
 void breakpoints_set(struct heap *heap, const struct clues *clues, size_t first);

@@ -34,8 +34,9 @@ bool capture_and_copy(struct session *session, const struct target *target, enum
     session_set_timeout(session, target == session_tab(session) ? timeout * PATIENCE : timeout);
     const char *method = capture == CAPTURE_ALLOCATIONS ? "HeapProfiler.stopTrackingHeapObjects"
                                                         : "HeapProfiler.takeHeapSnapshot";
-    bool taken = session_do(session, target, method,
-                            json_object("b:captureNumericValue", capture == CAPTURE_NUMBERS), error);
+    bool taken =
+        session_do(session, target, method,
+                   json_object("b:captureNumericValue", capture == CAPTURE_NUMBERS), error);
     session_set_timeout(session, timeout);
     session_stop_listening(session, on_chunk, &receiver);
 

@@ -15,9 +15,11 @@ struct stacks {
     struct names types;
 };
 
-static struct leak_stack stack_at(const struct trace *trace, struct moment moment, struct arena *arena)
+static struct leak_stack stack_at(const struct trace *trace, struct moment moment,
+                                  struct arena *arena)
 {
-    struct stack seen = trace_stack(trace, map_get(&trace->context_by_key, moment.key), moment.stack);
+    struct stack seen =
+        trace_stack(trace, map_get(&trace->context_by_key, moment.key), moment.stack);
     struct stack stack = {arena_new(arena, seen.count, sizeof *seen.frames), 0};
     for (size_t i = 0; i < seen.count; i++) {
         if (!string_starts_with(seen.frames[i].url, "wcause://"))
@@ -35,14 +37,15 @@ static int compare_counts(const void *a, const void *b)
     return (left->event > right->event) - (left->event < right->event);
 }
 
-static void add_sightings(const struct clues *clues, const struct trace *trace, struct stacks *by_leak,
-                          struct arena *arena)
+static void add_sightings(const struct clues *clues, const struct trace *trace,
+                          struct stacks *by_leak, struct arena *arena)
 {
     struct map seen = {0};
     for (size_t i = 0; i < clues->sightings.count; i++) {
         const struct sighting *sighting = &clues->sightings.items[i];
         struct stacks *stacks = &by_leak[sighting->leak];
-        uint64_t name = hash_combine(hash_combine(sighting->leak, sighting->moment.key), sighting->moment.stack);
+        uint64_t name = hash_combine(hash_combine(sighting->leak, sighting->moment.key),
+                                     sighting->moment.stack);
         uint32_t index = map_get_or_set(&seen, name, (uint32_t)stacks->all.count);
         if (index == stacks->all.count)
             vec_push(&stacks->all, stack_at(trace, sighting->moment, arena));
@@ -63,7 +66,8 @@ static bool is_same_stack(struct stack starts, struct stack exact)
         const struct frame *start = &starts.frames[matched];
         if (frame->module || frame->line == 0)
             continue;
-        bool same_name = string_ends_with(start->function, frame->function) || start->function[0] == '\0';
+        bool same_name =
+            string_ends_with(start->function, frame->function) || start->function[0] == '\0';
         if (!same_name || frame->line < start->line)
             return false;
         matched++;
@@ -96,10 +100,12 @@ static struct leak_stack stack_of_origin(const struct clues *clues, uint32_t ind
     bool has_own = has_hits(clues, index);
     for (size_t i = 0; i < clues->hits.count; i++) {
         uint32_t site = clues->hits.items[i].origin;
-        if (has_own ? site != index : !origins_share_function(origin, &clues->origins.all.items[site]))
+        if (has_own ? site != index
+                    : !origins_share_function(origin, &clues->origins.all.items[site]))
             continue;
         struct leak_stack hit = stack_at(trace, clues->hits.items[i].moment, arena);
-        if (is_same_stack(origin->stack, hit.stack) && (best.context_key == 0 || hit.stack.count < best.stack.count))
+        if (is_same_stack(origin->stack, hit.stack) &&
+            (best.context_key == 0 || hit.stack.count < best.stack.count))
             best = hit;
     }
     best.count = origin->made_root ? 1 : origin->count;
@@ -129,11 +135,13 @@ void clues_apply(const struct clues *clues, const struct trace *trace, struct le
         by_leak[i].all.count = MIN_OF(by_leak[i].all.count, MAX_SIGHTED);
     }
     for (uint32_t i = 0; i < clues->origins.all.count; i++)
-        vec_push(&by_leak[clues->origins.all.items[i].leak].all, stack_of_origin(clues, i, trace, &report->arena));
+        vec_push(&by_leak[clues->origins.all.items[i].leak].all,
+                 stack_of_origin(clues, i, trace, &report->arena));
     for (size_t i = 0; i < report->leaks.count; i++) {
         struct leak *leak = &report->leaks.items[i];
         struct stacks *stacks = &by_leak[i];
-        leak->stacks = arena_copy(&report->arena, stacks->all.items, stacks->all.count, sizeof *leak->stacks);
+        leak->stacks =
+            arena_copy(&report->arena, stacks->all.items, stacks->all.count, sizeof *leak->stacks);
         leak->stack_count = stacks->all.count;
         if (leak->stack_count == 0)
             leak->note = "no code was seen to make it grow in the diagnostic rounds";
@@ -148,7 +156,8 @@ static bool runs_through(struct stack stack, const struct frame *frame)
 {
     for (size_t i = 0; i < stack.count; i++) {
         const struct frame *other = &stack.frames[i];
-        if (string_equal(other->function, frame->function) && string_equal(other->url, frame->url) &&
+        if (string_equal(other->function, frame->function) &&
+            string_equal(other->url, frame->url) &&
             (frame->function[0] != '\0' || other->line == frame->line))
             return true;
     }

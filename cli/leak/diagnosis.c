@@ -31,7 +31,8 @@ static bool for_each(struct diagnosis *diagnosis, step *take, struct error *erro
     return true;
 }
 
-static bool start_watching(struct diagnosis *diagnosis, struct patient *patient, struct error *error)
+static bool start_watching(struct diagnosis *diagnosis, struct patient *patient,
+                           struct error *error)
 {
     (void)diagnosis;
     struct heap *heap = patient->heap;
@@ -64,7 +65,8 @@ static bool stop_watching(struct diagnosis *diagnosis, struct patient *patient, 
     return heap_command(heap, "Profiler.disable", NULL, error);
 }
 
-static bool see_what_stayed(struct diagnosis *diagnosis, struct patient *patient, struct error *error)
+static bool see_what_stayed(struct diagnosis *diagnosis, struct patient *patient,
+                            struct error *error)
 {
     struct heap *heap = patient->heap;
     struct clues *clues = diagnosis->clues;
@@ -74,7 +76,8 @@ static bool see_what_stayed(struct diagnosis *diagnosis, struct patient *patient
     patient->has_breakpoints = true;
     if (!breakpoints_start(heap, &patient->allocations, error))
         return false;
-    struct origins origins = origins_find(&heap->finder, &heap->findings, &patient->allocations, diagnosis->arena);
+    struct origins origins =
+        origins_find(&heap->finder, &heap->findings, &patient->allocations, diagnosis->arena);
     size_t first = clues->origins.all.count;
     for (size_t i = 0; i < origins.all.count; i++)
         vec_push(&clues->origins.all, origins.all.items[i]);

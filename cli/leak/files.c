@@ -31,7 +31,8 @@ enum status files_run(struct words paths, struct leak_output *output, struct err
     }
     finder_free(&finder);
     if (paths.count == 2)
-        vec_push(&report.warnings, "two snapshots cannot tell a leak from start-up work; give three or more");
+        vec_push(&report.warnings,
+                 "two snapshots cannot tell a leak from start-up work; give three or more");
     enum status status = good ? leak_output_write(output, &report, error) : STATUS_FAILED;
     leak_report_free(&report);
     return status;

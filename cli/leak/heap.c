@@ -33,7 +33,8 @@ bool heap_command(const struct heap *heap, const char *method, const char *param
     for (size_t i = 0; i < heap->targets.count; i++) {
         const struct target *target = heap->targets.items[i];
         if (target->alive &&
-            !session_do(heap->session, target, method, parameters ? cJSON_Parse(parameters) : NULL, error) &&
+            !session_do(heap->session, target, method, parameters ? cJSON_Parse(parameters) : NULL,
+                        error) &&
             target->alive)
             return false;
     }
@@ -54,7 +55,8 @@ static struct handle find_object(struct heap *heap, uint32_t node)
     const struct realm *realm;
     for (size_t i = 0; !handle.object && (realm = session_realm(heap->session, i)); i++) {
         if (heap_has_realm(heap, realm))
-            handle = (struct handle){realm->target, lookup_object(heap->session, realm, &heap->finder.snapshot, &route)};
+            handle = (struct handle){
+                realm->target, lookup_object(heap->session, realm, &heap->finder.snapshot, &route)};
     }
     vec_free(&route.steps);
     return handle;
@@ -116,7 +118,8 @@ bool heap_measure(struct heap *heap, unsigned round, const char *path, struct er
     if (heap_target(heap) == session_tab(heap->session))
         finder_release(&heap->finder);
     struct snapshot snapshot;
-    if (!capture_and_copy(heap->session, heap_target(heap), CAPTURE_PLAIN, file.stream, &snapshot, error)) {
+    if (!capture_and_copy(heap->session, heap_target(heap), CAPTURE_PLAIN, file.stream, &snapshot,
+                          error)) {
         output_discard(&file);
         return false;
     }

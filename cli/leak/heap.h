@@ -17,8 +17,8 @@ struct heap {
     VEC(struct target *) targets; // that share it
     unsigned number;              // among those that are measured, from 1; 0 if it is not
     unsigned first_round;         // in which it was seen
-    bool is_blocked;   // it did not answer after the latest round
-    bool was_blocked;  // after any
+    bool is_blocked;              // it did not answer after the latest round
+    bool was_blocked;             // after any
     struct finder finder;
     struct routes routes; // in the latest measurement, once they are needed
     enum trend trend;
@@ -46,6 +46,7 @@ bool heap_command(const struct heap *heap, const char *method, const char *param
 void heap_call(struct heap *heap, uint32_t node, const char *function);
 
 // Takes a snapshot as the measurement after `round`, and saves it as `path` unless that is NULL.
-bool heap_measure(struct heap *heap, unsigned round, const char *path, struct error *error) MUST_CHECK;
+bool heap_measure(struct heap *heap, unsigned round, const char *path, struct error *error)
+    MUST_CHECK;
 
 void heap_free(struct heap *heap);

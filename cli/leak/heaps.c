@@ -20,7 +20,8 @@ static bool is_tab(const struct heap *heap)
 
 static void add_new_targets(struct heaps *heaps, unsigned round)
 {
-    for (struct target *target; (target = session_target(heaps->session, heaps->targets_seen)); heaps->targets_seen++) {
+    for (struct target *target; (target = session_target(heaps->session, heaps->targets_seen));
+         heaps->targets_seen++) {
         if (!target->alive || string_equal(target->type, "worklet"))
             continue;
         struct heap *heap = memory_new(1, sizeof *heap);
@@ -34,12 +35,14 @@ static void add_new_targets(struct heaps *heaps, unsigned round)
 static void identify(struct heaps *heaps, struct heap *heap)
 {
     struct error error;
-    cJSON *reply = session_command(heaps->session, heap_target(heap), "Runtime.getIsolateId", NULL, &error);
+    cJSON *reply =
+        session_command(heaps->session, heap_target(heap), "Runtime.getIsolateId", NULL, &error);
     heap->isolate = string_copy(json_string_at(reply, "id"));
     cJSON_Delete(reply);
     for (size_t i = 0; heaps->all.items[i] != heap && heap->isolate[0]; i++) {
         struct heap *earlier = heaps->all.items[i];
-        if (earlier->isolate && heap_target(earlier) && string_equal(earlier->isolate, heap->isolate)) {
+        if (earlier->isolate && heap_target(earlier) &&
+            string_equal(earlier->isolate, heap->isolate)) {
             vec_push(&earlier->targets, heap->targets.items[0]);
             heap->targets.count = 0;
             return;
@@ -54,7 +57,8 @@ static void call_roll(struct heaps *heaps)
         if (!heap_target(heap))
             continue;
         double seconds = heap->is_blocked ? ANSWER_AGAIN_SECONDS : ANSWER_SECONDS;
-        heap->is_blocked = !is_tab(heap) && !session_responds(heaps->session, heap_target(heap), seconds);
+        heap->is_blocked =
+            !is_tab(heap) && !session_responds(heaps->session, heap_target(heap), seconds);
         if (!heap_target(heap))
             continue;
         heap->was_blocked |= heap->is_blocked;
@@ -73,7 +77,8 @@ static bool can_go_on(struct heap *heap)
 {
     if (is_tab(heap) || !session_is_usable(heap->session))
         return false;
-    if (heap_target(heap) && session_responds(heap->session, heap_target(heap), ANSWER_AGAIN_SECONDS))
+    if (heap_target(heap) &&
+        session_responds(heap->session, heap_target(heap), ANSWER_AGAIN_SECONDS))
         return false;
     heap->is_blocked = true;
     heap->was_blocked |= heap_target(heap) != NULL;
@@ -88,7 +93,8 @@ static bool collect_each(struct heaps *heaps, struct error *error)
             continue;
         // What the console holds would keep finalizers from running.
         bool done = heap_command(heap, "Runtime.discardConsoleEntries", NULL, error) &&
-                    (!heap_target(heap) || session_do(heaps->session, heap_target(heap), "HeapProfiler.collectGarbage", NULL, error));
+                    (!heap_target(heap) || session_do(heaps->session, heap_target(heap),
+                                                      "HeapProfiler.collectGarbage", NULL, error));
         if (!done && !can_go_on(heap))
             return fail_in(error, "cannot collect garbage in %s", heap->targets.items[0]->url);
     }
@@ -124,7 +130,8 @@ static bool measure(struct heap *heap, unsigned round, const char *folder, struc
     if (folder && is_tab(heap))
         path = string_format("%s/page-%03u.heapsnapshot", folder, round);
     else if (folder)
-        path = string_format("%s/%s%u-%03u.heapsnapshot", folder, heap->targets.items[0]->type, heap->number, round);
+        path = string_format("%s/%s%u-%03u.heapsnapshot", folder, heap->targets.items[0]->type,
+                             heap->number, round);
     bool good = heap_measure(heap, round, path, error) || can_go_on(heap);
     free(path);
     return good;
@@ -190,7 +197,8 @@ double heaps_slowdown(const struct heaps *heaps)
 
 static void warn(struct leak_report *report, const struct target *target, const char *what)
 {
-    const char *warning = arena_format(&report->arena, "the %s %s %s", target->type, target->url, what);
+    const char *warning =
+        arena_format(&report->arena, "the %s %s %s", target->type, target->url, what);
     for (size_t i = 0; i < report->warnings.count; i++) {
         if (string_equal(report->warnings.items[i], warning))
             return;
@@ -207,7 +215,8 @@ void heaps_report(struct heaps *heaps, struct leak_report *report)
             heap->findings = verdict_report(&heap->finder, target->url, report);
         else if (target && heap->was_blocked)
             warn(report, target,
-                 "did not answer, as happens in Atomics.wait or an endless loop; it was skipped, and "
+                 "did not answer, as happens in Atomics.wait or an endless loop; it was skipped, "
+                 "and "
                  "its JavaScript heap was not checked");
         else if (target && heap->first_round <= 1)
             warn(report, target, "is one of many alike; its JavaScript heap was not checked");

@@ -5,42 +5,54 @@
 #define AT(field) offsetof(struct leak_settings, field)
 
 static const struct option OPTIONS[] = {
-    {"url", OPTION_TEXT, AT(url), "TARGET", "a URL, HTML file or folder to open in place of the script's url"},
-    {"rounds", OPTION_COUNT, AT(rounds), "N", "rounds with a snapshot, at least 3 (the script's iterations, or 8)"},
-    {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N", "the most rounds to add, to see whether growth stops (57)"},
+    {"url", OPTION_TEXT, AT(url), "TARGET",
+     "a URL, HTML file or folder to open in place of the script's url"},
+    {"rounds", OPTION_COUNT, AT(rounds), "N",
+     "rounds with a snapshot, at least 3 (the script's iterations, or 8)"},
+    {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N",
+     "the most rounds to add, to see whether growth stops (57)"},
     {"headed", OPTION_FLAG, AT(headed), NULL, "show the browser's window"},
-    {"keep-snapshots", OPTION_TEXT, AT(keep_folder), "DIR", "save each round's heap snapshots, which DevTools opens"},
-    {"snapshots", OPTION_FLAG, AT(from_snapshots), NULL, "analyse .heapsnapshot files, oldest first, in place of a run"},
+    {"keep-snapshots", OPTION_TEXT, AT(keep_folder), "DIR",
+     "save each round's heap snapshots, which DevTools opens"},
+    {"snapshots", OPTION_FLAG, AT(from_snapshots), NULL,
+     "analyse .heapsnapshot files, oldest first, in place of a run"},
     {NULL},
 };
 
-static bool check_arguments(const struct leak_settings *settings, struct words arguments, struct error *error)
+static bool check_arguments(const struct leak_settings *settings, struct words arguments,
+                            struct error *error)
 {
     if (settings->output.saved)
-        return arguments.count == 0 || fail(error, "a saved result takes the place of %s", arguments.items[0]);
+        return arguments.count == 0 ||
+               fail(error, "a saved result takes the place of %s", arguments.items[0]);
     if (settings->from_snapshots && (settings->url || settings->rounds || settings->keep_folder))
-        return fail(error, "--url, --rounds and --keep-snapshots are for a live run, not for --snapshots");
+        return fail(error,
+                    "--url, --rounds and --keep-snapshots are for a live run, not for --snapshots");
     if (settings->from_snapshots)
         return arguments.count >= 2 ||
-               fail(error, "--snapshots needs at least two files, and better three, taken in the same state of the app");
+               fail(error, "--snapshots needs at least two files, and better three, taken in the "
+                           "same state of the app");
     bool is_snapshot = arguments.count > 0 && strstr(arguments.items[0], ".heapsnapshot");
     if (arguments.count == 1 && !is_snapshot)
         return true;
     error_set(error, "leak takes one loop script");
-    error_hint(error, is_snapshot ? "Put --snapshots before heap snapshots." : "`wcause init TARGET` writes one for you.");
+    error_hint(error, is_snapshot ? "Put --snapshots before heap snapshots."
+                                  : "`wcause init TARGET` writes one for you.");
     return false;
 }
 
 static enum status run(const void *data, struct words arguments, struct error *error)
 {
     const struct leak_settings *settings = data;
-    struct leak_output *output =
-        check_arguments(settings, arguments, error) ? leak_output_open(&settings->output, error) : NULL;
+    struct leak_output *output = check_arguments(settings, arguments, error)
+                                     ? leak_output_open(&settings->output, error)
+                                     : NULL;
     if (!output)
         return STATUS_FAILED;
-    enum status status = settings->output.saved     ? leak_output_write_saved(output, error)
-                         : settings->from_snapshots ? files_run(arguments, output, error)
-                                                    : live_run(settings, arguments.items[0], output, error);
+    enum status status = settings->output.saved ? leak_output_write_saved(output, error)
+                         : settings->from_snapshots
+                             ? files_run(arguments, output, error)
+                             : live_run(settings, arguments.items[0], output, error);
     leak_output_free(output);
     return status;
 }
@@ -60,6 +72,9 @@ const struct command LEAK_COMMAND = {
                 "wcause leak loop.js --url http://localhost:5173/ -o leaks.html\n"
                 "wcause leak --snapshots 1.heapsnapshot 2.heapsnapshot 3.heapsnapshot",
     .settings_size = sizeof(struct leak_settings),
-    .groups = {{OPTIONS, 0}, {LEAK_OUTPUT_OPTIONS, AT(output)}, {ALLOCATOR_OPTIONS, AT(allocator)}, {BROWSER_OPTIONS, AT(browser)}},
+    .groups = {{OPTIONS, 0},
+               {LEAK_OUTPUT_OPTIONS, AT(output)},
+               {ALLOCATOR_OPTIONS, AT(allocator)},
+               {BROWSER_OPTIONS, AT(browser)}},
     .run = run,
 };

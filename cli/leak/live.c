@@ -51,7 +51,8 @@ static bool start(struct live *live, const char *script, struct error *error)
     if (settings->keep_folder && mkdir(settings->keep_folder, 0777) != 0 && errno != EEXIST)
         return fail(error, "cannot make the folder %s: %s", settings->keep_folder, strerror(errno));
 
-    struct session_settings session = browser_options_settings(&settings->browser, !settings->headed);
+    struct session_settings session =
+        browser_options_settings(&settings->browser, !settings->headed);
     cJSON *config = cJSON_CreateObject();
     linear_configure(live->linear, config);
     session.agent_config = config;
@@ -77,15 +78,17 @@ static bool measure(struct live *live, struct error *error)
         .linear = live->linear,
         .heaps = &live->heaps,
         .planned = MAX_OF(planned, LEAST_ROUNDS),
-        .most_extra = settings->extra_rounds < 0 ? DEFAULT_EXTRA_ROUNDS : (unsigned)settings->extra_rounds,
+        .most_extra =
+            settings->extra_rounds < 0 ? DEFAULT_EXTRA_ROUNDS : (unsigned)settings->extra_rounds,
     };
     if (!rounds_run(&rounds, error) || !linear_examine(live->linear, error))
         return false;
     live->report.rounds = rounds.planned;
     live->report.extra_rounds = rounds.done - rounds.planned;
     if (loop_has_reloaded(live->loop))
-        warn(live, "the loop reloads the page, which frees all that the page holds, so it cannot show "
-                   "growth; make each step stay within the page");
+        warn(live,
+             "the loop reloads the page, which frees all that the page holds, so it cannot show "
+             "growth; make each step stay within the page");
     heaps_report(&live->heaps, &live->report);
     return true;
 }
@@ -112,7 +115,8 @@ static void add_cause(struct live *live, struct leak_stack *stack)
     stack->cause = arena_new(&live->report.arena, stack->cause_count, sizeof *stack->cause);
     for (size_t i = 0; i < stack->cause_count; i++) {
         const struct event *step = &live->graph.events.items[chain.steps.items[i].event];
-        stack->cause[i] = (struct leak_cause){graph_text(&live->graph, step->kind), graph_text(&live->graph, step->label)};
+        stack->cause[i] = (struct leak_cause){graph_text(&live->graph, step->kind),
+                                              graph_text(&live->graph, step->label)};
     }
     chain_free(&chain);
 }
@@ -122,7 +126,8 @@ static bool explain(struct live *live, struct error *error)
     struct leak_report *report = &live->report;
     struct trace *trace = &live->graph.trace;
     if (!session_finish(live->session, "the loop ended", error) ||
-        !graph_read(&live->graph, session_trace_path(live->session), (struct record_visitor){0}, error))
+        !graph_read(&live->graph, session_trace_path(live->session), (struct record_visitor){0},
+                    error))
         return false;
     clues_apply(&live->clues, trace, report);
     linear_report(live->linear, trace, report);
@@ -130,7 +135,8 @@ static bool explain(struct live *live, struct error *error)
     struct symbols *symbols = symbols_open(trace, live->session);
     for (size_t i = 0; i < report->leaks.count; i++) {
         struct leak *leak = &report->leaks.items[i];
-        for (struct leak_stack *stack = leak->stacks; stack < leak->stacks + leak->stack_count; stack++) {
+        for (struct leak_stack *stack = leak->stacks; stack < leak->stacks + leak->stack_count;
+             stack++) {
             stack->stack = symbols_resolve(symbols, stack->stack, &report->arena);
             add_cause(live, stack);
         }

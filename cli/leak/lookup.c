@@ -31,7 +31,9 @@ static char *try_value(struct hunt *hunt, const cJSON *value, bool is_named, uns
     if (object[0] == '\0' || hunt->commands_left == 0)
         return NULL;
     if (string_starts_with(subtype, "internal#"))
-        return string_equal(json_string_at(value, "description"), "Global") ? NULL : search_in(hunt, object, nesting + 1);
+        return string_equal(json_string_at(value, "description"), "Global")
+                   ? NULL
+                   : search_in(hunt, object, nesting + 1);
     if (!is_named)
         return NULL;
     if (string_equal(subtype, "proxy")) {
@@ -52,14 +54,18 @@ static char *try_property(struct hunt *hunt, const cJSON *property, unsigned nes
     static const char *const PARTS[] = {"value", "get", "set"};
     const char *name = json_string_at(property, "name");
     if (string_equal(name, "[[Entries]]") || string_equal(name, "[[BoundArgs]]"))
-        return hunt->name ? NULL : search_in(hunt, json_string_at(property, "value.objectId"), nesting + 1);
+        return hunt->name
+                   ? NULL
+                   : search_in(hunt, json_string_at(property, "value.objectId"), nesting + 1);
     char *found = NULL;
     for (size_t i = 0; i < LENGTH_OF(PARTS) && !found; i++) {
         const char *wanted = hunt->name;
         // A snapshot calls an accessor "get NAME".
-        if (wanted && i > 0 && string_starts_with(wanted, PARTS[i]) && wanted[strlen(PARTS[i])] == ' ')
+        if (wanted && i > 0 && string_starts_with(wanted, PARTS[i]) &&
+            wanted[strlen(PARTS[i])] == ' ')
             wanted += strlen(PARTS[i]) + 1;
-        found = try_value(hunt, json_at(property, PARTS[i]), !wanted || string_equal(name, wanted), nesting);
+        found = try_value(hunt, json_at(property, PARTS[i]), !wanted || string_equal(name, wanted),
+                          nesting);
     }
     return found;
 }
@@ -69,11 +75,13 @@ static char *search_in(struct hunt *hunt, const char *object, unsigned nesting)
     static const char *const LISTS[] = {"privateProperties", "result", "internalProperties"};
     if (nesting > MOST_NESTING || hunt->commands_left == 0)
         return NULL;
-    cJSON *reply = ask(hunt, "Runtime.getProperties", json_object("s:objectId b:ownProperties", object, true));
+    cJSON *reply =
+        ask(hunt, "Runtime.getProperties", json_object("s:objectId b:ownProperties", object, true));
     char *found = NULL;
     for (size_t i = 0; i < LENGTH_OF(LISTS); i++) {
         const cJSON *list = json_at(reply, LISTS[i]);
-        for (const cJSON *property = list ? list->child : NULL; property && !found; property = property->next)
+        for (const cJSON *property = list ? list->child : NULL; property && !found;
+             property = property->next)
             found = try_property(hunt, property, nesting);
     }
     cJSON_Delete(reply);
@@ -90,7 +98,8 @@ static char *name_of(const struct snapshot *snapshot, uint32_t label)
     const char *name = snapshot_string(snapshot, label_value(label));
     size_t length = strlen(name);
     if (string_starts_with(name, "<symbol "))
-        return string_format("Symbol(%.*s)", (int)(length - strlen("<symbol >")), name + strlen("<symbol "));
+        return string_format("Symbol(%.*s)", (int)(length - strlen("<symbol >")),
+                             name + strlen("<symbol "));
     return string_copy(string_equal(name, "__proto__") ? "[[Prototype]]" : name);
 }
 
@@ -106,18 +115,25 @@ char *script_literal(const char *text)
 static char *start_of(const struct snapshot *snapshot, const struct route *route)
 {
     const struct route_step *steps = route->steps.items;
-    char *name = name_of(snapshot, steps[route->start == START_ELEMENT && route->steps.count > 1].label);
-    char *quoted = script_literal(route->start == START_CALLBACK ? snapshot_name(snapshot, steps->node) : name ? name : "");
+    char *name =
+        name_of(snapshot, steps[route->start == START_ELEMENT && route->steps.count > 1].label);
+    char *quoted =
+        script_literal(route->start == START_CALLBACK ? snapshot_name(snapshot, steps->node)
+                       : name                         ? name
+                                                      : "");
     char *expression;
     if (route->start == START_GLOBAL)
         expression = string_copy("globalThis");
     else if (route->start == START_VARIABLE)
         expression = string_format("({%s})", name ? name : "");
     else if (route->start == START_CALLBACK)
-        expression = string_format("Array.from($wcause.call('callbacks')).sort((a, b) => (b.name === %s) - (a.name === %s))", quoted, quoted);
+        expression = string_format("Array.from($wcause.call('callbacks')).sort((a, b) => (b.name "
+                                   "=== %s) - (a.name === %s))",
+                                   quoted, quoted);
     else
         expression = string_format("[document, ...document.querySelectorAll('*')].filter((node) => "
-                                   "Reflect.ownKeys(node).map(String).includes(%s))", quoted);
+                                   "Reflect.ownKeys(node).map(String).includes(%s))",
+                                   quoted);
     free(quoted);
     free(name);
     return expression;
@@ -128,7 +144,8 @@ static char *take_step(struct hunt *hunt, const char *object, const struct snaps
                        struct route_step step, bool by_name_only)
 {
     char *name = name_of(snapshot, step.label);
-    *hunt = (struct hunt){hunt->session, hunt->target, snapshot->ids[step.node], name, COMMANDS_A_STEP};
+    *hunt =
+        (struct hunt){hunt->session, hunt->target, snapshot->ids[step.node], name, COMMANDS_A_STEP};
     char *found = search_in(hunt, object, 0);
     hunt->name = NULL;
     if (!found && name && !by_name_only)
@@ -145,16 +162,16 @@ static char *take_object(cJSON *reply)
     return object;
 }
 
-char *lookup_object(struct session *session, const struct realm *realm, const struct snapshot *snapshot,
-                    const struct route *route)
+char *lookup_object(struct session *session, const struct realm *realm,
+                    const struct snapshot *snapshot, const struct route *route)
 {
     if (route->steps.count == 0 || route->steps.count > MOST_STEPS)
         return NULL;
     struct hunt hunt = {session, realm->target};
     char *expression = start_of(snapshot, route);
     char *object = take_object(ask(&hunt, "Runtime.evaluate",
-                                   json_object("s:expression i:contextId s:objectGroup b:silent", expression,
-                                               realm->execution_context, GROUP, true)));
+                                   json_object("s:expression i:contextId s:objectGroup b:silent",
+                                               expression, realm->execution_context, GROUP, true)));
     free(expression);
     for (size_t i = 0; object && i < route->steps.count; i++) {
         char *next = take_step(&hunt, object, snapshot, route->steps.items[i], i == 0);

@@ -12,5 +12,5 @@ char *script_literal(const char *text);
 
 // Gives a Runtime.RemoteObjectId, which the caller frees; or NULL if the route does not start in
 // this realm, or no longer leads to the object.
-char *lookup_object(struct session *session, const struct realm *realm, const struct snapshot *snapshot,
-                    const struct route *route);
+char *lookup_object(struct session *session, const struct realm *realm,
+                    const struct snapshot *snapshot, const struct route *route);

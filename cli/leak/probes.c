@@ -2,6 +2,7 @@
 #include "cli/leak/probes.h"
 
 #include "cli/leak/lookup.h"
+#include "leak/js/claims.h"
 
 extern const struct bytes leak_probes_asset;
 
@@ -15,12 +16,16 @@ enum {
 static void install(const struct heap *heap)
 {
     const struct realm *realm;
-    for (size_t i = 0, count = 0; count < MOST_REALMS && (realm = session_realm(heap->session, i)); i++) {
+    for (size_t i = 0, count = 0; count < MOST_REALMS && (realm = session_realm(heap->session, i));
+         i++) {
         if (!heap_has_realm(heap, realm))
             continue;
-        char *source = string_format("const " PROBES_VARIABLE " = (function (FIRST_NOTE) {'use strict';%.*s;return {...bundle};})(%zu);\n"
-                                     "//# sourceURL=wcause://probes",
-                                     (int)leak_probes_asset.size, (const char *)leak_probes_asset.data, count++ << NOTE_BITS);
+        char *source = string_format(
+            "const " PROBES_VARIABLE
+            " = (function (FIRST_NOTE) {'use strict';%.*s;return {...bundle};})(%zu);\n"
+            "//# sourceURL=wcause://probes",
+            (int)leak_probes_asset.size, (const char *)leak_probes_asset.data,
+            count++ << NOTE_BITS);
         struct error error;
         cJSON_Delete(session_evaluate(heap->session, realm, source, &error));
         free(source);
@@ -34,8 +39,10 @@ cJSON *probes_call(const struct heap *heap, const char *name)
     const struct realm *realm;
     for (size_t i = 0; (realm = session_realm(heap->session, i)); i++) {
         struct error error;
-        cJSON *list = heap_has_realm(heap, realm) ? session_evaluate(heap->session, realm, source, &error) : NULL;
-        while (cJSON_IsArray(list) && list->child)
+        cJSON *list = heap_has_realm(heap, realm)
+                          ? session_evaluate(heap->session, realm, source, &error)
+                          : NULL;
+        while (list && cJSON_IsArray(list) && list->child)
             cJSON_AddItemToArray(all, cJSON_DetachItemViaPointer(list, list->child));
         cJSON_Delete(list);
     }
@@ -51,7 +58,8 @@ static void watch_property(struct heap *heap, const struct finding *finding)
     if (label_type(label) != REFERENCE_PROPERTY || !(owners->all.items[holder].flags & OWNER_OLD))
         return;
     char *name = script_literal(snapshot_string(owners->snapshot, label_value(label)));
-    char *function = string_format("function () { " PROBES_VARIABLE ".watchProperty(this, %s, %u); }", name, finding->leak);
+    char *function = string_format(
+        "function () { " PROBES_VARIABLE ".watchProperty(this, %s, %u); }", name, finding->leak);
     heap_call(heap, owners->places.items[holder].node, function);
     free(function);
     free(name);
@@ -59,7 +67,8 @@ static void watch_property(struct heap *heap, const struct finding *finding)
 
 static void watch_object(struct heap *heap, const struct finding *finding)
 {
-    char *function = string_format("function () { " PROBES_VARIABLE ".watchObject(this, %u); }", finding->leak);
+    char *function =
+        string_format("function () { " PROBES_VARIABLE ".watchObject(this, %u); }", finding->leak);
     heap_call(heap, heap->finder.owners.places.items[finding->owner].node, function);
     free(function);
 }
@@ -89,7 +98,8 @@ void probes_place(struct heap *heap)
 
 struct moment moment_of(const cJSON *place)
 {
-    return (struct moment){(uint64_t)json_number_at(place, "key"), (uint64_t)json_number_at(place, "event"),
+    return (struct moment){(uint64_t)json_number_at(place, "key"),
+                           (uint64_t)json_number_at(place, "event"),
                            (uint64_t)json_number_at(place, "stack")};
 }
 
@@ -108,7 +118,7 @@ void probes_finish(struct heap *heap, struct clues *clues, struct arena *arena)
     struct map by_note = {0};
     cJSON *notes = probes_call(heap, "finish");
     const cJSON *note;
-    cJSON_ArrayForEach(note, notes) {
+    cJSON_ArrayForEach (note, notes) {
         struct sighting sighting = {
             .moment = moment_of(note),
             .action = arena_string(arena, json_string_at(note, "action")),
@@ -124,7 +134,7 @@ void probes_finish(struct heap *heap, struct clues *clues, struct arena *arena)
     }
     cJSON_Delete(notes);
 
-    struct claims claims = origins_claim_notes(&heap->finder, &heap->findings);
+    struct claims claims = claims_find(&heap->finder, &heap->findings);
     for (size_t i = 0; i < claims.all.count; i++) {
         uint32_t index = map_get(&by_note, claims.all.items[i].note);
         if (index < unclaimed.count) {

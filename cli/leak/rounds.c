@@ -8,14 +8,16 @@
 
 enum { FIRST_STRETCH = 8, LEAST_STRETCH = 2, STRETCHES = 3, LATER_SNAPSHOTS = 5 };
 
-// A stretch is cut to fit this, with what a fast leak adds to the later snapshots. The last one is left out unless it fits or a doubt remains.
+// A stretch is cut to fit this, with what a fast leak adds to the later snapshots. The last one is
+// left out unless it fits or a doubt remains.
 static const double STRETCH_SECONDS = 12;
 
 static bool go_round(struct rounds *rounds, struct error *error)
 {
     double start = clock_now();
     rounds->done++;
-    bool good = loop_round(rounds->loop, error) && heaps_collect(rounds->heaps, rounds->done, error) &&
+    bool good = loop_round(rounds->loop, error) &&
+                heaps_collect(rounds->heaps, rounds->done, error) &&
                 linear_measure(rounds->linear, error);
     rounds->seconds = clock_now() - start;
     return good || fail_in(error, "round %u", rounds->done);
@@ -37,7 +39,8 @@ static bool run_planned(struct rounds *rounds, struct error *error)
 static bool run_stretch(struct rounds *rounds, unsigned length, struct error *error)
 {
     if (length > 1)
-        say_progress("rounds %u to %u: seeing whether the growth stops", rounds->done + 1, rounds->done + length);
+        say_progress("rounds %u to %u: seeing whether the growth stops", rounds->done + 1,
+                     rounds->done + length);
     for (unsigned i = 0; i < length; i++) {
         if (!go_round(rounds, error))
             return false;
@@ -51,7 +54,8 @@ static bool run_extra(struct rounds *rounds, struct error *error)
     unsigned left = rounds->most_extra > 0 ? rounds->most_extra - 1 : 0;
     unsigned length = MAX_OF(MIN_OF(FIRST_STRETCH, left / ((1U << STRETCHES) - 1)), LEAST_STRETCH);
     enum trend trend = heaps_judge(rounds->heaps);
-    for (int i = 0; i < STRETCHES && trend != TREND_FLAT && left >= LEAST_STRETCH; i++, length *= 2) {
+    for (int i = 0; i < STRETCHES && trend != TREND_FLAT && left >= LEAST_STRETCH;
+         i++, length *= 2) {
         if (i == STRETCHES - 1)
             length = left;
         double cost = rounds->seconds + LATER_SNAPSHOTS * heaps_slowdown(rounds->heaps);
@@ -65,14 +69,16 @@ static bool run_extra(struct rounds *rounds, struct error *error)
         left -= count;
         trend = heaps_judge(rounds->heaps);
     }
-    return trend != TREND_GROWING || rounds->done == rounds->planned || run_stretch(rounds, 1, error);
+    return trend != TREND_GROWING || rounds->done == rounds->planned ||
+           run_stretch(rounds, 1, error);
 }
 
 bool rounds_run(struct rounds *rounds, struct error *error)
 {
     if (!run_planned(rounds, error) || !run_extra(rounds, error))
         return false;
-    while (rounds->done - rounds->planned < rounds->most_extra && linear_wants_round(rounds->linear)) {
+    while (rounds->done - rounds->planned < rounds->most_extra &&
+           linear_wants_round(rounds->linear)) {
         say_progress("round %u: seeing whether the growth in Wasm stops", rounds->done + 1);
         if (!go_round(rounds, error))
             return false;

@@ -16,7 +16,8 @@ struct building {
 
 uint32_t dom_document(const struct kinds *kinds, uint32_t node)
 {
-    FOR_EDGES(edge, kinds->snapshot, node) {
+    FOR_EDGES(edge, kinds->snapshot, node)
+    {
         if (kinds->of_node[kinds->snapshot->targets[edge]] == KIND_DOCUMENT)
             return kinds->snapshot->targets[edge];
     }
@@ -37,7 +38,8 @@ static void add_pointers(struct building *building, uint32_t node)
         if (kind != KIND_DOM || target == node || label_has_name(snapshot->labels[edge]))
             continue;
         any = true;
-        vec_push(&building->pointers, (struct pointer){node, map_get(&building->last_pointer, target)});
+        vec_push(&building->pointers,
+                 (struct pointer){node, map_get(&building->last_pointer, target)});
         map_set(&building->last_pointer, target, (uint32_t)building->pointers.count - 1);
     }
 }
@@ -45,11 +47,13 @@ static void add_pointers(struct building *building, uint32_t node)
 static void note_frame_window(struct building *building, uint32_t element)
 {
     const struct snapshot *snapshot = building->kinds->snapshot;
-    FOR_EDGES(to_frame, snapshot, element) {
+    FOR_EDGES(to_frame, snapshot, element)
+    {
         uint32_t frame = snapshot->targets[to_frame];
         if (!string_ends_with(snapshot_name(snapshot, frame), "LocalFrame"))
             continue;
-        FOR_EDGES(edge, snapshot, frame) {
+        FOR_EDGES(edge, snapshot, frame)
+        {
             if (string_starts_with(snapshot_name(snapshot, snapshot->targets[edge]), "Window"))
                 map_set(&building->tree.frame_windows, snapshot->targets[edge], 0);
         }
@@ -71,7 +75,8 @@ static void attach(struct building *building, uint32_t parent, uint32_t child)
 static void attach_top(struct building *building, uint32_t document)
 {
     const struct snapshot *snapshot = building->kinds->snapshot;
-    FOR_EDGES(edge, snapshot, document) {
+    FOR_EDGES(edge, snapshot, document)
+    {
         const char *name = snapshot_name(snapshot, snapshot->targets[edge]);
         if (string_starts_with(name, "<html") || string_equal(name, "HTMLHtmlElement"))
             attach(building, document, snapshot->targets[edge]);
@@ -118,7 +123,8 @@ const uint32_t *dom_tree_children(const struct dom_tree *tree, uint32_t node)
 bool dom_tree_frames(const struct dom_tree *tree, const struct snapshot *snapshot, uint32_t realm)
 {
     uint32_t global = snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "global_object");
-    FOR_EDGES(edge, snapshot, global) {
+    FOR_EDGES(edge, snapshot, global)
+    {
         if (label_type(snapshot->labels[edge]) == REFERENCE_INTERNAL &&
             map_get(&tree->frame_windows, snapshot->targets[edge]) != NO_INDEX)
             return true;

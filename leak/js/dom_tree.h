@@ -1,13 +1,14 @@
 // The documents of a snapshot as trees. A snapshot does not say which of a DOM node's edges leads
-// to its parent, and a walk along the sibling edges would blame a container's growth on its children.
+// to its parent, and a walk along the sibling edges would blame a container's growth on its
+// children.
 #pragma once
 
 #include "leak/js/kinds.h"
 
 // The caller calls dom_tree_free.
 struct dom_tree {
-    struct map first_child; // by node; an index into `children`
-    VEC(uint32_t) children; // nodes; those of one parent end with NO_INDEX
+    struct map first_child;   // by node; an index into `children`
+    VEC(uint32_t) children;   // nodes; those of one parent end with NO_INDEX
     struct map frame_windows; // the set of the nodes that are windows of frame elements
 };
 

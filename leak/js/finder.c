@@ -53,8 +53,10 @@ void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round
         ask_sizes(finder, &before, previous, sizes, true);
         ask_sizes(finder, &before, previous, sizes, false);
     }
-    for (size_t i = 0; !previous && i < finder->owners.all.count; i++)
-        finder->last_first_id = MAX_OF(finder->last_first_id, finder->owners.all.items[i].id);
+    for (size_t i = 0; i < finder->owners.all.count; i++)
+        finder->last_id = MAX_OF(finder->last_id, finder->owners.all.items[i].id);
+    if (!previous)
+        finder->last_first_id = finder->last_id;
     growth_add(&finder->growth, round, &before, &finder->owners, previous);
     vec_push(&finder->heap_bytes, finder->owners.all.items[0].bytes);
     free(previous);
@@ -79,6 +81,21 @@ void finder_follow(struct finder *finder, struct snapshot *snapshot, struct find
     free(next);
     free(previous);
     owners_free(&before);
+}
+
+uint32_t *findings_above(const struct owners *owners, const struct findings *findings)
+{
+    uint32_t *above = memory_resize(NULL, owners->all.count, sizeof *above);
+    memset(above, 0xff, owners->all.count * sizeof *above);
+    for (uint32_t i = 0; i < findings->all.count; i++) {
+        if (findings->all.items[i].owner != NO_INDEX)
+            above[findings->all.items[i].owner] = i;
+    }
+    for (size_t i = 1; i < owners->all.count; i++) {
+        if (above[i] == NO_INDEX)
+            above[i] = above[owners->all.items[i].parent];
+    }
+    return above;
 }
 
 enum trend finder_trend(const struct finder *finder)

@@ -17,7 +17,8 @@ struct finder {
     struct owners owners;
     struct growth growth;
     VEC(uint64_t) heap_bytes; // at each measurement
-    uint32_t last_first_id;   // the highest id of the first snapshot
+    uint32_t last_first_id;   // the highest id of the first measurement
+    uint32_t last_id;         // and of the latest
 };
 
 // A leak root that was reported.
@@ -40,6 +41,9 @@ void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round
 // Takes over a snapshot that is no measurement, and finds the findings in it.
 // Growth cannot be judged after this.
 void finder_follow(struct finder *finder, struct snapshot *snapshot, struct findings *findings);
+
+// By owner, the nearest finding at or above it, or NO_INDEX. The caller frees the array.
+uint32_t *findings_above(const struct owners *owners, const struct findings *findings);
 
 // The worst trend of any leak root.
 enum trend finder_trend(const struct finder *finder);

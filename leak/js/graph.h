@@ -1,4 +1,5 @@
-// A heap as a plain graph, for the algorithms that serve JavaScript heaps and linear memories alike.
+// A heap as a plain graph, for the algorithms that serve JavaScript heaps and linear memories
+// alike.
 #pragma once
 
 #include <stdint.h>

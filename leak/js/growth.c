@@ -38,7 +38,8 @@ void growth_add(struct growth *growth, unsigned round, const struct owners *befo
             continue;
         struct owner *owner = &now->all.items[i];
         const struct owner *old = &before->all.items[previous[i]];
-        bool comparable = !((owner->flags ^ old->flags) & OWNER_COUNTED) && owner->role == old->role;
+        bool comparable =
+            !((owner->flags ^ old->flags) & OWNER_COUNTED) && owner->role == old->role;
         struct gain gain = {(int64_t)(owner->bytes - old->bytes),
                             comparable ? (int32_t)(owner->items - old->items) : 0, measurement,
                             old->history};
@@ -90,7 +91,8 @@ static struct account *account_for(struct search *search, uint32_t owner)
 static enum trend judge(const struct search *search, const double *values, double least_rate)
 {
     const struct growth *growth = search->growth;
-    return trend_of(&(struct series){values, growth->rounds.items, growth->rounds.count, least_rate});
+    return trend_of(
+        &(struct series){values, growth->rounds.items, growth->rounds.count, least_rate});
 }
 
 // Whether an owner looks like a later link of a chain, whose first link should take the blame.
@@ -125,7 +127,8 @@ static void pass_up(struct search *search, const struct owner *owner, const doub
 {
     struct account *above = account_for(search, owner->parent);
     add_growth(search, above->bytes, bytes, 1);
-    if (owner->role == ROLE_BROWSER && search->owners->all.items[owner->parent].role == ROLE_BROWSER)
+    if (owner->role == ROLE_BROWSER &&
+        search->owners->all.items[owner->parent].role == ROLE_BROWSER)
         add_growth(search, above->items, items, 1);
 }
 

@@ -61,8 +61,8 @@ static enum naming naming_of(const char *name)
 static enum kind kind_by_name(enum node_type type, enum naming naming)
 {
     static const uint8_t OF_NATIVE[] = {
-        [NAMED_PLAIN] = KIND_NATIVE,    [NAMED_MEMORY] = KIND_NATIVE,
-        [NAMED_BACKING] = KIND_BACKING, [NAMED_DOM] = KIND_DOM,
+        [NAMED_PLAIN] = KIND_NATIVE,      [NAMED_MEMORY] = KIND_NATIVE,
+        [NAMED_BACKING] = KIND_BACKING,   [NAMED_DOM] = KIND_DOM,
         [NAMED_DOCUMENT] = KIND_DOCUMENT,
     };
     switch (naming) {
@@ -77,7 +77,9 @@ static enum kind kind_by_name(enum node_type type, enum naming naming)
     case NAMED_FINALIZER:
         return KIND_IGNORED;
     default:
-        return type == NODE_NATIVE ? OF_NATIVE[naming] : type == NODE_OBJECT ? KIND_OBJECT : KIND_STORE;
+        return type == NODE_NATIVE   ? OF_NATIVE[naming]
+               : type == NODE_OBJECT ? KIND_OBJECT
+                                     : KIND_STORE;
     }
 }
 
@@ -85,7 +87,8 @@ static enum kind kind_by_name(enum node_type type, enum naming naming)
 static void ignore_linear_memory(struct kinds *kinds, uint32_t memory)
 {
     const struct snapshot *snapshot = kinds->snapshot;
-    FOR_EDGES(edge, snapshot, memory) {
+    FOR_EDGES(edge, snapshot, memory)
+    {
         if (label_type(snapshot->labels[edge]) == REFERENCE_PROPERTY)
             continue;
         uint32_t bytes =
@@ -99,12 +102,12 @@ static void sort_nodes(struct kinds *kinds)
 {
     enum { BY_NAME = 0xff };
     static const uint8_t BY_TYPE[] = {
-        [NODE_HIDDEN] = BY_NAME,      [NODE_ARRAY] = KIND_STORE,
-        [NODE_STRING] = KIND_STRING,  [NODE_JOINED_STRING] = KIND_STRING,
-        [NODE_OBJECT] = BY_NAME,      [NODE_CLOSURE] = KIND_OBJECT,
-        [NODE_NUMBER] = KIND_SCALAR,  [NODE_SYMBOL] = KIND_SCALAR,
-        [NODE_CODE] = KIND_IGNORED,   [NODE_SHAPE] = KIND_IGNORED,
-        [NODE_NATIVE] = BY_NAME,      [NODE_SYNTHETIC] = KIND_BACKING,
+        [NODE_HIDDEN] = BY_NAME,     [NODE_ARRAY] = KIND_STORE,
+        [NODE_STRING] = KIND_STRING, [NODE_JOINED_STRING] = KIND_STRING,
+        [NODE_OBJECT] = BY_NAME,     [NODE_CLOSURE] = KIND_OBJECT,
+        [NODE_NUMBER] = KIND_SCALAR, [NODE_SYMBOL] = KIND_SCALAR,
+        [NODE_CODE] = KIND_IGNORED,  [NODE_SHAPE] = KIND_IGNORED,
+        [NODE_NATIVE] = BY_NAME,     [NODE_SYNTHETIC] = KIND_BACKING,
     };
     const struct snapshot *snapshot = kinds->snapshot;
     uint8_t *namings = memory_new(snapshot->string_starts.count, 1);
@@ -129,7 +132,8 @@ static void sort_nodes(struct kinds *kinds)
 
 static bool is_our_script(const struct snapshot *snapshot, uint32_t script)
 {
-    FOR_EDGES(edge, snapshot, script) {
+    FOR_EDGES(edge, snapshot, script)
+    {
         uint32_t target = snapshot->targets[edge];
         if (snapshot->types[target] == NODE_STRING &&
             string_starts_with(snapshot_name(snapshot, target), "wcause://"))
@@ -151,7 +155,8 @@ static bool mentions_us(const struct snapshot *snapshot)
 // The top-level variables by which wcause reaches its scripts.
 static void ignore_our_variables(struct kinds *kinds, uint32_t scope)
 {
-    FOR_EDGES(edge, kinds->snapshot, scope) {
+    FOR_EDGES(edge, kinds->snapshot, scope)
+    {
         if (string_starts_with(snapshot_edge_name(kinds->snapshot, edge), "$wcause"))
             kinds->of_node[scope] = KIND_AGENT_SCOPE;
     }
@@ -209,7 +214,10 @@ enum meaning meaning_of_name(const char *name)
 {
     static const char *const COPIES[] = {"elements", "properties", NULL};
     static const char *const GLOBALS[] = {
-        "global_object", "global_proxy_object", "script_context_table", NULL,
+        "global_object",
+        "global_proxy_object",
+        "script_context_table",
+        NULL,
     };
     if (strstr(name, EPHEMERON))
         return MEANS_EPHEMERON;
@@ -225,7 +233,8 @@ enum meaning meaning_of_name(const char *name)
 uint32_t kinds_hash(struct kinds *kinds, uint32_t string)
 {
     if (UNLIKELY(kinds->hashes[string] == 0))
-        kinds->hashes[string] = (uint32_t)hash_bytes(bytes_of(snapshot_string(kinds->snapshot, string)));
+        kinds->hashes[string] =
+            (uint32_t)hash_bytes(bytes_of(snapshot_string(kinds->snapshot, string)));
     return kinds->hashes[string];
 }
 
@@ -248,7 +257,8 @@ struct wrapping kinds_unwrap(const struct kinds *kinds, uint32_t function)
     way.callback = snapshot_follow(snapshot, way.scope, REFERENCE_VARIABLE, "callback");
     if (kinds->of_node[way.callback] == KIND_STORE) {
         way.cell = way.callback;
-        FOR_EDGES(edge, snapshot, way.cell) {
+        FOR_EDGES(edge, snapshot, way.cell)
+        {
             if (kinds->of_node[snapshot->targets[edge]] == KIND_OBJECT)
                 way.callback = snapshot->targets[edge];
         }

@@ -1,6 +1,6 @@
-// What each node and name of a snapshot means to a leak finder. All that depends on how V8 and Blink
-// name their internals is here; a name that we do not know makes a path less clear, but hides no
-// growth.
+// What each node and name of a snapshot means to a leak finder. All that depends on how V8 and
+// Blink name their internals is here; a name that we do not know makes a path less clear, but hides
+// no growth.
 #pragma once
 
 #include "leak/js/snapshot/snapshot.h"
@@ -29,7 +29,7 @@ enum meaning {
     MEANS_TOOL,      // held by the console or the inspector
     MEANS_EPHEMERON, // a WeakMap's value; both its key and its table have such an edge
     MEANS_COPY,      // a store whose contents the object has edges to as well
-    MEANS_BUFFER, // that of a typed array, which is a part of it
+    MEANS_BUFFER,    // that of a typed array, which is a part of it
     MEANS_GLOBALS,   // of a realm's many slots, one that holds the app's data
 };
 

@@ -97,7 +97,8 @@ static bool join_roots(struct leaked *leaked, const struct dominators *known)
 {
     bool changed = false;
     for (uint32_t root = 1; root <= leaked->root_count; root++) {
-        if (leaked->targets.items[root - 1] == 0 && (!known || known->immediate[root] == NO_INDEX)) {
+        if (leaked->targets.items[root - 1] == 0 &&
+            (!known || known->immediate[root] == NO_INDEX)) {
             leaked->targets.items[root - 1] = root;
             changed = true;
         }
@@ -191,7 +192,8 @@ static void spread(struct regions *regions, uint32_t first, uint32_t root_count)
     for (size_t next = 0; next < regions->queue.count; next++) {
         uint32_t from = regions->queue.items[next];
         regions->queued[from] = false;
-        for (uint32_t edge = regions->first_edge[from]; edge < regions->first_edge[from + 1]; edge++)
+        for (uint32_t edge = regions->first_edge[from]; edge < regions->first_edge[from + 1];
+             edge++)
             reach(regions, regions->targets[edge], regions->reached[from]);
     }
 }

@@ -31,7 +31,8 @@ static uint32_t *find_slot(const struct id_table *table, uint32_t id)
     enum { BLOCK_BITS = 5, STRIDE = 37 };
     for (uint32_t attempt = 0;; attempt++) {
         uint64_t hash = (id >> BLOCK_BITS) * UINT64_C(0x9e3779b97f4a7c15);
-        uint32_t *slot = &table->slots[((uint32_t)(hash >> 32) + id + attempt * STRIDE) & table->mask];
+        uint32_t *slot =
+            &table->slots[((uint32_t)(hash >> 32) + id + attempt * STRIDE) & table->mask];
         if (*slot == 0 || table->owners[*slot].id == id)
             return slot;
     }
@@ -42,7 +43,8 @@ static struct id_table index_ids(const struct owners *owners)
     size_t size = 64;
     while (size < owners->all.count + owners->all.count / 2)
         size *= 2;
-    struct id_table table = {owners->all.items, memory_new(size, sizeof(uint32_t)), (uint32_t)size - 1};
+    struct id_table table = {owners->all.items, memory_new(size, sizeof(uint32_t)),
+                             (uint32_t)size - 1};
     for (uint32_t i = 1; i < owners->all.count; i++)
         *find_slot(&table, owners->all.items[i].id) = i;
     return table;

@@ -1,4 +1,5 @@
 sources += files(
+  'claims.c',
   'dom_tree.c',
   'dominators.c',
   'finder.c',

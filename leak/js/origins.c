@@ -1,10 +1,10 @@
-// Finds which allocations and which probes' notes belong to which leak.
+// Finds which allocations belong to which leak.
 #include "leak/js/origins.h"
 
 #include "base/hash.h"
 #include "base/url.h"
 
-enum { ORIGINS_A_LEAK = 5, MAX_CLIMB = 16 };
+enum { ORIGINS_A_LEAK = 5 };
 
 static uint32_t call_of(const struct finder *finder, uint32_t owner)
 {
@@ -61,22 +61,6 @@ void allocations_free(struct allocations *allocations)
     map_free(&allocations->call_by_id);
 }
 
-// By owner, the nearest finding at or above it, or NO_INDEX. The caller frees the array.
-static uint32_t *findings_above(const struct owners *owners, const struct findings *findings)
-{
-    uint32_t *above = memory_resize(NULL, owners->all.count, sizeof *above);
-    memset(above, 0xff, owners->all.count * sizeof *above);
-    for (uint32_t i = 0; i < findings->all.count; i++) {
-        if (findings->all.items[i].owner != NO_INDEX)
-            above[findings->all.items[i].owner] = i;
-    }
-    for (size_t i = 1; i < owners->all.count; i++) {
-        if (above[i] == NO_INDEX)
-            above[i] = above[owners->all.items[i].parent];
-    }
-    return above;
-}
-
 struct tally {
     struct origins origins;
     struct map by_leak_and_call;
@@ -113,8 +97,13 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
     const struct owners *owners = &finder->owners;
     struct tally tally = {0};
     for (size_t i = 0; i < findings->all.count; i++) {
-        if (allocations->root_calls[i] != NO_INDEX)
-            count_origin(&tally, findings->all.items[i].leak, allocations->root_calls[i])->made_root = true;
+        const struct finding *finding = &findings->all.items[i];
+        if (allocations->root_calls[i] == NO_INDEX || finding->owner == NO_INDEX)
+            continue;
+        struct origin *origin = count_origin(&tally, finding->leak, allocations->root_calls[i]);
+        origin->made_root = true;
+        origin->depth = 0;
+        origin->owner = finding->owner;
     }
     uint32_t *above = findings_above(owners, findings);
     uint32_t *depths = memory_new(owners->all.count, sizeof *depths);
@@ -128,7 +117,10 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
             continue;
         struct origin *origin = count_origin(&tally, findings->all.items[above[i]].leak, call);
         origin->bytes += finder->snapshot.sizes[owners->places.items[i].node];
-        origin->depth = MIN_OF(origin->depth, depths[i]);
+        if (depths[i] < origin->depth) {
+            origin->depth = depths[i];
+            origin->owner = (uint32_t)i;
+        }
     }
     free(depths);
     free(above);
@@ -137,9 +129,11 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
     return tally.origins;
 }
 
-static const struct allocating_function *visible_function(const struct allocations *allocations, uint32_t call)
+static const struct allocating_function *visible_function(const struct allocations *allocations,
+                                                          uint32_t call)
 {
-    const struct allocating_function *function = &allocations->functions.items[allocations->calls.items[call].function];
+    const struct allocating_function *function =
+        &allocations->functions.items[allocations->calls.items[call].function];
     bool is_ours = string_starts_with(function->frame.url, "wcause://");
     return function->script_id == 0 || function->frame.line == 0 || is_ours ? NULL : function;
 }
@@ -157,10 +151,12 @@ static uint64_t signature_of(const struct allocations *allocations, uint32_t cal
     return signature;
 }
 
-static void fill_stack(struct origin *origin, const struct allocations *allocations, struct arena *arena)
+static void fill_stack(struct origin *origin, const struct allocations *allocations,
+                       struct arena *arena)
 {
     VEC(struct frame) frames = {0};
-    for (uint32_t call = origin->call; call != NO_INDEX; call = allocations->calls.items[call].caller) {
+    for (uint32_t call = origin->call; call != NO_INDEX;
+         call = allocations->calls.items[call].caller) {
         const struct allocating_function *function = visible_function(allocations, call);
         if (!function)
             continue;
@@ -172,8 +168,20 @@ static void fill_stack(struct origin *origin, const struct allocations *allocati
         vec_last(&frames).url = arena_string(arena, url);
         free(url);
     }
-    origin->stack = (struct stack){arena_copy(arena, frames.items, frames.count, sizeof *frames.items), frames.count};
+    origin->stack = (struct stack){
+        arena_copy(arena, frames.items, frames.count, sizeof *frames.items), frames.count};
     vec_free(&frames);
+}
+
+// An item has only an index, and goes by the name of its collection.
+static const char *name_of(const struct owners *owners, uint32_t owner, struct arena *arena)
+{
+    if (!(owners->all.items[owner].flags & OWNER_NAMED))
+        owner = owners->all.items[owner].parent;
+    uint32_t label = owners->places.items[owner].label;
+    return owners->all.items[owner].flags & OWNER_NAMED
+               ? arena_string(arena, snapshot_string(owners->snapshot, label_value(label)))
+               : NULL;
 }
 
 struct origins origins_find(const struct finder *finder, const struct findings *findings,
@@ -187,108 +195,17 @@ struct origins origins_find(const struct finder *finder, const struct findings *
         struct origin origin = all.all.items[i];
         if (i > 0 && origin.leak != all.all.items[i - 1].leak)
             of_this_leak = 0;
-        uint64_t signature = of_this_leak < ORIGINS_A_LEAK ? signature_of(allocations, origin.call) : 0;
-        if (signature == 0 || map_get_or_set(&seen, hash_combine(signature, origin.leak), (uint32_t)i) != i)
+        uint64_t signature =
+            of_this_leak < ORIGINS_A_LEAK ? signature_of(allocations, origin.call) : 0;
+        if (signature == 0 ||
+            map_get_or_set(&seen, hash_combine(signature, origin.leak), (uint32_t)i) != i)
             continue;
         fill_stack(&origin, allocations, arena);
+        origin.name = name_of(&finder->owners, origin.owner, arena);
         vec_push(&chosen.all, origin);
         of_this_leak++;
     }
     map_free(&seen);
     vec_free(&all.all);
     return chosen;
-}
-
-struct holding {
-    uint32_t finding;
-    uint32_t before; // the holding of the same node before it, or NO_INDEX
-};
-
-// Which findings hold which nodes for the browser.
-struct holdings {
-    struct map last_by_node;
-    VEC(struct holding) all;
-};
-
-static void hold(struct holdings *holdings, uint32_t node, uint32_t finding)
-{
-    uint32_t last = map_get(&holdings->last_by_node, node);
-    if (last != NO_INDEX && holdings->all.items[last].finding == finding)
-        return;
-    map_set(&holdings->last_by_node, node, (uint32_t)holdings->all.count);
-    vec_push(&holdings->all, (struct holding){finding, last});
-}
-
-static struct holdings list_holdings(const struct finder *finder, const struct findings *findings)
-{
-    const struct owners *owners = &finder->owners;
-    struct holdings holdings = {0};
-    uint32_t *above = findings_above(owners, findings);
-    for (size_t i = 1; i < owners->all.count; i++) {
-        const struct owner *owner = &owners->all.items[i];
-        uint32_t node = owners->places.items[i].node;
-        if (above[i] == NO_INDEX)
-            continue;
-        uint32_t root = findings->all.items[above[i]].owner;
-        if (owner->parent == root && owner->role == ROLE_DOM)
-            hold(&holdings, node, above[i]);
-        if (owner->role != ROLE_BROWSER || owners->all.items[root].role != ROLE_BROWSER)
-            continue;
-        hold(&holdings, node, above[i]);
-        FOR_EDGES(edge, &finder->snapshot, node) {
-            uint32_t target = finder->snapshot.targets[edge];
-            if (owners->kinds.of_node[target] == KIND_AGENT_FUNCTION)
-                hold(&holdings, kinds_unwrap(&owners->kinds, target).callback, above[i]);
-            else if (owners->kinds.of_node[target] == KIND_OBJECT)
-                hold(&holdings, target, above[i]);
-        }
-    }
-    free(above);
-    return holdings;
-}
-
-static bool is_near_above(const struct owners *owners, uint32_t owner, uint32_t node)
-{
-    for (int i = 0; i < MAX_CLIMB && owner != 0; i++, owner = owners->all.items[owner].parent) {
-        if (owners->places.items[owner].node == node)
-            return true;
-    }
-    return false;
-}
-
-// The probes keep each note as an element of `items`: its `item`, and the `target` that took it.
-static void match_notes(const struct finder *finder, const struct findings *findings,
-                        const struct holdings *holdings, uint32_t probes, struct claims *claims)
-{
-    const struct snapshot *snapshot = &finder->snapshot;
-    uint32_t items = snapshot_follow(snapshot, probes, REFERENCE_PROPERTY, "items");
-    FOR_EDGES(edge, snapshot, items) {
-        uint32_t item = snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "item");
-        uint32_t target = snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "target");
-        if (label_type(snapshot->labels[edge]) != REFERENCE_ELEMENT || item == 0)
-            continue;
-        for (uint32_t i = map_get(&holdings->last_by_node, item); i < holdings->all.count; i = holdings->all.items[i].before) {
-            const struct finding *finding = &findings->all.items[holdings->all.items[i].finding];
-            if (target == 0 || is_near_above(&finder->owners, finding->owner, target))
-                vec_push(&claims->all, (struct claim){label_value(snapshot->labels[edge]), finding->leak});
-        }
-    }
-}
-
-struct claims origins_claim_notes(const struct finder *finder, const struct findings *findings)
-{
-    const struct snapshot *snapshot = &finder->snapshot;
-    struct holdings holdings = list_holdings(finder, findings);
-    struct claims claims = {0};
-    for (uint32_t node = 0; node < snapshot->node_count; node++) {
-        enum kind kind = finder->owners.kinds.of_node[node];
-        uint32_t probes = kind == KIND_AGENT_SCOPE
-                              ? snapshot_follow(snapshot, node, REFERENCE_VARIABLE, PROBES_VARIABLE)
-                              : 0;
-        if (probes != 0)
-            match_notes(finder, findings, &holdings, probes, &claims);
-    }
-    map_free(&holdings.last_by_node);
-    vec_free(&holdings.all);
-    return claims;
 }

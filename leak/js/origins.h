@@ -1,11 +1,8 @@
-// Ties what the diagnostic rounds saw to the leak roots: allocation stacks, and what probes noted.
+// Ties the allocation stacks of a diagnostic round to the leak roots.
 #pragma once
 
 #include "base/frame.h"
 #include "leak/js/finder.h"
-
-// The name under which the probes live in each realm.
-#define PROBES_VARIABLE "$wcauseProbes"
 
 struct allocating_function {
     struct frame frame; // at the function's start
@@ -27,7 +24,9 @@ struct origin {
     uint32_t leak;
     uint32_t call;
     uint32_t count;
-    uint32_t depth; // of the nearest of them below its root
+    uint32_t depth;   // of the nearest of them below its root
+    uint32_t owner;   // that nearest one
+    const char *name; // of the variable or property that it went into, or that leads to it; or NULL
     uint64_t bytes;
     bool made_root; // the root is replaced in each round, and this made the new one
     struct stack stack;
@@ -36,16 +35,6 @@ struct origin {
 
 struct origins {
     VEC(struct origin) all;
-};
-
-// A probe's note that belongs to a leak.
-struct claim {
-    uint32_t note;
-    uint32_t leak;
-};
-
-struct claims {
-    VEC(struct claim) all;
 };
 
 struct allocations allocations_keep(const struct finder *finder, const struct findings *findings);
@@ -59,7 +48,3 @@ void allocations_free(struct allocations *allocations);
 // items first. The stacks are in `arena`; the caller frees the vector.
 struct origins origins_find(const struct finder *finder, const struct findings *findings,
                             const struct allocations *allocations, struct arena *arena);
-
-// Reads, in the snapshot, the probes' list of callbacks, observers and DOM nodes that were handed to
-// the browser, and finds those that a leak root holds. The caller frees the vector.
-struct claims origins_claim_notes(const struct finder *finder, const struct findings *findings);

@@ -1,12 +1,12 @@
-// Builds the tree of owners, breadth first. Paths through scripts come before those through the DOM,
-// and those before the browser's own, one realm at a time.
+// Builds the tree of owners, breadth first. Paths through scripts come before those through the
+// DOM, and those before the browser's own, one realm at a time.
 #include "leak/js/owners.h"
 
 #include "base/hash.h"
 #include "leak/js/dom_tree.h"
 
 enum {
-    SMALL_STRING = 64, // bytes; a smaller one in a property is just a part of its object
+    SMALL_STRING = 64,   // bytes; a smaller one in a property is just a part of its object
     SMALL_ELEMENTS = 72, // an array that has been pushed to is at least this large
     SMALL_TABLE = 100,   // a Map or a Set that was never enlarged is smaller
 };
@@ -96,7 +96,8 @@ static void meet_string(struct walk *walk, uint32_t node, uint32_t label)
 {
     const struct snapshot *snapshot = walk->snapshot;
     bool may_grow = snapshot->types[node] == NODE_JOINED_STRING ||
-                    snapshot->sizes[node] >= SMALL_STRING || label_type(label) == REFERENCE_VARIABLE;
+                    snapshot->sizes[node] >= SMALL_STRING ||
+                    label_type(label) == REFERENCE_VARIABLE;
     if (may_grow && walk->role != ROLE_STRING && walk->role != ROLE_TOP)
         add_owner(walk, walk->owner, node, label, ROLE_STRING);
     else
@@ -122,7 +123,7 @@ static void meet_dom(struct walk *walk, uint32_t node, uint32_t label)
 static void meet(struct walk *walk, uint32_t node, uint32_t label)
 {
     static const uint8_t ROLE_OF[] = {
-        [KIND_OBJECT] = ROLE_OBJECT, [KIND_SCOPE] = ROLE_SCOPE, [KIND_MODULE] = ROLE_MODULE,
+        [KIND_OBJECT] = ROLE_OBJECT, [KIND_SCOPE] = ROLE_SCOPE,  [KIND_MODULE] = ROLE_MODULE,
         [KIND_REALM] = ROLE_REALM,   [KIND_DOCUMENT] = ROLE_DOM,
     };
     switch (walk->kinds[node]) {
@@ -142,8 +143,9 @@ static void meet(struct walk *walk, uint32_t node, uint32_t label)
         break;
     case KIND_NATIVE:
         add_owner(walk, walk->owner, node, label,
-                  is_scripted(walk->role) || label_type(label) == REFERENCE_PROPERTY ? ROLE_HOST
-                                                                                      : ROLE_BROWSER);
+                  is_scripted(walk->role) || label_type(label) == REFERENCE_PROPERTY
+                      ? ROLE_HOST
+                      : ROLE_BROWSER);
         break;
     case KIND_DOM:
     case KIND_ATTACHED:
@@ -204,7 +206,8 @@ static void search_table(struct walk *walk, uint32_t table)
     uint32_t key = 0;
     uint32_t value_slot = NO_INDEX;
     bool is_weak = false;
-    FOR_EDGES(edge, snapshot, table) {
+    FOR_EDGES(edge, snapshot, table)
+    {
         uint32_t target = snapshot->targets[edge];
         uint32_t label = label_of(REFERENCE_HIDDEN, 0);
         if (label_type(snapshot->labels[edge]) == REFERENCE_WEAK) {
@@ -236,7 +239,8 @@ static void search_table(struct walk *walk, uint32_t table)
 
 static bool is_callback(const struct walk *walk, uint32_t label, uint32_t target)
 {
-    return label_type(label) == REFERENCE_ELEMENT && kinds_is_callback(&walk->owners->kinds, target);
+    return label_type(label) == REFERENCE_ELEMENT &&
+           kinds_is_callback(&walk->owners->kinds, target);
 }
 
 // What a cell or a proxy holds goes by the name of the reference to that.
@@ -250,7 +254,8 @@ static void search_part(struct walk *walk, struct part part)
     }
     if (walk->kinds[part.node] != KIND_BACKING)
         walk->bytes += snapshot->sizes[part.node];
-    FOR_EDGES(edge, snapshot, part.node) {
+    FOR_EDGES(edge, snapshot, part.node)
+    {
         uint32_t label = snapshot->labels[edge];
         uint32_t target = snapshot->targets[edge];
         if (walk->role == ROLE_BROWSER)
@@ -263,7 +268,8 @@ static void search_part(struct walk *walk, struct part part)
 static bool is_opaque(const struct walk *walk, uint32_t node)
 {
     const struct snapshot *snapshot = walk->snapshot;
-    FOR_EDGES(edge, snapshot, node) {
+    FOR_EDGES(edge, snapshot, node)
+    {
         uint32_t store = snapshot->targets[edge];
         if (snapshot->types[store] != NODE_ARRAY || snapshot->sizes[store] < SMALL_ELEMENTS ||
             snapshot->first_edge[store + 1] - snapshot->first_edge[store] > 1)
@@ -280,14 +286,16 @@ static void search_object(struct walk *walk, uint32_t node)
 {
     const struct snapshot *snapshot = walk->snapshot;
     bool has_elements = walk->role == ROLE_OBJECT;
-    FOR_EDGES(edge, snapshot, node) {
+    FOR_EDGES(edge, snapshot, node)
+    {
         uint32_t label = snapshot->labels[edge];
         uint32_t target = snapshot->targets[edge];
         enum reference_type type = label_type(label);
         if (walk->role == ROLE_BROWSER)
             walk->items += is_callback(walk, label, target);
         else
-            walk->items += (type == REFERENCE_PROPERTY) | (has_elements & (type == REFERENCE_ELEMENT));
+            walk->items +=
+                (type == REFERENCE_PROPERTY) | (has_elements & (type == REFERENCE_ELEMENT));
         if (!walk->reached[target] && type != REFERENCE_WEAK)
             follow(walk, node, edge, label);
     }
@@ -337,7 +345,8 @@ static void drain(struct walk *walk)
 
 static int compare_numbers(const void *a, const void *b)
 {
-    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+    return (*(const uint64_t *)a > *(const uint64_t *)b) -
+           (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
 // A page goes before its frames, and an older realm before a newer, so that a frame belongs to
@@ -364,7 +373,8 @@ static void walk_realms(struct walk *walk)
 // The objects that the root names come before those in its lists of handles.
 static void walk_top(struct walk *walk)
 {
-    FOR_EDGES(edge, walk->snapshot, 0) {
+    FOR_EDGES(edge, walk->snapshot, 0)
+    {
         uint32_t target = walk->snapshot->targets[edge];
         if (walk->kinds[target] == KIND_OBJECT && !walk->reached[target] &&
             label_type(walk->snapshot->labels[edge]) != REFERENCE_WEAK)
@@ -425,7 +435,8 @@ void owners_cut_edges(struct owners *owners, uint32_t *targets)
             continue;
         bool is_table = snapshot->types[node] == NODE_ARRAY;
         bool is_realm = owners->kinds.of_node[node] == KIND_REALM;
-        FOR_EDGES(edge, snapshot, node) {
+        FOR_EDGES(edge, snapshot, node)
+        {
             uint32_t label = snapshot->labels[edge];
             enum meaning meaning = kinds_meaning(&owners->kinds, label);
             if (!owners->reached[targets[edge]] || label_type(label) == REFERENCE_WEAK ||

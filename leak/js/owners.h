@@ -19,10 +19,10 @@ enum role {
 };
 
 enum owner_flag {
-    OWNER_NAMED = 1,   // its owner holds it by a name, which does not shift as an index may
-    OWNER_OPAQUE = 2,  // it may hold small numbers, which a snapshot does not show
-    OWNER_COUNTED = 4, // `items` came from the live object
-    OWNER_OLD = 8,     // the same object was in the snapshot before
+    OWNER_NAMED = 1,      // its owner holds it by a name, which does not shift as an index may
+    OWNER_OPAQUE = 2,     // it may hold small numbers, which a snapshot does not show
+    OWNER_COUNTED = 4,    // `items` came from the live object
+    OWNER_OLD = 8,        // the same object was in the snapshot before
     OWNER_PREPENDED = 16, // it took the place of one that lives on
 };
 

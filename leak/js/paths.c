@@ -18,7 +18,8 @@ static void append_name(struct buffer *text, const char *name, size_t size)
         buffer_text(text, "…");
 }
 
-static void append_between(struct buffer *text, const char *open, const char *name, const char *close)
+static void append_between(struct buffer *text, const char *open, const char *name,
+                           const char *close)
 {
     buffer_text(text, open);
     append_name(text, name, strlen(name));
@@ -46,7 +47,8 @@ void path_step(struct buffer *text, const struct snapshot *snapshot, uint32_t la
         append_between(text, "", name, "");
     else if (type == REFERENCE_KEY)
         append_between(text, ".get(\"", name, "\")");
-    else if (isdigit((uint8_t)name[0]) || (type != REFERENCE_PROPERTY && string_equal(name, "elements")))
+    else if (isdigit((uint8_t)name[0]) ||
+             (type != REFERENCE_PROPERTY && string_equal(name, "elements")))
         buffer_text(text, "[*]");
     else if (type != REFERENCE_PROPERTY)
         append_between(text, "[[", name, "]]");
@@ -117,7 +119,8 @@ static void append_file(struct buffer *text, const struct snapshot *snapshot, ui
                         const char *prefix)
 {
     uint32_t name = follow(snapshot, snapshot_script_of(snapshot, function), "name");
-    const char *url = name && snapshot->types[name] == NODE_STRING ? snapshot_name(snapshot, name) : "";
+    const char *url =
+        name && snapshot->types[name] == NODE_STRING ? snapshot_name(snapshot, name) : "";
     size_t end = strcspn(url, "?#");
     size_t start = end;
     while (start > 0 && url[start - 1] != '/')
@@ -131,7 +134,8 @@ static void append_file(struct buffer *text, const struct snapshot *snapshot, ui
 // The function that is a module's body.
 static uint32_t module_function(const struct snapshot *snapshot, uint32_t module)
 {
-    FOR_EDGES(edge, snapshot, module) {
+    FOR_EDGES(edge, snapshot, module)
+    {
         uint32_t function = follow(snapshot, snapshot->targets[edge], "function");
         if (function != 0)
             return function;
@@ -173,9 +177,11 @@ static void append_scope(struct buffer *text, const struct owners *owners, uint3
     const struct snapshot *snapshot = owners->snapshot;
     uint32_t scope = owners->places.items[owner].node;
     for (int i = 0; i < MAX_STEPS && string_equal(scope_type(snapshot, scope), "BLOCK_SCOPE") &&
-                    owners->kinds.of_node[follow(snapshot, scope, "previous")] == KIND_SCOPE; i++)
+                    owners->kinds.of_node[follow(snapshot, scope, "previous")] == KIND_SCOPE;
+         i++)
         scope = follow(snapshot, scope, "previous");
-    uint32_t module = role_of(owners, owner) == ROLE_MODULE ? scope : follow(snapshot, scope, "extension");
+    uint32_t module =
+        role_of(owners, owner) == ROLE_MODULE ? scope : follow(snapshot, scope, "extension");
     if (owners->kinds.of_node[module] == KIND_MODULE) {
         buffer_text(text, "the top scope");
         append_file(text, snapshot, module_function(snapshot, module), " of ");
@@ -206,7 +212,8 @@ bool owner_is_global(const struct owners *owners, uint32_t owner)
         return false;
     return above == ROLE_REALM || string_starts_with(name, "Window /") ||
            string_starts_with(name, "Window [") ||
-           (above == ROLE_TOP && (string_equal(name, "Window") || string_starts_with(name, "global")));
+           (above == ROLE_TOP &&
+            (string_equal(name, "Window") || string_starts_with(name, "global")));
 }
 
 void path_object(struct buffer *text, const struct owners *owners, uint32_t owner)
@@ -220,7 +227,9 @@ void path_object(struct buffer *text, const struct owners *owners, uint32_t owne
     else if (role == ROLE_STRING || role == ROLE_REALM)
         buffer_text(text, role == ROLE_STRING ? "string" : "the global scope");
     else if (owner_is_global(owners, owner))
-        buffer_text(text, strstr(name, "Window") ? "window" : strstr(name, "Worker") ? "self" : "globalThis");
+        buffer_text(text, strstr(name, "Window")   ? "window"
+                          : strstr(name, "Worker") ? "self"
+                                                   : "globalThis");
     else if (owners->snapshot->types[owners->places.items[owner].node] == NODE_CLOSURE)
         append_between(text, name[0] ? "function " : "function", name, "");
     else
@@ -245,7 +254,8 @@ static void append_steps(struct buffer *text, const struct snapshot *snapshot,
                          const uint32_t *labels, size_t count)
 {
     for (size_t i = count; i-- > 0;) {
-        if (i < SHOWN_AT_EACH_END || count - i <= SHOWN_AT_EACH_END || count <= 2 * SHOWN_AT_EACH_END + 1)
+        if (i < SHOWN_AT_EACH_END || count - i <= SHOWN_AT_EACH_END ||
+            count <= 2 * SHOWN_AT_EACH_END + 1)
             path_step(text, snapshot, labels[i]);
         else if (i == SHOWN_AT_EACH_END)
             buffer_text(text, " … ");

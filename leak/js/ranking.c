@@ -58,7 +58,8 @@ static void merge_paths(struct arena *arena, struct leak *leak, const struct lea
 
 static void merge_stacks(struct arena *arena, struct leak *leak, const struct leak *other)
 {
-    struct leak_stack *stacks = arena_new(arena, leak->stack_count + other->stack_count, sizeof *stacks);
+    struct leak_stack *stacks =
+        arena_new(arena, leak->stack_count + other->stack_count, sizeof *stacks);
     size_t count = 0;
     for (; count < leak->stack_count; count++)
         stacks[count] = leak->stacks[count];
@@ -79,9 +80,11 @@ static void merge(struct arena *arena, struct leak *leak, const struct leak *oth
     leak->bytes_per_round += other->bytes_per_round;
     leak->leak_share += other->leak_share;
     leak->retained_size += other->retained_size;
-    if (leak->item && other->item && string_equal(leak->item, other->item) && leak->space == SPACE_LISTENER)
+    if (leak->item && other->item && string_equal(leak->item, other->item) &&
+        leak->space == SPACE_LISTENER)
         leak->items_per_round += other->items_per_round;
-    if (leak->bytes_by_round && other->bytes_by_round && leak->measurement_count == other->measurement_count) {
+    if (leak->bytes_by_round && other->bytes_by_round &&
+        leak->measurement_count == other->measurement_count) {
         for (size_t at = 0; at < leak->measurement_count; at++)
             leak->bytes_by_round[at] += other->bytes_by_round[at];
     }

@@ -34,14 +34,16 @@ static bool is_walkable(const struct owners *owners, uint32_t node, uint32_t edg
         return false;
     switch (owners->kinds.of_node[node]) {
     case KIND_OBJECT:
-        return type == REFERENCE_PROPERTY || type == REFERENCE_ELEMENT || type == REFERENCE_SHORTCUT ||
-               string_equal(name, "context") || string_equal(name, "table") || string_starts_with(name, "bound_");
+        return type == REFERENCE_PROPERTY || type == REFERENCE_ELEMENT ||
+               type == REFERENCE_SHORTCUT || string_equal(name, "context") ||
+               string_equal(name, "table") || string_starts_with(name, "bound_");
     case KIND_SCOPE:
         return true;
     case KIND_MODULE:
         return target == KIND_STORE;
     case KIND_STORE:
-        return target != KIND_MODULE && (type != REFERENCE_INTERNAL || meaning_of_name(name) != MEANS_EPHEMERON);
+        return target != KIND_MODULE &&
+               (type != REFERENCE_INTERNAL || meaning_of_name(name) != MEANS_EPHEMERON);
     case KIND_NATIVE:
     case KIND_DOCUMENT:
     case KIND_DOM:
@@ -59,8 +61,10 @@ static void spread(struct search *search)
         uint32_t node = search->queue.items[next];
         if (snapshot->first_edge[node + 1] - snapshot->first_edge[node] > MOST_PROPERTIES)
             continue;
-        FOR_EDGES(edge, snapshot, node) {
-            if (search->arrivals[snapshot->targets[edge]].from == 0 && is_walkable(search->owners, node, edge))
+        FOR_EDGES(edge, snapshot, node)
+        {
+            if (search->arrivals[snapshot->targets[edge]].from == 0 &&
+                is_walkable(search->owners, node, edge))
                 arrive(search, snapshot->targets[edge], node, snapshot->labels[edge]);
         }
     }
@@ -75,9 +79,12 @@ static void start_at_globals(struct search *search)
         uint32_t realm = owners->places.items[i].node;
         if (owners->all.items[i].role != ROLE_REALM)
             continue;
-        arrive(search, snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "global_object"), NO_INDEX, START_GLOBAL);
-        uint32_t scopes = snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "script_context_table");
-        FOR_EDGES(edge, snapshot, scopes) {
+        arrive(search, snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "global_object"),
+               NO_INDEX, START_GLOBAL);
+        uint32_t scopes =
+            snapshot_follow(snapshot, realm, REFERENCE_INTERNAL, "script_context_table");
+        FOR_EDGES(edge, snapshot, scopes)
+        {
             if (owners->kinds.of_node[snapshot->targets[edge]] == KIND_SCOPE)
                 arrive(search, snapshot->targets[edge], NO_INDEX, START_VARIABLE);
         }
@@ -95,7 +102,8 @@ static void start_at_browser(struct search *search, uint32_t highest_id)
             arrive(search, node, NO_INDEX, START_ELEMENT);
         if (owner->role != ROLE_BROWSER)
             continue;
-        FOR_EDGES(edge, snapshot, node) {
+        FOR_EDGES(edge, snapshot, node)
+        {
             uint32_t target = snapshot->targets[edge];
             uint32_t callback = owners->kinds.of_node[target] == KIND_AGENT_FUNCTION
                                     ? kinds_unwrap(&owners->kinds, target).callback
@@ -108,7 +116,8 @@ static void start_at_browser(struct search *search, uint32_t highest_id)
 
 struct routes routes_find(const struct finder *finder)
 {
-    struct search search = {&finder->owners, memory_new(finder->snapshot.node_count, sizeof(struct arrival))};
+    struct search search = {&finder->owners,
+                            memory_new(finder->snapshot.node_count, sizeof(struct arrival))};
     start_at_globals(&search);
     spread(&search);
     start_at_browser(&search, finder->last_first_id);
@@ -140,7 +149,8 @@ struct route routes_to(const struct routes *routes, uint32_t node)
         if (!is_hidden(kinds[node]))
             vec_push(&route.steps, (struct route_step){node, none});
         enum reference_type type = label_type(arrival.label);
-        if (route.steps.count > 0 && (type == REFERENCE_PROPERTY || type == REFERENCE_VARIABLE || type == REFERENCE_ELEMENT))
+        if (route.steps.count > 0 &&
+            (type == REFERENCE_PROPERTY || type == REFERENCE_VARIABLE || type == REFERENCE_ELEMENT))
             vec_last(&route.steps).label = arrival.label;
     }
     for (size_t i = 0, j = route.steps.count; i + 1 < j; i++, j--) {

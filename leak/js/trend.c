@@ -12,7 +12,8 @@ enum { STRETCHES_FOR_UNEVEN = 3 };
 
 static double rate(const struct series *series, size_t from, size_t to)
 {
-    return (series->values[to] - series->values[from]) / (series->rounds[to] - series->rounds[from]);
+    return (series->values[to] - series->values[from]) /
+           (series->rounds[to] - series->rounds[from]);
 }
 
 // Whether it grew on the way to the measurement `at`.

@@ -35,7 +35,8 @@ static uint32_t node_of(const struct verdict *verdict, const struct entry *entry
 static size_t even_measurements(const struct growth *growth)
 {
     size_t count = 1;
-    while (count < growth->rounds.count && growth->rounds.items[count] == growth->rounds.items[count - 1] + 1)
+    while (count < growth->rounds.count &&
+           growth->rounds.items[count] == growth->rounds.items[count - 1] + 1)
         count++;
     return count;
 }
@@ -48,7 +49,8 @@ static uint32_t add_leak(struct verdict *verdict, const struct leak_root *root)
     uint32_t index = (uint32_t)report->leaks.count;
     // Listeners of different types have one path until their types are known.
     if (leak.space != SPACE_LISTENER)
-        index = map_get_or_set(&verdict->leak_by_path, names_intern(&verdict->paths, bytes_of(path)), index);
+        index = map_get_or_set(&verdict->leak_by_path,
+                               names_intern(&verdict->paths, bytes_of(path)), index);
     if (index < report->leaks.count)
         return index;
     leak.paths = arena_new(&report->arena, MAX_PATHS, sizeof *leak.paths);
@@ -102,13 +104,17 @@ static void add_other_paths(struct verdict *verdict)
         // What a root's own items call it is no way to it.
         if (is_root[owners->places.items[owners->all.items[owner].parent].node])
             continue;
-        FOR_EDGES(edge, snapshot, owners->places.items[owner].node) {
+        FOR_EDGES(edge, snapshot, owners->places.items[owner].node)
+        {
             enum reference_type type = label_type(snapshot->labels[edge]);
-            if (!is_root[snapshot->targets[edge]] || (type != REFERENCE_PROPERTY && type != REFERENCE_VARIABLE))
+            if (!is_root[snapshot->targets[edge]] ||
+                (type != REFERENCE_PROPERTY && type != REFERENCE_VARIABLE))
                 continue;
-            const struct entry *entry = &verdict->entries.items[map_get(&entry_by_node, snapshot->targets[edge])];
+            const struct entry *entry =
+                &verdict->entries.items[map_get(&entry_by_node, snapshot->targets[edge])];
             if (!owner_is_global(owners, entry->root->owner))
-                add_path(verdict, &verdict->report->leaks.items[entry->leak], owner, snapshot->labels[edge]);
+                add_path(verdict, &verdict->report->leaks.items[entry->leak], owner,
+                         snapshot->labels[edge]);
         }
     }
     free(is_root);
@@ -165,13 +171,15 @@ static void warn_of_doubt(struct verdict *verdict, const struct leak_root *root)
              arena_format(&verdict->report->arena,
                           "%s was still growing after %u rounds, but unevenly or ever more slowly, "
                           "as a cache does; it is not counted as a leak",
-                          wording_describe(&verdict->wording, root, &leak), vec_last(&growth->rounds)));
+                          wording_describe(&verdict->wording, root, &leak),
+                          vec_last(&growth->rounds)));
 }
 
 static bool grew_twice_lately(const struct growth *growth, const struct leak_root *root)
 {
     size_t last = growth->rounds.count - 1;
-    return last >= 2 && root->bytes[last] > root->bytes[last - 1] && root->bytes[last - 1] > root->bytes[last - 2];
+    return last >= 2 && root->bytes[last] > root->bytes[last - 1] &&
+           root->bytes[last - 1] > root->bytes[last - 2];
 }
 
 static int compare_entries(const void *a, const void *b)
@@ -191,12 +199,14 @@ static void add_heap(const struct finder *finder, const char *context, struct le
                  .name = context,
                  .space = SPACE_JS,
                  .tracked = true,
-                 .bytes_by_round = arena_copy(&report->arena, finder->heap_bytes.items, count, sizeof(uint64_t)),
+                 .bytes_by_round =
+                     arena_copy(&report->arena, finder->heap_bytes.items, count, sizeof(uint64_t)),
                  .measurement_count = count,
              });
 }
 
-struct findings verdict_report(struct finder *finder, const char *context, struct leak_report *report)
+struct findings verdict_report(struct finder *finder, const char *context,
+                               struct leak_report *report)
 {
     struct verdict verdict = {finder, report, arena_string(&report->arena, context),
                               wording_new(finder, &report->arena)};

@@ -5,6 +5,22 @@
 
 enum { MAX_HOLDERS = 12, MAX_CLIMB = 16 };
 
+// Of the browser's own objects, only those that lead to a callback are.
+static bool is_item(const struct owner *owner, const struct owner *parent)
+{
+    return owner->role != ROLE_BROWSER || (owner->items > 0 && parent->role == ROLE_BROWSER);
+}
+
+// The browser's objects are numbered apart from the engine's, so ids alone do not tell.
+static bool is_newer(const struct owner *a, const struct owner *b)
+{
+    if ((a->flags ^ b->flags) & OWNER_OLD)
+        return b->flags & OWNER_OLD;
+    if ((a->role == ROLE_DOM) != (b->role == ROLE_DOM))
+        return a->role == ROLE_DOM;
+    return a->id > b->id;
+}
+
 struct wording wording_new(const struct finder *finder, struct arena *arena)
 {
     const struct owner *all = finder->owners.all.items;
@@ -13,12 +29,12 @@ struct wording wording_new(const struct finder *finder, struct arena *arena)
                               memory_new(count, sizeof(bool))};
     for (uint32_t i = (uint32_t)count; i-- > 1;) {
         uint32_t *newest = &wording.newest_child[all[i].parent];
-        // Of the browser's objects, only those that lead to a callback are items.
-        bool is_item = all[i].role != ROLE_BROWSER || (all[i].items > 0 && all[all[i].parent].role == ROLE_BROWSER);
-        if (is_item && (*newest == 0 || all[i].id > all[*newest].id))
+        if (is_item(&all[i], &all[all[i].parent]) &&
+            (*newest == 0 || is_newer(&all[i], &all[*newest])))
             *newest = i;
         wording.gains_detached[all[i].parent] |=
-            wording.gains_detached[i] || (all[i].role == ROLE_DETACHED && !(all[i].flags & OWNER_OLD));
+            wording.gains_detached[i] ||
+            (all[i].role == ROLE_DETACHED && !(all[i].flags & OWNER_OLD));
     }
     return wording;
 }
@@ -67,7 +83,8 @@ static uint32_t served_by(const struct owners *owners, uint32_t owner)
     return is_internal(owners, owner) ? 0 : owner;
 }
 
-static const char *describe_callbacks(const struct wording *wording, uint32_t owner, struct leak *leak)
+static const char *describe_callbacks(const struct wording *wording, uint32_t owner,
+                                      struct leak *leak)
 {
     static const struct {
         const char *in_name;
@@ -81,7 +98,8 @@ static const char *describe_callbacks(const struct wording *wording, uint32_t ow
     };
     const struct owners *owners = &wording->finder->owners;
     leak->item = NULL;
-    for (uint32_t at = wording->newest_child[owner]; at != 0 && !leak->item; at = wording->newest_child[at]) {
+    for (uint32_t at = wording->newest_child[owner]; at != 0 && !leak->item;
+         at = wording->newest_child[at]) {
         if (owners->all.items[at].role != ROLE_BROWSER)
             break;
         for (size_t i = 0; i < LENGTH_OF(KNOWN) && !leak->item; i++) {
@@ -99,21 +117,23 @@ static const char *describe_callbacks(const struct wording *wording, uint32_t ow
     if (target == 0)
         return arena_format(wording->arena, "%s that the browser keeps", leak->title);
     uint32_t holder = owners->all.items[target].parent;
-    if (owners->all.items[target].role == ROLE_BROWSER && owners->all.items[holder].role == ROLE_HOST &&
-        !owner_is_global(owners, target))
-        return arena_format(wording->arena, "%s on the %s of %s", leak->title, object_of(wording, target),
-                            path_of(wording, holder));
+    if (owners->all.items[target].role == ROLE_BROWSER &&
+        owners->all.items[holder].role == ROLE_HOST && !owner_is_global(owners, target))
+        return arena_format(wording->arena, "%s on the %s of %s", leak->title,
+                            object_of(wording, target), path_of(wording, holder));
     return arena_format(wording->arena, "%s on %s", leak->title, path_of(wording, target));
 }
 
-static const char *describe_children(const struct wording *wording, uint32_t owner, struct leak *leak)
+static const char *describe_children(const struct wording *wording, uint32_t owner,
+                                     struct leak *leak)
 {
     const struct owners *owners = &wording->finder->owners;
     bool frames = string_starts_with(owner_name(owners, wording->newest_child[owner]), "<iframe");
     leak->space = SPACE_DOM;
     leak->title = frames ? "frames" : "DOM children";
     leak->item = frames ? "frame" : "node";
-    return arena_format(wording->arena, "%s %s", frames ? "frames in" : "children of", path_of(wording, owner));
+    return arena_format(wording->arena, "%s %s", frames ? "frames in" : "children of",
+                        path_of(wording, owner));
 }
 
 static const char *title_of_object(const struct wording *wording, const struct leak_root *root)
@@ -121,7 +141,8 @@ static const char *title_of_object(const struct wording *wording, const struct l
     const struct owner *owner = &wording->finder->owners.all.items[root->owner];
     if (owner->role == ROLE_SCOPE || owner->role == ROLE_MODULE)
         return "closure variables";
-    if (owner->role == ROLE_OBJECT && !root->gains_items && (root->is_list || owner->flags & OWNER_PREPENDED))
+    if (owner->role == ROLE_OBJECT && !root->gains_items &&
+        (root->is_list || owner->flags & OWNER_PREPENDED))
         return "linked list";
     return object_of(wording, root->owner);
 }
@@ -154,26 +175,39 @@ static const char *reference_to(const struct wording *wording, uint32_t owner)
         return "scope";
     if (role == ROLE_DOM)
         return "contains";
-    if (role == ROLE_BROWSER || owners->all.items[owners->all.items[owner].parent].role == ROLE_BROWSER)
+    if (role == ROLE_BROWSER ||
+        owners->all.items[owners->all.items[owner].parent].role == ROLE_BROWSER)
         return "the browser";
     struct buffer text = {0};
     path_step(&text, owners->snapshot, owners->places.items[owner].label);
     return keep(wording, &text);
 }
 
+// The browser's own objects, and the scopes within the one that has the variable, are left out.
+static bool is_shown(const struct owners *owners, uint32_t owner, enum role below)
+{
+    enum role role = owners->all.items[owner].role;
+    if (role == ROLE_SCOPE || role == ROLE_MODULE)
+        return below != ROLE_SCOPE && below != ROLE_MODULE;
+    return role != ROLE_BROWSER || owner_is_global(owners, owner);
+}
+
 void wording_holders(const struct wording *wording, uint32_t owner, struct leak *leak)
 {
     const struct owners *owners = &wording->finder->owners;
+    const struct owner *all = owners->all.items;
     struct leak_holder holders[MAX_HOLDERS];
-    struct leak_holder *first = holders + MAX_HOLDERS;
-    for (uint32_t at = owner; at != 0 && first > holders; at = owners->all.items[at].parent) {
-        bool in_browser = owners->all.items[at].role == ROLE_BROWSER && !owner_is_global(owners, at);
-        if (in_browser && at != owner)
-            continue;
-        *--first = (struct leak_holder){reference_to(wording, at),
-                                        in_browser ? leak->title : object_of(wording, at)};
-        if (owner_is_global(owners, at))
+    struct leak_holder *first = holders + MAX_HOLDERS - 1;
+    *first = (struct leak_holder){reference_to(wording, owner), all[owner].role == ROLE_BROWSER
+                                                                    ? leak->title
+                                                                    : object_of(wording, owner)};
+    for (uint32_t below = owner; first > holders && !owner_is_global(owners, below);
+         below = all[below].parent) {
+        uint32_t at = all[below].parent;
+        if (at == 0 || all[at].role == ROLE_REALM)
             break;
+        if (is_shown(owners, at, all[below].role))
+            *--first = (struct leak_holder){reference_to(wording, at), object_of(wording, at)};
     }
     first->reference = "";
     leak->holder_count = (size_t)(holders + MAX_HOLDERS - first);

@@ -63,5 +63,7 @@ export function leakAt(report, wanted) {
 
 /** The line of a page's script that ends with this comment, or undefined. */
 export function markedLine(script, mark) {
-  return sources[script].split('\n').findIndex((line) => line.endsWith(`// ${mark}`)) + 1 || undefined;
+  return (
+    sources[script].split('\n').findIndex((line) => line.endsWith(`// ${mark}`)) + 1 || undefined
+  );
 }

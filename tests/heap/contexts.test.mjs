@@ -12,7 +12,9 @@ describe('a page with frames and a worker', () => {
   const kept = path.join(folderWith(), 'snapshots');
   let report;
   before(async () => {
-    ({ report } = await findLeaks('contexts.js', { options: [...QUICK, '--keep-snapshots', kept] }));
+    ({ report } = await findLeaks('contexts.js', {
+      options: [...QUICK, '--keep-snapshots', kept],
+    }));
   });
 
   for (const [where, wanted, context] of [
@@ -25,7 +27,10 @@ describe('a page with frames and a worker', () => {
       const [{ frames, cause }] = leak.stacks;
       assert.match(leak.context, context);
       assert.equal(frames[0].line, markedLine('helper.js', 'keepMessage'));
-      assert.ok(cause.some(({ label }) => label === 'click on button#open'), JSON.stringify(cause));
+      assert.ok(
+        cause.some(({ label }) => label === 'click on button#open'),
+        JSON.stringify(cause),
+      );
     });
   }
 
@@ -47,6 +52,9 @@ describe('a page with frames and a worker', () => {
 });
 
 test('the same page with every leak fixed raises no alarm', async () => {
-  const { report } = await findLeaks('contexts.js', { query: '?fixed', options: ['--rounds', '3'] });
+  const { report } = await findLeaks('contexts.js', {
+    query: '?fixed',
+    options: ['--rounds', '3'],
+  });
   assert.deepEqual(pathsOf(report), []);
 });

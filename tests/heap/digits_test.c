@@ -37,7 +37,8 @@ static void check(struct buffer *text)
     for (const struct digit_kernel *kernel = digit_kernels(); kernel->name; kernel++) {
         struct numbers got;
         got.count = kernel->scan(text->data, (uint32_t)ORIGIN, ROOM, got.values, got.starts);
-        if (got.count != expected.count || memcmp(got.values, expected.values, got.count * 4) != 0 ||
+        if (got.count != expected.count ||
+            memcmp(got.values, expected.values, got.count * 4) != 0 ||
             memcmp(got.starts, expected.starts, (got.count + 1) * 4) != 0)
             fail_msg("%s misreads %s\n", kernel->name, (const char *)text->data);
     }
@@ -68,7 +69,8 @@ TEST(the_scan_stops_before_any_other_byte)
 {
     for (uint64_t seed = 0, i = 0; i < 6000; i++) {
         struct buffer text = random_numbers(&seed);
-        text.data[hash_number(++seed) % text.size] = i % 2 ? (uint8_t)(i / 2) : (uint8_t) ",\n/:"[i / 2 % 4];
+        text.data[hash_number(++seed) % text.size] =
+            i % 2 ? (uint8_t)(i / 2) : (uint8_t) ",\n/:"[i / 2 % 4];
         check(&text);
     }
 }
@@ -80,7 +82,8 @@ TEST(no_more_are_read_than_there_is_room_for)
         text[i] = "7,"[i % 2];
     for (const struct digit_kernel *kernel = digit_kernels(); kernel->name; kernel++) {
         struct numbers got;
-        assert_in_range(kernel->scan((const uint8_t *)text, 0, 100, got.values, got.starts), 64, 100);
+        assert_in_range(kernel->scan((const uint8_t *)text, 0, 100, got.values, got.starts), 64,
+                        100);
     }
 }
 

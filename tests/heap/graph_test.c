@@ -29,7 +29,8 @@ static void make_sample(struct sample *sample, uint64_t *seed)
         sample->first_edge[node] = edges;
         sample->sizes[node] = below(seed, 1000);
         for (uint32_t left = below(seed, MOST_EDGES) + (below(seed, 8) > 0); left > 0; left--)
-            sample->targets[edges++] = (node + 1 + below(seed, below(seed, 10) < far_in_ten ? count : 4)) % count;
+            sample->targets[edges++] =
+                (node + 1 + below(seed, below(seed, 10) < far_in_ten ? count : 4)) % count;
     }
     sample->first_edge[count] = edges;
     sample->graph = (struct heap_graph){count, sample->first_edge, sample->targets, sample->sizes};
@@ -94,7 +95,8 @@ TEST(a_node_dominates_what_cannot_be_reached_without_it)
 }
 
 // As the paper has it: a walk from each root to count, and another to share.
-static void share_naively(const struct heap_graph *graph, const uint32_t *roots, size_t count, double *shares)
+static void share_naively(const struct heap_graph *graph, const uint32_t *roots, size_t count,
+                          double *shares)
 {
     bool clean[MOST_NODES] = {0};
     for (size_t i = 0; i < count; i++)
@@ -125,7 +127,8 @@ TEST(leak_share_is_that_of_a_walk_from_each_root)
         mark(&sample.graph, 0, reachable);
         uint32_t roots[MOST_NODES];
         size_t count = 0;
-        for (uint32_t node = 1, one_in = 1 + below(&seed, 12); node < sample.graph.node_count; node++) {
+        for (uint32_t node = 1, one_in = 1 + below(&seed, 12); node < sample.graph.node_count;
+             node++) {
             if (reachable[node] && below(&seed, one_in) == 0)
                 roots[count++] = node;
         }

@@ -1,5 +1,14 @@
 // Builds heap snapshots by hand, in any layout.
-const NODE_TYPES = ['hidden', 'array', 'string', 'object', 'code', 'closure', 'native', 'synthetic'];
+const NODE_TYPES = [
+  'hidden',
+  'array',
+  'string',
+  'object',
+  'code',
+  'closure',
+  'native',
+  'synthetic',
+];
 const EDGE_TYPES = ['context', 'element', 'property', 'internal', 'hidden', 'shortcut', 'weak'];
 const NODE_FIELDS = ['type', 'name', 'id', 'self_size', 'edge_count', 'detachedness'];
 const EDGE_FIELDS = ['type', 'name_or_index', 'to_node'];
@@ -33,7 +42,8 @@ export class Heap {
 
   json({ nodeFields = NODE_FIELDS, edgeFields = EDGE_FIELDS, meta = {}, sections = {} } = {}) {
     const strings = new Map();
-    const intern = (text) => (strings.has(text) ? strings : strings.set(text, strings.size)).get(text);
+    const intern = (text) =>
+      (strings.has(text) ? strings : strings.set(text, strings.size)).get(text);
     const row = (fields, values) => fields.map((field) => values[field] ?? 0);
     const nodes = this.nodes.flatMap(({ type, name, id, size, edges }) =>
       row(nodeFields, {

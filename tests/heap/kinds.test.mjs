@@ -51,7 +51,10 @@ describe('a page with a leak of each kind', () => {
       const frame = frames.find((candidate) => candidate.function === culprit);
       assert.ok(frame, `it blames ${blamed(leak)}`);
       assert.equal(frame.line, markedLine('kinds.js', culprit) ?? frame.line);
-      assert.ok(cause.some(({ label }) => label === 'click on button#open'), JSON.stringify(cause));
+      assert.ok(
+        cause.some(({ label }) => label === 'click on button#open'),
+        JSON.stringify(cause),
+      );
     });
   }
 

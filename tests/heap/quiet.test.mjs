@@ -42,5 +42,8 @@ test('a worker blocked in Atomics.wait is skipped, and the page is still checked
   };
   const { report } = await findLeaks('app.js', { files, headers, options: QUICK });
   assert.deepEqual(pathsOf(report), ['window.kept']);
-  assert.match(report.warnings.join('\n'), /worker \S+sleeper\.js did not answer.*Atomics\.wait.*skipped/);
+  assert.match(
+    report.warnings.join('\n'),
+    /worker \S+sleeper\.js did not answer.*Atomics\.wait.*skipped/,
+  );
 });

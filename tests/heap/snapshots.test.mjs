@@ -15,7 +15,8 @@ function save(contents) {
 }
 
 const analyse = (files) => wcauseJson(['leak', '--snapshots', ...files], { status: [0, 1] });
-const overRounds = (make, count = 3) => analyse(save(Array.from({ length: count }, (_, i) => make(i + 1))));
+const overRounds = (make, count = 3) =>
+  analyse(save(Array.from({ length: count }, (_, i) => make(i + 1))));
 
 function growingCache(round, name = 'cache', items = 1) {
   const heap = new Heap();
@@ -36,7 +37,7 @@ const LAYOUTS = {
   'sections that are not known': (heap) =>
     heap.text({ sections: { locations: [1, -2, 3.5e3], scopes: { a: [[], null, true, '"]'] } } }),
   'indented text with a byte-order mark': (heap) => `\ufeff${heap.text({ indent: 2 })}`,
-  'gzip': (heap) => gzipSync(heap.text()),
+  gzip: (heap) => gzipSync(heap.text()),
 };
 
 for (const [layout, write] of Object.entries(LAYOUTS)) {
@@ -50,7 +51,10 @@ for (const [layout, write] of Object.entries(LAYOUTS)) {
 
 test('escapes in names are decoded', async () => {
   const escape = (unit) => `\\u${unit.charCodeAt().toString(16).padStart(4, '0')}`;
-  const write = (round) => growingCache(round, 'caché 🗑\t').text().replace(/[^\0-~]/g, escape);
+  const write = (round) =>
+    growingCache(round, 'caché 🗑\t')
+      .text()
+      .replace(/[^\0-~]/g, escape);
   assert.deepEqual(pathsOf(await overRounds(write)), ['window["caché 🗑\t"]']);
 });
 
@@ -92,7 +96,11 @@ test('roots that hold the same objects share them, and retain only their own', a
   });
   assert.deepEqual(
     leaks.map(({ paths, leak_share, retained_size }) => [paths[0], leak_share, retained_size]),
-    [['window.own', 1816, 1816], ['window.a', 1516, 16], ['window.b', 1516, 16]],
+    [
+      ['window.own', 1816, 1816],
+      ['window.a', 1516, 16],
+      ['window.b', 1516, 16],
+    ],
   );
 });
 
@@ -118,11 +126,17 @@ test('a list of a hundred thousand links is one leak, at its head', async () => 
     for (let i = 0; i < 100_000 + round * 10; i++) last = heap.hold(last, 'next');
     return heap.text();
   });
-  assert.deepEqual(report.leaks.map(({ title, paths }) => [title, paths]), [['linked list', ['window.first']]]);
+  assert.deepEqual(
+    report.leaks.map(({ title, paths }) => [title, paths]),
+    [['linked list', ['window.first']]],
+  );
 });
 
 test('growth that stops, and growth behind a weak edge, are no leaks', async () => {
-  assert.deepEqual(pathsOf(await overRounds((round) => growingCache(Math.min(round, 3)).text(), 5)), []);
+  assert.deepEqual(
+    pathsOf(await overRounds((round) => growingCache(Math.min(round, 3)).text(), 5)),
+    [],
+  );
   const weakly = (round) => {
     const heap = growingCache(round);
     heap.window.edges[0].type = 'weak';
@@ -148,20 +162,64 @@ const BAD_FILES = [
   ['an empty file', ['', 0], /empty/],
   ['a file that is not JSON', ['<html>', 0], /not a heap snapshot/],
   ['other JSON', ['{"version": 1}', 13], /not a heap snapshot/],
-  ['a cut in the numbers', [whole.slice(0, endOf(whole, 'nodes') - 3), endOf(whole, 'nodes') - 3], /truncated/],
+  [
+    'a cut in the numbers',
+    [whole.slice(0, endOf(whole, 'nodes') - 3), endOf(whole, 'nodes') - 3],
+    /truncated/,
+  ],
   ['a cut in the strings', [whole.slice(0, -5), whole.length - 5], /truncated/],
   ['text after the end', [`${whole} x`, whole.length + 1], /more after/],
-  ['an edge past the nodes', spoiled(({ edges }) => (edges[50_000] = MARK)), /to_node 987654 is out of range/],
-  ['a name past the strings', spoiled(({ nodes }) => (nodes[60_001] = MARK)), /string index 987654/],
-  ["an edge's name past the strings", spoiled(({ edges }) => (edges[4] = MARK)), /string index 987654/],
-  ['a node type past the types', spoiled(({ nodes }) => (nodes[90_000] = MARK)), /node type 987654/],
-  ['an edge type past the types', spoiled(({ edges }) => (edges[30_000] = MARK)), /edge type 987654/],
-  ['more edges owned than declared', spoiled(({ nodes }) => (nodes[604] = MARK)), /more edges than/],
-  ['more nodes than declared', spoiled(({ nodes }) => nodes.push(MARK, 0, 0, 0, 0, 0)), /more nodes than/],
-  ['fewer nodes than declared', ending('nodes', ({ snapshot }) => (snapshot.node_count = 2e8)), /node_count is 200000000/],
-  ['fewer edges than declared', ending('edges', ({ edges }) => edges.splice(-3)), /edge_count is 20002/],
+  [
+    'an edge past the nodes',
+    spoiled(({ edges }) => (edges[50_000] = MARK)),
+    /to_node 987654 is out of range/,
+  ],
+  [
+    'a name past the strings',
+    spoiled(({ nodes }) => (nodes[60_001] = MARK)),
+    /string index 987654/,
+  ],
+  [
+    "an edge's name past the strings",
+    spoiled(({ edges }) => (edges[4] = MARK)),
+    /string index 987654/,
+  ],
+  [
+    'a node type past the types',
+    spoiled(({ nodes }) => (nodes[90_000] = MARK)),
+    /node type 987654/,
+  ],
+  [
+    'an edge type past the types',
+    spoiled(({ edges }) => (edges[30_000] = MARK)),
+    /edge type 987654/,
+  ],
+  [
+    'more edges owned than declared',
+    spoiled(({ nodes }) => (nodes[604] = MARK)),
+    /more edges than/,
+  ],
+  [
+    'more nodes than declared',
+    spoiled(({ nodes }) => nodes.push(MARK, 0, 0, 0, 0, 0)),
+    /more nodes than/,
+  ],
+  [
+    'fewer nodes than declared',
+    ending('nodes', ({ snapshot }) => (snapshot.node_count = 2e8)),
+    /node_count is 200000000/,
+  ],
+  [
+    'fewer edges than declared',
+    ending('edges', ({ edges }) => edges.splice(-3)),
+    /edge_count is 20002/,
+  ],
   ['half a row', ending('edges', ({ edges }) => edges.pop()), /within a row/],
-  ['a count over the limit', spoiled(({ snapshot }) => (snapshot.node_count = MARK * 1000)), /over the limit/],
+  [
+    'a count over the limit',
+    spoiled(({ snapshot }) => (snapshot.node_count = MARK * 1000)),
+    /over the limit/,
+  ],
   ['endless nesting', [`{"a":${'['.repeat(5000)}`, 1005], /nested more than 1000/],
 ];
 
@@ -181,7 +239,10 @@ for (const [what, [text, offset], pattern] of BAD_FILES) {
 }
 
 test('a gzip stream that is cut, or that expands hugely, is refused', async () => {
-  assert.match(await refusal(gzipSync(whole).subarray(0, -20)), /at byte \d+ .*gzip stream is truncated/);
+  assert.match(
+    await refusal(gzipSync(whole).subarray(0, -20)),
+    /at byte \d+ .*gzip stream is truncated/,
+  );
   assert.match(await refusal(gzipSync(`{"a":[${'0,'.repeat(2e7)}`)), /expands more than the limit/);
 });
 

@@ -55,10 +55,11 @@ function watchTimers(starters: string[], stoppers: string[]): void {
   const started = new WeakSet<object>();
   for (const name of starters) {
     spyOn(globalThis, name, (_, [item], id) => {
+      const repeats = name === 'setInterval';
       // A callback that asks for itself again only keeps going what was started before.
-      if (name !== 'setInterval' && started.has(item)) return;
+      if (!repeats && started.has(item)) return;
       started.add(item);
-      noteHandover({ item }, () => !cleared.has(id));
+      noteHandover(repeats ? { item } : { item, once: true }, () => !cleared.has(id));
     });
   }
   for (const name of stoppers) spyOn(globalThis, name, (_, [id]) => cleared.add(id));

@@ -21,6 +21,8 @@ export interface Note {
 export interface Handover {
   item: unknown;
   target?: unknown;
+  /** Present if the browser calls the item only once. */
+  once?: true;
 }
 
 declare const $wcause: { call(name: 'here', frames: number): Place };
@@ -64,7 +66,9 @@ export function onFinish(undo: () => void): void {
 export function finish(): object[] {
   while (undoings.length > 0) undoings.pop()!();
   items.length = 0;
-  return notes.splice(0).flatMap(({ place, action, isLive, leak, detail }, i) =>
-    isLive() ? [{ ...place, note: FIRST_NOTE + i, action, leak, detail }] : [],
-  );
+  return notes
+    .splice(0)
+    .flatMap(({ place, action, isLive, leak, detail }, i) =>
+      isLive() ? [{ ...place, note: FIRST_NOTE + i, action, leak, detail }] : [],
+    );
 }

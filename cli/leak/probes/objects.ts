@@ -34,7 +34,8 @@ function collectionStandIn(collection: Map<unknown, unknown> | Set<unknown>, lea
 /** An assignment to a key that an object lacks goes up its prototype chain. */
 function objectStandIn(object: Untyped, leak: number): object {
   let members: Set<unknown> | undefined;
-  const isMember = (value: unknown): boolean => (members ??= new Set(Array.from(object))).has(value);
+  const isMember = (value: unknown): boolean =>
+    (members ??= new Set(Array.from(object))).has(value);
   const lastAt = new Map<PropertyKey, object>();
   return new Proxy(Object.create(getPrototypeOf(object)), {
     set(target: object, key: PropertyKey, value: unknown, receiver: unknown): boolean {

@@ -124,7 +124,8 @@ INLINED struct masks classify_sse2(const uint8_t *text)
                                        _mm_cmplt_epi8(bytes, _mm_set1_epi8('9' + 1)));
         masks.digits |= (uint64_t)_mm_movemask_epi8(digits) << i;
         masks.commas |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(','))) << i;
-        masks.breaks |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('\n'))) << i;
+        masks.breaks |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('\n')))
+                        << i;
     }
     return masks;
 }

@@ -48,8 +48,8 @@ bool input_expect(struct input *input, char wanted) MUST_CHECK;
 
 // Calls `read` for each item of an array, or each member of an object, whose name it has taken.
 bool input_array(struct input *input, bool (*read)(void *data), void *data) MUST_CHECK;
-bool input_object(struct input *input, bool (*read)(void *data, const char *name),
-                  void *data) MUST_CHECK;
+bool input_object(struct input *input, bool (*read)(void *data, const char *name), void *data)
+    MUST_CHECK;
 
 // A number that is not negative. One too large becomes UINT32_MAX.
 bool input_number(struct input *input, uint32_t *value) MUST_CHECK;

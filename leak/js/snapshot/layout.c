@@ -142,7 +142,8 @@ static bool read_count(struct input *input, const char *name, uint32_t limit, ui
     input_peek(input);
     uint64_t offset = input_offset(input);
     return input_number(input, count) &&
-           (*count <= limit || input_fail(input, offset, "%s is over the limit of %u", name, limit));
+           (*count <= limit ||
+            input_fail(input, offset, "%s is over the limit of %u", name, limit));
 }
 
 static bool read_member(void *data, const char *name)

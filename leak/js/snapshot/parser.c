@@ -57,9 +57,8 @@ static bool read_table(struct parser *parser, const char *name, uint32_t width, 
         memmove(batch->values, batch->values + used, batch->count * sizeof *batch->values);
         memmove(batch->starts, batch->starts + used, batch->count * sizeof *batch->starts);
     }
-    return batch->count == 0 ||
-           input_fail(input, input_offset(input) - 1, "\"%s\" ends within a row of %u numbers", name,
-                      width);
+    return batch->count == 0 || input_fail(input, input_offset(input) - 1,
+                                           "\"%s\" ends within a row of %u numbers", name, width);
 }
 
 // Checks that `rows` more fit the declared count, and gives the capacity that they need.
@@ -68,7 +67,8 @@ static bool make_room(struct parser *parser, const struct table_layout *table, c
 {
     size_t left = table->row_count - count;
     if (rows > left)
-        return input_fail(parser->input, offset_of(parser, parser->batch.values + left * table->width),
+        return input_fail(parser->input,
+                          offset_of(parser, parser->batch.values + left * table->width),
                           "there are more %ss than the %s_count of %u", row, row, table->row_count);
     if (count + rows > *capacity)
         *capacity = (uint32_t)MIN_OF(table->row_count, (count + rows) * 8);
@@ -113,7 +113,8 @@ static bool read_node_rows(struct parser *parser, size_t rows)
 {
     const struct table_layout table = parser->layout.nodes;
     uint32_t capacity = parser->node_capacity;
-    if (!make_room(parser, &table, "node", parser->snapshot->node_count, rows, &parser->node_capacity))
+    if (!make_room(parser, &table, "node", parser->snapshot->node_count, rows,
+                   &parser->node_capacity))
         return false;
     if (capacity != parser->node_capacity)
         resize_nodes(parser);
@@ -218,7 +219,8 @@ static bool read_edge_rows(struct parser *parser, size_t rows)
         uint32_t place = row[table.columns[EDGE_TARGET]];
         uint32_t target = (uint32_t)(place * inverse >> 32);
         uint32_t label = name << REFERENCE_TYPE_BITS | table.types[type % MAX_TYPES];
-        wrong |= (type >= table.type_count) | (target >= node_count) | (target * node_width != place);
+        wrong |=
+            (type >= table.type_count) | (target >= node_count) | (target * node_width != place);
         names_needed = MAX_OF(names_needed, (name + UINT64_C(1)) * label_has_name(label));
         labels[edge] = label;
         targets[edge] = target;
@@ -246,7 +248,8 @@ static bool read_function_rows(struct parser *parser, size_t rows)
         demand_string(parser, row + columns[FUNCTION_URL]);
         vec_push(&parser->snapshot->functions,
                  (struct traced_function){row[columns[FUNCTION_NAME]], row[columns[FUNCTION_URL]],
-                                          row[columns[FUNCTION_SCRIPT]], row[columns[FUNCTION_LINE]],
+                                          row[columns[FUNCTION_SCRIPT]],
+                                          row[columns[FUNCTION_LINE]],
                                           row[columns[FUNCTION_COLUMN]]});
     }
     return true;
@@ -372,11 +375,12 @@ static bool read_section(void *data, const char *name)
     return input_skip(parser->input);
 }
 
-static bool check_demand(struct parser *parser, struct demand demand, size_t count, const char *item)
+static bool check_demand(struct parser *parser, struct demand demand, size_t count,
+                         const char *item)
 {
-    return demand.count <= count ||
-           input_fail(parser->input, demand.offset, "%s index %u is out of range: there are %zu %ss",
-                      item, (uint32_t)(demand.count - 1), count, item);
+    return demand.count <= count || input_fail(parser->input, demand.offset,
+                                               "%s index %u is out of range: there are %zu %ss",
+                                               item, (uint32_t)(demand.count - 1), count, item);
 }
 
 static bool check_whole(struct parser *parser)

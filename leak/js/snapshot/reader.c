@@ -95,7 +95,9 @@ static bool check_stream(gzFile file, uint64_t total, struct error *error)
                     status == Z_BUF_ERROR ? "truncated" : "damaged");
     z_off_t packed = gzdirect(file) ? -1 : gzoffset(file);
     if (packed >= 0 && total > FREE_EXPANSION && total / MAX_EXPANSION > (uint64_t)packed)
-        return fail(error, "at byte %" PRIu64 " of its text: the file expands more than the limit of %d times",
+        return fail(error,
+                    "at byte %" PRIu64
+                    " of its text: the file expands more than the limit of %d times",
                     total, MAX_EXPANSION);
     return true;
 }

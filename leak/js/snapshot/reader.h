@@ -19,4 +19,5 @@ bool snapshot_reader_finish(struct snapshot_reader *reader, struct snapshot *sna
                             struct error *error) MUST_CHECK;
 
 // The same for a file, gzipped or not; "-" is standard input.
-bool snapshot_read_file(const char *path, struct snapshot *snapshot, struct error *error) MUST_CHECK;
+bool snapshot_read_file(const char *path, struct snapshot *snapshot, struct error *error)
+    MUST_CHECK;

@@ -4,7 +4,8 @@
 uint32_t snapshot_follow(const struct snapshot *snapshot, uint32_t node, enum reference_type type,
                          const char *name)
 {
-    FOR_EDGES(edge, snapshot, node) {
+    FOR_EDGES(edge, snapshot, node)
+    {
         if (label_type(snapshot->labels[edge]) == type &&
             string_equal(snapshot_edge_name(snapshot, edge), name))
             return snapshot->targets[edge];

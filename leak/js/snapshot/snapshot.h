@@ -112,7 +112,8 @@ static inline const char *snapshot_edge_name(const struct snapshot *snapshot, ui
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define FOR_EDGES(edge, snapshot, node)                                                            \
-    for (uint32_t edge = (snapshot)->first_edge[node]; (edge) < (snapshot)->first_edge[(node) + 1]; (edge)++)
+    for (uint32_t edge = (snapshot)->first_edge[node];                                             \
+         (edge) < (snapshot)->first_edge[(node) + 1]; (edge)++)
 
 // Where the edge of this type and name leads; 0 if there is none.
 uint32_t snapshot_follow(const struct snapshot *snapshot, uint32_t node, enum reference_type type,

@@ -21,7 +21,9 @@ view(function pushHeavy() {
 view(function pushAndTakeBack() {
   const draft = payload();
   app.history.push(draft);
-  setTimeout(() => app.history.includes(draft) && app.history.splice(app.history.indexOf(draft), 1));
+  setTimeout(
+    () => app.history.includes(draft) && app.history.splice(app.history.indexOf(draft), 1),
+  );
   return new Promise((resolve) => setTimeout(resolve));
 });
 
@@ -120,7 +122,7 @@ const queue = { first: { next: null } };
 view(function appendLink() {
   let last = queue.first;
   while (last.next) last = last.next;
-  last.next = { next: null };
+  last.next = { next: null }; // appendLink
   return () => (queue.first.next = null);
 });
 

@@ -19,7 +19,9 @@ function browserHeap(round) {
     const callback = heap.add('closure', 'onClick');
     const listener = heap.add('native', 'EventListener');
     heap.link(list, 'element', i, listener).link(listener, 'element', 1, callback);
-    heap.link(callback, 'internal', 'context', scope).link(heap.add('native', '<p>'), 'element', 1, html);
+    heap
+      .link(callback, 'internal', 'context', scope)
+      .link(heap.add('native', '<p>'), 'element', 1, html);
     heap.link(table, 'internal', `${3 * i}`, heap.add('string', `key\u00e9${i}`));
     heap.link(table, 'internal', `${3 * i + 1}`, heap.add('native', '<div>'));
   }
@@ -42,10 +44,21 @@ const seeds = {
   traced: listHeap(1).text({
     nodeFields: ['type', 'name', 'id', 'self_size', 'edge_count', 'trace_node_id'],
     meta: {
-      trace_function_info_fields: ['function_id', 'name', 'script_name', 'script_id', 'line', 'column'],
+      trace_function_info_fields: [
+        'function_id',
+        'name',
+        'script_name',
+        'script_id',
+        'line',
+        'column',
+      ],
       trace_node_fields: ['id', 'function_info_index', 'count', 'size', 'children'],
     },
-    sections: { trace_function_infos: [0, 1, 0, 4, 2, 1], trace_tree: [1, 0, 0, 0, [2, 0, 1, 8, []]] },
+    sections: {
+      trace_function_infos: [0, 1, 0, 4, 2, 1],
+      trace_tree: [1, 0, 0, 0, [2, 0, 1, 8, []]],
+    },
   }),
 };
-for (const [name, text] of Object.entries(seeds)) fs.writeFileSync(path.join(process.argv[2], name), text);
+for (const [name, text] of Object.entries(seeds))
+  fs.writeFileSync(path.join(process.argv[2], name), text);

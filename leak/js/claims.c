@@ -1,0 +1,108 @@
+// Looks each note's item up among what the leak roots hold.
+#include "leak/js/claims.h"
+
+enum { MAX_CLIMB = 16 };
+
+struct holding {
+    uint32_t finding;
+    uint32_t before; // the holding of the same node before it, or NO_INDEX
+};
+
+// Which findings hold which nodes for the browser.
+struct holdings {
+    struct map last_by_node;
+    VEC(struct holding) all;
+};
+
+static void hold(struct holdings *holdings, uint32_t node, uint32_t finding)
+{
+    uint32_t last = map_get(&holdings->last_by_node, node);
+    if (last < holdings->all.count && holdings->all.items[last].finding == finding)
+        return;
+    map_set(&holdings->last_by_node, node, (uint32_t)holdings->all.count);
+    vec_push(&holdings->all, (struct holding){finding, last});
+}
+
+static struct holdings list_holdings(const struct finder *finder, const struct findings *findings)
+{
+    const struct owners *owners = &finder->owners;
+    struct holdings holdings = {0};
+    uint32_t *above = findings_above(owners, findings);
+    for (size_t i = 1; i < owners->all.count; i++) {
+        const struct owner *owner = &owners->all.items[i];
+        uint32_t node = owners->places.items[i].node;
+        if (above[i] == NO_INDEX)
+            continue;
+        uint32_t root = findings->all.items[above[i]].owner;
+        if (owner->parent == root && owner->role == ROLE_DOM)
+            hold(&holdings, node, above[i]);
+        if (owner->role != ROLE_BROWSER || owners->all.items[root].role != ROLE_BROWSER)
+            continue;
+        hold(&holdings, node, above[i]);
+        FOR_EDGES(edge, &finder->snapshot, node)
+        {
+            uint32_t target = finder->snapshot.targets[edge];
+            if (owners->kinds.of_node[target] == KIND_AGENT_FUNCTION)
+                hold(&holdings, kinds_unwrap(&owners->kinds, target).callback, above[i]);
+            else if (owners->kinds.of_node[target] == KIND_OBJECT)
+                hold(&holdings, target, above[i]);
+        }
+    }
+    free(above);
+    return holdings;
+}
+
+static bool is_near_above(const struct owners *owners, uint32_t owner, uint32_t node)
+{
+    for (int i = 0; i < MAX_CLIMB && owner != 0; i++, owner = owners->all.items[owner].parent) {
+        if (owners->places.items[owner].node == node)
+            return true;
+    }
+    return false;
+}
+
+// The probes keep each note as an element of `items`: see Handover in their notes.ts.
+static void match_notes(const struct finder *finder, const struct findings *findings,
+                        const struct holdings *holdings, uint32_t probes, struct claims *claims)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    uint32_t items = snapshot_follow(snapshot, probes, REFERENCE_PROPERTY, "items");
+    FOR_EDGES(edge, snapshot, items)
+    {
+        uint32_t item =
+            snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "item");
+        uint32_t target =
+            snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "target");
+        // An old callback that asks to be called once more only keeps its place.
+        bool is_renewal =
+            snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "once") != 0 &&
+            snapshot->ids[item] <= finder->last_id;
+        if (label_type(snapshot->labels[edge]) != REFERENCE_ELEMENT || item == 0 || is_renewal)
+            continue;
+        for (uint32_t i = map_get(&holdings->last_by_node, item); i < holdings->all.count;
+             i = holdings->all.items[i].before) {
+            const struct finding *finding = &findings->all.items[holdings->all.items[i].finding];
+            if (target == 0 || is_near_above(&finder->owners, finding->owner, target))
+                vec_push(&claims->all,
+                         (struct claim){label_value(snapshot->labels[edge]), finding->leak});
+        }
+    }
+}
+
+struct claims claims_find(const struct finder *finder, const struct findings *findings)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    struct holdings holdings = list_holdings(finder, findings);
+    struct claims claims = {0};
+    for (uint32_t node = 0; node < snapshot->node_count; node++) {
+        enum kind kind = finder->owners.kinds.of_node[node];
+        uint32_t probes = kind == KIND_AGENT_SCOPE
+                              ? snapshot_follow(snapshot, node, REFERENCE_VARIABLE, PROBES_VARIABLE)
+                              : 0;
+        if (probes != 0)
+            match_notes(finder, findings, &holdings, probes, &claims);
+    }
+    map_free(&holdings.last_by_node);
+    vec_free(&holdings.all);
+    return claims;
+}
