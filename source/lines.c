@@ -147,7 +147,9 @@ size_t excerpt_word_size(const struct frame *frame)
     if (frame->source->caret == 0 || frame->source->caret > line.size)
         return 0;
     size_t start = frame->source->caret - 1;
-    size_t end = start;
+    bool constructs =
+        bytes_start_with((struct bytes){line.data + start, line.size - start}, "new ");
+    size_t end = start + (constructs ? strlen("new ") : 0);
     while (end < line.size && (isalnum(line.data[end]) || line.data[end] == '_' ||
                                line.data[end] == '$' || line.data[end] >= 0x80))
         end++;

@@ -45,6 +45,11 @@ static void append_short_url(struct buffer *text, const char *url)
     if (parts.authority.size && !url_has_scheme(url, "file:") && cursor_peek(&path) == '/')
         cursor_byte(&path);
 
+    static const char PACKAGES[] = "node_modules/";
+    for (const char *at = (const char *)path.at;
+         (at = strstr(at, PACKAGES)) && at < (const char *)path.end;)
+        path.at = (const uint8_t *)(at += strlen(PACKAGES));
+
     size_t whole = cursor_left(&path);
     const uint8_t *slash;
     while (cursor_left(&path) > LONG_PATH && (slash = memchr(path.at + 1, '/', LONG_PATH)))

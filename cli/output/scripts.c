@@ -132,7 +132,8 @@ static bool is_javascript_or_typescript(const char *url)
 }
 
 // The name that the map gives to the head of the generated function; empty if it gives none.
-static struct bytes mapped_name(struct script *generated, const struct linked_map *map, struct position position)
+static struct bytes mapped_name(struct script *generated, const struct linked_map *map,
+                                struct position position)
 {
     struct bytes name = function_at(generated, position);
     if (!name.size)
@@ -140,8 +141,7 @@ static struct bytes mapped_name(struct script *generated, const struct linked_ma
     struct position head =
         lines_position(&generated->lines, (size_t)(name.data - generated->lines.text.data));
     struct origin origin;
-    bool named =
-        source_map_find(map->map, head.line, head.column, &origin) && origin.name;
+    bool named = source_map_find(map->map, head.line, head.column, &origin) && origin.name;
     return bytes_of(named ? origin.name : "");
 }
 
@@ -181,7 +181,7 @@ static const struct linked_map *map_of(struct scripts *scripts, struct script *s
 
 void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena)
 {
-    frame->library = !frame->line || is_library_url(frame->url);
+    frame->library = !frame->line || !*frame->url || is_library_url(frame->url);
     if (!frame->line || !*frame->url)
         return;
     struct script *file = running_script(scripts, frame->url);

@@ -186,11 +186,20 @@ static void forget_frames(struct symbols *symbols)
     map_free(&symbols->resolved_by_hash);
 }
 
+// The loop script, and the expression by which the collector started it.
+static bool is_driver(const struct frame *frame)
+{
+    return url_has_scheme(frame->url, "wcause:") ||
+           (!frame->module && !*frame->url && !*frame->function && frame->line == 1);
+}
+
 struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct arena *arena)
 {
     if (arena != symbols->arena)
         forget_frames(symbols);
     symbols->arena = arena;
+    while (stack.count > 1 && is_driver(&stack.frames[stack.count - 1]))
+        stack.count--;
     VEC(struct frame) frames = {0};
     for (size_t i = 0; i < stack.count; i++) {
         struct stack calls = resolve_frame(symbols, &stack.frames[i]);

@@ -21,7 +21,8 @@ struct symbols;
 // result, which the caller frees with symbols_free.
 struct symbols *symbols_open(struct trace *trace, struct session *session);
 
-// A new stack, with all that it points to, in `arena`. Resolve a stack only once.
+// A new stack, with all that it points to, in `arena`. It leaves out the frames of the loop script
+// that called into the app. Resolve a stack only once.
 struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct arena *arena);
 
 // The name that Emscripten's glue has for a minified export, such as "sqlite3_step" for "S"; or

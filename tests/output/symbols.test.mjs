@@ -230,3 +230,9 @@ test('no source map, source or debug file is read from the local disk', async ()
     assert.ok(!(await wcause(['why', trace, `mark:${mark}`])).stdout.includes(SECRET));
   }
 });
+
+test('the source maps of a folder that wcause serves itself are found', async () => {
+  const files = { ...bundle('done', '--sourcemap'), 'index.html': '<script src="done.js"></script>' };
+  const { stdout } = await wcause(['why', await record(folderWith(files)), 'mark:done']);
+  assert.match(stdout, /src\/jobs\.ts:5:5 in enqueueJob/);
+});

@@ -73,12 +73,11 @@ static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bo
     const struct frame *culprit = leak_culprit(leak);
     if (!culprit)
         return;
-    const struct leak_stack *stack = leak_main_stack(leak);
     html_printf(stream, "<p class=\"where\">%s <code>%s</code> at <code title=\"%s\">%s</code>",
                 leak_deed(leak).text, frame_name(culprit).text, culprit->url,
                 frame_place(culprit).text);
-    if (stack->cause_count)
-        html_printf(stream, ", after <b>%s</b>", stack->cause[0].label);
+    if (leak_trigger(leak))
+        html_printf(stream, ", after <b>%s</b>", leak_trigger(leak));
     fputs("</p>\n", stream);
     write_excerpt(stream, culprit);
 }
@@ -133,10 +132,10 @@ static void write_group(FILE *stream, const struct stack_group *group, bool open
 {
     const struct frame *culprit = stack_culprit(group->stack.stack);
     html_printf(stream,
-                "<details class=\"stack\"%s><summary><code>%s</code> "
-                "<span class=\"faint\">%s</span></summary>\n",
+                "<details class=\"stack\"%s><summary><code>%s %s</code> "
+                "<span class=\"faint\">· %s</span></summary>\n",
                 open ? " open" : "", culprit ? frame_name(culprit).text : "(no frames)",
-                group_weight(group).text);
+                culprit ? frame_place(culprit).text : "", group_weight(group).text);
     write_frames(stream, group->stack.stack);
     if (group->stack.cause_count) {
         fputs("<ol class=\"cause\" aria-label=\"Causal chain, root first\">\n", stream);
@@ -154,7 +153,14 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
     html_printf(stream, "<article class=\"card %s\" id=\"leak-%zu\" tabindex=\"-1\">\n",
                 LEAK_SPACE_NAMES[leak->space], index + 1);
     write_finding(stream, leak, index + 1, first);
-    html_printf(stream, "<p class=\"advice\">%s</p>\n", SPACE_WORDS[leak->space].advice);
+    size_t twin = leak_twin_rank(report, index);
+    fputs("<p class=\"advice\">", stream);
+    if (twin)
+        html_printf(stream,
+                    "<a href=\"#leak-%zu\">Leak %zu</a> comes from the same call, so one fix may "
+                    "mend both. ",
+                    twin, twin);
+    html_printf(stream, "%s</p>\n", SPACE_WORDS[leak->space].advice);
     if (leak->note)
         html_printf(stream, "<p class=\"warning\">%s</p>\n", leak->note);
 
@@ -206,7 +212,8 @@ static void write_states(FILE *stream, const struct leak_report *report)
         html_printf(stream, "<figure><figcaption><b>%zu. %s</b></figcaption>", i + 1, state->name);
         if (png.size)
             html_printf(stream,
-                        "<img alt=\"The page in state %zu\" src=\"data:image/png;base64,%s\">",
+                        "<img tabindex=\"0\" alt=\"The page in state %zu\" "
+                        "src=\"data:image/png;base64,%s\">",
                         i + 1, buffer_string(&png));
         fputs("</figure>\n", stream);
         buffer_free(&png);

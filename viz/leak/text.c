@@ -71,6 +71,15 @@ static void print_cause(const struct terminal *terminal, const struct leak_stack
     }
 }
 
+static bool have_one_cause(const struct leak_stack *a, const struct leak_stack *b)
+{
+    size_t same = 0;
+    while (same < MIN_OF(a->cause_count, b->cause_count) &&
+           string_equal(a->cause[same].label, b->cause[same].label))
+        same++;
+    return same == a->cause_count && same == b->cause_count;
+}
+
 static void print_stacks(const struct terminal *terminal, const struct leak *leak, bool all)
 {
     stack_groups groups = group_stacks(leak, all);
@@ -79,7 +88,8 @@ static void print_stacks(const struct terminal *terminal, const struct leak *lea
         const struct stack_group *group = &groups.items[i];
         print_field(terminal, "stack", group_weight(group).text);
         print_stack(terminal, group->stack.stack, MARGIN, all);
-        print_cause(terminal, &group->stack, all);
+        if (i + 1 == shown || !have_one_cause(&group->stack, &group[1].stack))
+            print_cause(terminal, &group->stack, all);
     }
     if (shown < groups.count)
         terminal_print(terminal, STYLE_FAINT, "%s… %s, which --all-frames shows\n", MARGIN,
@@ -104,6 +114,11 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
     print_stacks(terminal, leak, view->all_frames);
     print_field(terminal, "note", leak->note);
     print_field(terminal, "help", SPACE_WORDS[leak->space].advice);
+    size_t twin = leak_twin_rank(report, index);
+    if (twin)
+        terminal_print(terminal, STYLE_PLAIN,
+                       "%sLeak %zu comes from the same call, so one fix may mend both.\n", MARGIN,
+                       twin);
 }
 
 static void print_heaps(const struct terminal *terminal, const struct leak_report *report)

@@ -9,6 +9,8 @@
 #include "source/place.h"
 #include "viz/units.h"
 
+enum { MAX_TWIN_RANK = 100 };
+
 const struct space_words SPACE_WORDS[] = {
     [SPACE_JS] = {"JavaScript", "in the JavaScript heap",
                   "Remove, cancel or destroy what this adds when the view closes, or give it a "
@@ -82,7 +84,7 @@ struct sentence leak_size(const struct leak *leak)
     if (leak->retained_size || leak->leak_share > 0)
         add(&sentence, "%s retained", retained.text);
     if (leak->leak_share > 0 && !string_equal(retained.text, share.text))
-        add(&sentence, "; LeakShare %s", share.text);
+        add(&sentence, " by it alone, %s with its part of shared objects (LeakShare)", share.text);
     return sentence;
 }
 
@@ -97,6 +99,27 @@ struct sentence leak_deed(const struct leak *leak)
     return sentence;
 }
 
+const char *leak_trigger(const struct leak *leak)
+{
+    const struct leak_stack *stack = leak_main_stack(leak);
+    if (!stack || !stack->cause_count)
+        return NULL;
+    // What a step of the loop script did says more than its name.
+    return stack->cause[stack->cause_count > 1 && string_equal(stack->cause[0].kind, "step")].label;
+}
+
+size_t leak_twin_rank(const struct leak_report *report, size_t index)
+{
+    const struct frame *culprit = leak_culprit(&report->leaks.items[index]);
+    for (size_t i = 0; culprit && culprit->line && i < MIN_OF(index, MAX_TWIN_RANK); i++) {
+        const struct frame *other = leak_culprit(&report->leaks.items[i]);
+        if (other && other->line == culprit->line && other->column == culprit->column &&
+            string_equal(other->url, culprit->url))
+            return i + 1;
+    }
+    return 0;
+}
+
 struct sentence leak_summary(const struct leak *leak)
 {
     struct sentence sentence = leak_rate(leak);
@@ -106,9 +129,8 @@ struct sentence leak_summary(const struct leak *leak)
             frame_place(culprit).text);
     else if (leak->path_count)
         add(&sentence, ", at %s", leak->paths[0]);
-    const struct leak_stack *stack = leak_main_stack(leak);
-    if (stack && stack->cause_count)
-        add(&sentence, ", after %s", stack->cause[0].label);
+    if (leak_trigger(leak))
+        add(&sentence, ", after %s", leak_trigger(leak));
     return sentence;
 }
 

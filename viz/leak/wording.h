@@ -28,6 +28,12 @@ struct sentence leak_size(const struct leak *leak);
 // What the culprit did: "allocated under", "replaced by".
 struct sentence leak_deed(const struct leak *leak);
 
+// What set the leak off: "click on button#open"; or NULL.
+const char *leak_trigger(const struct leak *leak);
+
+// The rank of an earlier leak with the same culprit, which one fix may mend too; or 0.
+size_t leak_twin_rank(const struct leak_report *report, size_t index);
+
 // The rate, the culprit and the root cause, in one sentence.
 struct sentence leak_summary(const struct leak *leak);
 
