@@ -331,7 +331,7 @@ void parse_names(struct wasm_module *module, struct bytes payload)
     struct cursor cursor = cursor_of(payload);
     while (cursor_left(&cursor) > 0) {
         uint8_t id = cursor_byte(&cursor);
-        struct cursor part = cursor_of(cursor_sized(&cursor));
+        struct cursor part = cursor_slice(&cursor, cursor_uleb(&cursor));
         if (id == NAMES_MODULE)
             module->name = cursor_sized(&part);
         if (id != NAMES_FUNCTIONS)
