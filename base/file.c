@@ -17,8 +17,8 @@ static bool too_large(const char *path, size_t limit, struct error *error)
     return fail(error, "%s is larger than the limit of %zu MiB for such a file", path, limit >> 20);
 }
 
-static bool read_all(int descriptor, const char *path, size_t limit, struct buffer *contents,
-                     struct error *error)
+bool file_read_descriptor(int descriptor, const char *path, size_t limit, struct buffer *contents,
+                          struct error *error)
 {
     struct stat status;
     size_t start = contents->size;
@@ -43,11 +43,11 @@ static bool read_all(int descriptor, const char *path, size_t limit, struct buff
 bool file_read(const char *path, size_t limit, struct buffer *contents, struct error *error)
 {
     if (string_equal(path, "-"))
-        return read_all(STDIN_FILENO, "standard input", limit, contents, error);
+        return file_read_descriptor(STDIN_FILENO, "standard input", limit, contents, error);
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return fail(error, "cannot open %s: %s", path, strerror(errno));
-    bool ok = read_all(descriptor, path, limit, contents, error);
+    bool ok = file_read_descriptor(descriptor, path, limit, contents, error);
     close(descriptor);
     return ok;
 }

@@ -10,6 +10,10 @@
 bool file_read(const char *path, size_t limit, struct buffer *contents, struct error *error)
     MUST_CHECK;
 
+// As file_read, for an open file. `path` is for messages.
+bool file_read_descriptor(int descriptor, const char *path, size_t limit, struct buffer *contents,
+                          struct error *error) MUST_CHECK;
+
 // As file_read, for a file that a person saved: gives UTF-8 with LF line ends (see text_decode).
 bool file_read_text(const char *path, size_t limit, struct buffer *text, struct error *error)
     MUST_CHECK;

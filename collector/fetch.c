@@ -1,5 +1,10 @@
 // Gets bytes out of the browser: resources and screenshots.
+#include <unistd.h>
+
+#include "base/file.h"
 #include "base/text.h"
+#include "base/url.h"
+#include "collector/files.h"
 #include "collector/state.h"
 
 enum { MAX_RESOURCE = 1 << 30, READ_STEP = 4 << 20 };
@@ -72,11 +77,37 @@ static void append_source_map(const cJSON *headers, struct buffer *body)
         buffer_printf(body, "\n//# sourceMappingURL=%s\n", url);
 }
 
-bool session_fetch(struct session *session, const char *url, struct buffer *body,
-                   struct error *error)
+// The browser would load these without the token. Gives the decoded path, or NULL for another site.
+static char *path_on_our_server(const struct session *session, const char *url)
 {
-    if (!string_starts_with(url, "http://") && !string_starts_with(url, "https://"))
-        return fail(error, "only http and https addresses are fetched");
+    char *twin = string_format("http://localhost:%u", session->server.port);
+    bool is_ours = url_same_origin(url, session->server.origin) || url_same_origin(url, twin);
+    free(twin);
+    if (!is_ours)
+        return NULL;
+    const char *start = url + strlen("http://");
+    start += strcspn(start, "/?#");
+    struct buffer path = {0};
+    percent_decode(&path, (struct bytes){(const uint8_t *)start, strcspn(start, "?#")});
+    return buffer_take(&path);
+}
+
+static bool read_served(const struct session *session, const char *path, struct buffer *body,
+                        struct error *error)
+{
+    bool is_folder;
+    const char *root = session->server.root;
+    int file = root ? files_open(root, *path ? path : "/", &is_folder) : -1;
+    if (file < 0)
+        return fail(error, "HTTP status 404");
+    bool ok = file_read_descriptor(file, path, MAX_RESOURCE, body, error);
+    close(file);
+    return ok;
+}
+
+static bool load_in_browser(struct session *session, const char *url, struct buffer *body,
+                            struct error *error)
+{
     const struct target *page = loading_page(session, error);
     if (!page)
         return false;
@@ -96,6 +127,18 @@ bool session_fetch(struct session *session, const char *url, struct buffer *body
     else if (result)
         error_set(error, "%s", json_string_at(result, "resource.netErrorName"));
     cJSON_Delete(result);
+    return ok;
+}
+
+bool session_fetch(struct session *session, const char *url, struct buffer *body,
+                   struct error *error)
+{
+    if (!string_starts_with(url, "http://") && !string_starts_with(url, "https://"))
+        return fail(error, "only http and https addresses are fetched");
+    char *path = path_on_our_server(session, url);
+    bool ok =
+        path ? read_served(session, path, body, error) : load_in_browser(session, url, body, error);
+    free(path);
     return ok;
 }
 

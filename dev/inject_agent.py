@@ -58,7 +58,7 @@ def response(flow: http.HTTPFlow) -> None:
     page = POLICY_TAG.sub(b"", reply.content or b"")
     prologue = PROLOGUE.match(page)
     at = prologue.end() if prologue else 0
-    tag = f'<script src="{html.escape(agent.group())}"></script>'.encode()
+    tag = f'<script src="{html.escape(agent.group())}" crossorigin></script>'.encode()
     reply.content = page[:at] + tag + page[at:]
     reply.headers["cache-control"] = "no-store"
     for header in ("content-security-policy", "content-security-policy-report-only"):

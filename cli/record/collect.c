@@ -44,7 +44,8 @@ static bool start(struct collector *collector, const struct settings *settings, 
 
     say("Add this tag to the page, before its first script, then press Ctrl-C to stop:");
     FILE *stream = string_equal(path, "-") ? stderr : stdout;
-    fprintf(stream, "<script src=\"%s/%s/agent.js\"></script>\n", server->origin, server->token);
+    fprintf(stream, "<script src=\"%s/%s/agent.js\" crossorigin></script>\n", server->origin,
+            server->token);
     fflush(stream);
     if (server->is_wildcard)
         say("Replace %s in it with this machine's address.", server->host);
