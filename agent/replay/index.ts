@@ -1,6 +1,6 @@
 // Records every Wasm instance of this context for a replay.
 import { currentEvent, onEventSwitch, runningEvent } from '../core/events';
-import { apply, patchMethod } from '../core/patch';
+import { apply, type Callable, patchMethod, standIn } from '../core/patch';
 import { getOwnPropertyDescriptor, isObject, list, methodOf, ownKeys } from '../core/pristine';
 import { SafeMap, SafeWeakRef, scope } from '../core/pristine';
 import { onFlush, records } from '../core/sink';
@@ -73,6 +73,13 @@ function record(made: NewInstance, imports: unknown): Hooks | undefined {
   return recording.hooks();
 }
 
+/** The guard is JavaScript, and no call can be suspended across it. */
+function callPromising(promising: Callable, self: unknown, args: unknown[]): unknown {
+  if (!maySuspend) forEachRecording((recording) => recording.stop(SUSPENDS));
+  maySuspend = true;
+  return apply(promising, self, args);
+}
+
 function watchWebAssembly(): void {
   watchTableMethods();
   patchMethod(WebAssembly.Memory.prototype, 'grow', (original, self, args) => {
@@ -80,12 +87,9 @@ function watchWebAssembly(): void {
     memoryUsers.get(self)?.forEach((recording) => recording.followGrowth());
     return result;
   });
-  // The guard is JavaScript, and no call can be suspended across it.
-  patchMethod(WebAssembly, 'promising', (original, self, args) => {
-    maySuspend = true;
-    forEachRecording((recording) => recording.stop(SUSPENDS));
-    return apply(original, self, args);
-  });
+  patchMethod(WebAssembly, 'promising', (original, self, args) =>
+    standIn(apply(original, self, args), callPromising),
+  );
 }
 
 function beforeFlush(isFinal: boolean): void {

@@ -10,28 +10,13 @@ import { withSite } from '../support/site.mjs';
 import { wcause } from '../support/wcause.mjs';
 import { CALL_CASES } from './call-cases.mjs';
 import { STATE_CASES } from './state-cases.mjs';
-import { checksumOf, recordCases, writeReplay } from './support.mjs';
+import { bodiesOf, checksumOf, recordCases, writeReplay } from './support.mjs';
 
 const CASES = { ...STATE_CASES, ...CALL_CASES };
 const { trace, recorded } = await recordCases(CASES);
 const replays = {};
 for (const [name, { instance }] of Object.entries(recorded)) {
   replays[name] = await writeReplay(trace, ['--instance', instance]);
-}
-
-/** The payload of the code section, less its count. */
-function bodiesOf(bytes) {
-  let at = 8;
-  const number = () => {
-    let value = 0;
-    for (let shift = 0; shift === 0 || bytes[at - 1] > 127; shift += 7)
-      value += (bytes[at++] & 127) * 2 ** shift;
-    return value;
-  };
-  while (bytes[at++] !== 10) at = number() + at;
-  const end = number() + at;
-  number();
-  return bytes.subarray(at, end);
 }
 
 for (const [name, { browserOnly, wasmOnly, isRetyped }] of Object.entries(CASES)) {

@@ -96,3 +96,18 @@ export function checksumOf(bytes) {
   exports._start();
   return exports['app.checksum']();
 }
+
+/** The payload of the code section, less its count. */
+export function bodiesOf(bytes) {
+  let at = 8;
+  const number = () => {
+    let value = 0;
+    for (let shift = 0; shift === 0 || bytes[at - 1] > 127; shift += 7)
+      value += (bytes[at++] & 127) * 2 ** shift;
+    return value;
+  };
+  while (bytes[at++] !== 10) at = number() + at;
+  const end = number() + at;
+  number();
+  return bytes.subarray(at, end);
+}

@@ -1,0 +1,1 @@
+bench_tools += {'count_events': files('count_events.c')}
