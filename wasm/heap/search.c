@@ -9,7 +9,8 @@
 
 enum {
     MOST_CANDIDATES = 5000,
-    MOST_FREE_CANDIDATES = 600,
+    MOST_FREE_CANDIDATES = 2000,
+    NEIGHBOURS = 8,
     MOST_FREE_SEARCHES = 6,
     LARGEST_BODY = 40000,
     LARGEST_FORWARDER = 40,
@@ -22,7 +23,7 @@ enum {
     NEAR_CANDIDATES = 300,
     NEAR_FUEL = 300000,
     FAR_FUEL = 5000,
-    REALLOC_FUEL = 20000,
+    WARM_FUEL = 20000,
 
     // Instructions for all the trials of one kind.
     BUDGET = 20000000,
@@ -209,7 +210,17 @@ static int descending(const void *a, const void *b)
     return (x < y) - (x > y);
 }
 
-// Free, or a wrapper that leads down to it, is among the functions that are called the most.
+// Free, or a wrapper that leads down to it, is called from many places. Where it is not, it still
+// lies next to malloc, or is long and yet calls little.
+static uint64_t rank_as_free(const struct search *search, uint32_t function, uint32_t malloc)
+{
+    bool is_near = function + NEIGHBOURS >= malloc && function <= malloc + NEIGHBOURS;
+    bool is_self_contained = call_graph_callees(search->graph, function).count <= 3 &&
+                             search->module->functions.items[function].body.size > 500;
+    bool is_exported = search->graph->traits[function] & TRAIT_EXPORTED;
+    return caller_count(search, function) + 100 * is_near + 10 * is_self_contained + 3 * is_exported;
+}
+
 static bool find_first_free(struct search *search, struct family *family)
 {
     VEC(uint64_t) ranked = {0};
@@ -218,10 +229,8 @@ static bool find_first_free(struct search *search, struct family *family)
         if (count == 0 || count > LENGTH_OF(FREEING))
             continue;
         struct guess guess = guess_of(function, ROLE_FREE, FREEING[count - 1]);
-        uint64_t rank = 2 * (uint64_t)caller_count(search, function) +
-                        (search->graph->traits[function] & TRAIT_EXPORTED ? 5 : 0);
         if (could_be(search, &guess))
-            vec_push(&ranked, rank << 32 | function);
+            vec_push(&ranked, rank_as_free(search, function, family->malloc.function) << 32 | function);
     }
     vec_sort(&ranked, descending);
     bool found = false;
@@ -284,7 +293,9 @@ static void found_family(struct search *search, const struct guess *malloc)
     struct sparse_memory *memory = &search->lab.scratch.memory;
     size_t mark = sparse_mark(memory);
     trial_warm_up(&search->lab, malloc);
+    search->lab.fuel = WARM_FUEL;
     bool has_free = find_first_free(search, &family);
+    search->lab.fuel = NEAR_FUEL;
     sparse_return(memory, mark);
     if (!has_free)
         return;
@@ -374,7 +385,7 @@ static void climb(struct search *search, const uint32_t *candidates, uint32_t co
         vec_push(&tried, function);
     }
     search->lab.scratch.budget = BUDGET;
-    search->lab.fuel = REALLOC_FUEL;
+    search->lab.fuel = WARM_FUEL;
     for (size_t i = 0; i < tried.count; i++)
         try_reallocating(search, tried.items[i]);
     vec_free(&tried);

@@ -131,6 +131,9 @@ bool trial_allocates(struct lab *lab, const struct guess *malloc)
 {
     size_t mark = sparse_mark(&lab->scratch.memory);
     bool passed = allocates(lab, malloc);
+    // An sbrk gives the end of the heap for 0, and the same again for the next request.
+    uint64_t empty = passed ? allocate(lab, malloc, 0).address : 0;
+    passed = passed && (!empty || allocate(lab, malloc, 25).address != empty);
     sparse_return(&lab->scratch.memory, mark);
     return passed;
 }
