@@ -1,0 +1,253 @@
+// `wcause leak` on linear memory, tables, instances and workers, in a real browser.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { before, describe, test } from 'node:test';
+import { folderWith, wcauseJson } from '../support/wcause.mjs';
+import { appModule, assemble, ownAllocatorModule, without } from './modules.mjs';
+
+const LOOP = `exports.url = 'index.html';
+exports.loop = [{
+  check: () => document.body.dataset.state === 'ready',
+  next() {
+    document.body.dataset.state = 'busy';
+    document.querySelector('button').click();
+  },
+}];`;
+
+/** Runs a page whose `script` defines `async function round()`. `modules` maps names to files. */
+function findLeaks(script, modules, { files = {}, options = [], status } = {}) {
+  const page = `<body><button id="go"></button><script type="module" src="app.js"></script></body>`;
+  const app = `async function load(name, imports) {
+      return (await WebAssembly.instantiateStreaming(fetch(name), imports)).instance.exports;
+    }
+    ${script}
+    document.querySelector('button').onclick = async () => {
+      await round();
+      document.body.dataset.state = 'ready';
+    };
+    document.body.dataset.state = 'ready';`;
+  const binaries = Object.entries(modules).map(([name, file]) => [name, fs.readFileSync(file)]);
+  const folder = folderWith({
+    'index.html': page,
+    'app.js': app,
+    'loop.js': LOOP,
+    ...files,
+    ...Object.fromEntries(binaries),
+  });
+  return wcauseJson(['leak', path.join(folder, 'loop.js'), ...options], { status });
+}
+
+const functionsOf = (leak) => leak.stacks.flatMap(({ frames }) => frames.map((frame) => frame.function));
+const outsideJavaScript = (report) => report.leaks.filter(({ space }) => space !== 'js');
+
+/** The one leak outside the JavaScript heap whose stacks run through `culprit`. */
+function leakOf(report, culprit) {
+  const found = outsideJavaScript(report).filter((leak) => functionsOf(leak).includes(culprit));
+  assert.equal(found.length, 1, `${culprit} has ${found.length} leaks`);
+  return found[0];
+}
+
+const LOAD_APP = `const app = await load('app.wasm', { host: { fail() { throw new Error('no'); } } });`;
+
+// dlmalloc adds 4 bytes to a block and rounds up to 16; a node has 120.
+const NODE_BYTES = 128;
+
+describe('a stripped module that leaks in several ways', () => {
+  let report;
+  before(async () => {
+    const script = `${LOAD_APP}
+      const wrappers = [];
+      function forget() { for (let i = 0; i < 3; i++) app.lose(); }
+      function forgetAligned() { app.lose_aligned(); }
+      function collect() { app.remember(); app.remember(); }
+      function link() { app.chain(); }
+      function log() { app.append(1000); }
+      function wrap() { wrappers.push({ address: app.make() }); }
+      function borrow() { app.drop(app.make()); }
+      function stumble() { try { app.lose_and_throw(); } catch {} }
+      function recurse() { app.lose_deeper(); }
+      function needle() {
+        for (let i = 0; i < 3000; i++) app.free(app.malloc(48));
+        keepOne();
+      }
+      function keepOne() { app.malloc(44); }
+      function round() {
+        for (const step of [forget, forgetAligned, collect, link, log, wrap, borrow, stumble, recurse, needle]) step();
+        app.churn(500);
+      }`;
+    const module = without(appModule('-O2', ['-Wl,--export=malloc,--export=free']));
+    report = await findLeaks(script, { 'app.wasm': module }, { status: 1 });
+  });
+
+  test('has one entry for each defect, and none for what is freed', () => {
+    assert.equal(outsideJavaScript(report).length, 9);
+    assert.ok(!report.leaks.flatMap(functionsOf).includes('borrow'));
+    assert.deepEqual(report.warnings, []);
+  });
+
+  test('lost blocks have their rate, contents, stacks and cause', () => {
+    const leak = leakOf(report, 'forget');
+    assert.equal(leak.space, 'wasm');
+    assert.equal(leak.title, 'lost blocks');
+    assert.equal(leak.items_per_round, 6);
+    assert.equal(leak.bytes_per_round, 3 * (NODE_BYTES + 48));
+    assert.equal(leak.leak_share, leak.bytes_by_round.at(-1));
+    assert.match(leak.preview, /"a greeting that nobody frees"/);
+    assert.equal(leak.stacks.length, 2);
+    for (const { frames, cause } of leak.stacks) {
+      assert.equal(frames[0].module, 'app.wasm');
+      assert.ok(cause.some(({ label }) => label === 'click on button#go'));
+    }
+  });
+
+  test('an aligned block counts once', () => {
+    assert.equal(leakOf(report, 'forgetAligned').items_per_round, 1);
+  });
+
+  test('a container, a list and a wrapper are told apart', () => {
+    assert.match(leakOf(report, 'collect').title, /growing container/);
+    assert.match(leakOf(report, 'link').title, /linked structure/);
+    assert.match(leakOf(report, 'link').paths[0], /static data/);
+    assert.match(leakOf(report, 'wrap').title, /JavaScript wrappers/);
+    assert.match(leakOf(report, 'wrap').paths[0], /wrappers\[\*\]\.address/);
+  });
+
+  test('a buffer that doubles is a leak', () => {
+    const leak = leakOf(report, 'log');
+    assert.match(leak.title, /resized/);
+    assert.ok(leak.bytes_per_round >= 1000 && leak.bytes_per_round <= 2100, `${leak.bytes_per_round}`);
+  });
+
+  test('exceptions, ever deeper recursion and thousands of innocent calls hide nothing', () => {
+    assert.equal(leakOf(report, 'stumble').items_per_round, 2);
+    assert.equal(leakOf(report, 'recurse').items_per_round, 1);
+    assert.equal(leakOf(report, 'keepOne').bytes_per_round, 48);
+  });
+});
+
+const GROWING_MEMORY = `(module (memory 1) (func $more (export "more") (drop (memory.grow (i32.const 1)))))`;
+
+test('caches, finalizers, replaced blocks and a restored memory are no leaks; an unseen heap is named', async () => {
+  const script = `${LOAD_APP}
+    const restored = await load('restored.wasm', { host: { fail() {} } });
+    const saved = new Uint8Array(restored.memory.buffer).slice();
+    await load('unseen.wasm');
+    const finalizer = new FinalizationRegistry(app.drop);
+    let current = 0;
+    async function round() {
+      app.cache();
+      app.churn(200);
+      finalizer.register({}, app.make());
+      app.drop(current);
+      current = app.make();
+      for (let i = 0; i < 3; i++) restored.lose();
+      new Uint8Array(restored.memory.buffer).fill(0).set(saved);
+      await load('unseen.wasm');
+      new Worker('idle.js').terminate();
+      await new Promise((resolve) => (new Worker('closing.js').onmessage = resolve));
+    }`;
+  const app = appModule();
+  const modules = { 'app.wasm': app, 'restored.wasm': without(app), 'unseen.wasm': assemble(GROWING_MEMORY) };
+  const files = { 'idle.js': '', 'closing.js': 'postMessage(0); close();' };
+  const report = await findLeaks(script, modules, { files });
+  assert.deepEqual(report.leaks, []);
+  assert.match(report.warnings.join('\n'), /blocks were not tracked in the memory of unseen\.wasm/);
+  const tracked = Object.fromEntries(report.heaps.map(({ name, tracked }) => [name, tracked]));
+  assert.equal(tracked['memory of unseen.wasm'], false);
+  assert.equal(tracked['blocks in app.wasm (dlmalloc)'], true);
+});
+
+describe('what piles up beside blocks', () => {
+  let report;
+  before(async () => {
+    const script = `
+      const unseen = await load('unseen.wasm');
+      const wide = await load('wide.wasm');
+      const fixed = await load('fixed.wasm');
+      const { table, callback, widen } = await load('table.wasm');
+      const module = await WebAssembly.compileStreaming(fetch('table.wasm'));
+      const other = new WebAssembly.Instance(module).exports;
+      const kept = [];
+      function addCallback() { table.set(table.grow(1), callback); }
+      function widenInside() { other.widen(); }
+      async function instantiate() { kept.push(await WebAssembly.instantiate(module)); }
+      function reserve() { kept.push(new WebAssembly.Memory({ initial: 2 })); }
+      function spawn() { return new Promise((resolve) => kept.push(Object.assign(new Worker('idle.js'), { onmessage: resolve }))); }
+      function expand() { unseen.more(); }
+      function loseWide() { wide.get(800n); }
+      function loseFixed() { fixed.get(96); fixed.put(fixed.get(32)); }
+      async function round() {
+        for (const step of [addCallback, widenInside, instantiate, reserve, spawn, expand, loseWide, loseFixed]) await step();
+      }`;
+    const modules = {
+      'unseen.wasm': assemble(GROWING_MEMORY),
+      'wide.wasm': without(ownAllocatorModule({ bits: 64 })),
+      'fixed.wasm': ownAllocatorModule({ fixedArena: true }),
+      'table.wasm': assemble(`(module (table (export "table") 1 funcref) (func (export "callback"))
+        (func (export "widen") (drop (table.grow 0 (ref.null func) (i32.const 4)))))`),
+    };
+    const options = ['--malloc', 'heap_get(_,size)', '--free', 'heap_put(_,pointer)'];
+    const files = { 'idle.js': 'onmessage = () => {}; postMessage(0);' };
+    report = await findLeaks(script, modules, { files, options, status: 1 });
+  });
+
+  for (const [culprit, space, items] of [
+    ['addCallback', 'table', 1],
+    ['widenInside', 'table', 4],
+    ['instantiate', 'instance', 1],
+    ['reserve', 'instance', 1],
+    ['spawn', 'worker', 1],
+  ]) {
+    test(`${culprit} leaks in the space "${space}", with a cause`, () => {
+      const leak = leakOf(report, culprit);
+      assert.deepEqual([leak.space, leak.items_per_round], [space, items]);
+      assert.ok(leak.stacks[0].cause.length > 0);
+    });
+  }
+
+  test('a memory with no allocator is reported by its size, and says so', () => {
+    const leak = leakOf(report, 'expand');
+    assert.deepEqual([leak.space, leak.bytes_per_round], ['wasm', 65536]);
+    assert.match(leak.note, /blocks were not tracked/);
+  });
+
+  test('blocks are tracked in a 64-bit memory, and in an allocator that the user names', () => {
+    assert.equal(leakOf(report, 'loseWide').bytes_per_round, 800);
+    assert.equal(leakOf(report, 'loseFixed').bytes_per_round, 96);
+  });
+});
+
+test('threads share one heap, even while one is blocked', async () => {
+  // The thread frees the page's block, and makes one that the page frees and one that nobody does.
+  const thread = `onmessage = ({ data: { module, memory, mailbox } }) => {
+      const heap = new WebAssembly.Instance(module, { env: { memory } }).exports;
+      function spill() { heap.get(208); }
+      postMessage('started');
+      for (;;) {
+        Atomics.wait(mailbox, 0, 0);
+        heap.put(Atomics.exchange(mailbox, 0, 0));
+        spill();
+        postMessage(heap.get(64));
+      }
+    };`;
+  const script = `
+    const memory = new WebAssembly.Memory({ initial: 16, maximum: 1024, shared: true });
+    const module = await WebAssembly.compileStreaming(fetch('shared.wasm'));
+    const mailbox = new Int32Array(new SharedArrayBuffer(4));
+    const worker = new Worker('thread.js');
+    const reply = () => new Promise((resolve) => (worker.onmessage = ({ data }) => resolve(data)));
+    worker.postMessage({ module, memory, mailbox });
+    await reply();
+    const heap = (await WebAssembly.instantiate(module, { env: { memory } })).exports;
+    async function round() {
+      Atomics.store(mailbox, 0, heap.get(32));
+      Atomics.notify(mailbox, 0);
+      heap.put(await reply());
+    }`;
+  const modules = { 'shared.wasm': without(ownAllocatorModule({ shared: true })) };
+  const report = await findLeaks(script, modules, { files: { 'thread.js': thread }, options: ['--isolate'], status: 1 });
+  assert.equal(report.leaks.length, 1);
+  assert.equal(leakOf(report, 'spill').bytes_per_round, 208);
+  assert.doesNotMatch(report.warnings.join('\n'), /not seen being allocated/);
+});
