@@ -2,6 +2,7 @@
 import { config } from '../core/config';
 import { register } from '../core/control';
 import { apply, construct, patchConstructor, patchMethod } from '../core/patch';
+import { flush } from '../core/sink';
 import { plugins } from '../wasm/twin';
 import { Memory, sizeOf, wasm } from './builtins';
 import { beginInstance, installInstances } from './instances';
@@ -43,7 +44,9 @@ export function installHeap(): void {
   installWorkers();
   register('heap.measure', ({ round, workers }) => {
     setRunningWorkers(workers);
-    measurePools(round);
+    const censuses = measurePools(round);
+    flush();
+    return censuses;
   });
   register('heap.examine', ({ pool, contexts }) => examineHeap(pool, contexts));
 }

@@ -64,12 +64,13 @@ export function onMeasure(measure: Measure): void {
   measures.push(measure);
 }
 
-/** Measures every pool as the round `ended` left it, and begins the next. */
-export function measurePools(ended: number): void {
+/** Measures every pool as the round `ended` left it, and begins the next. Gives their number. */
+export function measurePools(ended: number): number {
   const due = measures;
   measures = list();
   due.forEach((measure) => measure(ended) && measures.push(measure));
   round = ended + 1;
+  return measures.length;
 }
 
 export function here(): Place {

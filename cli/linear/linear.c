@@ -12,6 +12,7 @@ enum { ROUNDS_FOR_DOUBTS = 8 };
 
 // How long a worker may take to answer before it counts as blocked.
 static const double PATIENCE_SECONDS = 2;
+static const double CENSUS_SECONDS = 10;
 static const double SECONDS_FOR_MORE_ROUNDS = 30;
 
 struct linear {
@@ -19,6 +20,7 @@ struct linear {
     struct buffer options; // of the heap pass
     struct linear_history history;
     uint32_t measurements;
+    int64_t censuses_due; // written by agents, and not here yet
     uint32_t round_limit; // 0 until more rounds are first offered
     double time_limit;
     struct map blocked;   // the keys of the contexts that have not answered
@@ -43,13 +45,15 @@ void linear_configure(const struct linear *linear, cJSON *agent_config)
 
 static void observe(void *data, uint64_t key, struct record *record)
 {
-    linear_history_add(data, key, record);
+    struct linear *linear = data;
+    linear->censuses_due -= record->type == RECORD_CENSUS;
+    linear_history_add(&linear->history, key, record);
 }
 
 void linear_attach(struct linear *linear, struct session *session)
 {
     linear->session = session;
-    session_observe(session, observe, &linear->history);
+    session_observe(session, observe, linear);
 }
 
 static bool is_running_worker(const struct target *target)
@@ -104,8 +108,15 @@ static bool call(struct linear *linear, const struct realm *realm, const char *n
                  cJSON *argument, struct error *error)
 {
     cJSON *result = session_call(linear->session, realm, name, argument, error);
+    bool answered = result;
+    linear->censuses_due += cJSON_IsNumber(result) ? result->valueint : 0;
     cJSON_Delete(result);
-    return result || (session_is_usable(linear->session) && realm != session_page(linear->session));
+    return answered || (session_is_usable(linear->session) && realm != session_page(linear->session));
+}
+
+static bool has_every_census(void *data)
+{
+    return ((const struct linear *)data)->censuses_due <= 0;
 }
 
 bool linear_measure(struct linear *linear, struct error *error)
@@ -120,7 +131,10 @@ bool linear_measure(struct linear *linear, struct error *error)
                   error))
             return fail_in(error, "cannot measure the Wasm heaps");
     }
-    return true;
+    // Flushing the session would wait for every blocked thread.
+    enum wait_result waited = session_wait(linear->session, has_every_census, linear, CENSUS_SECONDS, error);
+    linear->censuses_due = 0;
+    return waited == WAIT_DONE || waited == WAIT_TIMED_OUT;
 }
 
 bool linear_wants_round(struct linear *linear)
@@ -130,8 +144,7 @@ bool linear_wants_round(struct linear *linear)
         linear->round_limit = MAX_OF(done, CONFIRMING_ROUNDS) + ROUNDS_FOR_DOUBTS;
         linear->time_limit = clock_now() + SECONDS_FOR_MORE_ROUNDS;
     }
-    struct error ignored; // the next step that needs the browser reports it
-    return done < linear->round_limit && clock_now() < linear->time_limit && session_flush(linear->session, &ignored) &&
+    return done < linear->round_limit && clock_now() < linear->time_limit &&
            growth_wants_rounds(&linear->history);
 }
 
@@ -200,8 +213,6 @@ static bool examine(struct linear *linear, size_t index, struct error *error)
 
 bool linear_examine(struct linear *linear, struct error *error)
 {
-    if (!session_flush(linear->session, error))
-        return false;
     for (size_t i = 0; i < linear->history.pools.count; i++) {
         if (!examine(linear, i, error))
             return false;
@@ -239,7 +250,7 @@ void linear_free(struct linear *linear)
     if (!linear)
         return;
     if (linear->session)
-        session_stop_observing(linear->session, observe, &linear->history);
+        session_stop_observing(linear->session, observe, linear);
     linear_history_free(&linear->history);
     map_free(&linear->blocked);
     buffer_free(&linear->options);

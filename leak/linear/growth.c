@@ -66,11 +66,12 @@ struct growth growth_in_steps(const struct pool *pool, const struct amount *amou
     size_t gap = steps.last - steps.before_last;
     if (steps.count < 2 || end - steps.last >= (gap == 1 ? 1 : 2 * gap + 1))
         return (struct growth){GROWTH_NONE};
-    struct amount first = amounts[steps.first];
-    struct amount last = amounts[steps.last];
+    // A container is full just before it grows, so that is when its size tells what it holds.
+    struct amount first = amounts[steps.first - 1];
+    struct amount last = amounts[steps.last - 1];
     double overall = rate(pool, steps.first, steps.last, weight(pool, first), weight(pool, last));
-    double lately =
-        rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]), weight(pool, last));
+    double lately = rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]),
+                         weight(pool, amounts[steps.last]));
     bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall;
     return (struct growth){is_sure ? GROWTH_IN_STEPS : GROWTH_DOUBTFUL,
                            MAX_OF(0, rate(pool, steps.first, steps.last, first.items, last.items)),

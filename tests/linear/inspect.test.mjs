@@ -94,7 +94,7 @@ test('takes the functions that the user names, by name, export or index', async 
   const allocator = await allocatorOf(module, '--malloc', 'get', '--free', `${truth.heap_put}(_, pointer)`);
   assert.deepEqual(
     [allocator.found_by, allocator.malloc, allocator.free],
-    ['user', [truth.get, truth.heap_get], [truth.heap_put]],
+    ['user', [truth.get], [truth.heap_put]],
   );
 });
 

@@ -116,7 +116,7 @@ describe('a stripped module that leaks in several ways', () => {
   test('a buffer that doubles is a leak', () => {
     const leak = leakOf(report, 'log');
     assert.match(leak.title, /resized/);
-    assert.ok(leak.bytes_per_round >= 1000 && leak.bytes_per_round <= 2100, `${leak.bytes_per_round}`);
+    assert.ok(Math.abs(leak.bytes_per_round - 1000) < 10, `${leak.bytes_per_round}`);
   });
 
   test('exceptions, ever deeper recursion and thousands of innocent calls hide nothing', () => {
