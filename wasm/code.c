@@ -248,6 +248,9 @@ bool wasm_next(struct wasm_code *code, struct wasm_instruction *instruction)
         return false;
     const uint8_t *start = code->cursor.at;
     *instruction = (struct wasm_instruction){read_opcode(&code->cursor), {start, 0}};
+    if (UNLIKELY(instruction->opcode == OP_MEMORY_INIT || instruction->opcode == OP_DATA_DROP) &&
+        !code->module->has_data_count)
+        reject(code, start, "this instruction needs a data count section");
     read_immediates(code, instruction);
     instruction->bytes = read_since(code, start);
     return !code->cursor.failed;
@@ -335,15 +338,4 @@ bool wasm_code_check(const struct wasm_code *code, struct error *error)
     }
     size_t offset = cursor_offset(&code->cursor);
     return fail(error, "at byte offset %zu (0x%zx): %s", offset, offset, problem);
-}
-
-bool wasm_constant_address(const struct wasm_module *module, struct bytes expression,
-                           uint64_t *address)
-{
-    struct wasm_code code = wasm_code_of_expression(module, expression);
-    struct wasm_instruction first;
-    if (!wasm_next(&code, &first) || cursor_left(&code.cursor) != 1)
-        return false;
-    *address = first.opcode == OP_I32_CONST ? (uint32_t)first.value : (uint64_t)first.value;
-    return first.opcode == OP_I32_CONST || first.opcode == OP_I64_CONST;
 }

@@ -48,7 +48,3 @@ bool wasm_next_of(struct wasm_code *code, const struct wasm_opcode_set *wanted,
 
 // Once wasm_next has returned false: whether that was the proper end. An error gives the offset.
 bool wasm_code_check(const struct wasm_code *code, struct error *error) MUST_CHECK;
-
-// Whether an expression is one i32.const or i64.const, and if so its value as an address.
-bool wasm_constant_address(const struct wasm_module *module, struct bytes expression,
-                           uint64_t *address);

@@ -53,17 +53,6 @@ const struct wasm_export *wasm_find_export(const struct wasm_module *module, enu
     return NULL;
 }
 
-const struct wasm_import *wasm_find_import(const struct wasm_module *module, enum wasm_kind kind,
-                                           uint32_t index)
-{
-    for (size_t i = index; i < module->imports.count; i++) {
-        const struct wasm_import *import = &module->imports.items[i];
-        if (import->kind == kind && import->index == index)
-            return import;
-    }
-    return NULL;
-}
-
 const char *wasm_kind_name(enum wasm_kind kind)
 {
     static const char *const NAMES[] = {"function", "table", "memory", "global", "tag"};

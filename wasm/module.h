@@ -113,6 +113,7 @@ struct wasm_module {
     VEC(struct wasm_data) data;
     uint32_t imported[WASM_KIND_COUNT];
     uint32_t start; // or NO_INDEX
+    bool has_data_count;
     struct arena arena;
 };
 
@@ -127,8 +128,6 @@ const struct wasm_section *wasm_find_section(const struct wasm_module *module,
 const struct wasm_section *wasm_find_custom(const struct wasm_module *module, const char *name);
 const struct wasm_export *wasm_find_export(const struct wasm_module *module, enum wasm_kind kind,
                                            const char *name);
-const struct wasm_import *wasm_find_import(const struct wasm_module *module, enum wasm_kind kind,
-                                           uint32_t index);
 
 const char *wasm_kind_name(enum wasm_kind kind);
 

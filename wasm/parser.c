@@ -139,6 +139,7 @@ static bool read_section(struct wasm_module *module, struct wasm_section section
     if (cursor_left(&parser.cursor) > 0)
         parser_reject(&parser, parser.cursor.at, "bytes follow the last entry");
     vec_push(&module->sections, section);
+    module->has_data_count |= section.id == SECTION_DATA_COUNT;
     return !parser.cursor.failed || report(&parser, SECTION_NAMES[section.id], error);
 }
 

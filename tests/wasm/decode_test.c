@@ -37,6 +37,7 @@ TEST(each_fault_is_named_with_its_offset)
         {BYTES(ONE_FUNCTION "\x0a\1\0"), "offset 20 (0x14), in the code section: 0 bodies for 1"},
         {BYTES(ONE_FUNCTION "\x0a\5\1\3\0\xff\x0b"), "offset 23 (0x17): unknown opcode"},
         {BYTES(ONE_FUNCTION "\x0a\6\1\4\0\xfc\x7f\x0b"), "offset 23 (0x17): unknown opcode"},
+        {BYTES(ONE_FUNCTION "\x0a\7\1\5\0\xfc\x09\0\x0b"), "needs a data count section"},
         {BYTES(ONE_FUNCTION "\x0a\6\1\4\0\x10\1\x0b"), "offset 24 (0x18): no such function"},
         {BYTES(ONE_FUNCTION "\x0a\7\1\5\0\x28\2\0\x0b"), "offset 24 (0x18): no such memory"},
         {BYTES(ONE_FUNCTION "\x0a\6\1\4\0\2\x40\x0b"), "offset 26 (0x1a): an instruction is cut"},

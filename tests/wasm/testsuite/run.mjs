@@ -15,7 +15,7 @@ for (const name of fs.readdirSync(folder, { recursive: true }).sort()) {
 }
 
 const { script } = await runInBrowser(browser, { script: Object.keys(files) }, files);
-for (const failure of script.failures) console.log(failure);
+for (const failure of script.failures) console.log(failure.trim());
 console.log(`${Object.keys(files).length} scripts in ${browser}`);
 for (const [what, count] of Object.entries(script.counts))
   console.log(`${`${count}`.padStart(8)} ${what}`);
