@@ -9,6 +9,7 @@ import type { Twin } from './twin';
 const SPAN_WORDS = 3;
 const ORIGIN_WORDS = 2;
 const WRITTEN_BY_PASS = 0xffffffff;
+const IN_PROLOGUE = 0;
 const PROBE_FRAMES = 8;
 
 /** Firefox has one name for all the modules that a script compiles, so a name may have many. */
@@ -74,10 +75,7 @@ export function mapFrame(frame: EngineWasmFrame): WasmFrame | null | undefined {
   const { spans, functions } = twin.rewriting!.map;
   const index = functions[frame.index * ORIGIN_WORDS + 1];
   if (index === WRITTEN_BY_PASS) return null;
-  return {
-    module: twin.traced.id,
-    index,
-    offset: originalOffset(spans, frame.offset),
-    url: twin.streamedUrl || frame.url,
-  };
+  const offset = originalOffset(spans, frame.offset);
+  if (offset === IN_PROLOGUE) return null;
+  return { module: twin.traced.id, index, offset, url: twin.streamedUrl || frame.url };
 }

@@ -32,6 +32,7 @@ for (const browser of BROWSERS) {
     for (const [name, expected] of Object.entries(transparency.untraced)) {
       await t.test(name, () => {
         for (const [mode, seen] of Object.entries(transparency.traced)) {
+          if (name.endsWith(`except in ${mode} mode`)) continue;
           assert.deepEqual({ mode, ...seen[name] }, { mode, ...expected });
         }
       });

@@ -8,7 +8,7 @@
                  "\x09\x0b\2\1\0\1\0\5\x70\1\xd2\0\x0b"                                            \
                  "\x0a\x0a\1\x08\0\1\x10\0\xd2\0\x1a\x0b"
 
-enum { BODY_AT = 43, NOP_AT = 44, CALL_AT = 45, REF_FUNC_AT = 47, DROP_AT = 49 };
+enum { NOP_AT = 44, CALL_AT = 45, REF_FUNC_AT = 47, DROP_AT = 49 };
 
 static struct wasm_module original, result;
 static struct rewrite *rewrite;
@@ -102,7 +102,7 @@ TEST(each_visitor_has_its_own_scratch_locals)
 
 TEST(added_code_maps_back_to_the_instruction_beside_it)
 {
-    static const uint32_t ORIGINS[] = {BODY_AT, NOP_AT,      CALL_AT, CALL_AT,
+    static const uint32_t ORIGINS[] = {0, NOP_AT,      CALL_AT, CALL_AT,
                                        CALL_AT, REF_FUNC_AT, DROP_AT, DROP_AT + 1};
     emit_op(rewrite_prologue(rewrite, 0), OP_NOP);
     visit_calls(surround);

@@ -149,8 +149,12 @@ static bool rewrite_original(struct editor *editor, uint32_t function, struct bu
 
     // A frame that has run no instruction yet, as in a stack overflow, lies before the code.
     resume_at(editor, body.data);
-    if (prologue)
+    if (prologue) {
+        // Offset 0 stands for code that has no place in the original.
+        resume_at(editor, editor->rewrite->module->bytes.data);
         move_to(&editor->out, prologue);
+        resume_at(editor, body.data);
+    }
     bool wanted = enter(editor);
     resume_at(editor, first);
     if (wanted || code.cursor.failed) {

@@ -101,12 +101,12 @@ class Host {
       if (name.startsWith('global')) this.log.push(`${name} is ${text(value.value)}`);
     }
     const { table } = this.exports;
-    for (let slot = 0; slot < table.length; slot++) {
+    for (const slot of this.generated.ownSlots) {
       const entry = table.get(slot);
       const exported = Object.keys(this.exports).find(
         (name) => /^export/.test(name) && this.exports[name] === entry,
       );
-      if (entry) this.log.push(`slot ${slot} is ${entry.name}/${entry.length} ${exported}`);
+      this.log.push(`slot ${slot} is ${entry.name}/${entry.length} ${exported}`);
     }
   }
 

@@ -237,13 +237,19 @@ function encode(plan, size) {
 
 /**
  * Gives the module's `bytes`, and what a host must know: `imports` and `exports` as {name, params,
- * results}, any `importedMemory`, and the global `firstSlot` to import. Call the export `refuel`
- * before each call. `opcodes` comes from parseOpcodes.
+ * results}, any `importedMemory`, the global `firstSlot` to import, and the table's `ownSlots`, which
+ * hold no import. Call the export `refuel` before each call. `opcodes` comes from parseOpcodes.
  */
 export function generate(choices, opcodes, features = ALL_FEATURES, size = 60) {
   const plan = choices.nested(() => new Plan(choices, opcodes, features));
   const { imports, exports, firstSlot } = plan;
-  const importedMemory = plan.memories.find((memory) => memory.isImported);
-  const hasMemory64 = plan.memories[0]?.address === 'I';
-  return { bytes: encode(plan, size), imports, exports, importedMemory, hasMemory64, firstSlot };
+  return {
+    bytes: encode(plan, size),
+    imports,
+    exports,
+    importedMemory: plan.memories.find((memory) => memory.isImported),
+    hasMemory64: plan.memories[0]?.address === 'I',
+    firstSlot,
+    ownSlots: plan.slots.flatMap((each, i) => (imports.includes(each) ? [] : [firstSlot + i])),
+  };
 }

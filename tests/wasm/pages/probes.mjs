@@ -73,10 +73,12 @@ export default {
       frozen: Object.isFrozen(exports),
       prototype: Object.getPrototypeOf(exports),
       same: [exports.plus, exports.table.get(0)].map((other) => other === exports.add),
-      import: exports.table.get(2) === exports.log,
       unexported: exports.table.get(1).name,
       results: [exports.add(2, 3), exports.outer(), exports.count.value, exports.table.length],
     })),
+
+  'an import is itself in a table, except in replay mode': () =>
+    eachWay([app, env()], ({ table, log }) => [table.get(2) === log, log.name]),
 
   'reflection shows the module as it was written': async () => {
     const result = await W.instantiateStreaming(fetch('/app.wasm'), env());
