@@ -57,8 +57,24 @@ static bool add_rule(struct ignore_list *list, const char *text, unsigned line, 
     return true;
 }
 
+// A rule that was copied from a web page may have no-break spaces.
+static const char *with_plain_spaces(struct arena *arena, const char *text)
+{
+    static const char NO_BREAK_SPACE[] = "\xc2\xa0";
+    char *plain = arena_string(arena, text);
+    char *out = plain;
+    while (*text) {
+        bool is_no_break = string_starts_with(text, NO_BREAK_SPACE);
+        *out++ = (char)(is_no_break ? ' ' : *text);
+        text += is_no_break ? strlen(NO_BREAK_SPACE) : 1;
+    }
+    *out = '\0';
+    return plain;
+}
+
 bool ignore_list_parse(struct ignore_list *list, const char *text, struct error *error)
 {
+    text = with_plain_spaces(&list->arena, text);
     for (unsigned line = 1; *text; line++) {
         const char *end = text + strcspn(text, "\n");
         struct bytes rule = without_comment(trimmed(text, end));

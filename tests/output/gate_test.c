@@ -128,6 +128,7 @@ TEST(ignore_rules_match_whole_names)
     assert_ignores(" Path: window.views[*].cache  # on purpose\n", true, false);
     assert_ignores("path:window", false, false);
     assert_ignores("function:put", true, true);
+    assert_ignores("function:\xc2\xa0put", true, true);
     assert_ignores("function:Tab", false, false);
     assert_ignores("file:app.js", false, true);
     assert_ignores("file:node_modules/store/*", true, true);
