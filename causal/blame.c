@@ -36,14 +36,22 @@ void cost_add_request(struct cost *cost, const struct request *request)
     cost->bytes += request->bytes;
 }
 
+static bool has_stack(const struct graph *graph, const struct edge *edge)
+{
+    return edge && graph_action(graph, edge->from, edge->action)->stack;
+}
+
 const struct edge *blame_edge(const struct graph *graph, uint32_t event)
 {
+    const struct edge *best = graph_cause(graph, event);
     struct edges edges = graph_edges(graph, event);
     for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
         if (edge->kind == EDGE_REGISTRATION)
             return edge;
+        if (!has_stack(graph, best) && has_stack(graph, edge))
+            best = edge;
     }
-    return graph_cause(graph, event);
+    return best;
 }
 
 const char *event_source(const struct graph *graph, uint32_t index)

@@ -45,8 +45,8 @@ struct blame {
 struct blame blame_graph(struct graph *graph);
 void blame_free(struct blame *blame);
 
-// The registration of an event's callback, or else its cause: the edge whose stack tells whose code
-// the event runs. NULL if it has neither.
+// The edge whose stack best tells whose code an event runs: the registration of its callback, or else
+// its cause, or else any that has a stack. NULL if there is none.
 const struct edge *blame_edge(const struct graph *graph, uint32_t event);
 
 // The URL of the script, document or worker whose first run the event is; NULL for other events.

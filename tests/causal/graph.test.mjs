@@ -16,7 +16,7 @@ const arrows = ({ nodes, edges }) => edges.map(({ from, to }) => `${nodes[from].
 async function drawing(...args) {
   const { stdout } = await wcause(args);
   const { objects, edges = [], label } = JSON.parse(execFileSync('dot', ['-Tdot_json'], { input: stdout }));
-  const text = (markup) => markup.replace(/<[^>]*>/g, ' ').replace(/ +/g, ' ').trim();
+  const text = (markup) => markup.replace(/<[^>]*>|&nbsp;/g, ' ').replace(/ +/g, ' ').trim();
   const nodes = objects.filter(({ name }) => !name.startsWith('cluster')).map((node) => text(node.label));
   return { nodes, edges: edges.map((edge) => text(edge.label)), legend: text(label) };
 }

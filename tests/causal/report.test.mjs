@@ -96,7 +96,7 @@ test('with 100,000 events, only what is in view is in the document', () =>
   withReport(loopTrace(100_000), async (page) => {
     await page.focus('#list');
     assert.equal(await press(page, 'End'), 100_000);
-    assert.match(await page.innerText('#detail'), /turn 100,000, since #1 draw/);
+    assert.match(await page.innerText('#detail'), /turn 100,000, since #1 animation frame draw/);
     await page.waitForSelector('#row-100000[aria-selected=true]');
     assert.ok((await page.locator('*').count()) < 500);
     await page.fill('#search', 'mark:end');

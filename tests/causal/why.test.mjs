@@ -51,7 +51,7 @@ test('why reads as a diagnostic, from the click to the line that threw', async (
  │  registered by #1 script app.js: addEventListener at app.js:1:1 in run
  │    1 | addEventListener('click', save);
  │      | ^^^^^^^^^^^^^^^^
- │  calls Wasm: open, step ×2
+ │  calls Wasm: step ×2, open
  │  setTimeout at app.js:2:1 in run
  │    2 | setTimeout(flush, 20);
  │      | ^^^^^^^^^^
@@ -101,9 +101,9 @@ test('an unknown cause is called unknown', async () => {
 test('a loop is one step, unless --all is given', async () => {
   const file = loopTrace(300).write();
   const folded = await text('why', file, 'mark:end');
-  assert.match(folded, /#1 draw.*\n.*comes round 300 times.*\n.*\n#300 draw/);
+  assert.match(folded, /#1 animation frame draw.*\n.*comes round 300 times.*\n.*\n#300 animation frame draw/);
   assert.ok(folded.split('\n').length < 15);
-  assert.equal((await text('why', file, 'mark:end', '--all')).match(/^#\d+ draw/gm).length, 300);
+  assert.equal((await text('why', file, 'mark:end', '--all')).match(/^#\d+ animation frame draw/gm).length, 300);
 });
 
 test('a trace can come from standard input', async () => {

@@ -148,6 +148,28 @@ static int keep_message(char *text)
     return 0;
 }
 
+// Boxes are wide, so a deep graph reads best downwards, and a broad one across.
+static bool is_deep(const struct fold *fold)
+{
+    uint32_t *depths = memory_new(fold->nodes.count, sizeof *depths);
+    uint32_t *breadths = memory_new(fold->nodes.count, sizeof *breadths);
+    for (size_t i = 0; i < fold->edges.count; i++) {
+        struct fold_edge edge = fold->edges.items[i];
+        if (edge.from < edge.to)
+            depths[edge.to] = MAX_OF(depths[edge.to], depths[edge.from] + 1);
+    }
+    uint32_t depth = 0;
+    uint32_t breadth = 0;
+    for (size_t i = 0; i < fold->nodes.count; i++) {
+        breadths[depths[i]]++;
+        depth = MAX_OF(depth, depths[i] + 1);
+        breadth = MAX_OF(breadth, breadths[depths[i]]);
+    }
+    free(depths);
+    free(breadths);
+    return depth >= breadth;
+}
+
 static struct drawing draw(const struct graph *graph, struct fold_settings settings)
 {
     struct drawing drawing = {graph, fold_graph(graph, settings), settings.focus};
@@ -155,6 +177,8 @@ static struct drawing draw(const struct graph *graph, struct fold_settings setti
     drawing.root = agopen("causes", Agdirected, NULL);
     for (size_t i = 0; i < LENGTH_OF(DEFAULTS); i++)
         agattr(drawing.root, DEFAULTS[i].kind, (char *)DEFAULTS[i].name, (char *)DEFAULTS[i].value);
+    if (is_deep(&drawing.fold))
+        set(drawing.root, "rankdir", "TB");
     drawing.nodes = memory_new(drawing.fold.nodes.count, sizeof *drawing.nodes);
     for (size_t i = 0; i < drawing.fold.nodes.count; i++)
         drawing.nodes[i] = add_node(&drawing, &drawing.fold.nodes.items[i]);

@@ -2,10 +2,11 @@
 #include "viz/trace/dot_label.h"
 
 #include "viz/html/html.h"
+#include "viz/trace/tally.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
-enum { LINE_WIDTH = 44, NAMES_SHOWN = 3, WARNINGS_SHOWN = 4 };
+enum { LINE_WIDTH = 48, NAMES_SHOWN = 3, WARNINGS_SHOWN = 4 };
 
 // Graphviz replaces \N, \G and their kin even in HTML-like labels, so backslashes are doubled.
 void label_text(struct buffer *label, const char *text)
@@ -37,50 +38,20 @@ static void open_table(struct buffer *label)
     buffer_text(label, "<table border=\"0\" cellspacing=\"0\" cellpadding=\"1\">");
 }
 
-// The first few different names among the notes of one kind in a node.
-struct name_list {
-    struct {
-        uint32_t name;
-        uint64_t count;
-    } first[NAMES_SHOWN];
-    size_t count;
-};
-
-static struct name_list list_names(const struct graph *graph, const struct fold_node *node,
-                                   enum note_kind kind)
-{
-    struct name_list list = {0};
-    struct map seen = {0};
-    for (size_t i = 0; i < node->events.count; i++) {
-        struct notes notes = graph_notes(graph, node->events.items[i]);
-        for (const struct note *note = notes.first; note < notes.end; note++) {
-            if (note->kind != kind)
-                continue;
-            uint32_t at = map_get_or_set(&seen, note->name, (uint32_t)seen.count);
-            if (at < NAMES_SHOWN) {
-                list.first[at].name = note->name;
-                list.first[at].count += note->count;
-            }
-        }
-    }
-    list.count = seen.count;
-    map_free(&seen);
-    return list;
-}
-
 static void add_notes(struct buffer *label, const struct graph *graph, const struct fold_node *node,
                       enum note_kind kind, const char *word, const char *colour)
 {
-    struct name_list list = list_names(graph, node, kind);
+    name_tally list = tally_names(graph, node->events.items, node->events.count, kind);
     for (size_t i = 0; i < MIN_OF(list.count, NAMES_SHOWN); i++) {
         struct caption line = format_caption(
-            "%s %s", word, cut_caption(graph_text(graph, list.first[i].name), LINE_WIDTH).text);
-        if (list.first[i].count > 1)
-            line = format_caption("%s ×%s", line.text, in_count(list.first[i].count, "").text);
+            "%s %s", word, cut_caption(graph_text(graph, list.items[i].name), LINE_WIDTH).text);
+        if (list.items[i].count > 1)
+            line = format_caption("%s ×%s", line.text, in_count(list.items[i].count, "").text);
         if (i + 1 == NAMES_SHOWN && list.count > NAMES_SHOWN)
             line = format_caption("%s, and %zu more", line.text, list.count - NAMES_SHOWN);
         add_line(label, colour, line.text, sizeof line.text);
     }
+    vec_free(&list);
 }
 
 static void add_title(struct buffer *label, const struct graph *graph, const struct fold_node *node)
@@ -122,6 +93,7 @@ void label_edge(struct buffer *label, const struct graph *graph, const struct fo
 {
     const struct action *action = graph_action(graph, edge->sample->from, edge->sample->action);
     const struct frame *frame = stack_culprit(graph_stack(graph, edge->sample->from, action->stack));
+    buffer_text(label, "&nbsp;"); // or it touches an edge that runs down beside it
     label_text(label, cut_caption(graph_text(graph, action->name), LINE_WIDTH).text);
     if (edge->count > 1)
         buffer_printf(label, " ×%s", in_count(edge->count, "").text);
@@ -130,7 +102,7 @@ void label_edge(struct buffer *label, const struct graph *graph, const struct fo
         line.column = 0;
         struct caption place = frame_place(&line);
         const char *slash = strrchr(place.text, '/');
-        buffer_text(label, "<br/>");
+        buffer_text(label, "<br/>&nbsp;");
         label_text(label, cut_caption(slash ? slash + 1 : place.text, LINE_WIDTH).text);
     }
 }

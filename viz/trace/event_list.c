@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "viz/trace/graph_json.h"
+#include "viz/trace/tally.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
@@ -25,16 +26,14 @@ void event_list_begin(struct event_list *list)
 static void print_notes(const struct event_list *list, uint32_t event, enum note_kind kind,
                         const char *prefix, enum style style)
 {
-    size_t count = 0;
-    struct notes notes = graph_notes(list->graph, event);
-    for (const struct note *note = notes.first; note < notes.end; note++) {
-        if (note->kind != kind || count++ >= NAMES_SHOWN)
-            continue;
+    name_tally names = tally_names(list->graph, &event, 1, kind);
+    for (size_t i = 0; i < MIN_OF(names.count, NAMES_SHOWN); i++) {
         terminal_print(&list->out, style, "  %s", prefix);
-        terminal_quote(&list->out, style, cut_caption(graph_text(list->graph, note->name), NAME_WIDTH).text);
+        terminal_quote(&list->out, style, cut_caption(graph_text(list->graph, names.items[i].name), NAME_WIDTH).text);
     }
-    if (count > NAMES_SHOWN)
-        terminal_print(&list->out, STYLE_FAINT, " (+%zu)", count - NAMES_SHOWN);
+    if (names.count > NAMES_SHOWN)
+        terminal_print(&list->out, STYLE_FAINT, " (+%zu)", names.count - NAMES_SHOWN);
+    vec_free(&names);
 }
 
 static void print_event(const struct event_list *list, uint32_t index)

@@ -8,6 +8,7 @@ sources += files(
   'perfetto.c',
   'report/data.c',
   'report/page.c',
+  'tally.c',
   'why_json.c',
   'why_text.c',
   'wording.c',

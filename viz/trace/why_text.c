@@ -1,13 +1,12 @@
 // Tells a chain from the top down: the finding, then each event and the line that led to the next.
-#include <inttypes.h>
-
 #include "causal/chain.h"
 #include "viz/stack_text.h"
+#include "viz/trace/tally.h"
 #include "viz/trace/why.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
-enum { NAMES_SHOWN = 6, OTHER_EDGES_SHOWN = 4, NAME_WIDTH = 100 };
+enum { NAMES_SHOWN = 3, OTHER_EDGES_SHOWN = 4, NAME_WIDTH = 100 };
 
 struct telling {
     struct terminal out;
@@ -67,29 +66,27 @@ static void print_names(const struct telling *telling, uint32_t event, enum note
                         const char *heading)
 {
     const struct note *wanted = telling->why->selection.note;
-    size_t count = 0;
-    size_t left_out = 0;
-    struct notes notes = graph_notes(telling->graph, event);
-    for (const struct note *note = notes.first; note < notes.end; note++) {
-        if (note->kind != kind)
+    name_tally names = tally_names(telling->graph, &event, 1, kind);
+    size_t shown = 0;
+    for (size_t i = 0; i < names.count; i++) {
+        struct named_count item = names.items[i];
+        bool is_wanted = wanted && wanted->kind == kind && wanted->name == item.name;
+        if (i >= NAMES_SHOWN && !is_wanted && !telling->why->unfolded)
             continue;
-        if (count >= NAMES_SHOWN && note != wanted && !telling->why->unfolded) {
-            left_out++;
-            continue;
-        }
-        if (count++)
+        if (shown++)
             terminal_print(&telling->out, STYLE_PLAIN, ", ");
         else
             begin_line(telling, STYLE_FAINT, heading);
-        quote(telling, note == wanted ? STYLE_STRONG : STYLE_PLAIN,
-              cut_caption(graph_text(telling->graph, note->name), NAME_WIDTH));
-        if (note->count > 1)
-            terminal_print(&telling->out, STYLE_FAINT, " ×%s", in_count(note->count, "").text);
+        quote(telling, is_wanted ? STYLE_STRONG : STYLE_PLAIN,
+              cut_caption(graph_text(telling->graph, item.name), NAME_WIDTH));
+        if (item.count > 1)
+            terminal_print(&telling->out, STYLE_FAINT, " ×%s", in_count(item.count, "").text);
     }
-    if (left_out)
-        terminal_print(&telling->out, STYLE_FAINT, ", and %zu more", left_out);
-    if (count)
+    if (shown < names.count)
+        terminal_print(&telling->out, STYLE_FAINT, ", and %zu more", names.count - shown);
+    if (shown)
         end_line(telling);
+    vec_free(&names);
 }
 
 static void print_other_edges(const struct telling *telling, const struct step *step)

@@ -98,18 +98,28 @@ struct caption event_caption(const struct graph *graph, uint32_t event)
 {
     static const struct {
         const char *kind;
+        const char *label; // NULL for any
         const char *words;
     } PHRASES[] = {
-        {"input", ""},         {"message", ""},           {"frame", ""},
-        {"document", "load of "}, {"worker", "start of worker "}, {"listener", "listener for "},
-        {"promise", "promise from "}, {"timer", "timer from "}, {"unknown", ""},
+        {"document", NULL, "load of "},
+        {"frame", "requestAnimationFrame", ""},
+        {"frame", NULL, "animation frame "},
+        {"input", NULL, ""},
+        {"listener", NULL, "listener for "},
+        {"message", NULL, ""},
+        {"promise", NULL, "promise from "},
+        {"step", NULL, ""},
+        {"timer", "setInterval", "timer from "},
+        {"timer", "setTimeout", "timer from "},
+        {"unknown", NULL, ""},
+        {"worker", NULL, "start of worker "},
     };
     const char *kind = graph_text(graph, graph->events.items[event].kind);
     struct caption label = label_caption(graph, event);
     if (!*label.text)
         return format_caption("%s", string_equal(kind, "unknown") ? "unknown event" : kind);
     for (size_t i = 0; i < LENGTH_OF(PHRASES); i++) {
-        if (string_equal(kind, PHRASES[i].kind))
+        if (string_equal(kind, PHRASES[i].kind) && (!PHRASES[i].label || string_equal(label.text, PHRASES[i].label)))
             return format_caption("%s%s", PHRASES[i].words, label.text);
     }
     return format_caption("%s %s", kind, label.text);
