@@ -65,10 +65,11 @@ const char *event_source(const struct graph *graph, uint32_t index)
     return NULL;
 }
 
-// The first line, without a fragment.
+// Without a fragment.
 static uint32_t intern_url(struct graph *graph, const char *url)
 {
-    return names_intern(&graph->trace.names, (struct bytes){(const uint8_t *)url, strcspn(url, "#\n")});
+    return names_intern(&graph->trace.names,
+                        (struct bytes){(const uint8_t *)url, strcspn(url, "#")});
 }
 
 // The innermost script on the stack of an action; "" if there is none.
@@ -97,15 +98,18 @@ static uint32_t script_of_event(struct tally *tally, uint32_t event)
     const struct edge *edge = blame_edge(graph, event);
     uint32_t context = graph->events.items[event].context;
     if (!edge || graph->events.items[edge->from].context != context)
-        return graph->events.items[event].is_root ? intern_url(graph, graph->trace.contexts.items[context].url) : 0;
+        return graph->events.items[event].is_root
+                   ? intern_url(graph, graph->trace.contexts.items[context].url)
+                   : 0;
     uint32_t url = script_of_action(tally, edge->from, edge->action);
     return url ? url : tally->script_of[edge->from];
 }
 
 static struct cost *script_cost(struct tally *tally, uint32_t url)
 {
-    uint32_t index = map_get_or_set(&tally->script_by_url, url, (uint32_t)tally->blame.scripts.count);
-    if (index == tally->blame.scripts.count)
+    uint32_t index =
+        map_get_or_set(&tally->script_by_url, url, (uint32_t)tally->blame.scripts.count);
+    if (index >= tally->blame.scripts.count)
         vec_push(&tally->blame.scripts, (struct script_share){.url = url});
     return &tally->blame.scripts.items[index].cost;
 }
@@ -113,7 +117,7 @@ static struct cost *script_cost(struct tally *tally, uint32_t url)
 static uint32_t add_root(struct tally *tally, uint64_t key, uint32_t event)
 {
     uint32_t index = map_get_or_set(&tally->root_by_label, key, (uint32_t)tally->blame.roots.count);
-    if (index == tally->blame.roots.count)
+    if (index >= tally->blame.roots.count)
         vec_push(&tally->blame.roots, (struct root_share){.first = event, .longest = NO_INDEX});
     tally->blame.roots.items[index].count++;
     return index;
@@ -125,7 +129,7 @@ static void add_to_group(struct tally *tally, uint32_t event)
     uint32_t root = tally->root_of[event];
     uint64_t key = hash_combine(event_signature(graph, event, blame_edge(graph, event)), root);
     uint32_t index = map_get_or_set(&tally->group_by_signature, key, (uint32_t)tally->groups.count);
-    if (index == tally->groups.count)
+    if (index >= tally->groups.count)
         vec_push(&tally->groups, (struct group){.root = root, .longest = event});
     struct group *group = &tally->groups.items[index];
     cost_add_event(&group->cost, graph, event);
@@ -153,10 +157,8 @@ static uint32_t script_of_request(struct tally *tally, const struct request *req
     if (request->parent != NO_INDEX)
         return graph->requests.items[request->parent].url;
     if (request->event == NO_INDEX)
-        return intern_url(graph, graph_text(graph, request->scripts));
+        return 0;
     uint32_t url = script_of_action(tally, request->event, request->action);
-    if (!url)
-        url = intern_url(graph, graph_text(graph, request->scripts));
     return url ? url : tally->script_of[request->event];
 }
 
@@ -168,7 +170,8 @@ static void add_requests(struct tally *tally)
         const struct request *request = &graph->requests.items[i];
         uint32_t root = request->event == NO_INDEX ? add_root(tally, UINT64_MAX, NO_INDEX)
                                                    : tally->root_of[request->event];
-        makers[i] = request->is_redirect ? makers[request->parent] : script_of_request(tally, request);
+        makers[i] =
+            request->is_redirect ? makers[request->parent] : script_of_request(tally, request);
         cost_add_request(&tally->blame.total, request);
         cost_add_request(&tally->blame.roots.items[root].cost, request);
         cost_add_request(script_cost(tally, makers[i]), request);

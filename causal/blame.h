@@ -28,8 +28,8 @@ struct root_share {
     uint32_t longest;
 };
 
-// A script answers for its own first run, for the callbacks that it registered or asked for, and for
-// the requests that it made. A document answers for the requests that its text names.
+// A script answers for its own first run, for the callbacks that it registered or asked for, and
+// for the requests that it made. A document answers for the requests that its text names.
 struct script_share {
     struct cost cost;
     uint32_t url; // "" where it is not known
@@ -45,8 +45,8 @@ struct blame {
 struct blame blame_graph(struct graph *graph);
 void blame_free(struct blame *blame);
 
-// The edge whose stack best tells whose code an event runs: the registration of its callback, or else
-// its cause, or else any that has a stack. NULL if there is none.
+// The edge whose stack best tells whose code an event runs: the registration of its callback, or
+// else its cause, or else any that has a stack. NULL if there is none.
 const struct edge *blame_edge(const struct graph *graph, uint32_t event);
 
 // The URL of the script, document or worker whose first run the event is; NULL for other events.

@@ -14,9 +14,9 @@ struct prediction {
     uint32_t *event_culprits;   // each NO_INDEX while it stays
     uint32_t *request_culprits; // likewise
     uint32_t *context_culprits;
-    bool *is_spoiled;           // by request: what it loads would not run
-    struct map copies_by_url;   // how many requests that are not spoiled load it
-    struct map culprit_by_url;  // of code that would never run
+    bool *is_spoiled;          // by request: what it loads would not run
+    struct map copies_by_url;  // how many requests that are not spoiled load it
+    struct map culprit_by_url; // of code that would never run
     struct map culprit_by_action;
     bool changed;
 };
@@ -56,14 +56,15 @@ static enum content content_of(const struct graph *graph, const struct request *
 }
 
 // A frame's own request is made by its parent, and a document with no host has that of its tab.
-static const char *maker_of(const struct graph *graph, const struct request *request, enum content content,
-                            const char *tab)
+static const char *maker_of(const struct graph *graph, const struct request *request,
+                            enum content content, const char *tab)
 {
     const char *document = graph_text(graph, request->document);
     if (content == CONTENT_SUBDOCUMENT || !*document) {
-        document = request->event == NO_INDEX
-                       ? tab
-                       : graph->trace.contexts.items[graph->events.items[request->event].context].url;
+        document =
+            request->event == NO_INDEX
+                ? tab
+                : graph->trace.contexts.items[graph->events.items[request->event].context].url;
     }
     return url_host(document).size ? document : tab;
 }
@@ -83,7 +84,8 @@ static void match_rules(struct prediction *prediction, const struct filters *fil
 
         // A request that a cache answered has the type of the one that filled the cache.
         uint32_t first = map_get_or_set(&first_by_url, request->url, i);
-        enum content content = content_of(graph, request->type ? request : &graph->requests.items[first]);
+        enum content content =
+            content_of(graph, request->type ? request : &graph->requests.items[first]);
         struct filter_query query = {url, content, maker_of(graph, request, content, tab), tab};
         prediction->rules[i] = url_host(url).size && !string_starts_with(url, "blob:")
                                    ? filters_block(filters, query)
@@ -97,17 +99,17 @@ static uint64_t action_key(const struct graph *graph, uint32_t event, uint32_t a
     return (uint64_t)graph->events.items[event].context << 32 | action;
 }
 
-// `url` ends at a fragment or a line break.
 static uint32_t culprit_of_url(const struct prediction *prediction, const char *url)
 {
     if (!prediction->culprit_by_url.count)
         return NO_INDEX;
-    struct bytes text = {(const uint8_t *)url, strcspn(url, "#\n")};
+    struct bytes text = {(const uint8_t *)url, strcspn(url, "#")};
     return map_get(&prediction->culprit_by_url, names_find(&prediction->graph->trace.names, text));
 }
 
 // An action goes with its event, and with any script on its stack.
-static uint32_t culprit_of_action(const struct prediction *prediction, uint32_t event, uint32_t action)
+static uint32_t culprit_of_action(const struct prediction *prediction, uint32_t event,
+                                  uint32_t action)
 {
     const struct graph *graph = prediction->graph;
     struct stack stack = graph_stack(graph, event, graph_action(graph, event, action)->stack);
@@ -138,7 +140,8 @@ static void spoil(struct prediction *prediction, uint32_t index, uint32_t culpri
         if (request->parent == NO_INDEX) {
             // The code that handled a failure would run all the same.
             if (request->event != NO_INDEX && !has_failed(request))
-                map_set(&prediction->culprit_by_action, action_key(graph, request->event, request->action), culprit);
+                map_set(&prediction->culprit_by_action,
+                        action_key(graph, request->event, request->action), culprit);
             return;
         }
         index = request->parent;
@@ -149,7 +152,8 @@ static void spoil(struct prediction *prediction, uint32_t index, uint32_t culpri
     }
 }
 
-static uint32_t culprit_of_request(const struct prediction *prediction, const struct request *request)
+static uint32_t culprit_of_request(const struct prediction *prediction,
+                                   const struct request *request)
 {
     const struct graph *graph = prediction->graph;
     uint32_t culprit = NO_INDEX;
@@ -159,11 +163,6 @@ static uint32_t culprit_of_request(const struct prediction *prediction, const st
         culprit = culprit_of_action(prediction, request->event, request->action);
     if (culprit == NO_INDEX && request->event == NO_INDEX)
         culprit = culprit_of_url(prediction, graph_text(graph, request->document));
-    for (const char *script = graph_text(graph, request->scripts); *script && culprit == NO_INDEX;) {
-        culprit = culprit_of_url(prediction, script);
-        script += strcspn(script, "\n");
-        script += *script == '\n';
-    }
     return culprit;
 }
 
@@ -191,7 +190,8 @@ static uint32_t culprit_of_edges(const struct prediction *prediction, uint32_t e
     for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
         uint32_t culprit = culprit_of_action(prediction, edge->from, edge->action);
         if (culprit == NO_INDEX)
-            culprit = map_get(&prediction->culprit_by_action, action_key(graph, edge->from, edge->action));
+            culprit = map_get(&prediction->culprit_by_action,
+                              action_key(graph, edge->from, edge->action));
         if (edge->kind != EDGE_REGISTRATION && culprit != NO_INDEX)
             return culprit;
         if (edge->kind == EDGE_REGISTRATION) {
@@ -226,7 +226,8 @@ static void judge_all(struct prediction *prediction)
     uint32_t event = 0;
     for (uint32_t i = 0; i < graph->requests.count; i++) {
         const struct request *request = &graph->requests.items[i];
-        while (event < graph->events.count && graph->events.items[event].start_us <= request->start_us)
+        while (event < graph->events.count &&
+               graph->events.items[event].start_us <= request->start_us)
             judge_event(prediction, event++);
         judge_request(prediction, i);
     }
@@ -238,8 +239,9 @@ static struct cost *cost_of(struct blocking *blocking, const struct prediction *
                             struct map *block_by_culprit, uint32_t culprit)
 {
     uint32_t index = map_get_or_set(block_by_culprit, culprit, (uint32_t)blocking->blocks.count);
-    if (index == blocking->blocks.count)
-        vec_push(&blocking->blocks, (struct block){.request = culprit, .rule = prediction->rules[culprit]});
+    if (index >= blocking->blocks.count)
+        vec_push(&blocking->blocks,
+                 (struct block){.request = culprit, .rule = prediction->rules[culprit]});
     return &blocking->blocks.items[index].cost;
 }
 

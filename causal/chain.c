@@ -77,19 +77,20 @@ struct likenesses {
     struct map by_names; // spares most steps the reading of their label
 };
 
-static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *graph, uint32_t index,
-                             uint32_t place)
+static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *graph,
+                             uint32_t index, uint32_t place)
 {
     const struct event *event = &graph->events.items[index];
     const struct edge *cause = graph_cause(graph, index);
-    uint64_t names = hash_combine((uint64_t)event->context << 32 | event->kind, event->label) + action_signature(graph, cause);
+    uint64_t names = hash_combine((uint64_t)event->context << 32 | event->kind, event->label) +
+                     action_signature(graph, cause);
     uint32_t found = map_get(&likenesses->by_names, names);
     if (found == NO_INDEX) {
         found = map_get_or_set(&likenesses->by_signature, event_signature(graph, index, cause),
                                (uint32_t)likenesses->all.count);
         map_set(&likenesses->by_names, names, found);
     }
-    if (found == likenesses->all.count)
+    if (found >= likenesses->all.count)
         vec_push(&likenesses->all, (struct likeness){place, 0});
     likenesses->all.items[found].left++;
     return found;
@@ -98,7 +99,8 @@ static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *
 static void add_step(struct chain *chain, const struct graph *graph, struct step step)
 {
     const struct step *before = chain->steps.count ? &vec_last(&chain->steps) : NULL;
-    if (step.turns > 1 && before && before->turns == 1 && is_first_turn(graph, before->event, step.first_event)) {
+    if (step.turns > 1 && before && before->turns == 1 &&
+        is_first_turn(graph, before->event, step.first_event)) {
         step.first_event = vec_pop(&chain->steps).event;
         step.turns++;
         step.skipped++;
@@ -120,8 +122,9 @@ struct chain chain_folded(const struct graph *graph, uint32_t event)
         uint32_t first = left - 1;
         struct likeness like = likenesses.all.items[likeness_of[first]];
         uint32_t last = like.left >= LEAST_TURNS ? like.last : first;
-        add_step(&chain, graph, (struct step){way.items[last], NULL, last < first ? like.left : 1,
-                                              way.items[first], first - last});
+        add_step(&chain, graph,
+                 (struct step){way.items[last], NULL, last < first ? like.left : 1,
+                               way.items[first], first - last});
         while (left > last)
             likenesses.all.items[likeness_of[--left]].left--;
     }

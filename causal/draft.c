@@ -87,8 +87,9 @@ static void add_action(struct arrival in, struct action_record record)
     uint32_t place = find_in(&in.context->events, record.event);
     if (place == NO_INDEX || !is_next_id(&in.context->actions, record.id))
         return;
-    vec_push(&in.context->actions, (struct action){(uint32_t)record.id, place,
-                                                   name_of(in, record.name), saturated(record.stack)});
+    vec_push(&in.context->actions,
+             (struct action){(uint32_t)record.id, place, name_of(in, record.name),
+                             saturated(record.stack)});
 }
 
 static void add_edge(struct arrival in, struct edge_record record)
@@ -98,7 +99,7 @@ static void add_edge(struct arrival in, struct edge_record record)
     if (action == NO_INDEX || place == NO_INDEX || record.kind >= EDGE_KINDS)
         return;
     draft_add_edge(in.draft, &in.context->events.items[place],
-                (struct draft_edge){.action = action, .context = in.index, .kind = record.kind});
+                   (struct draft_edge){.action = action, .context = in.index, .kind = record.kind});
 }
 
 static void add_send(struct arrival in, struct send_record record)
@@ -174,7 +175,6 @@ static void add_transfer(struct draft *draft, struct transfer_record record)
     transfer.request.url = names_intern(names, record.url);
     transfer.request.type = names_intern(names, record.type);
     transfer.request.document = names_intern(names, record.document);
-    transfer.request.scripts = names_intern(names, record.scripts);
     transfer.referrer = names_intern(names, record.referrer);
     vec_push(&draft->transfers, transfer);
 }
@@ -257,17 +257,19 @@ static void match_contexts(struct draft *draft)
 }
 
 // All that it calls is inlined, so that its copy of the cursor can stay in registers.
-__attribute__((flatten)) static bool visit(void *data, uint32_t context, struct record *record, struct error *error)
+__attribute__((flatten)) static bool visit(void *data, uint32_t context, struct record *record,
+                                           struct error *error)
 {
     struct draft *draft = data;
     if (UNLIKELY(++draft->record_count > MAX_RECORDS))
         return fail(error, "it has more than four billion records");
     match_contexts(draft);
     struct cursor payload = record->payload;
-    bool taken = context == NO_INDEX
-                     ? add_collector_record(draft, record->type, &payload)
-                     : add_agent_record((struct arrival){draft, &draft->contexts.items[context], context},
-                                        record->type, &payload);
+    bool taken =
+        context == NO_INDEX
+            ? add_collector_record(draft, record->type, &payload)
+            : add_agent_record((struct arrival){draft, &draft->contexts.items[context], context},
+                               record->type, &payload);
     if (UNLIKELY(payload.failed))
         cursor_fail(&record->payload);
     return taken || !draft->others.visit ||

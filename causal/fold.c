@@ -78,7 +78,7 @@ static void join_first_turns(struct folding *folding)
         if (start && start->from != folding->settings.focus &&
             folding->node_of[start->from] != loop && folding->node_of[start->from] != NO_INDEX &&
             is_first_turn(graph, start->from, cause->from) &&
- notes_signature(graph, start->from, true) == notes_signature(graph, third, true))
+            notes_signature(graph, start->from, true) == notes_signature(graph, third, true))
             folding->node_of[start->from] = loop;
     }
 }

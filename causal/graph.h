@@ -19,8 +19,8 @@ struct event {
     uint32_t kind;
     uint32_t label;
     uint32_t context : 31; // into trace.contexts
-    uint32_t is_root : 1; // real input, or a navigation by the user
-    uint32_t agent_id; // by which the records of its context name it
+    uint32_t is_root : 1;  // real input, or a navigation by the user
+    uint32_t agent_id;     // by which the records of its context name it
     uint32_t edges_end;
     uint32_t notes_end;
 };
@@ -55,7 +55,6 @@ struct request {
     uint32_t url;
     uint32_t type;     // "Script", "Image"...; "" if only the agent saw it
     uint32_t document; // the URL of the page, frame or worker
-    uint32_t scripts;  // the URLs on the stack that made it, innermost first, one a line
     uint32_t failure;
     uint32_t status;
     uint64_t start_us;

@@ -126,9 +126,7 @@ static void place_notes(struct merge *merge, uint32_t list)
         }
         graph->notes.items[graph->notes.count++] = note;
     }
-    reverse_from(&graph->notes, first, struct note)
-    if (may_repeat)
-        merge_calls(graph, first);
+    reverse_from(&graph->notes, first, struct note) if (may_repeat) merge_calls(graph, first);
 }
 
 static void place_next(struct merge *merge, uint32_t context)

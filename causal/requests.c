@@ -45,7 +45,7 @@ static void list_documents(struct tying *tying)
     for (size_t i = 0; i < tying->draft->hosts.count; i++) {
         struct host_record host = tying->draft->hosts.items[i];
         uint32_t index = map_get(&tying->trace->context_by_key, host.key);
-        if (index == NO_INDEX || !tying->draft->contexts.items[index].events.count)
+        if (index >= NO_INDEX || !tying->draft->contexts.items[index].events.count)
             continue;
         const struct trace_context *context = &tying->trace->contexts.items[index];
         uint32_t url = without_fragment(tying->trace, context->url);
@@ -66,8 +66,8 @@ static uint32_t find_home(const struct tying *tying, const struct transfer *tran
     return timetable_latest(&tying->documents, transfer->host, time);
 }
 
-// Asks are answered in order. But some make no request, as for a cached image, so one is passed over
-// when the next is much nearer in time.
+// Asks are answered in order. But some make no request, as for a cached image, so one is passed
+// over when the next is much nearer in time.
 static const struct entry *take_ask(const timetable *asks, struct map *next_by_key, uint64_t key,
                                     uint64_t time)
 {
@@ -102,6 +102,7 @@ static void pair_asks(struct tying *tying, bool at_home)
         struct request *request = &transfer->request;
         bool is_document = has_type(tying, transfer, "Document");
         if (request->action != NO_INDEX || request->is_redirect ||
+            has_type(tying, transfer, "Preflight") ||
             (at_home ? is_document : transfer->referrer && !is_document))
             continue;
         uint64_t key = (uint64_t)(at_home ? tying->homes[i] : 0) << 32 | request->url;
@@ -116,42 +117,21 @@ static void pair_asks(struct tying *tying, bool at_home)
     vec_free(&asks);
 }
 
-// For a request that the agent has no action for.
+// Charges a request that the agent has no action for to the first event of a context.
 static void add_action(struct tying *tying, struct transfer *transfer, uint32_t context,
-                       uint32_t place, const char *name)
+                       const char *name)
 {
     struct draft_context *owner = &tying->draft->contexts.items[context];
     transfer->context = context;
     transfer->request.action = (uint32_t)owner->actions.count;
     vec_push(&owner->actions,
-             (struct action){.place = place, .name = names_intern(&tying->trace->names, bytes_of(name))});
+             (struct action){.name = names_intern(&tying->trace->names, bytes_of(name))});
 }
 
 static void inherit(struct transfer *transfer, const struct transfer *from)
 {
     transfer->context = from->context;
     transfer->request.action = from->request.action;
-}
-
-// The place of the event that was running at a time, if no other ran anywhere near it.
-static uint32_t find_running(const struct tying *tying, uint32_t context, uint64_t time)
-{
-    const struct event *events = tying->draft->contexts.items[context].events.items;
-    uint64_t origin = tying->trace->contexts.items[context].origin_us;
-    size_t count = 0;
-    for (size_t high = tying->draft->contexts.items[context].events.count; count < high;) {
-        size_t middle = count + (high - count) / 2;
-        if (origin + events[middle].start_us <= time + SKEW_US)
-            count = middle + 1;
-        else
-            high = middle;
-    }
-    size_t near = 0;
-    while (near < MIN_OF(count, 2) && origin + events[count - near - 1].start_us +
-                                              events[count - near - 1].duration_us + SKEW_US >=
-                                          time)
-        near++;
-    return near == 1 ? (uint32_t)count - 1 : NO_INDEX;
 }
 
 static void tie_to_text(struct tying *tying, uint32_t index, const struct map *latest_by_url)
@@ -165,10 +145,11 @@ static void tie_to_text(struct tying *tying, uint32_t index, const struct map *l
     uint32_t home = NO_INDEX;
     if (transfer->referrer == transfer->request.document && !has_type(tying, transfer, "Document"))
         home = tying->homes[index];
-    else if (parent != NO_INDEX && has_type(tying, &tying->draft->transfers.items[parent], "Document"))
+    else if (parent != NO_INDEX &&
+             has_type(tying, &tying->draft->transfers.items[parent], "Document"))
         home = tying->homes[parent];
     if (home != NO_INDEX)
-        add_action(tying, transfer, home, 0, "HTML parser");
+        add_action(tying, transfer, home, "HTML parser");
     else if (parent != NO_INDEX)
         inherit(transfer, &tying->draft->transfers.items[parent]);
 }
@@ -182,11 +163,7 @@ static void tie_unasked(struct tying *tying, uint32_t index, const struct map *l
     } else if (transfer->referrer) {
         tie_to_text(tying, index, latest_by_url);
     } else if (home != NO_INDEX && transfer->request.is_tab) {
-        add_action(tying, transfer, home, 0, "navigation");
-    } else if (home != NO_INDEX && transfer->request.scripts && !has_type(tying, transfer, "Document")) {
-        uint32_t place = find_running(tying, home, transfer->request.start_us);
-        if (place != NO_INDEX)
-            add_action(tying, transfer, home, place, "request");
+        add_action(tying, transfer, home, "navigation");
     }
 }
 

@@ -13,8 +13,10 @@ bool text_contains(const char *text, const char *part)
 
 static bool has_kind(const struct graph *graph, uint32_t event, const char *kind)
 {
-    static const char *const NOTE_NAMES[] = {
-        [NOTE_MARK] = "mark", [NOTE_ERROR] = "error", [NOTE_EXPORT] = "wasm", [NOTE_IMPORT] = "wasm"};
+    static const char *const NOTE_NAMES[] = {[NOTE_MARK] = "mark",
+                                             [NOTE_ERROR] = "error",
+                                             [NOTE_EXPORT] = "wasm",
+                                             [NOTE_IMPORT] = "wasm"};
     struct notes notes = graph_notes(graph, event);
     for (const struct note *note = notes.first; note < notes.end; note++) {
         if (!strcasecmp(kind, NOTE_NAMES[note->kind]))

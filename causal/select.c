@@ -78,13 +78,14 @@ static void offer_names(const struct graph *graph, const struct form *form, stru
     for (size_t i = 0; i < count; i++) {
         if (!form->is_request && graph->notes.items[i].kind != form->note)
             continue;
-        uint32_t name = form->is_request ? graph->requests.items[i].url : graph->notes.items[i].name;
+        uint32_t name =
+            form->is_request ? graph->requests.items[i].url : graph->notes.items[i].name;
         size_t before = seen.count;
         map_set(&seen, name, 0);
         const char *text = graph_text(graph, name);
         if (seen.count > before && seen.count <= MAX_NAMES_OFFERED)
-            buffer_printf(&list, "%s%.*s", before ? ", " : "", (int)MIN_OF(strcspn(text, "\n"), 120),
-                          text);
+            buffer_printf(&list, "%s%.*s", before ? ", " : "",
+                          (int)MIN_OF(strcspn(text, "\n"), 120), text);
     }
     if (seen.count > MAX_NAMES_OFFERED)
         buffer_printf(&list, ", and %zu more", seen.count - MAX_NAMES_OFFERED);
@@ -140,7 +141,8 @@ static bool select_id(const struct graph *graph, uint64_t id, struct selection *
         return true;
     if (!graph->events.count)
         return fail(error, "the trace has no events");
-    return fail(error, "there is no event %" PRIu64 "\nThe ids are 0 to %zu; `wcause events` lists them.",
+    return fail(error,
+                "there is no event %" PRIu64 "\nThe ids are 0 to %zu; `wcause events` lists them.",
                 id, graph->events.count - 1);
 }
 

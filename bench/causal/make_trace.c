@@ -1,7 +1,8 @@
 // Writes a trace of a busy page and its worker, with as many events as is asked.
 // Usage: make_trace EVENTS FILE
 //
-// Its records follow those of a real page in kind, order and size. The last event has the mark "end".
+// Its records follow those of a real page in kind, order and size. The last event has the mark
+// "end".
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -11,7 +12,18 @@
 enum { CONTEXTS = 2, BATCH_SIZE = 64 << 10, LABELS = 200, STACKS = 200, STACK_DEPTH = 8 };
 
 // The ids of the strings that each context begins with; the labels follow.
-enum { PAGE = 1, WORKER, URL, TIMER, LISTENER, MESSAGE, SET_TIMEOUT, POST_MESSAGE, END, FIRST_LABEL };
+enum {
+    PAGE = 1,
+    WORKER,
+    URL,
+    TIMER,
+    LISTENER,
+    MESSAGE,
+    SET_TIMEOUT,
+    POST_MESSAGE,
+    END,
+    FIRST_LABEL
+};
 
 struct context {
     uint64_t key;
@@ -35,13 +47,15 @@ static void add_string(struct context *context, const char *text)
 
 static void begin_context(struct context *context, uint64_t kind)
 {
-    static const char *const STRINGS[] = {"page", "worker", "http://localhost/app.js", "timer",
-                                          "listener", "message", "setTimeout", "postMessage", "end"};
+    static const char *const STRINGS[] = {"page",       "worker",      "http://localhost/app.js",
+                                          "timer",      "listener",    "message",
+                                          "setTimeout", "postMessage", "end"};
     struct buffer *records = &context->records;
     for (size_t i = 0; i < LENGTH_OF(STRINGS); i++)
         add_string(context, STRINGS[i]);
     for (unsigned i = 0; i < LABELS; i++) {
-        char label[] = {'u', 'p', 'd', 'a', 't', 'e', (char)('A' + i / 26), (char)('a' + i % 26), '\0'};
+        char label[] = {'u', 'p', 'd', 'a', 't', 'e', (char)('A' + i / 26), (char)('a' + i % 26),
+                        '\0'};
         add_string(context, label);
         frame_record_write(records, (struct frame_record){FIRST_LABEL + i, URL, 1 + i, 1});
     }
@@ -58,7 +72,8 @@ static void begin_context(struct context *context, uint64_t kind)
 
 static uint64_t add_action(struct context *context, uint64_t event, uint64_t name, uint64_t stack)
 {
-    action_record_write(&context->records, (struct action_record){++context->last_id, event, name, stack});
+    action_record_write(&context->records,
+                        (struct action_record){++context->last_id, event, name, stack});
     return context->last_id;
 }
 
@@ -69,7 +84,8 @@ static uint64_t add_event(struct context *context, struct context *other, uint64
     uint64_t id = ++context->last_id;
     uint64_t code = context->code;
     uint64_t kind = context->link ? MESSAGE : code % 2 ? LISTENER : TIMER;
-    event_record_write(records, (struct event_record){id, kind, FIRST_LABEL + code, *time_us, id == 1});
+    event_record_write(records,
+                       (struct event_record){id, kind, FIRST_LABEL + code, *time_us, id == 1});
     if (context->link)
         receive_record_write(records, (struct receive_record){context->link, id, 0});
     else if (context->pending)
@@ -85,7 +101,8 @@ static uint64_t add_event(struct context *context, struct context *other, uint64
         send_record_write(records, (struct send_record){action, other->link});
     }
     if (code % 4 == 0)
-        export_calls_record_write(records, (struct export_calls_record){id, 1, FIRST_LABEL + code, 1 + below(9)});
+        export_calls_record_write(
+            records, (struct export_calls_record){id, 1, FIRST_LABEL + code, 1 + below(9)});
     uint64_t duration = 100 * below(3);
     event_end_record_write(records, (struct event_end_record){id, duration, duration});
     *time_us += duration + 100 * below(2);
@@ -122,7 +139,8 @@ static void write_events(struct trace_writer *writer, uint64_t count)
 int main(int count, char **arguments)
 {
     struct error error = {"usage: make_trace EVENTS FILE"};
-    struct trace_writer *writer = count == 3 ? trace_writer_open(arguments[2], OUTPUT_SHARED, &error) : NULL;
+    struct trace_writer *writer =
+        count == 3 ? trace_writer_open(arguments[2], OUTPUT_SHARED, &error) : NULL;
     if (writer)
         write_events(writer, strtoull(arguments[1], NULL, 10));
     bool ok = writer && trace_writer_finish(writer, "done", &error);

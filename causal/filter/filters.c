@@ -73,7 +73,8 @@ static size_t padding_at(struct bytes text, bool at_end)
     static const char *const PADDING[] = {" ", "\t", "\r", "\xc2\xa0", "\xef\xbb\xbf", "\x1a"};
     for (size_t i = 0; i < LENGTH_OF(PADDING); i++) {
         size_t size = strlen(PADDING[i]);
-        if (size <= text.size && !memcmp(text.data + (at_end ? text.size - size : 0), PADDING[i], size))
+        if (size <= text.size &&
+            !memcmp(text.data + (at_end ? text.size - size : 0), PADDING[i], size))
             return size;
     }
     return 0;
@@ -105,7 +106,8 @@ bool filters_add(struct filters *filters, const char *name, struct bytes text, s
     for (uint32_t number = 1; cursor_left(&lines); number++) {
         struct bytes line = take_line(&lines);
         if (is_web_page(line))
-            return fail(error, "%s is a web page, not a filter list\nSave the list as plain text.", name);
+            return fail(error, "%s is a web page, not a filter list\nSave the list as plain text.",
+                        name);
         struct rule rule;
         enum line_kind kind = rule_parse(line, &filters->arena, &rule);
         rule.list = list;
@@ -114,8 +116,8 @@ bool filters_add(struct filters *filters, const char *name, struct bytes text, s
             kind = LINE_INVALID;
         filters->lines[kind]++;
         if (filters->regex_count > MAX_REGEX_RULES) {
-            return fail(error, "%s:%u: the lists have more than %d regular expressions", name, number,
-                        MAX_REGEX_RULES);
+            return fail(error, "%s:%u: the lists have more than %d regular expressions", name,
+                        number, MAX_REGEX_RULES);
         }
     }
     return true;
@@ -163,13 +165,14 @@ static bool filter_matches(const struct filter *filter, const struct subject *su
         !rule_applies_on(rule, subject->document_host))
         return false;
     if (!rule->is_regex)
-        return pattern_matches(rule->pattern, rule->matches_case ? subject->url : subject->lower_url);
+        return pattern_matches(rule->pattern,
+                               rule->matches_case ? subject->url : subject->lower_url);
     return pcre2_match(filter->regex, (PCRE2_SPTR)subject->url, PCRE2_ZERO_TERMINATED, 0, 0,
                        subject->regex_result, subject->regex_limits) >= 0;
 }
 
-static void match_under(const struct filters *filters, uint64_t keyword, const struct subject *subject,
-                        struct matches *matches)
+static void match_under(const struct filters *filters, uint64_t keyword,
+                        const struct subject *subject, struct matches *matches)
 {
     for (uint32_t i = map_get(&filters->by_keyword, keyword); i != NO_INDEX;
          i = filters->all.items[i].next) {
@@ -224,7 +227,9 @@ static bool document_is_excepted(const struct filters *filters, struct filter_qu
 const struct rule *filters_block(const struct filters *filters, struct filter_query query)
 {
     struct matches matches = match(filters, query.url, query.content, query.document);
-    const struct rule *rule = matches.is_excepted ? NULL : matches.specific ? matches.specific : matches.generic;
+    const struct rule *rule = matches.is_excepted ? NULL
+                              : matches.specific  ? matches.specific
+                                                  : matches.generic;
     if (rule && !matches.specific && document_is_excepted(filters, query, CONTENT_GENERIC_BLOCK))
         rule = NULL;
     if (matches.important)

@@ -128,9 +128,11 @@ static enum line_kind take_pattern(char *pattern, struct rule *rule)
 
 enum line_kind rule_parse(struct bytes line, struct arena *arena, struct rule *rule)
 {
-    if (!line.size || line.data[0] == '!' || (line.data[0] == '[' && line.data[line.size - 1] == ']'))
+    if (!line.size || line.data[0] == '!' ||
+        (line.data[0] == '[' && line.data[line.size - 1] == ']'))
         return LINE_COMMENT;
-    *rule = (struct rule){.text = arena_text(arena, line), .domains = "", .contents = CONTENT_ANY_RESOURCE};
+    *rule = (struct rule){
+        .text = arena_text(arena, line), .domains = "", .contents = CONTENT_ANY_RESOURCE};
     if (is_cosmetic(rule->text))
         return LINE_COSMETIC;
     if (line.data[0] == '#' && (line.size == 1 || isspace(line.data[1])))

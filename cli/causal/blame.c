@@ -34,10 +34,12 @@ static bool read_list(struct filters *filters, const char *path, struct error *e
     return ok;
 }
 
-static void write_blame(struct job *job, const struct settings *settings, const struct filters *filters)
+static void write_blame(struct job *job, const struct settings *settings,
+                        const struct filters *filters)
 {
     struct blame blame = blame_graph(&job->graph);
-    struct blocking blocking = filters ? blocking_predict(&job->graph, filters) : (struct blocking){0};
+    struct blocking blocking =
+        filters ? blocking_predict(&job->graph, filters) : (struct blocking){0};
     symbols_resolve_trace(&job->graph.trace);
     struct blame_view view = {&job->graph, &blame, filters, &blocking, settings->all};
     format_choose(FORMATS, settings->format, settings->output)->write(job->output.stream, &view);
@@ -63,10 +65,12 @@ static enum status run_blame(const void *data, struct words arguments, struct er
 #define FIELD(name) offsetof(struct settings, name)
 
 static const struct option OPTIONS[] = {
-    {"filter", OPTION_LIST, FIELD(lists), "FILE", "Predict what this filter list would save. May be repeated."},
+    {"filter", OPTION_LIST, FIELD(lists), "FILE",
+     "Predict what this filter list would save. May be repeated."},
     {"all", OPTION_FLAG, FIELD(all), NULL, "Show every row."},
     {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the totals here.", 'o'},
-    {"format", OPTION_TEXT, FIELD(format), "text|json", "Default: by the extension of -o, or else text."},
+    {"format", OPTION_TEXT, FIELD(format), "text|json",
+     "Default: by the extension of -o, or else text."},
     {0},
 };
 
@@ -76,8 +80,10 @@ const struct command BLAME_COMMAND = {
     .least_arguments = 1,
     .most_arguments = 1,
     .summary = "Total time, Wasm calls and bytes by root cause and by script",
-    .description = "Charges each event and request to the root cause that it came from, and to the script that asked for it.\n"
-                   "With --filter, it also predicts what an ad blocker would save: the requests that the network "
+    .description = "Charges each event and request to the root cause that it came from, and to the "
+                   "script that asked for it.\n"
+                   "With --filter, it also predicts what an ad blocker would save: the requests "
+                   "that the network "
                    "rules of an Adblock Plus list block, and all that follows from them.",
     .examples = "wcause blame trace.bin\n"
                 "wcause blame trace.bin --filter easylist.txt --filter easyprivacy.txt",

@@ -22,7 +22,8 @@ static void say_none(const struct graph *graph, const struct settings *settings)
     for (size_t i = 0; i < graph->events.count && seen.count < KINDS_NAMED; i++) {
         uint32_t count = (uint32_t)seen.count;
         if (map_get_or_set(&seen, graph->events.items[i].kind, count) == count)
-            buffer_printf(&kinds, "%s%s", count ? ", " : "", graph_text(graph, graph->events.items[i].kind));
+            buffer_printf(&kinds, "%s%s", count ? ", " : "",
+                          graph_text(graph, graph->events.items[i].kind));
     }
     if (!graph->events.count)
         say("The trace has no events.");
@@ -68,11 +69,14 @@ static enum status run_events(const void *data, struct words arguments, struct e
 
 static const struct option OPTIONS[] = {
     {"grep", OPTION_TEXT, FIELD(grep), "TEXT",
-     "Only events with this text, in any case, in their kind, label, marks, errors, Wasm calls or requests."},
+     "Only events with this text, in any case, in their kind, label, marks, errors, Wasm calls or "
+     "requests."},
     {"kind", OPTION_TEXT, FIELD(kind), "KIND",
-     "Only events of this kind, such as input or timer; or those that have a mark, error, wasm call or request."},
+     "Only events of this kind, such as input or timer; or those that have a mark, error, wasm "
+     "call or request."},
     {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the list here.", 'o'},
-    {"format", OPTION_TEXT, FIELD(format), "text|json", "Default: by the extension of -o, or else text."},
+    {"format", OPTION_TEXT, FIELD(format), "text|json",
+     "Default: by the extension of -o, or else text."},
     {0},
 };
 
@@ -82,8 +86,9 @@ const struct command EVENTS_COMMAND = {
     .least_arguments = 1,
     .most_arguments = 1,
     .summary = "List the events of a trace",
-    .description = "Lists events in order of time, with the ids and names by which `wcause why` and "
-                   "`wcause graph --around` take them.",
+    .description =
+        "Lists events in order of time, with the ids and names by which `wcause why` and "
+        "`wcause graph --around` take them.",
     .examples = "wcause events trace.bin --kind input\n"
                 "wcause events trace.bin --grep sqlite3_prepare",
     .settings_size = sizeof(struct settings),

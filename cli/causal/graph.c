@@ -18,7 +18,8 @@ struct settings {
 // A drawing is folded, and data is not.
 static const struct graph_format {
     struct format format;
-    bool (*draw)(FILE *stream, const struct graph *graph, struct fold_settings settings, struct error *error);
+    bool (*draw)(FILE *stream, const struct graph *graph, struct fold_settings settings,
+                 struct error *error);
     void (*write)(FILE *stream, const struct graph *graph, const bool *shown);
 } FORMATS[] = {
     {{"dot", ".dot .gv "}, .draw = write_dot},
@@ -60,8 +61,10 @@ static enum status run_graph(const void *data, struct words arguments, struct er
 
 static const struct option OPTIONS[] = {
     {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the graph here.", 'o'},
-    {"format", OPTION_TEXT, FIELD(format), "dot|svg|json|perfetto", "Default: by the extension of -o, or else dot."},
-    {"around", OPTION_TEXT, FIELD(around), "EVENT", "Only what led to this event, and what it led to."},
+    {"format", OPTION_TEXT, FIELD(format), "dot|svg|json|perfetto",
+     "Default: by the extension of -o, or else dot."},
+    {"around", OPTION_TEXT, FIELD(around), "EVENT",
+     "Only what led to this event, and what it led to."},
     {"all", OPTION_FLAG, FIELD(all), NULL, "Draw each event as a node of its own."},
     {0},
 };
@@ -72,8 +75,9 @@ const struct command GRAPH_COMMAND = {
     .least_arguments = 1,
     .most_arguments = 1,
     .summary = "Draw the events of a trace and their causes",
-    .description = "Writes the happens-before graph. In a drawing, events that look alike are folded into one "
-                   "node with a count. JSON and Perfetto are never folded.\n" EVENT_FORMS,
+    .description =
+        "Writes the happens-before graph. In a drawing, events that look alike are folded into one "
+        "node with a count. JSON and Perfetto are never folded.\n" EVENT_FORMS,
     .examples = "wcause graph trace.bin -o graph.svg\n"
                 "wcause graph trace.bin --around mark:saved | dot -Tpng > saved.png\n"
                 "wcause graph trace.bin --format perfetto -o timeline.json",

@@ -15,7 +15,8 @@ static bool is_same_file(const char *a, const char *b)
            one.st_dev == other.st_dev && one.st_ino == other.st_ino;
 }
 
-static uint32_t readable_name(struct graph *graph, struct symbols *symbols, uint32_t context, const struct note *call)
+static uint32_t readable_name(struct graph *graph, struct symbols *symbols, uint32_t context,
+                              const struct note *call)
 {
     const struct trace_module *module = trace_module(&graph->trace, context, call->detail);
     if (!module)
@@ -49,10 +50,12 @@ static void name_exports(struct graph *graph)
     symbols_free(symbols);
 }
 
-bool job_begin(struct job *job, const char *trace_path, const char *output_path, struct error *error)
+bool job_begin(struct job *job, const char *trace_path, const char *output_path,
+               struct error *error)
 {
     if (output_path && is_same_file(trace_path, output_path))
-        return fail(error, "the output would replace the trace, %s\nGive -o another name.", trace_path);
+        return fail(error, "the output would replace the trace, %s\nGive -o another name.",
+                    trace_path);
     if (!output_open(&job->output, output_path, OUTPUT_SHARED, error) ||
         !graph_read(&job->graph, trace_path, (struct record_visitor){0}, error))
         return false;

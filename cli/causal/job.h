@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/file.h"
-#include "cli/command.h"
 #include "causal/select.h"
+#include "cli/command.h"
 
 // A zeroed job has not begun.
 struct job {
@@ -11,9 +11,10 @@ struct job {
     struct output output;
 };
 
-// Opens the output, which may be NULL, and reads the trace. Follow it with job_end, whatever it gives.
-bool job_begin(struct job *job, const char *trace_path, const char *output_path, struct error *error)
-    MUST_CHECK;
+// Opens the output, which may be NULL, and reads the trace. Follow it with job_end, whatever it
+// gives.
+bool job_begin(struct job *job, const char *trace_path, const char *output_path,
+               struct error *error) MUST_CHECK;
 
 // Repeats the trace's warnings, keeps the output if all went well, and frees the job.
 enum status job_end(struct job *job, bool ok, struct error *error);

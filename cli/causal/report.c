@@ -29,8 +29,8 @@ static bool is_saved_result(const char *path)
     return first == '{' || isspace(first) || is_byte_order_mark;
 }
 
-static enum status render_saved_result(const char *path, const char *output_path, const char *format,
-                                       struct error *error)
+static enum status render_saved_result(const char *path, const char *output_path,
+                                       const char *format, struct error *error)
 {
     struct leak_output_options options = {.format = format, .path = output_path, .saved = path};
     if (!format && (!output_path || string_equal(output_path, "-")))
@@ -44,12 +44,16 @@ static enum status render_saved_result(const char *path, const char *output_path
 static bool write_report(struct job *job, const char *format, struct error *error)
 {
     if (format && !string_equal(format, "html"))
-        return fail(error, "a trace has no %s report\nSee `wcause graph` and `wcause blame` for other formats.", format);
+        return fail(
+            error,
+            "a trace has no %s report\nSee `wcause graph` and `wcause blame` for other formats.",
+            format);
     if (job->graph.events.count > MAX_REPORT_EVENTS) {
-        return fail(error,
-                    "%s are too many for one page; the limit is %s\n"
-                    "Record a shorter run, or use `wcause events`, `why` and `blame`, which have no limit.",
-                    in_count(job->graph.events.count, "event").text, in_count(MAX_REPORT_EVENTS, "").text);
+        return fail(
+            error,
+            "%s are too many for one page; the limit is %s\n"
+            "Record a shorter run, or use `wcause events`, `why` and `blame`, which have no limit.",
+            in_count(job->graph.events.count, "event").text, in_count(MAX_REPORT_EVENTS, "").text);
     }
     struct blame blame = blame_graph(&job->graph);
     symbols_resolve_trace(&job->graph.trace);
@@ -82,7 +86,8 @@ static enum status run_report(const void *data, struct words arguments, struct e
 static const struct option OPTIONS[] = {
     {"output", OPTION_TEXT, FIELD(output), "FILE",
      "Write the page here. Default: standard output, or report.html if that is a terminal.", 'o'},
-    {"format", OPTION_TEXT, FIELD(format), "html|text|json|junit|sarif", "For a saved leak result. Default: by the extension of -o, or else html."},
+    {"format", OPTION_TEXT, FIELD(format), "html|text|json|junit|sarif",
+     "For a saved leak result. Default: by the extension of -o, or else html."},
     {0},
 };
 
@@ -92,9 +97,11 @@ const struct command REPORT_COMMAND = {
     .least_arguments = 1,
     .most_arguments = 1,
     .summary = "Write a trace as one self-contained page",
-    .description = "The page has the errors, a timeline, a search, the chain and stacks of any event, and the blame. "
-                   "It works offline.\n"
-                   "In place of a trace, TRACE may be a result that `wcause leak --format json` saved.",
+    .description =
+        "The page has the errors, a timeline, a search, the chain and stacks of any event, and the "
+        "blame. "
+        "It works offline.\n"
+        "In place of a trace, TRACE may be a result that `wcause leak --format json` saved.",
     .examples = "wcause report trace.bin -o report.html\n"
                 "wcause report result.json -o leaks.html",
     .settings_size = sizeof(struct settings),

@@ -14,7 +14,8 @@ struct settings {
 static const struct why_format {
     struct format format;
     void (*write)(FILE *stream, const struct why *why);
-    bool (*draw)(FILE *stream, const struct graph *graph, struct fold_settings settings, struct error *error);
+    bool (*draw)(FILE *stream, const struct graph *graph, struct fold_settings settings,
+                 struct error *error);
 } FORMATS[] = {
     {{"text", ".txt "}, .write = write_why_text},
     {{"json", ".json "}, .write = write_why_json},
@@ -22,7 +23,8 @@ static const struct why_format {
     {{"svg", ".svg "}, .draw = write_svg},
 };
 
-static bool write_why(struct job *job, const struct settings *settings, const struct why *why, struct error *error)
+static bool write_why(struct job *job, const struct settings *settings, const struct why *why,
+                      struct error *error)
 {
     const struct why_format *format = format_choose(FORMATS, settings->format, settings->output);
     if (format->write) {
@@ -32,8 +34,9 @@ static bool write_why(struct job *job, const struct settings *settings, const st
     if (why->selection.event == NO_INDEX)
         return fail(error, "there is no chain to draw: the event is not known\nUse --format text.");
     bool *shown = events_before(why->graph, why->selection.event);
-    bool ok = format->draw(job->output.stream, why->graph,
-                           (struct fold_settings){shown, why->selection.event, settings->all}, error);
+    bool ok =
+        format->draw(job->output.stream, why->graph,
+                     (struct fold_settings){shown, why->selection.event, settings->all}, error);
     free(shown);
     return ok;
 }
@@ -56,7 +59,8 @@ static enum status run_why(const void *data, struct words arguments, struct erro
 
 static const struct option OPTIONS[] = {
     {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the answer here.", 'o'},
-    {"format", OPTION_TEXT, FIELD(format), "text|json|dot|svg", "Default: by the extension of -o, or else text."},
+    {"format", OPTION_TEXT, FIELD(format), "text|json|dot|svg",
+     "Default: by the extension of -o, or else text."},
     {"all", OPTION_FLAG, FIELD(all), NULL, "Show each turn of a loop, and library frames."},
     {0},
 };
@@ -67,8 +71,9 @@ const struct command WHY_COMMAND = {
     .least_arguments = 2,
     .most_arguments = 2,
     .summary = "Explain an event, from its root cause on",
-    .description = "Shows each step from the root cause to EVENT, with the action, stack and line of source "
-                   "that led to the next.\n" EVENT_FORMS,
+    .description =
+        "Shows each step from the root cause to EVENT, with the action, stack and line of source "
+        "that led to the next.\n" EVENT_FORMS,
     .examples = "wcause why trace.bin error\n"
                 "wcause why trace.bin wasm:sqlite3_step#3\n"
                 "wcause why trace.bin request:tracker.js --format json",

@@ -7,16 +7,22 @@
 #include <time.h>
 
 #include "base/hash.h"
-#include "base/names.h"
 #include "base/url.h"
 
-enum { MAX_SCRIPTS = 16, TAB_FLAG = 1 };
+enum { TAB_FLAG = 1, NOT_MODIFIED = 304, FIRST_ERROR_STATUS = 400 };
 
 struct open_request {
     uint64_t key;
     double started; // in seconds, on the browser's monotonic clock
     struct transfer_end_record end;
     bool is_tab;
+
+    // Of the script that a worker starts with, Chromium counts only the headers.
+    const struct target *target; // that it began in; NULL if that was not seen
+    uint64_t header_size;
+    uint64_t body_size;
+    bool counts_body;
+    bool is_unmodified;
 };
 
 struct network {
@@ -43,7 +49,7 @@ static uint64_t whole(double number)
     return number > 0 && number < 0x1p63 ? (uint64_t)number : 0;
 }
 
-// A page can name its scripts as it likes, and data: URLs are long: only real addresses are kept.
+// What a data: or blob: URL names is already in the page.
 static bool is_remote(const char *url)
 {
     return string_starts_with(url, "http") || string_starts_with(url, "ws");
@@ -54,26 +60,8 @@ static void append_url(struct buffer *text, const char *url)
     if (string_starts_with(url, "data:"))
         url = "data:";
     char *clean = url_without_credentials(url);
-    buffer_append(text, clean, strcspn(clean, "#\n"));
+    buffer_append(text, clean, strcspn(clean, "#"));
     free(clean);
-}
-
-static void append_scripts(struct buffer *text, const cJSON *stack)
-{
-    struct names seen = {0};
-    for (; stack && !seen.texts.count; stack = json_at(stack, "parent")) {
-        const cJSON *frame;
-        cJSON_ArrayForEach (frame, json_at(stack, "callFrames")) {
-            const char *url = json_string_at(frame, "url");
-            size_t count = seen.texts.count;
-            if (!is_remote(url) || count == MAX_SCRIPTS ||
-                names_intern(&seen, bytes_of(url)) < count)
-                continue;
-            buffer_text(text, count ? "\n" : "");
-            append_url(text, url);
-        }
-    }
-    names_free(&seen);
 }
 
 static uint64_t host_of(const struct target *target, const char *frame_id)
@@ -112,30 +100,29 @@ static void begin(struct network *network, struct news news, const char *url,
     const cJSON *initiator = json_at(news.parameters, "initiator");
     struct buffer address = {0};
     struct buffer document = {0};
-    struct buffer scripts = {0};
     struct buffer referrer = {0};
     append_url(&address, url);
-    append_url(&document, json_string_at(news.parameters, "documentURL"));
-    append_scripts(&scripts, json_at(initiator, "stack"));
-    if (!scripts.size)
+    // A preflight gives its own URL as its document, and as its referrer.
+    if (!bytes_are(record.type, "Preflight"))
+        append_url(&document, json_string_at(news.parameters, "documentURL"));
+    if (!json_at(initiator, "stack") && !string_equal(json_string_at(initiator, "type"), "other"))
         append_url(&referrer, json_string_at(initiator, "url"));
     record.url = buffer_bytes(&address);
     record.document = buffer_bytes(&document);
-    record.scripts = buffer_bytes(&scripts);
     record.referrer = buffer_bytes(&referrer);
     record.host = host_of(news.target, json_string_at(news.parameters, "frameId"));
     write_hosts(network);
     transfer_record_write(&network->records, record);
     buffer_free(&address);
     buffer_free(&document);
-    buffer_free(&scripts);
     buffer_free(&referrer);
 
     map_set(&network->open_by_key, news.key, (uint32_t)network->open.count);
     vec_push(&network->open, (struct open_request){news.key,
                                                    json_number_at(news.parameters, "timestamp"),
                                                    {.transfer = ++network->transfer_count},
-                                                   record.flags & TAB_FLAG});
+                                                   record.flags & TAB_FLAG,
+                                                   news.target});
 }
 
 static void end(struct network *network, struct open_request *request)
@@ -157,6 +144,8 @@ static void on_request(struct network *network, struct news news)
 {
     const char *url = json_string_at(news.parameters, "request.url");
     const char *type = json_string_at(news.parameters, "type");
+    if (string_equal(json_string_at(news.parameters, "initiator.type"), "preflight"))
+        type = "Preflight";
     const cJSON *redirect = json_at(news.parameters, "redirectResponse");
     struct transfer_record record = {
         .type = bytes_of(*type ? type : "Other"),
@@ -190,20 +179,59 @@ static void on_socket(struct network *network, struct news news)
         begin(network, news, url, record);
 }
 
+// The script of a service worker is the one request whose beginning is not told.
+static struct open_request *begin_late(struct network *network, struct news news)
+{
+    const char *url = json_string_at(news.parameters, "response.url");
+    if (!string_equal(news.target->type, "service_worker") || !is_remote(url))
+        return NULL;
+    double time_ms = json_number_at(news.parameters, "response.responseTime");
+    begin(network, news, url,
+          (struct transfer_record){.type = bytes_of("Script"), .time_us = whole(time_ms * 1e3)});
+    vec_last(&network->open).target = NULL;
+    return &vec_last(&network->open);
+}
+
+static const char *header_of(const cJSON *response, const char *name)
+{
+    return cJSON_GetStringValue(cJSON_GetObjectItem(json_at(response, "headers"), name));
+}
+
 static void on_response(struct network *network, struct news news)
 {
-    take_response(news.request, json_at(news.parameters, "response"));
-    if (news.request->is_tab && news.request->end.status >= 400) {
+    const cJSON *response = json_at(news.parameters, "response");
+    struct open_request *request = news.request ? news.request : begin_late(network, news);
+    if (!request)
+        return;
+    take_response(request, response);
+    if (request->is_tab && request->end.status >= FIRST_ERROR_STATUS) {
         session_warn(network->session, "%s answered with status %u",
-                     json_string_at(news.parameters, "response.url"),
-                     (unsigned)news.request->end.status);
+                     json_string_at(response, "url"), (unsigned)request->end.status);
     }
+
+    bool starts_worker =
+        request->target != news.target && string_ends_with(news.target->type, "worker");
+    if (!starts_worker || !request->end.bytes)
+        return;
+    request->header_size = request->end.bytes;
+    const char *length = header_of(response, "content-length");
+    if (length)
+        request->body_size = strtoull(length, NULL, 10);
+    request->counts_body = !length && !header_of(response, "content-encoding");
+}
+
+static void on_raw_response(struct network *network, struct news news)
+{
+    (void)network;
+    news.request->is_unmodified = json_number_at(news.parameters, "statusCode") == NOT_MODIFIED;
 }
 
 static void on_data(struct network *network, struct news news)
 {
     (void)network;
     news.request->end.bytes += whole(json_number_at(news.parameters, "encodedDataLength"));
+    if (news.request->counts_body)
+        news.request->body_size += whole(json_number_at(news.parameters, "dataLength"));
 }
 
 static void on_message(struct network *network, struct news news)
@@ -217,8 +245,11 @@ static void on_message(struct network *network, struct news news)
 
 static void on_end(struct network *network, struct news news)
 {
-    if (json_at(news.parameters, "encodedDataLength"))
-        news.request->end.bytes = whole(json_number_at(news.parameters, "encodedDataLength"));
+    uint64_t total = whole(json_number_at(news.parameters, "encodedDataLength"));
+    if (total)
+        news.request->end.bytes = total;
+    if (news.request->end.bytes == news.request->header_size && !news.request->is_unmodified)
+        news.request->end.bytes += news.request->body_size;
     const char *failure = json_string_at(news.parameters, "errorText");
     news.request->end.failure =
         bytes_of(*failure ? failure : json_string_at(news.parameters, "blockedReason"));
@@ -232,7 +263,8 @@ static const struct {
 } HANDLERS[] = {
     {"Network.dataReceived", on_data},
     {"Network.requestWillBeSent", on_request, true},
-    {"Network.responseReceived", on_response},
+    {"Network.responseReceived", on_response, true},
+    {"Network.responseReceivedExtraInfo", on_raw_response},
     {"Network.loadingFinished", on_end},
     {"Network.loadingFailed", on_end},
     {"Network.webSocketCreated", on_socket, true},

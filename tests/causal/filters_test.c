@@ -27,10 +27,12 @@ static void check(const struct example *examples, size_t count)
 {
     for (const struct example *example = examples; example < examples + count; example++) {
         struct filters filters = parse(example->list);
-        struct filter_query query = {example->url, example->content ? example->content : CONTENT_SCRIPT,
+        struct filter_query query = {example->url,
+                                     example->content ? example->content : CONTENT_SCRIPT,
                                      example->document ? example->document : PAGE, PAGE};
         if ((filters_block(&filters, query) != NULL) != example->is_blocked)
-            fail_msg("%s %s %s\n", example->list, example->is_blocked ? "must block" : "must pass", example->url);
+            fail_msg("%s %s %s\n", example->list, example->is_blocked ? "must block" : "must pass",
+                     example->url);
         filters_free(&filters);
     }
 }
@@ -71,7 +73,8 @@ TEST(regular_expressions_are_those_of_javascript)
         {"/banner\\d+\\.js$/", "http://a.example/banner.js", false},
         {"/^https?:\\/\\/(?!www)[a-z]{3}\\./$script", "http://cdn.example/", true},
         {"/^https?:\\/\\/(?!www)[a-z]{3}\\./$script", "http://www.example/", false},
-        {"/(a+)+b$/", "http://aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa.example/b/", false},
+        {"/(a+)+b$/", "http://aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa.example/b/",
+         false},
     };
     check(EXAMPLES, LENGTH_OF(EXAMPLES));
 }
@@ -109,7 +112,8 @@ TEST(exceptions_lift_rules)
         {"/x$important\n@@||a.example^", "http://a.example/x", true},
         {"/x\n@@||news.example^", "http://a.example/x", true},
         {"/x\n@@||news.example^$document", "http://a.example/x", false, 0, "http://frame.example/"},
-        {"/x\n@@||frame.example^$document", "http://a.example/x", false, 0, "http://frame.example/"},
+        {"/x\n@@||frame.example^$document", "http://a.example/x", false, 0,
+         "http://frame.example/"},
         {"/x\n@@||news.example^$genericblock", "http://a.example/x", false},
         {"/x$domain=news.example\n@@||news.example^$genericblock", "http://a.example/x", true},
         {"/x\n@@||a.example^$generichide", "http://a.example/x", true},
@@ -124,8 +128,11 @@ TEST(skipped_lines_are_counted_and_block_nothing)
                                    "/x$csp=script-src 'none'\n/x$popup\n/x$redirect=noop.js\n"
                                    "/(x/\n0.0.0.0 a.example\n||\n"
                                    " \xc2\xa0||b.example^\t \n");
-    const size_t expected[LINE_KINDS] = {[LINE_RULE] = 1, [LINE_COMMENT] = 4, [LINE_COSMETIC] = 4,
-                                         [LINE_UNSUPPORTED] = 3, [LINE_INVALID] = 3};
+    const size_t expected[LINE_KINDS] = {[LINE_RULE] = 1,
+                                         [LINE_COMMENT] = 4,
+                                         [LINE_COSMETIC] = 4,
+                                         [LINE_UNSUPPORTED] = 3,
+                                         [LINE_INVALID] = 3};
     assert_memory_equal(filters.lines, expected, sizeof expected);
     struct filter_query query = {"http://a.example/x", CONTENT_SCRIPT, PAGE, PAGE};
     assert_null(filters_block(&filters, query));

@@ -10,14 +10,25 @@ import { loopTrace, networkTrace, ORIGIN_US, saveTrace, Trace } from './traces.m
 const save = saveTrace().write();
 const graphOf = (trace) => wcauseJson(['graph', trace.write()]);
 const labels = (graph) => graph.nodes.map((node) => node.label);
-const arrows = ({ nodes, edges }) => edges.map(({ from, to }) => `${nodes[from].label}>${nodes[to].label}`);
+const arrows = ({ nodes, edges }) =>
+  edges.map(({ from, to }) => `${nodes[from].label}>${nodes[to].label}`);
 
 /** What Graphviz itself reads from our DOT. */
 async function drawing(...args) {
   const { stdout } = await wcause(args);
-  const { objects, edges = [], label } = JSON.parse(execFileSync('dot', ['-Tdot_json'], { input: stdout }));
-  const text = (markup) => markup.replace(/<[^>]*>|&nbsp;/g, ' ').replace(/ +/g, ' ').trim();
-  const nodes = objects.filter(({ name }) => !name.startsWith('cluster')).map((node) => text(node.label));
+  const {
+    objects,
+    edges = [],
+    label,
+  } = JSON.parse(execFileSync('dot', ['-Tdot_json'], { input: stdout }));
+  const text = (markup) =>
+    markup
+      .replace(/<[^>]*>|&nbsp;/g, ' ')
+      .replace(/ +/g, ' ')
+      .trim();
+  const nodes = objects
+    .filter(({ name }) => !name.startsWith('cluster'))
+    .map((node) => text(node.label));
   return { nodes, edges: edges.map((edge) => text(edge.label)), legend: text(label) };
 }
 
@@ -25,20 +36,45 @@ test('JSON has every event, edge and request', async () => {
   const graph = await wcauseJson(['graph', save]);
   assert.equal(graph.version, 1);
   assert.deepEqual(graph.nodes[3], {
-    id: 3, kind: 'listener', label: 'click on button#save', context: 0, start_us: 1200, duration_us: 100, own_us: 100,
-    cause: 'known', marks: [],
-    wasm: [{ module: 'app.wasm', export: 'open', calls: 1 }, { module: 'app.wasm', export: 'step', calls: 2 }],
+    id: 3,
+    kind: 'listener',
+    label: 'click on button#save',
+    context: 0,
+    start_us: 1200,
+    duration_us: 100,
+    own_us: 100,
+    cause: 'known',
+    marks: [],
+    wasm: [
+      { module: 'app.wasm', export: 'open', calls: 1 },
+      { module: 'app.wasm', export: 'step', calls: 2 },
+    ],
   });
-  assert.deepEqual(graph.edges.filter((edge) => edge.to === 3), [
-    { from: 2, to: 3, kind: 'trigger', action: 'dispatch', stack: [] },
-    { from: 1, to: 3, kind: 'registration', action: 'addEventListener', stack: [{ function: 'run', url: 'http://app.test/app.js', line: 1, column: 1 }] },
-  ]);
-  assert.deepEqual(graph.requests.map(({ event, bytes }) => [event, bytes]), [[5, 7200]]);
+  assert.deepEqual(
+    graph.edges.filter((edge) => edge.to === 3),
+    [
+      { from: 2, to: 3, kind: 'trigger', action: 'dispatch', stack: [] },
+      {
+        from: 1,
+        to: 3,
+        kind: 'registration',
+        action: 'addEventListener',
+        stack: [{ function: 'run', url: 'http://app.test/app.js', line: 1, column: 1 }],
+      },
+    ],
+  );
+  assert.deepEqual(
+    graph.requests.map(({ event, bytes }) => [event, bytes]),
+    [[5, 7200]],
+  );
 });
 
 test('a registration alone leaves the cause unknown, and the share says so', async () => {
   const graph = await wcauseJson(['graph', save]);
-  assert.deepEqual(graph.nodes.filter((node) => node.cause === 'unknown').map((node) => node.label), ['resize on window']);
+  assert.deepEqual(
+    graph.nodes.filter((node) => node.cause === 'unknown').map((node) => node.label),
+    ['resize on window'],
+  );
   assert.equal(graph.known_cause_share.toFixed(4), (8 / 9).toFixed(4));
   assert.match((await drawing('graph', save)).legend, /88\.9% of 9 events have a known cause/);
 });
@@ -81,7 +117,10 @@ test('records that name a lost event give no edge, and its marks are kept', asyn
   for (const calls of [2, 3]) page.add('export_calls', { event: 10, module: 1, name: 'f', calls });
   const graph = await graphOf(trace);
   assert.deepEqual(graph.edges, []);
-  assert.deepEqual(graph.nodes.map((node) => node.marks), [[], [], ['orphan']]);
+  assert.deepEqual(
+    graph.nodes.map((node) => node.marks),
+    [[], [], ['orphan']],
+  );
   assert.deepEqual(graph.nodes[0].wasm, [{ module: 'app.wasm', export: 'f', calls: 5 }]);
   assert.match(graph.warnings[0], /3 records .* were lost/);
 });
@@ -90,11 +129,24 @@ test('requests are paired with actions by URL and time, or left unknown', async 
   const file = networkTrace().write();
   const { nodes, requests } = await wcauseJson(['graph', file]);
   assert.deepEqual(
-    requests.map(({ url, event }) => `${new URL(url).pathname} ${nodes[event]?.marks ?? 'unknown'}`),
-    ['/ page', '/app.js page', '/logo.png loaded', '/hop framing', '/ framing', '/font.woff alone', '/unsure.woff unknown', '/logo.png cached'],
+    requests.map(
+      ({ url, event }) => `${new URL(url).pathname} ${nodes[event]?.marks ?? 'unknown'}`,
+    ),
+    [
+      '/ page',
+      '/app.js page',
+      '/logo.png loaded',
+      '/hop framing',
+      '/ framing',
+      '/favicon.ico unknown',
+      '/logo.png cached',
+    ],
   );
   assert.deepEqual((await wcauseJson(['why', file, 'mark:end'])).chain[0].marks, ['framing']);
-  assert.match((await wcause(['why', file, 'request:unsure'], { status: 2 })).stderr, /is unknown/);
+  assert.match(
+    (await wcause(['why', file, 'request:favicon'], { status: 2 })).stderr,
+    /is unknown/,
+  );
 });
 
 test('a minute at 60 Hz folds into one node with a count', async () => {
@@ -130,25 +182,35 @@ test('events that all differ fold more coarsely, and what has no room is counted
 
 test('--around keeps causes and effects, and nothing else', async () => {
   const graph = await wcauseJson(['graph', save, '--around', 'request:rows']);
-  assert.deepEqual(graph.nodes.map((node) => node.id), [0, 1, 2, 3, 5, 6, 7]);
+  assert.deepEqual(
+    graph.nodes.map((node) => node.id),
+    [0, 1, 2, 3, 5, 6, 7],
+  );
   assert.doesNotMatch((await drawing('graph', save, '--around', '5')).nodes.join(), /noise|resize/);
 });
 
 test('the extension of -o chooses SVG', async () => {
   const file = path.join(folderWith(), 'graph.svg');
   await wcause(['graph', save, '-o', file]);
-  assert.match(fs.readFileSync(file, 'utf8'), /<svg[^]*click on button#save[^]*worker worker\.js|<svg[^]*worker worker\.js[^]*click on button#save/);
+  assert.match(
+    fs.readFileSync(file, 'utf8'),
+    /<svg[^]*click on button#save[^]*worker worker\.js|<svg[^]*worker worker\.js[^]*click on button#save/,
+  );
 });
 
 test('no output replaces its own trace', async () => {
   const before = fs.readFileSync(save);
-  assert.match((await wcause(['graph', save, '-o', save], { status: 2 })).stderr, /would replace the trace/);
+  assert.match(
+    (await wcause(['graph', save, '-o', save], { status: 2 })).stderr,
+    /would replace the trace/,
+  );
   assert.deepEqual(fs.readFileSync(save), before);
 });
 
 test('a trace with no events gives empty answers in each format', async () => {
   const empty = new Trace().write();
-  for (const format of ['dot', 'svg', 'json', 'perfetto']) assert.ok((await wcause(['graph', empty, '--format', format])).stdout);
+  for (const format of ['dot', 'svg', 'json', 'perfetto'])
+    assert.ok((await wcause(['graph', empty, '--format', format])).stdout);
   assert.equal((await wcauseJson(['blame', empty])).total.events, 0);
   assert.match((await wcause(['why', empty, '0'], { status: 2 })).stderr, /has no events/);
 });
@@ -158,12 +220,23 @@ test('Perfetto slices nest, and each flow joins the slices of its edge', async (
   const page = trace.context();
   const early = trace.context('worker', 'http://app.test/w.js');
   // A coarse clock gives equal times, and microtasks give overlaps.
-  const spans = [[100, 0], [100, 0], [100, 500], [100, 500], [200, 0], [300, 900], [1200, 0]];
+  const spans = [
+    [100, 0],
+    [100, 0],
+    [100, 500],
+    [100, 500],
+    [200, 0],
+    [300, 900],
+    [1200, 0],
+  ];
   let cause;
-  for (const [at, took] of spans) cause = page.action(page.event('timer', 't', { at, took, causes: cause && [cause] }), 'a');
+  for (const [at, took] of spans)
+    cause = page.action(page.event('timer', 't', { at, took, causes: cause && [cause] }), 'a');
   early.event('message', 'm', { at: 0, causes: [cause] });
   const file = trace.write();
-  const { traceEvents } = JSON.parse((await wcause(['graph', file, '--format', 'perfetto'])).stdout);
+  const { traceEvents } = JSON.parse(
+    (await wcause(['graph', file, '--format', 'perfetto'])).stdout,
+  );
 
   const slices = traceEvents.filter(({ ph }) => ph === 'X');
   assert.equal(slices.length, 8);
@@ -171,13 +244,23 @@ test('Perfetto slices nest, and each flow joins the slices of its edge', async (
     for (const b of slices.slice(i + 1).filter(({ tid }) => tid === a.tid))
       assert.ok(b.ts >= a.ts + a.dur || (b.ts > a.ts && b.ts + b.dur <= a.ts + a.dur));
   }
-  assert.ok(slices[4].ts + slices[4].dur <= slices[3].ts + slices[3].dur, 'a nested event stays nested');
+  assert.ok(
+    slices[4].ts + slices[4].dur <= slices[3].ts + slices[3].dur,
+    'a nested event stays nested',
+  );
 
-  const owner = (flow) => slices.findLast(({ tid, ts, dur }) => tid === flow.tid && ts <= flow.ts && flow.ts <= ts + dur).args.id;
-  const flows = traceEvents.filter(({ ph }) => ph === 's').map((start) => {
-    const end = traceEvents.find(({ ph, id }) => ph === 'f' && id === start.id);
-    assert.ok(start.ts < end.ts);
-    return [owner(start), owner(end)];
-  });
-  assert.deepEqual(flows, (await wcauseJson(['graph', file])).edges.map(({ from, to }) => [from, to]));
+  const owner = (flow) =>
+    slices.findLast(({ tid, ts, dur }) => tid === flow.tid && ts <= flow.ts && flow.ts <= ts + dur)
+      .args.id;
+  const flows = traceEvents
+    .filter(({ ph }) => ph === 's')
+    .map((start) => {
+      const end = traceEvents.find(({ ph, id }) => ph === 'f' && id === start.id);
+      assert.ok(start.ts < end.ts);
+      return [owner(start), owner(end)];
+    });
+  assert.deepEqual(
+    flows,
+    (await wcauseJson(['graph', file])).edges.map(({ from, to }) => [from, to]),
+  );
 });

@@ -16,9 +16,15 @@ async function output(...args) {
   return { text: new TextDecoder('utf-8', { fatal: true }).decode(fs.readFileSync(file)), stderr };
 }
 
-test('the terminal gets no control character, and no line of the page\'s making', async () => {
+test("the terminal gets no control character, and no line of the page's making", async () => {
   const list = path.join(folderWith({ list: '||app.test^\n' }), 'list');
-  for (const args of [['events'], ['why', 'error'], ['why', 'request:app'], ['blame'], ['blame', '--filter', list]]) {
+  for (const args of [
+    ['events'],
+    ['why', 'error'],
+    ['why', 'request:app'],
+    ['blame'],
+    ['blame', '--filter', list],
+  ]) {
     const { text, stderr } = await output(args[0], trace, ...args.slice(1));
     assert.doesNotMatch(text + stderr, /(?!\n)[\p{Cc}\u202e]/u, args.join(' '));
     assert.doesNotMatch(text, /^<img/m);
@@ -39,7 +45,9 @@ function assertShownAsText(svg) {
   assert.doesNotMatch(svg, /<(b|img|script)\b|<\/script/);
   assert.doesNotMatch(svg, /&(?!(amp|lt|gt|quot|#\d+);)/);
   const names = { amp: '&', lt: '<', gt: '>', quot: '"' };
-  const shown = svg.replace(/&(#?)(\w+);/g, (_, isNumber, name) => (isNumber ? String.fromCodePoint(name) : names[name]));
+  const shown = svg.replace(/&(#?)(\w+);/g, (_, isNumber, name) =>
+    isNumber ? String.fromCodePoint(name) : names[name],
+  );
   assert.ok(shown.replaceAll('\u00a0', ' ').includes(HOSTILE.slice(0, HOSTILE.indexOf('\x1b'))));
 }
 

@@ -7,7 +7,8 @@ import { test } from 'node:test';
 import { launchChromium, withSite } from '../support/site.mjs';
 import { folderWith, record, recordGraph, wcause, wcauseJson } from '../support/wcause.mjs';
 
-const image = (size = 0) => `<svg xmlns="http://www.w3.org/2000/svg" width="2" height="2"/>${' '.repeat(size)}`;
+const image = (size = 0) =>
+  `<svg xmlns="http://www.w3.org/2000/svg" width="2" height="2"/>${' '.repeat(size)}`;
 const redirect = (location) => (_, response) => response.writeHead(302, { location }).end();
 const script = (size, code = '') => `${code}\n//${'x'.repeat(size)}`;
 
@@ -15,7 +16,9 @@ function greetSocket(request, socket) {
   const key = `${request.headers['sec-websocket-key']}258EAFA5-E914-47DA-95CA-C5AB0DC85B11`;
   const accept = createHash('sha1').update(key).digest('base64');
   socket.on('error', () => {});
-  socket.write(`HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`);
+  socket.write(
+    `HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`,
+  );
   socket.end(Buffer.concat([Buffer.from([0x82, 100]), Buffer.alloc(100)]));
 }
 
@@ -43,6 +46,7 @@ const CAUSES_SITE = {
       document.body.append(Object.assign(document.createElement('iframe'), { src }));
     });
     await step('worker', (done) => (new Worker('worker.js').onmessage = done));
+    await step('service', (done) => navigator.serviceWorker.register('service.js').then(done));
     await step('socket', (done) => (new WebSocket('ws://' + location.host + '/socket').onmessage = done));
     await step('secret', (done) => {
       const request = Object.assign(new XMLHttpRequest(), { onloadend: done });
@@ -51,14 +55,20 @@ const CAUSES_SITE = {
     });
     performance.mark('done');`,
   'frame.html': `<img src="framed.svg" onload="parent.postMessage(1, '*')">`,
-  'worker.js': `setTimeout(async () => {
+  'worker.js': script(
+    5000,
+    `setTimeout(async () => {
     performance.mark('in worker');
     postMessage(await (await fetch('worker.json')).text());
   });`,
+  ),
+  'service.js': script(5000),
   moved: redirect('/target.json'),
   'target.json': ' '.repeat(50_000),
   ...Object.fromEntries(['same', 'worker', 'private'].map((name) => [`${name}.json`, '{}'])),
-  ...Object.fromEntries(['parsed', 'paper', 'set', 'markup', 'framed'].map((name) => [`${name}.svg`, image()])),
+  ...Object.fromEntries(
+    ['parsed', 'paper', 'set', 'markup', 'framed'].map((name) => [`${name}.svg`, image()]),
+  ),
 };
 
 test('each request is tied to the event that caused it', async (t) => {
@@ -72,28 +82,55 @@ test('each request is tied to the event that caused it', async (t) => {
   const parentOf = (name) => nameOf(graph.requests[requestsFor(name)[0].parent]);
 
   await t.test('by the parser, style sheets and imports', () => {
-    for (const name of ['', 'site.css', 'parsed.svg', 'theme.css', 'paper.svg', 'main.js', 'steps.js'])
+    for (const name of [
+      '',
+      'site.css',
+      'parsed.svg',
+      'theme.css',
+      'paper.svg',
+      'main.js',
+      'steps.js',
+    ])
       assert.deepEqual([eventOf(name).kind, eventOf(name).context], ['document', 0], name);
-    assert.deepEqual(['theme.css', 'paper.svg', 'steps.js'].map(parentOf), ['site.css', 'theme.css', 'main.js']);
+    assert.deepEqual(['theme.css', 'paper.svg', 'steps.js'].map(parentOf), [
+      'site.css',
+      'theme.css',
+      'main.js',
+    ]);
   });
   await t.test('by scripts, also for one URL at one time', () => {
-    assert.deepEqual(requestsFor('same.json').map((request) => graph.nodes[request.event].marks), [['first'], ['second']]);
-    const marks = { 'set.svg': 'image', 'markup.svg': 'markup', 'frame.html': 'frame', 'worker.js': 'worker', 'private.json': 'secret' };
-    for (const [name, mark] of Object.entries(marks)) assert.deepEqual(eventOf(name).marks, [mark], name);
+    assert.deepEqual(
+      requestsFor('same.json').map((request) => graph.nodes[request.event].marks),
+      [['first'], ['second']],
+    );
+    const marks = {
+      'set.svg': 'image',
+      'markup.svg': 'markup',
+      'frame.html': 'frame',
+      'worker.js': 'worker',
+      'service.js': 'service',
+      'private.json': 'secret',
+    };
+    for (const [name, mark] of Object.entries(marks))
+      assert.deepEqual(eventOf(name).marks, [mark], name);
   });
   await t.test('through a redirect, with its bytes', () => {
     assert.deepEqual([eventOf('target.json').marks, parentOf('target.json')], [['moved'], 'moved']);
     const { bytes } = requestsFor('target.json')[0];
     assert.ok(bytes > 50_000 && bytes < 50_500, `${bytes} bytes`);
   });
-  await t.test('in a cross-site frame and in a worker', () => {
+  await t.test('in a cross-site frame and in workers', () => {
     assert.equal(graph.contexts[eventOf('framed.svg').context].kind, 'frame');
     assert.deepEqual(eventOf('worker.json').marks, ['in worker']);
-    for (const name of ['frame.html', 'worker.js']) assert.ok(requestsFor(name)[0].bytes > CAUSES_SITE[name].length, name);
+    for (const name of ['frame.html', 'worker.js', 'service.js'])
+      assert.ok(requestsFor(name)[0].bytes > CAUSES_SITE[name].length, name);
   });
-  await t.test('over a WebSocket, of which the collector\'s own is none', () => {
+  await t.test("over a WebSocket, of which the collector's own is none", () => {
     const sockets = graph.requests.filter((request) => request.type === 'WebSocket');
-    assert.deepEqual(sockets.map(({ event, bytes }) => [graph.nodes[event].marks, bytes]), [[['socket'], 100]]);
+    assert.deepEqual(
+      sockets.map(({ event, bytes }) => [graph.nodes[event].marks, bytes]),
+      [[['socket'], 100]],
+    );
   });
   await t.test('with no credentials in the trace', () => {
     assert.ok(!execFileSync('zstd', ['-dc', trace]).includes('swordfish'));
@@ -118,7 +155,8 @@ const isOnTheList = ({ hostname, pathname }) =>
 
 function newsSite(port) {
   const at = (host, name) => `http://${host}.test:${port}/${name}`;
-  const inject = (tag, url) => `document.body.append(Object.assign(document.createElement('${tag}'), { src: '${url}' }));`;
+  const inject = (tag, url) =>
+    `document.body.append(Object.assign(document.createElement('${tag}'), { src: '${url}' }));`;
   const read = (url) => `fetch('${url}').then((reply) => reply.text())`;
   return {
     'index.html': `<!doctype html><link rel="icon" href="data:,"><body><p>news</p>
@@ -128,15 +166,24 @@ function newsSite(port) {
       <iframe src="${at('ads', 'slot.html')}"></iframe><img src="${at('cdn', 'pixel.svg')}"><img src="photo.svg">
       <script src="${at('cdn', 'hop')}"></script><script type="module" src="widget.js"></script>
       <script src="app.js"></script>`,
-    'app.js': script(30_000, `
+    'app.js': script(
+      30_000,
+      `
       window.showAd?.();
       addEventListener('load', () => ${read('story.json')});
-      ${read('quiet')}.then(() => performance.mark('done'));`),
+      ${read('quiet')}.then(() => performance.mark('done'));`,
+    ),
     'consent.js': script(9000, read(at('cdn', 'vendors.json'))),
-    'tag.js': script(11_000, `
+    'tag.js': script(
+      11_000,
+      `
       window.showAd = () => { new Image().src = '${at('cdn', 'asked.svg')}'; };
-      setTimeout(() => { ${inject('script', at('exchange', 'bid.js'))} }, 10);`),
-    'bid.js': script(23_000, `${read(at('exchange', 'bids.json'))}.then(() => { ${inject('iframe', at('cdn', 'creative.html'))} });`),
+      setTimeout(() => { ${inject('script', at('exchange', 'bid.js'))} }, 10);`,
+    ),
+    'bid.js': script(
+      23_000,
+      `${read(at('exchange', 'bids.json'))}.then(() => { ${inject('iframe', at('cdn', 'creative.html'))} });`,
+    ),
     'creative.html': `<img src="banner.svg"><script>new Worker('miner.js'); parent.postMessage(1, '*');</script>`,
     'miner.js': script(7000, read('job.json')),
     'slot.html': `<script src="${at('cdn', 'slot.js')}"></script>`,
@@ -146,9 +193,14 @@ function newsSite(port) {
     'landing.js': script(5000, read(at('cdn', 'landed.json'))),
     'widget.js': script(6000, `import '${at('ads', 'part.js')}'; ${read('widget.json')}`),
     'part.js': script(8000),
-    ...Object.fromEntries(['asked', 'banner', 'skin', 'pixel', 'photo'].map((name) => [`${name}.svg`, image(17_000)])),
     ...Object.fromEntries(
-      ['seen', 'story', 'vendors', 'bids', 'job', 'landed', 'widget'].map((name) => [`${name}.json`, ' '.repeat(19_000)]),
+      ['asked', 'banner', 'skin', 'pixel', 'photo'].map((name) => [`${name}.svg`, image(17_000)]),
+    ),
+    ...Object.fromEntries(
+      ['seen', 'story', 'vendors', 'bids', 'job', 'landed', 'widget'].map((name) => [
+        `${name}.json`,
+        ' '.repeat(19_000),
+      ]),
     ),
   };
 }
@@ -160,7 +212,8 @@ async function visit(files, site, count, run) {
   let check = () => {};
   const onRequest = (_, response) => response.on('finish', () => check(finished++));
   const onConnection = (socket) => sockets.push(socket);
-  files.quiet = (_, response) => (check = () => finished >= count && setTimeout(() => response.end('yes'), 500))();
+  files.quiet = (_, response) =>
+    (check = () => finished >= count && setTimeout(() => response.end('yes'), 500))();
   site.server.on('request', onRequest).on('connection', onConnection);
   const result = await run();
   site.server.off('request', onRequest).off('connection', onConnection);
@@ -175,7 +228,16 @@ test('what blocking would save is within 1% of a run that is really blocked', as
     const url = `http://news.test:${port}/`;
     const all = Object.keys(Object.assign(files, newsSite(port))).length;
     const traced = await visit(files, site, all, () => record(url, [`--browser-arg=${resolver}`]));
-    const unblocked = ['index.html', 'app.js', 'consent.js', 'vendors.json', 'photo.svg', 'hop', 'widget.js', 'story.json'];
+    const unblocked = [
+      'index.html',
+      'app.js',
+      'consent.js',
+      'vendors.json',
+      'photo.svg',
+      'hop',
+      'widget.js',
+      'story.json',
+    ];
     const blocked = await visit(files, site, unblocked.length, async () => {
       const browser = await launchChromium([resolver]);
       try {
@@ -199,13 +261,27 @@ test('what blocking would save is within 1% of a run that is really blocked', as
 
   const list = path.join(folderWith({ 'list.txt': LIST }), 'list.txt');
   const { filter, total, requests } = await wcauseJson(['blame', trace, '--filter', list]);
-  const kept = requests.filter((request) => !request.saved).map((request) => request.url).join('\n');
-  assert.ok(Math.abs(filter.remaining_bytes - really) < really / 100, `${filter.remaining_bytes}, really ${really}:\n${kept}`);
-  assert.deepEqual([filter.rules, filter.skipped], [3, { cosmetic: 1, unsupported: 1, invalid: 0 }]);
+  const kept = requests
+    .filter((request) => !request.saved)
+    .map((request) => request.url)
+    .join('\n');
+  assert.ok(
+    Math.abs(filter.remaining_bytes - really) < really / 100,
+    `${filter.remaining_bytes}, really ${really}:\n${kept}`,
+  );
+  assert.deepEqual(
+    [filter.rules, filter.skipped],
+    [3, { cosmetic: 1, unsupported: 1, invalid: 0 }],
+  );
 
-  const matched = requests.filter(({ url }) => isOnTheList(new URL(url))).reduce((sum, { bytes }) => sum + bytes, 0);
+  const matched = requests
+    .filter(({ url }) => isOnTheList(new URL(url)))
+    .reduce((sum, { bytes }) => sum + bytes, 0);
   assert.ok(total.bytes - matched > 2 * really, 'the rules alone, with no graph, must be far off');
 
   const { stdout } = await wcause(['blame', trace, '--filter', list]);
-  assert.match(stdout, /Blocking would save.*\n.*ads\.test:\d+\/tag\.js, which leads to 8 more requests.*\n.*list\.txt:3: \|\|ads\.test/);
+  assert.match(
+    stdout,
+    /Blocking would save.*\n.*ads\.test:\d+\/tag\.js, which leads to 8 more requests.*\n.*list\.txt:3: \|\|ads\.test/,
+  );
 });

@@ -9,7 +9,8 @@ static struct cursor take_records(struct cursor *input)
 {
     static const char END[] = "====";
     struct cursor ahead = *input;
-    while (cursor_left(&ahead) && !bytes_start_with((struct bytes){ahead.at, cursor_left(&ahead)}, END))
+    while (cursor_left(&ahead) &&
+           !bytes_start_with((struct bytes){ahead.at, cursor_left(&ahead)}, END))
         cursor_byte(&ahead);
     struct cursor records = cursor_slice(input, (size_t)(ahead.at - input->at));
     cursor_bytes(input, strlen(END));
@@ -25,7 +26,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bool ok = true;
     do {
         struct cursor records = take_records(&input);
-        ok &= trace_add_records(&graph.trace, cursor_uleb(&records), &records, draft_visitor(&draft), &error);
+        ok &= trace_add_records(&graph.trace, cursor_uleb(&records), &records,
+                                draft_visitor(&draft), &error);
     } while (cursor_left(&input));
 
     // What came before a malformed record must make a sound graph too.

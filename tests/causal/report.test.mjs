@@ -27,7 +27,8 @@ async function withReport(trace, use) {
   assert.deepEqual(faults, []);
 }
 
-const painted = (page) => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
+const painted = (page) =>
+  page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
 const chosen = async (page) => Number(/^#(\d+)/.exec(await page.innerText('#detail h2'))[1]);
 
 async function press(page, ...keys) {
@@ -46,13 +47,23 @@ test('the first screen has the error, its line and its chain', () =>
     assert.match(await page.innerText('#errors'), /Error: disk full at app\.js:5:7/);
     assert.equal(await page.innerText('.thrown .here'), "throw new Error('disk full');");
     assert.deepEqual(await page.locator('.step > :first-child').allInnerTexts(), [
-      '#2 click on button#save', '#3 listener for click on button#save', '#5 timer from setTimeout', '#6 message on self', '#7 promise from Promise.all',
+      '#2 click on button#save',
+      '#3 listener for click on button#save',
+      '#5 timer from setTimeout',
+      '#6 message on self',
+      '#7 promise from Promise.all',
     ]);
-    assert.match(await page.innerText('#blame'), /click on button#save[^]*9\.4 ms\s+5\s+8\s+1\s+7\.2 KB/);
+    assert.match(
+      await page.innerText('#blame'),
+      /click on button#save[^]*9\.4 ms\s+5\s+8\s+1\s+7\.2 KB/,
+    );
 
     await page.click('.step > a[href="#event-5"]');
     await page.waitForSelector('.call');
-    assert.match(await page.innerText('#detail'), /step ×5 app\.wasm[^]*rows\.json 7\.2 KB[^]*#6 message on self by postMessage/);
+    assert.match(
+      await page.innerText('#detail'),
+      /step ×5 app\.wasm[^]*rows\.json 7\.2 KB[^]*#6 message on self by postMessage/,
+    );
     await page.goBack();
     await page.waitForSelector('.thrown');
   }));
@@ -89,7 +100,10 @@ test('a click on the timeline chooses the event under it, in light and dark', ()
     await page.emulateMedia({ colorScheme: 'dark' });
     await painted(page);
     assert.notEqual(await picture(page), light);
-    assert.match(await page.$eval('body', (body) => getComputedStyle(body).backgroundColor), /^rgb\(\d\d, \d\d, \d\d\)/);
+    assert.match(
+      await page.$eval('body', (body) => getComputedStyle(body).backgroundColor),
+      /^rgb\(\d\d, \d\d, \d\d\)/,
+    );
   }));
 
 test('with 100,000 events, only what is in view is in the document', () =>
@@ -107,7 +121,15 @@ test('text from the page stays text', () =>
   withReport(hostileTrace(), async (page) => {
     await painted(page);
     const start = HOSTILE.slice(0, HOSTILE.indexOf('\x1b'));
-    for (const part of ['h1', '#errors', '.warning', '#list', '#detail h2', '.thrown .source', '#blame'])
+    for (const part of [
+      'h1',
+      '#errors',
+      '.warning',
+      '#list',
+      '#detail h2',
+      '.thrown .source',
+      '#blame',
+    ])
       assert.ok((await page.textContent(part)).includes(start), part);
     assert.equal(await page.locator('img').count(), 0);
     assert.doesNotMatch(await page.innerText('body'), /\u202e/);

@@ -13,7 +13,9 @@ const ZSTD_BLOCK = 1 << 17;
 function readLayouts() {
   const folder = path.join(root, 'trace/records');
   const text = fs.readdirSync(folder).map((name) => fs.readFileSync(path.join(folder, name)));
-  const declarations = text.join('\n').matchAll(/^RECORD\((\d+), \w+, (\w+),((?:\s*\w+\(\w+\))+)/gm);
+  const declarations = text
+    .join('\n')
+    .matchAll(/^RECORD\((\d+), \w+, (\w+),((?:\s*\w+\(\w+\))+)/gm);
   return Object.fromEntries(
     [...declarations].map(([, type, name, fields]) => [
       name,
@@ -64,7 +66,8 @@ class Context {
   }
 
   #encode(kind, value) {
-    if (kind === 'BYTES') return [...leb(Buffer.from(value ?? '').length), ...Buffer.from(value ?? '')];
+    if (kind === 'BYTES')
+      return [...leb(Buffer.from(value ?? '').length), ...Buffer.from(value ?? '')];
     if (!value) return [0];
     if (kind === 'STRING') return leb(this.#intern('string', { text: value }));
     if (kind === 'NUMBER') return leb(Number(value));
@@ -80,7 +83,11 @@ class Context {
   }
 
   /** Gives the event's id. Each cause is an action, as a trigger, or [action, kind]. */
-  event(kind, label, { at = this.#time, took = 100, root, causes = [], marks = [], calls = {} } = {}) {
+  event(
+    kind,
+    label,
+    { at = this.#time, took = 100, root, causes = [], marks = [], calls = {} } = {},
+  ) {
     const event = ++this.#lastId;
     this.add('event', { id: event, kind, label, start_us: at, flags: root });
     for (const cause of causes) this.edge(event, ...(Array.isArray(cause) ? cause : [cause]));
@@ -123,7 +130,9 @@ export class Trace {
 
   /** The key and the records of each context. */
   frames() {
-    return [...this.contexts, this.collector].map(({ key, bytes }) => Buffer.from([...leb(key), ...bytes]));
+    return [...this.contexts, this.collector].map(({ key, bytes }) =>
+      Buffer.from([...leb(key), ...bytes]),
+    );
   }
 
   /** Gives the file's path. */
@@ -151,7 +160,9 @@ export function saveTrace() {
   trace.collector.add('resource', { url: 'http://app.test/app.js', bytes: SOURCE });
 
   const load = page.event('document', 'http://app.test/', { root: 1, took: 0 });
-  const script = page.event('script', 'http://app.test/app.js', { causes: [page.action(load, 'parse')] });
+  const script = page.event('script', 'http://app.test/app.js', {
+    causes: [page.action(load, 'parse')],
+  });
   const listening = page.action(script, 'addEventListener', 1);
   const ticking = page.action(script, 'setInterval', 6);
   const click = page.event('input', 'click on button#save', { root: 1, at: 1000 });
@@ -160,18 +171,43 @@ export function saveTrace() {
     calls: { open: 1, step: 2 },
   });
   page.event('timer', 'setInterval', { causes: [ticking], marks: ['noise'] });
-  const flush = page.event('timer', 'setTimeout', { at: 21000, took: 9000, causes: [page.action(save, 'setTimeout', 2)], calls: { step: 5 } });
+  const flush = page.event('timer', 'setTimeout', {
+    at: 21000,
+    took: 9000,
+    causes: [page.action(save, 'setTimeout', 2)],
+    calls: { step: 5 },
+  });
   const fetching = page.action(flush, 'fetch', 4);
-  page.add('request', { action: fetching.id, url: 'http://app.test/rows.json#top', time_us: 22000 });
-  trace.collector.add('transfer', { url: 'http://app.test/rows.json', type: 'Fetch', document: 'http://app.test/', host: page.key, time_us: ORIGIN_US + 22100 });
+  page.add('request', {
+    action: fetching.id,
+    url: 'http://app.test/rows.json#top',
+    time_us: 22000,
+  });
+  trace.collector.add('transfer', {
+    url: 'http://app.test/rows.json',
+    type: 'Fetch',
+    document: 'http://app.test/',
+    host: page.key,
+    time_us: ORIGIN_US + 22100,
+  });
   trace.collector.add('transfer_end', { transfer: 1, duration_us: 4000, bytes: 7200, status: 200 });
-  const work = worker.event('message', 'message on self', { at: 31000, causes: [page.action(flush, 'postMessage', 3)] });
+  const work = worker.event('message', 'message on self', {
+    at: 31000,
+    causes: [page.action(flush, 'postMessage', 3)],
+  });
   const end = page.event('promise', 'Promise.all', {
     at: 40000,
-    causes: [[fetching, 'join'], [worker.action(work, 'postMessage'), 'join']],
+    causes: [
+      [fetching, 'join'],
+      [worker.action(work, 'postMessage'), 'join'],
+    ],
     marks: ['saved'],
   });
-  page.add('error', { event: end, message: 'Error: disk full', stack: [{ url: 'http://app.test/app.js', line: 5, column: 7 }] });
+  page.add('error', {
+    event: end,
+    message: 'Error: disk full',
+    stack: [{ url: 'http://app.test/app.js', line: 5, column: 7 }],
+  });
   page.event('listener', 'resize on window', { causes: [[listening, 'registration']] });
   return trace;
 }
@@ -180,10 +216,20 @@ export function saveTrace() {
 export function loopTrace(frames) {
   const trace = new Trace();
   const page = trace.context();
-  let cause = page.action(page.event('document', 'http://app.test/', { root: 1 }), 'requestAnimationFrame', 9);
+  let cause = page.action(
+    page.event('document', 'http://app.test/', { root: 1 }),
+    'requestAnimationFrame',
+    9,
+  );
   for (let frame = 1; frame <= frames; frame++) {
     const marks = frame === frames ? ['end'] : [];
-    const event = page.event('frame', 'draw', { at: frame * 16667, took: 2000, causes: [cause], calls: { render: 1 }, marks });
+    const event = page.event('frame', 'draw', {
+      at: frame * 16667,
+      took: 2000,
+      causes: [cause],
+      calls: { render: 1 },
+      marks,
+    });
     cause = page.action(event, 'requestAnimationFrame', 4);
   }
   return trace;
@@ -198,19 +244,23 @@ export function hostileTrace() {
   trace.context(text, text).event(text, text);
   trace.collector.add('warning', { text });
   trace.collector.add('resource', { url, bytes: text });
-  const stack = [{ name: text, url, line: 1, column: 2 }, { name: text, url, line: 2, column: 1 }];
+  const stack = [
+    { name: text, url, line: 1, column: 2 },
+    { name: text, url, line: 2, column: 1 },
+  ];
   const first = page.event('input', text, { root: 1 });
   const action = page.action(first, text, 1, url);
   page.add('request', { action: action.id, url, time_us: 1 });
-  const event = page.event('timer', text, { causes: [action], marks: [text, 'end'], calls: { [HOSTILE]: 1 } });
+  const event = page.event('timer', text, {
+    causes: [action],
+    marks: [text, 'end'],
+    calls: { [HOSTILE]: 1 },
+  });
   page.add('error', { event, message: text, stack });
   return trace;
 }
 
-/**
- * A script that sets one image twice, once from the cache; whose frame is redirected; and that a
- * request of unseen making interrupts.
- */
+/** A page that sets one image twice, once from the cache, and whose frame is redirected. */
 export function networkTrace() {
   const trace = new Trace();
   const url = (name) => `http://app.test/${name}`;
@@ -218,7 +268,12 @@ export function networkTrace() {
   const frame = trace.context('frame', 'http://other.test/', ORIGIN_US + 300_000);
   let transfers = 0;
   const transfer = (at, fields) => {
-    trace.collector.add('transfer', { document: url(''), host: page.key, time_us: ORIGIN_US + at, ...fields });
+    trace.collector.add('transfer', {
+      document: url(''),
+      host: page.key,
+      time_us: ORIGIN_US + at,
+      ...fields,
+    });
     trace.collector.add('transfer_end', { transfer: ++transfers, bytes: 1000, status: 200 });
   };
   const ask = (at, mark, name) => {
@@ -234,11 +289,18 @@ export function networkTrace() {
   transfer(200_300, { url: url('logo.png'), type: 'Image' });
   ask(299_000, 'framing', 'hop');
   transfer(300_100, { url: url('hop'), type: 'Document', document: url('hop'), host: frame.key });
-  transfer(310_000, { url: 'http://other.test/', type: 'Document', document: 'http://other.test/', host: frame.key, redirected_from: transfers });
-  frame.add('loaded', { event: frame.event('document', 'http://other.test/', { at: 20_000, marks: ['end'] }), url: 'http://other.test/' });
-  page.event('timer', '', { at: 400_000, marks: ['alone'] });
-  transfer(400_050, { url: url('font.woff'), type: 'Font', scripts: url('app.js') });
-  for (const at of [500_000, 500_200]) page.event('timer', '', { at, marks: ['crowded'] });
-  transfer(500_150, { url: url('unsure.woff'), type: 'Font', scripts: url('app.js') });
+  transfer(310_000, {
+    url: 'http://other.test/',
+    type: 'Document',
+    document: 'http://other.test/',
+    host: frame.key,
+    redirected_from: transfers,
+  });
+  frame.add('loaded', {
+    event: frame.event('document', 'http://other.test/', { at: 20_000, marks: ['end'] }),
+    url: 'http://other.test/',
+  });
+  page.event('timer', '', { at: 400_000, marks: ['bystander'] });
+  transfer(400_050, { url: url('favicon.ico'), type: 'Other' });
   return trace;
 }

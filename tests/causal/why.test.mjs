@@ -10,10 +10,19 @@ const text = async (...args) => (await wcause(args)).stdout;
 
 test('each form of EVENT finds its event', async () => {
   const forms = {
-    4: 4, '#4': 4, 'mark:saved': 7, 'wasm:step': 3, 'wasm:step#2': 3, 'wasm:step#3': 5, 'wasm:step#7': 5,
-    'request:rows.json': 5, error: 7, 'error#1': 7,
+    4: 4,
+    '#4': 4,
+    'mark:saved': 7,
+    'wasm:step': 3,
+    'wasm:step#2': 3,
+    'wasm:step#3': 5,
+    'wasm:step#7': 5,
+    'request:rows.json': 5,
+    error: 7,
+    'error#1': 7,
   };
-  for (const [form, event] of Object.entries(forms)) assert.equal((await wcauseJson(['why', save, form])).event, event, form);
+  for (const [form, event] of Object.entries(forms))
+    assert.equal((await wcauseJson(['why', save, form])).event, event, form);
 });
 
 test('a name that ends in #N is taken whole if it exists', async () => {
@@ -42,7 +51,9 @@ test('an EVENT that matches nothing says what would', async () => {
 });
 
 test('why reads as a diagnostic, from the click to the line that threw', async () => {
-  assert.equal(await text('why', save, 'error'), `the error "Error: disk full" comes from click on button#save, 39.0 ms earlier
+  assert.equal(
+    await text('why', save, 'error'),
+    `the error "Error: disk full" comes from click on button#save, 39.0 ms earlier
 
 #2 click on button#save  root cause  (at 0.001 s, took 100 µs)
  │  dispatch
@@ -71,20 +82,27 @@ test('why reads as a diagnostic, from the click to the line that threw', async (
     throws Error: disk full at app.js:5:7
       5 | throw new Error('disk full');
         |       ^^^
-`);
+`,
+  );
 });
 
 test('why as JSON has each step with its action and stack', async () => {
   const { known, chain } = await wcauseJson(['why', save, 'mark:saved']);
   assert.ok(known);
-  assert.deepEqual(chain.map((step) => [step.id, step.edge, step.action, step.stack?.[0]?.line]), [
-    [2, undefined, undefined, undefined],
-    [3, 'trigger', 'dispatch', undefined],
-    [5, 'trigger', 'setTimeout', 2],
-    [6, 'trigger', 'postMessage', 3],
-    [7, 'join', 'postMessage', undefined],
-  ]);
-  assert.deepEqual(chain[4].other_edges.map((edge) => edge.action), ['fetch']);
+  assert.deepEqual(
+    chain.map((step) => [step.id, step.edge, step.action, step.stack?.[0]?.line]),
+    [
+      [2, undefined, undefined, undefined],
+      [3, 'trigger', 'dispatch', undefined],
+      [5, 'trigger', 'setTimeout', 2],
+      [6, 'trigger', 'postMessage', 3],
+      [7, 'join', 'postMessage', undefined],
+    ],
+  );
+  assert.deepEqual(
+    chain[4].other_edges.map((edge) => edge.action),
+    ['fetch'],
+  );
 });
 
 test('why as DOT holds no unrelated event', async () => {
@@ -94,24 +112,37 @@ test('why as DOT holds no unrelated event', async () => {
 });
 
 test('an unknown cause is called unknown', async () => {
-  assert.match(await text('why', save, '8'), /^#8 listener for resize on window has an unknown cause[^]*registered by #1/);
+  assert.match(
+    await text('why', save, '8'),
+    /^#8 listener for resize on window has an unknown cause[^]*registered by #1/,
+  );
   assert.equal((await wcauseJson(['why', save, '8'])).known, false);
 });
 
 test('a loop is one step, unless --all is given', async () => {
   const file = loopTrace(300).write();
   const folded = await text('why', file, 'mark:end');
-  assert.match(folded, /#1 animation frame draw.*\n.*comes round 300 times.*\n.*\n#300 animation frame draw/);
+  assert.match(
+    folded,
+    /#1 animation frame draw.*\n.*comes round 300 times.*\n.*\n#300 animation frame draw/,
+  );
   assert.ok(folded.split('\n').length < 15);
-  assert.equal((await text('why', file, 'mark:end', '--all')).match(/^#\d+ animation frame draw/gm).length, 300);
+  assert.equal(
+    (await text('why', file, 'mark:end', '--all')).match(/^#\d+ animation frame draw/gm).length,
+    300,
+  );
 });
 
 test('a trace can come from standard input', async () => {
-  assert.equal((await wcauseJson(['why', '-', 'error'], { input: fs.readFileSync(save) })).event, 7);
+  assert.equal(
+    (await wcauseJson(['why', '-', 'error'], { input: fs.readFileSync(save) })).event,
+    7,
+  );
 });
 
 test('events are found by text and by kind', async () => {
-  const ids = async (...args) => (await wcauseJson(['events', save, ...args])).events.map((event) => event.id);
+  const ids = async (...args) =>
+    (await wcauseJson(['events', save, ...args])).events.map((event) => event.id);
   assert.equal((await ids()).length, 9);
   assert.deepEqual(await ids('--kind', 'timer'), [4, 5]);
   assert.deepEqual(await ids('--kind', 'wasm'), [3, 5]);
@@ -120,25 +151,40 @@ test('events are found by text and by kind', async () => {
   assert.deepEqual(await ids('--grep', 'disk full'), [7]);
   assert.deepEqual(await ids('--grep', 'rows.json'), [5]);
   assert.deepEqual(await ids('--grep', 'step', '--kind', 'timer'), [5]);
-  assert.match((await wcause(['events', save, '--kind', 'click'])).stderr, /kinds in this trace are: document, script, input/);
+  assert.match(
+    (await wcause(['events', save, '--kind', 'click'])).stderr,
+    /kinds in this trace are: document, script, input/,
+  );
 });
 
 test('a line of events gives the names that why takes', async () => {
-  assert.match(await text('events', save, '--grep', 'rows'), /\n +5 +0\.021 s +9\.0 ms +timer +setTimeout +wasm:step +request:rows\.json\n$/);
+  assert.match(
+    await text('events', save, '--grep', 'rows'),
+    /\n +5 +0\.021 s +9\.0 ms +timer +setTimeout +wasm:step +request:rows\.json\n$/,
+  );
 });
 
 test('blame totals by root cause and by script', async () => {
   const { total, roots, scripts } = await wcauseJson(['blame', save]);
   const costOf = (row) => [row.events, row.time_us, row.wasm_calls, row.requests, row.bytes];
   assert.deepEqual(costOf(total), [9, 9700, 8, 1, 7200]);
-  assert.deepEqual(roots.map((root) => [root.label, root.known, ...costOf(root)]), [
-    ['click on button#save', true, 5, 9400, 8, 1, 7200],
-    ['http://app.test/', true, 3, 200, 0, 0, 0],
-    ['resize on window', false, 1, 100, 0, 0, 0],
-  ]);
-  assert.deepEqual([scripts[0].url, ...costOf(scripts[0])], ['http://app.test/app.js', 5, 9400, 8, 1, 7200]);
+  assert.deepEqual(
+    roots.map((root) => [root.label, root.known, ...costOf(root)]),
+    [
+      ['click on button#save', true, 5, 9400, 8, 1, 7200],
+      ['http://app.test/', true, 3, 200, 0, 0, 0],
+      ['resize on window', false, 1, 100, 0, 0, 0],
+    ],
+  );
+  assert.deepEqual(
+    [scripts[0].url, ...costOf(scripts[0])],
+    ['http://app.test/app.js', 5, 9400, 8, 1, 7200],
+  );
 });
 
 test('blame leads with where the time went, and its line', async () => {
-  assert.match(await text('blame', save), /9\.0 ms \(92\.8%\) in timer from setTimeout\n.*app\.js:2:1\n +2 \| setTimeout\(flush, 20\);\n.*\^+\n +cause: click on button#save/);
+  assert.match(
+    await text('blame', save),
+    /9\.0 ms \(92\.8%\) in timer from setTimeout\n.*app\.js:2:1\n +2 \| setTimeout\(flush, 20\);\n.*\^+\n +cause: click on button#save/,
+  );
 });

@@ -14,7 +14,8 @@ static void write_roots(struct json *json, const struct graph *graph, const stru
     json_open_array(json, "roots");
     for (size_t i = 0; i < blame->roots.count; i++) {
         const struct root_share *root = &blame->roots.items[i];
-        const struct event *first = root->first == NO_INDEX ? NULL : &graph->events.items[root->first];
+        const struct event *first =
+            root->first == NO_INDEX ? NULL : &graph->events.items[root->first];
         json_open_object(json, NULL);
         json_string(json, "kind", first ? graph_text(graph, first->kind) : "unknown");
         json_string(json, "label", first ? graph_text(graph, first->label) : "requests");
@@ -41,7 +42,8 @@ static void write_scripts(struct json *json, const struct graph *graph, const st
     json_close_array(json);
 }
 
-static void write_blocks(struct json *json, const struct graph *graph, const struct blocking *blocking)
+static void write_blocks(struct json *json, const struct graph *graph,
+                         const struct blocking *blocking)
 {
     json_open_array(json, "blocked");
     for (size_t i = 0; i < blocking->blocks.count; i++) {
@@ -68,7 +70,8 @@ static void write_filter(struct json *json, const struct blame_view *view)
     json_integer(json, "invalid", (int64_t)lines[LINE_INVALID]);
     json_close_object(json);
     write_cost(json, "saved", view->blocking->saved);
-    json_integer(json, "remaining_bytes", (int64_t)(view->blame->total.bytes - view->blocking->saved.bytes));
+    json_integer(json, "remaining_bytes",
+                 (int64_t)(view->blame->total.bytes - view->blocking->saved.bytes));
     write_blocks(json, view->graph, view->blocking);
     json_close_object(json);
 }

@@ -14,7 +14,8 @@ static size_t rows_shown(const struct blame_view *view, size_t count)
 static void print_rest(const struct terminal *out, size_t count, size_t shown)
 {
     if (count > shown)
-        terminal_print(out, STYLE_FAINT, "  and %s more (--all shows them)\n", in_count(count - shown, "").text);
+        terminal_print(out, STYLE_FAINT, "  and %s more (--all shows them)\n",
+                       in_count(count - shown, "").text);
 }
 
 static void print_total(const struct terminal *out, const struct blame_view *view)
@@ -27,7 +28,8 @@ static void print_total(const struct terminal *out, const struct blame_view *vie
         terminal_print(out, STYLE_STRONG, "loaded %s in ", in_bytes((double)total.bytes).text);
     terminal_print(out, STYLE_STRONG, "%s\n", in_count(total.requests, "request").text);
     if (!view->graph->saw_network)
-        terminal_print(out, STYLE_WARNING, "note: this trace has no sizes of requests; `wcause record` sees them\n");
+        terminal_print(out, STYLE_WARNING,
+                       "note: this trace has no sizes of requests; `wcause record` sees them\n");
 }
 
 static void print_hot_spot(const struct terminal *out, const struct blame_view *view,
@@ -44,9 +46,11 @@ static void print_hot_spot(const struct terminal *out, const struct blame_view *
 
     const struct edge *edge = blame_edge(graph, root->longest);
     const struct action *action = edge ? graph_action(graph, edge->from, edge->action) : NULL;
-    const struct frame *frame = edge ? stack_culprit(graph_stack(graph, edge->from, action->stack)) : NULL;
+    const struct frame *frame =
+        edge ? stack_culprit(graph_stack(graph, edge->from, action->stack)) : NULL;
     if (frame) {
-        terminal_quote(out, STYLE_PLAIN, format_caption("  %s at ", graph_text(graph, action->name)).text);
+        terminal_quote(out, STYLE_PLAIN,
+                       format_caption("  %s at ", graph_text(graph, action->name)).text);
         terminal_quote(out, STYLE_PLACE, frame_place(frame).text);
         putc('\n', out->stream);
         print_source(out, frame, "  ");
@@ -60,7 +64,8 @@ static void print_hot_spots(const struct terminal *out, const struct blame_view 
 {
     for (size_t i = 0; i < MIN_OF(view->blame->roots.count, HOT_SPOTS_SHOWN); i++) {
         const struct root_share *root = &view->blame->roots.items[i];
-        bool matters = i == 0 || root->hottest.time_us * 100 >= view->blame->total.time_us * LEAST_HOT_PERCENT;
+        bool matters =
+            i == 0 || root->hottest.time_us * 100 >= view->blame->total.time_us * LEAST_HOT_PERCENT;
         if (root->hottest.time_us && matters)
             print_hot_spot(out, view, root);
     }
@@ -85,7 +90,8 @@ static void print_row(const struct terminal *out, const struct blame_view *view,
                    right_caption(cost.events ? in_time((double)cost.time_us).text : "-", 9).text,
                    share_caption(cost.time_us, view->blame->total.time_us).text,
                    count_or_dash(cost.events).text, count_or_dash(cost.wasm_calls).text,
-                   count_or_dash(cost.requests).text, cost.bytes ? in_bytes((double)cost.bytes).text : "-");
+                   count_or_dash(cost.requests).text,
+                   cost.bytes ? in_bytes((double)cost.bytes).text : "-");
     terminal_quote(out, STYLE_PLAIN, name.text);
     putc('\n', out->stream);
 }
@@ -125,16 +131,22 @@ static void print_tables(const struct terminal *out, const struct blame_view *vi
     print_rest(out, blame->scripts.count, shown);
 }
 
-static void print_block(const struct terminal *out, const struct graph *graph, const struct block *block)
+static void print_block(const struct terminal *out, const struct graph *graph,
+                        const struct block *block)
 {
     terminal_print(out, STYLE_STRONG, "%9s  ", in_bytes((double)block->cost.bytes).text);
-    terminal_quote(out, STYLE_PLAIN, url_caption(graph, graph_text(graph, graph->requests.items[block->request].url)).text);
+    terminal_quote(
+        out, STYLE_PLAIN,
+        url_caption(graph, graph_text(graph, graph->requests.items[block->request].url)).text);
     if (block->cost.requests > 1 || block->cost.events)
         terminal_print(out, STYLE_FAINT, ", which leads to %s and %s",
-                       in_count(block->cost.requests - 1, "more request").text, in_count(block->cost.events, "event").text);
+                       in_count(block->cost.requests - 1, "more request").text,
+                       in_count(block->cost.events, "event").text);
     terminal_print(out, STYLE_PLAIN, "\n%11s", "");
-    terminal_quote(out, STYLE_PLACE, format_caption("%s:%u", block->rule->list, block->rule->line).text);
-    terminal_quote(out, STYLE_PLAIN, format_caption(": %s", cut_caption(block->rule->text, RULE_WIDTH).text).text);
+    terminal_quote(out, STYLE_PLACE,
+                   format_caption("%s:%u", block->rule->list, block->rule->line).text);
+    terminal_quote(out, STYLE_PLAIN,
+                   format_caption(": %s", cut_caption(block->rule->text, RULE_WIDTH).text).text);
     putc('\n', out->stream);
 }
 
@@ -144,23 +156,28 @@ static void print_blocking(const struct terminal *out, const struct blame_view *
     const size_t *lines = view->filters->lines;
     struct cost saved = blocking->saved;
     if (blocking->blocks.count) {
-        terminal_print(out, STYLE_GOOD, "\nBlocking would save %s (%s)", in_bytes((double)saved.bytes).text,
+        terminal_print(out, STYLE_GOOD, "\nBlocking would save %s (%s)",
+                       in_bytes((double)saved.bytes).text,
                        share_caption(saved.bytes, view->blame->total.bytes).text);
         terminal_print(out, STYLE_PLAIN, ", %s, %s, %s and %s into Wasm\n",
-                       in_count(saved.requests, "request").text, in_count(saved.events, "event").text,
-                       in_time((double)saved.time_us).text, in_count(saved.wasm_calls, "call").text);
+                       in_count(saved.requests, "request").text,
+                       in_count(saved.events, "event").text, in_time((double)saved.time_us).text,
+                       in_count(saved.wasm_calls, "call").text);
     } else {
-        terminal_print(out, STYLE_STRONG, "\nBlocking would save nothing: no rule blocks a request\n");
+        terminal_print(out, STYLE_STRONG,
+                       "\nBlocking would save nothing: no rule blocks a request\n");
     }
     size_t shown = rows_shown(view, blocking->blocks.count);
     for (size_t i = 0; i < shown; i++)
         print_block(out, view->graph, &blocking->blocks.items[i]);
     print_rest(out, blocking->blocks.count, shown);
-    terminal_print(out, STYLE_FAINT, "%s used, %s skipped", in_count(lines[LINE_RULE], "rule").text,
-                   in_count(lines[LINE_COSMETIC] + lines[LINE_UNSUPPORTED] + lines[LINE_INVALID], "").text);
-    terminal_print(out, STYLE_FAINT, " (cosmetic: %s, unsupported option: %s, not understood: %s)\n",
-                   in_count(lines[LINE_COSMETIC], "").text, in_count(lines[LINE_UNSUPPORTED], "").text,
-                   in_count(lines[LINE_INVALID], "").text);
+    terminal_print(
+        out, STYLE_FAINT, "%s used, %s skipped", in_count(lines[LINE_RULE], "rule").text,
+        in_count(lines[LINE_COSMETIC] + lines[LINE_UNSUPPORTED] + lines[LINE_INVALID], "").text);
+    terminal_print(
+        out, STYLE_FAINT, " (cosmetic: %s, unsupported option: %s, not understood: %s)\n",
+        in_count(lines[LINE_COSMETIC], "").text, in_count(lines[LINE_UNSUPPORTED], "").text,
+        in_count(lines[LINE_INVALID], "").text);
 }
 
 void write_blame_text(FILE *stream, const struct blame_view *view)

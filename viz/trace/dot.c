@@ -19,6 +19,7 @@ struct default_value {
 // Only an attribute that has a default can be set.
 static const struct default_value DEFAULTS[] = {
     {AGRAPH, "rankdir", "LR"},
+    {AGRAPH, "newrank", "true"}, // ranks across clusters, so that a worker comes after its cause
     {AGRAPH, "nodesep", "0.22"},
     {AGRAPH, "ranksep", "0.3"},
     {AGRAPH, "pad", "0.2"},
@@ -233,10 +234,11 @@ bool write_svg(FILE *stream, const struct graph *graph, struct fold_settings set
     struct drawing drawing = draw(graph, settings);
     bool ok = false;
     if (drawing.fold.nodes.count > MOST_LAID_OUT) {
-        error_set(error,
-                  "%zu nodes are too many to lay out; the limit is %d\n"
-                  "Leave out --all, add --around EVENT, or browse every event with `wcause report`.",
-                  drawing.fold.nodes.count, MOST_LAID_OUT);
+        error_set(
+            error,
+            "%zu nodes are too many to lay out; the limit is %d\n"
+            "Leave out --all, add --around EVENT, or browse every event with `wcause report`.",
+            drawing.fold.nodes.count, MOST_LAID_OUT);
     } else {
         ok = render(context, drawing.root, stream) ||
              fail(error,

@@ -72,7 +72,8 @@ void label_node(struct buffer *label, const struct graph *graph, const struct fo
     struct buffer facts = {0};
     buffer_printf(&facts, "#%u", node->events.items[0]);
     if (node->events.count > 1)
-        buffer_printf(&facts, "%s#%u", node->events.count > 2 ? " … " : ", ", vec_last(&node->events));
+        buffer_printf(&facts, "%s#%u", node->events.count > 2 ? " … " : ", ",
+                      vec_last(&node->events));
     buffer_printf(&facts, " · %s", in_time((double)node->cost.time_us).text);
     if (node->cost.bytes)
         buffer_printf(&facts, " · loads %s", in_bytes((double)node->cost.bytes).text);
@@ -92,11 +93,13 @@ void label_node(struct buffer *label, const struct graph *graph, const struct fo
 void label_edge(struct buffer *label, const struct graph *graph, const struct fold_edge *edge)
 {
     const struct action *action = graph_action(graph, edge->sample->from, edge->sample->action);
-    const struct frame *frame = stack_culprit(graph_stack(graph, edge->sample->from, action->stack));
+    const struct frame *frame =
+        stack_culprit(graph_stack(graph, edge->sample->from, action->stack));
     buffer_text(label, "&nbsp;"); // or it touches an edge that runs down beside it
     label_text(label, cut_caption(graph_text(graph, action->name), LINE_WIDTH).text);
     if (edge->count > 1)
         buffer_printf(label, " ×%s", in_count(edge->count, "").text);
+    buffer_text(label, "&nbsp;");
     if (frame) {
         struct frame line = *frame;
         line.column = 0;
@@ -111,22 +114,30 @@ void label_legend(struct buffer *label, const struct graph *graph, const struct 
 {
     enum { WIDTH = 140 };
     open_table(label);
+    add_line(label, FAINT_COLOUR, "", WIDTH);
     add_line(label, FAINT_COLOUR,
              format_caption("%s. Green: a root cause. ×N: events that look alike, folded.",
-                            known_caption(graph).text).text, WIDTH);
+                            known_caption(graph).text)
+                 .text,
+             WIDTH);
     add_line(label, FAINT_COLOUR,
-             "Solid arrow: made it happen. Dashed: asked to be told. Blue: one of several that it waited for.",
+             "Solid arrow: made it happen. Dashed: asked to be told. Blue: one of several that it "
+             "waited for.",
              WIDTH);
     if (fold->left_out || fold->edges_left_out) {
         add_line(label, WARNING_COLOUR,
                  format_caption("No room for %s and %s: narrow the picture with --around EVENT.",
                                 in_count(fold->left_out, "event").text,
-                                in_count(fold->edges_left_out, "edge").text).text, WIDTH);
+                                in_count(fold->edges_left_out, "edge").text)
+                     .text,
+                 WIDTH);
     }
     const struct names *warnings = &graph->trace.warnings;
     for (uint32_t i = 0; i < MIN_OF(warnings->texts.count, WARNINGS_SHOWN); i++)
-        add_line(label, WARNING_COLOUR, format_caption("Warning: %s", names_text(warnings, i)).text, WIDTH);
+        add_line(label, WARNING_COLOUR, format_caption("Warning: %s", names_text(warnings, i)).text,
+                 WIDTH);
     if (warnings->texts.count > WARNINGS_SHOWN)
-        add_line(label, WARNING_COLOUR, in_count(warnings->texts.count - WARNINGS_SHOWN, "more warning").text, WIDTH);
+        add_line(label, WARNING_COLOUR,
+                 in_count(warnings->texts.count - WARNINGS_SHOWN, "more warning").text, WIDTH);
     buffer_text(label, "</table>");
 }

@@ -29,7 +29,8 @@ static void print_notes(const struct event_list *list, uint32_t event, enum note
     name_tally names = tally_names(list->graph, &event, 1, kind);
     for (size_t i = 0; i < MIN_OF(names.count, NAMES_SHOWN); i++) {
         terminal_print(&list->out, style, "  %s", prefix);
-        terminal_quote(&list->out, style, cut_caption(graph_text(list->graph, names.items[i].name), NAME_WIDTH).text);
+        terminal_quote(&list->out, style,
+                       cut_caption(graph_text(list->graph, names.items[i].name), NAME_WIDTH).text);
     }
     if (names.count > NAMES_SHOWN)
         terminal_print(&list->out, STYLE_FAINT, " (+%zu)", names.count - NAMES_SHOWN);
@@ -42,7 +43,8 @@ static void print_event(const struct event_list *list, uint32_t index)
     const struct event *event = &graph->events.items[index];
     const struct terminal *out = &list->out;
     if (list->count == 1)
-        terminal_print(out, STYLE_FAINT, "%7s %10s %9s  %-10s %s\n", "id", "at", "took", "kind", "label");
+        terminal_print(out, STYLE_FAINT, "%7s %10s %9s  %-10s %s\n", "id", "at", "took", "kind",
+                       "label");
     terminal_print(out, STYLE_STRONG, "%7u ", index);
     terminal_print(out, STYLE_FAINT, "%10s %s  ", moment_caption(event->start_us).text,
                    right_caption(in_time(event->duration_us).text, 9).text);
@@ -50,14 +52,16 @@ static void print_event(const struct event_list *list, uint32_t index)
                    format_caption("%-10s ", graph_text(graph, event->kind)).text);
     terminal_quote(out, STYLE_PLAIN, label_caption(graph, index).text);
     if (event->context > 0)
-        terminal_quote(out, STYLE_FAINT, format_caption("  [%s]", context_caption(graph, event->context).text).text);
+        terminal_quote(out, STYLE_FAINT,
+                       format_caption("  [%s]", context_caption(graph, event->context).text).text);
     if (!graph_cause_is_known(graph, index))
         terminal_print(out, STYLE_WARNING, "  (cause unknown)");
     print_notes(list, index, NOTE_MARK, "mark:", STYLE_PLACE);
     print_notes(list, index, NOTE_EXPORT, "wasm:", STYLE_PLACE);
     uint32_t request = map_get(&list->request_by_event, index);
     if (request != NO_INDEX && !string_equal(graph_text(graph, event->kind), "document")) {
-        struct caption url = url_caption(graph, graph_text(graph, graph->requests.items[request].url));
+        struct caption url =
+            url_caption(graph, graph_text(graph, graph->requests.items[request].url));
         terminal_quote(out, STYLE_PLACE, format_caption("  request:%s", url.text).text);
     }
     print_notes(list, index, NOTE_ERROR, "error: ", STYLE_BAD);
@@ -90,7 +94,8 @@ void event_list_add_interaction(struct event_list *list, uint64_t number, uint32
         return;
     }
     if (list->count == 1)
-        terminal_print(&list->out, STYLE_FAINT, "%-14s %7s  %-7s %s\n", "interaction", "event", "kind", "what");
+        terminal_print(&list->out, STYLE_FAINT, "%-14s %7s  %-7s %s\n", "interaction", "event",
+                       "kind", "what");
     terminal_print(&list->out, STYLE_STRONG, "replay:%-7" PRIu64, number);
     terminal_print(&list->out, STYLE_PLAIN, " %7s  %-7s ",
                    event == NO_INDEX ? "unknown" : format_caption("%u", event).text, kind);

@@ -15,7 +15,8 @@ static void write_note(struct json *json, const struct graph *graph, uint32_t ev
         json_stack(json, "stack", graph_stack(graph, event, note->detail));
     } else {
         json_string(json, "module", graph_module(graph, event, note));
-        json_string(json, note->kind == NOTE_EXPORT ? "export" : "import", note->minified ? graph_text(graph, note->minified) : name);
+        json_string(json, note->kind == NOTE_EXPORT ? "export" : "import",
+                    note->minified ? graph_text(graph, note->minified) : name);
         if (note->minified)
             json_string(json, "name", name);
         json_integer(json, "calls", note->count);
@@ -53,9 +54,9 @@ void json_event_members(struct json *json, const struct graph *graph, uint32_t i
     json_integer(json, "duration_us", event->duration_us);
     json_integer(json, "own_us", event->own_us);
     json_string(json, "cause",
-                event->is_root    ? "root"
+                event->is_root              ? "root"
                 : graph_cause(graph, index) ? "known"
-                                             : "unknown");
+                                            : "unknown");
     write_notes(json, graph, index, NOTE_MARK, "marks");
     write_notes(json, graph, index, NOTE_EXPORT, "wasm");
     write_notes(json, graph, index, NOTE_IMPORT, "imports");

@@ -2,7 +2,8 @@
 //
 // A viewer wants slices that nest, and binds a flow to the slice that is open at its time. A page's
 // clock is coarse, and its events may overlap, so slices are moved by microseconds until each has a
-// start of its own, after those of its causes; and one that overlaps the next ends where that begins.
+// start of its own, after those of its causes; and one that overlaps the next ends where that
+// begins.
 #include "viz/trace/perfetto.h"
 
 #include "viz/trace/graph_json.h"
@@ -90,7 +91,8 @@ static void write_name(struct json *json, const char *what, uint32_t context, co
     json_close_object(json);
 }
 
-static void write_slice(struct json *json, const struct graph *graph, uint32_t index, struct slice slice)
+static void write_slice(struct json *json, const struct graph *graph, uint32_t index,
+                        struct slice slice)
 {
     const struct event *event = &graph->events.items[index];
     open_entry(json, "X", graph_text(graph, event->kind), event_caption(graph, index).text,
@@ -130,7 +132,8 @@ static void write_flow(struct json *json, const struct graph *graph, const struc
     }
 }
 
-static void write_request(struct json *json, const struct graph *graph, const struct request *request)
+static void write_request(struct json *json, const struct graph *graph,
+                          const struct request *request)
 {
     struct caption name = url_caption(graph, graph_text(graph, request->url));
     for (int is_end = 0; is_end < 2; is_end++) {

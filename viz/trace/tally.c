@@ -10,7 +10,8 @@ static int compare_counts(const void *left, const void *right)
     return (a->order > b->order) - (a->order < b->order);
 }
 
-name_tally tally_names(const struct graph *graph, const uint32_t *events, size_t event_count, enum note_kind kind)
+name_tally tally_names(const struct graph *graph, const uint32_t *events, size_t event_count,
+                       enum note_kind kind)
 {
     name_tally tally = {0};
     struct map by_name = {0};

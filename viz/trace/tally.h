@@ -13,4 +13,5 @@ struct named_count {
 typedef VEC(struct named_count) name_tally;
 
 // The most frequent first, since a view has room for few.
-name_tally tally_names(const struct graph *graph, const uint32_t *events, size_t event_count, enum note_kind kind);
+name_tally tally_names(const struct graph *graph, const uint32_t *events, size_t event_count,
+                       enum note_kind kind);

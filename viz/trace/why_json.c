@@ -41,7 +41,8 @@ void write_why_json(FILE *stream, const struct why *why)
     json_open_object(&json, NULL);
     json_integer(&json, "version", 1);
     json_index(&json, "event", event);
-    json_bool(&json, "known", chain.steps.count && graph->events.items[chain.steps.items[0].event].is_root);
+    json_bool(&json, "known",
+              chain.steps.count && graph->events.items[chain.steps.items[0].event].is_root);
     if (why->subject.member)
         write_subject(&json, &why->subject);
     if (why->selection.request) {

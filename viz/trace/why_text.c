@@ -91,7 +91,8 @@ static void print_names(const struct telling *telling, uint32_t event, enum note
 
 static void print_other_edges(const struct telling *telling, const struct step *step)
 {
-    static const char *const HEADINGS[EDGE_KINDS] = {"also needed ", "registered by ", "also waited for "};
+    static const char *const HEADINGS[EDGE_KINDS] = {"also needed ", "registered by ",
+                                                     "also waited for "};
     const struct graph *graph = telling->graph;
     size_t count = 0;
     struct edges edges = graph_edges(graph, step->event);
@@ -107,13 +108,17 @@ static void print_other_edges(const struct telling *telling, const struct step *
         print_place(telling, stack);
         end_line(telling);
 
-        // Where input calls a listener directly, this is the only line of code that there is to show.
-        bool is_only_code = !step->edge || !graph_action(graph, step->edge->from, step->edge->action)->stack;
+        // Where input calls a listener directly, this is the only line of code that there is to
+        // show.
+        bool is_only_code =
+            !step->edge || !graph_action(graph, step->edge->from, step->edge->action)->stack;
         if (stack.count && edge->kind == EDGE_REGISTRATION && is_only_code)
-            print_source(&telling->out, stack_culprit(stack), format_caption("%s  ", telling->margin).text);
+            print_source(&telling->out, stack_culprit(stack),
+                         format_caption("%s  ", telling->margin).text);
     }
     if (count > OTHER_EDGES_SHOWN && !telling->why->unfolded) {
-        begin_line(telling, STYLE_FAINT, format_caption("and %zu more\n", count - OTHER_EDGES_SHOWN).text);
+        begin_line(telling, STYLE_FAINT,
+                   format_caption("and %zu more\n", count - OTHER_EDGES_SHOWN).text);
     }
 }
 
@@ -131,7 +136,8 @@ static void print_event(const struct telling *telling, const struct step *step)
     if (event->duration_us)
         terminal_print(&telling->out, STYLE_FAINT, ", took %s", in_time(event->duration_us).text);
     if (event->context != (step->edge ? graph->events.items[step->edge->from].context : 0))
-        quote(telling, STYLE_FAINT, format_caption(", in %s", context_caption(graph, event->context).text));
+        quote(telling, STYLE_FAINT,
+              format_caption(", in %s", context_caption(graph, event->context).text));
     terminal_print(&telling->out, STYLE_FAINT, ")\n");
     print_other_edges(telling, step);
     print_names(telling, step->event, NOTE_MARK, "marks ");
@@ -146,7 +152,8 @@ static void print_loop(const struct telling *telling, const struct step *step)
     quote(telling, STYLE_STRONG, event_caption(graph, step->first_event));
     terminal_print(&telling->out, STYLE_FAINT, "  (at %s)\n",
                    moment_caption(graph->events.items[step->first_event].start_us).text);
-    terminal_print(&telling->out, STYLE_PLAIN, " ┊  a loop: it comes round %s", in_count(step->turns, "time").text);
+    terminal_print(&telling->out, STYLE_PLAIN, " ┊  a loop: it comes round %s",
+                   in_count(step->turns, "time").text);
     if (step->skipped >= step->turns) {
         quote(telling, STYLE_PLAIN,
               format_caption(", by way of %s", event_caption(graph, step->edge->from).text));
@@ -174,14 +181,17 @@ static void print_request(const struct telling *telling, const struct request *r
     VEC(const struct request *) way = {0};
     for (const struct request *at = request; at;) {
         vec_push(&way, at);
-        const struct request *parent = at->parent == NO_INDEX ? NULL : &graph->requests.items[at->parent];
+        const struct request *parent =
+            at->parent == NO_INDEX ? NULL : &graph->requests.items[at->parent];
         at = parent && parent->event == at->event && parent->action == at->action ? parent : NULL;
     }
     print_action(telling, request->event, request->action);
     for (size_t i = way.count; i-- > 0;) {
         const struct request *at = way.items[i];
         begin_line(telling, STYLE_FAINT,
-                   at->is_redirect ? "which redirects to " : i + 1 < way.count ? "which loads " : "loads ");
+                   at->is_redirect     ? "which redirects to "
+                   : i + 1 < way.count ? "which loads "
+                                       : "loads ");
         quote(telling, STYLE_STRONG, url_caption(graph, graph_text(graph, at->url)));
         quote(telling, STYLE_FAINT, format_caption("  %s", outcome_caption(graph, at).text));
         end_line(telling);
@@ -194,12 +204,16 @@ static struct caption subject_caption(const struct why *why)
     const struct graph *graph = why->graph;
     const struct note *note = why->selection.note;
     if (why->selection.request)
-        return format_caption("the request for %s", url_caption(graph, graph_text(graph, why->selection.request->url)).text);
+        return format_caption(
+            "the request for %s",
+            url_caption(graph, graph_text(graph, why->selection.request->url)).text);
     if (!note)
-        return format_caption("#%u %s", why->selection.event, event_caption(graph, why->selection.event).text);
+        return format_caption("#%u %s", why->selection.event,
+                              event_caption(graph, why->selection.event).text);
     struct caption name = cut_caption(graph_text(graph, note->name), NAME_WIDTH);
     if (note->kind == NOTE_EXPORT)
-        return format_caption("the call to %s in %s", name.text, graph_module(graph, why->selection.event, note));
+        return format_caption("the call to %s in %s", name.text,
+                              graph_module(graph, why->selection.event, note));
     return format_caption("the %s \"%s\"", note->kind == NOTE_MARK ? "mark" : "error", name.text);
 }
 
@@ -216,17 +230,20 @@ static void print_finding(const struct telling *telling, const struct chain *cha
         terminal_print(&telling->out, root->is_root ? STYLE_GOOD : STYLE_WARNING, "%s",
                        root->is_root ? " is a root cause" : " has an unknown cause");
     } else {
-        terminal_print(&telling->out, STYLE_PLAIN, root->is_root ? " comes from " : " goes back to ");
+        terminal_print(&telling->out, STYLE_PLAIN,
+                       root->is_root ? " comes from " : " goes back to ");
         quote(telling, root->is_root ? STYLE_GOOD : STYLE_WARNING, event_caption(graph, first));
         if (start > root->start_us)
-            terminal_print(&telling->out, STYLE_PLAIN, ", %s earlier", in_time((double)(start - root->start_us)).text);
+            terminal_print(&telling->out, STYLE_PLAIN, ", %s earlier",
+                           in_time((double)(start - root->start_us)).text);
         if (!root->is_root)
             terminal_print(&telling->out, STYLE_WARNING, ", whose cause is unknown");
     }
     end_line(telling);
     if (selection->matches > 1) {
-        terminal_print(&telling->out, STYLE_FAINT, "note: this is match %s of %s; add #N for another\n",
-                       in_count(selection->ordinal, "").text, in_count(selection->matches, "").text);
+        terminal_print(
+            &telling->out, STYLE_FAINT, "note: this is match %s of %s; add #N for another\n",
+            in_count(selection->ordinal, "").text, in_count(selection->matches, "").text);
     }
     end_line(telling);
 }
@@ -253,7 +270,8 @@ void write_why_text(FILE *stream, const struct why *why)
         print_subject(&telling, &why->subject);
     if (event == NO_INDEX)
         return;
-    struct chain chain = why->unfolded ? chain_of(why->graph, event) : chain_folded(why->graph, event);
+    struct chain chain =
+        why->unfolded ? chain_of(why->graph, event) : chain_folded(why->graph, event);
     print_finding(&telling, &chain);
     for (size_t i = 0; i < chain.steps.count; i++) {
         const struct step *step = &chain.steps.items[i];

@@ -71,7 +71,9 @@ static struct caption cut_url(const char *text)
     for (const char *slash; rest < end && head + (end - rest) > URL_WIDTH &&
                             (slash = memchr(rest + 1, '/', (size_t)(end - rest - 1)));)
         rest = slash;
-    return cut_caption(rest == text + head ? text : format_caption("%.*s/…%s", head, text, rest).text, URL_WIDTH + 2);
+    return cut_caption(rest == text + head ? text
+                                           : format_caption("%.*s/…%s", head, text, rest).text,
+                       URL_WIDTH + 2);
 }
 
 struct caption url_caption(const struct graph *graph, const char *url)
@@ -107,19 +109,21 @@ struct caption event_caption(const struct graph *graph, uint32_t event)
         {"input", NULL, ""},
         {"listener", NULL, "listener for "},
         {"message", NULL, ""},
+        {"observer", NULL, "callback of "},
         {"promise", NULL, "promise from "},
         {"step", NULL, ""},
         {"timer", "setInterval", "timer from "},
         {"timer", "setTimeout", "timer from "},
         {"unknown", NULL, ""},
-        {"worker", NULL, "start of worker "},
+        {"worker", NULL, "start of "},
     };
     const char *kind = graph_text(graph, graph->events.items[event].kind);
     struct caption label = label_caption(graph, event);
     if (!*label.text)
         return format_caption("%s", string_equal(kind, "unknown") ? "unknown event" : kind);
     for (size_t i = 0; i < LENGTH_OF(PHRASES); i++) {
-        if (string_equal(kind, PHRASES[i].kind) && (!PHRASES[i].label || string_equal(label.text, PHRASES[i].label)))
+        if (string_equal(kind, PHRASES[i].kind) &&
+            (!PHRASES[i].label || string_equal(label.text, PHRASES[i].label)))
             return format_caption("%s%s", PHRASES[i].words, label.text);
     }
     return format_caption("%s %s", kind, label.text);
@@ -142,7 +146,8 @@ struct caption root_caption(const struct graph *graph, const struct root_share *
 
 struct caption script_caption(const struct graph *graph, const struct script_share *script)
 {
-    return script->url ? url_caption(graph, graph_text(graph, script->url)) : format_caption("(unknown)");
+    return script->url ? url_caption(graph, graph_text(graph, script->url))
+                       : format_caption("(unknown)");
 }
 
 struct caption outcome_caption(const struct graph *graph, const struct request *request)

@@ -3,8 +3,8 @@
 
 #include "causal/chain.h"
 #include "viz/html/html.h"
-#include "viz/json.h"
 #include "viz/html/stack_html.h"
+#include "viz/json.h"
 #include "viz/trace/wording.h"
 
 // Past this many frames in all, a stack shows the source of its first frame of interest only.
@@ -69,7 +69,8 @@ static void put_event(struct packing *packing, uint32_t index)
     put_name(packing, event->kind);
     put(packing, text_index(packing, event_caption(graph, index).text));
     put(packing, cause ? cause - graph->edges.items : event->is_root ? CAUSE_ROOT : CAUSE_UNKNOWN);
-    put(packing, map_get_or_set(likenesses, event_signature(graph, index, cause), (uint32_t)likenesses->count));
+    put(packing, map_get_or_set(likenesses, event_signature(graph, index, cause),
+                                (uint32_t)likenesses->count));
     put(packing, event->edges_end);
     put(packing, event->notes_end);
 }
@@ -136,7 +137,8 @@ static void write_stack(FILE *stream, struct stack stack, bool with_sources)
         if (!with_sources)
             shown.frames[i].source = NULL;
     }
-    html_printf(stream, "<details class=\"stack\"><summary>Stack of %zu frames</summary>", stack.count);
+    html_printf(stream, "<details class=\"stack\"><summary>Stack of %zu frames</summary>",
+                stack.count);
     write_frames(stream, shown);
     fputs("</details>", stream);
     free(shown.frames);

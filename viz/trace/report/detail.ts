@@ -43,7 +43,11 @@ function withStack(element: HTMLElement, stack: number): HTMLElement {
 }
 
 /** A list that makes its items only as the reader asks for more. */
-function longList<T>(items: T[], makeItem: (item: T) => HTMLElement, open = ITEMS_OPEN): HTMLElement {
+function longList<T>(
+  items: T[],
+  makeItem: (item: T) => HTMLElement,
+  open = ITEMS_OPEN,
+): HTMLElement {
   const list = make('ul', ...items.slice(0, open).map(makeItem));
   if (items.length <= open) return list;
   const more = make('button', `${inCount(items.length - open)} more`);
@@ -56,7 +60,12 @@ function longList<T>(items: T[], makeItem: (item: T) => HTMLElement, open = ITEM
   return list;
 }
 
-function section<T>(title: string, items: T[], makeItem: (item: T) => HTMLElement, open?: number): Node | false {
+function section<T>(
+  title: string,
+  items: T[],
+  makeItem: (item: T) => HTMLElement,
+  open?: number,
+): Node | false {
   return items.length > 0 && make('div', make('h3', title), longList(items, makeItem, open));
 }
 
@@ -82,7 +91,10 @@ function describeStep({ event, first, turns }: Step, next?: Step): HTMLElement {
     turns > 1 && make('p', `↻ A loop: this is turn ${inCount(turns)}, since `, linkTo(first)),
     others.length > 0 && longList(others, describeOtherEdge),
     onward !== undefined &&
-      withStack(make('div.action', make('code', make('b', texts[edges.action(onward)]))), edges.stack(onward)),
+      withStack(
+        make('div.action', make('code', make('b', texts[edges.action(onward)]))),
+        edges.stack(onward),
+      ),
   );
 }
 
@@ -96,9 +108,16 @@ function describeCall(note: number): HTMLElement {
 }
 
 function describe(event: number): HTMLElement {
-  const notesOfKind = (kind: NoteKind): number[] => notesOf(event).filter((note) => notes.kind(note) === kind);
-  const calls = (kind: NoteKind): number[] => notesOfKind(kind).sort((a, b) => notes.count(b) - notes.count(a));
-  const facts = [texts[events.kind(event)], `at ${moment(events.start(event))}`, `took ${inTime(events.duration(event))}`, contexts[events.context(event)]];
+  const notesOfKind = (kind: NoteKind): number[] =>
+    notesOf(event).filter((note) => notes.kind(note) === kind);
+  const calls = (kind: NoteKind): number[] =>
+    notesOfKind(kind).sort((a, b) => notes.count(b) - notes.count(a));
+  const facts = [
+    texts[events.kind(event)],
+    `at ${moment(events.start(event))}`,
+    `took ${inTime(events.duration(event))}`,
+    contexts[events.context(event)],
+  ];
   const steps = state.chain.map((step, i) => [step, state.chain[i + 1]] as const);
   return make(
     'div',
@@ -111,14 +130,24 @@ function describe(event: number): HTMLElement {
       'div.doings',
       section('Calls into Wasm', calls(NoteKind.Export), describeCall, 5),
       section('Calls out of Wasm', calls(NoteKind.Import), describeCall, 5),
-      section('Marks', notesOfKind(NoteKind.Mark), (note) => make('li', make('code', texts[notes.name(note)]))),
+      section('Marks', notesOfKind(NoteKind.Mark), (note) =>
+        make('li', make('code', texts[notes.name(note)])),
+      ),
       section('Requests', requestsOf(event), (request) =>
-        make('li', make('code', texts[requests.url(request)]), make('span.faint', ` ${texts[requests.outcome(request)]}`)),
+        make(
+          'li',
+          make('code', texts[requests.url(request)]),
+          make('span.faint', ` ${texts[requests.outcome(request)]}`),
+        ),
       ),
     ),
     section('Why it happened', steps, ([step, next]) => describeStep(step, next), ITEMS_ADDED),
     section('What it led to', effectsOf(event), (effect) =>
-      make('li', linkTo(effect.event), make('span.faint', ` by ${texts[edges.action(effect.edge)]}`)),
+      make(
+        'li',
+        linkTo(effect.event),
+        make('span.faint', ` by ${texts[edges.action(effect.edge)]}`),
+      ),
     ),
   );
 }

@@ -20,7 +20,8 @@ export function inCount(count: number, noun = ''): string {
 
 export function inTime(microseconds: number): string {
   if (microseconds < 999.5) return `${Math.round(microseconds)} µs`;
-  const [value, unit] = microseconds < 999_500 ? [microseconds / 1e3, 'ms'] : [microseconds / 1e6, 's'];
+  const [value, unit] =
+    microseconds < 999_500 ? [microseconds / 1e3, 'ms'] : [microseconds / 1e6, 's'];
   return `${value.toFixed(value < 99.95 ? 1 : 0)} ${unit}`;
 }
 

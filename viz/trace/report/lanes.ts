@@ -66,7 +66,8 @@ export const traceEnd = lanes.reduce((end, lane) => Math.max(end, endOf(lane)), 
 /** The stretch of time in view, and the pixels that it has. */
 export const view = { from: 0, span: traceEnd, left: 0, width: 1, scroll: 0 };
 
-export const xOf = (time: number): number => view.left + ((time - view.from) / view.span) * view.width;
+export const xOf = (time: number): number =>
+  view.left + ((time - view.from) / view.span) * view.width;
 export const timeAt = (x: number): number => view.from + ((x - view.left) / view.width) * view.span;
 export const yOf = (lane: number): number => AXIS_HEIGHT + lane * LANE_HEIGHT - view.scroll;
 
@@ -79,7 +80,8 @@ export function setView(fixed: number, at: number, span: number): void {
 
 /** The item under a point, or the nearest within a few pixels; the latest where they overlap. */
 export function itemAt(x: number, y: number): { lane: Lane; item: number } | undefined {
-  const lane = y > AXIS_HEIGHT && x >= view.left ? lanes[Math.floor((y - yOf(0)) / LANE_HEIGHT)] : undefined;
+  const lane =
+    y > AXIS_HEIGHT && x >= view.left ? lanes[Math.floor((y - yOf(0)) / LANE_HEIGHT)] : undefined;
   let found;
   let nearest = 5;
   for (const item of lane?.items ?? []) {

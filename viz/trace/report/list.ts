@@ -39,7 +39,10 @@ const repaint = oncePerFrame(() => {
   const first = Math.floor(list.scrollTop / ROW_HEIGHT);
   const shown = state.matches.slice(first, first + list.clientHeight / ROW_HEIGHT + 2);
   rows.replaceChildren(...shown.map((event, i) => makeRow(event, first + i)));
-  list.setAttribute('aria-activedescendant', shown.includes(state.chosen!) ? `row-${state.chosen}` : '');
+  list.setAttribute(
+    'aria-activedescendant',
+    shown.includes(state.chosen!) ? `row-${state.chosen}` : '',
+  );
 });
 
 function revealChosen(): void {
@@ -48,14 +51,17 @@ function revealChosen(): void {
   const lowest = top + ROW_HEIGHT - list.clientHeight;
   const nearest = Math.min(top, Math.max(lowest, list.scrollTop));
   const isFar = Math.abs(nearest - list.scrollTop) > ROW_HEIGHT;
-  if (state.matches[position] === state.chosen) list.scrollTop = isFar ? (top + lowest) / 2 : nearest;
+  if (state.matches[position] === state.chosen)
+    list.scrollTop = isFar ? (top + lowest) / 2 : nearest;
   repaint();
 }
 
 function showMatches(): void {
   const count = state.matches.length;
   byId('matches').textContent =
-    count === events.length ? inCount(count, 'event') : `${inCount(count)} of ${inCount(events.length)}`;
+    count === events.length
+      ? inCount(count, 'event')
+      : `${inCount(count)} of ${inCount(events.length)}`;
   rows.style.height = `${count * ROW_HEIGHT}px`;
   list.scrollTop = 0;
   revealChosen();

@@ -2,19 +2,24 @@
 import { installDetail } from './detail';
 import { byId, onKeys } from './dom';
 import { installList, startSearch } from './list';
-import { causeOf, events, range } from './model';
+import { causeOf, events, NoteKind, notes, notesOf } from './model';
 import { search } from './search';
 import { choose, eventInUrl, state } from './state';
 import { installTimeline } from './timeline';
 
-/** The first error, or else the longest call into Wasm, or else the longest event. */
-function firstChoice(): number | undefined {
+function wasmCallsOf(event: number): number {
+  const calls = notesOf(event).filter((note) => notes.kind(note) === NoteKind.Export);
+  return calls.reduce((sum, note) => sum + notes.count(note), 0);
+}
+
+/** The first error, or else the event with the most calls into Wasm, or else the longest. */
+function firstChoice(): number {
   const withWasm = search('wasm:');
-  const longest = (withWasm.length ? withWasm : range(0, events.length)).reduce(
-    (best, event) => (events.duration(event) > events.duration(best) ? event : best),
-    withWasm[0] ?? 0,
+  const [among, size] = withWasm.length ? [withWasm, wasmCallsOf] : [search(''), events.duration];
+  return (
+    search('error:')[0] ??
+    among.reduce((best, event) => (size(event) > size(best) ? event : best), 0)
   );
-  return search('error:')[0] ?? longest;
 }
 
 installTimeline();
@@ -31,6 +36,10 @@ document.body.addEventListener('click', ({ target }) => {
   if (element.closest('#blame a')) byId('detail').focus();
 });
 
-const restore = (): void => choose(eventInUrl() ?? (location.hash && state.chosen !== undefined ? undefined : firstChoice()), 'restore');
+const restore = (): void =>
+  choose(
+    eventInUrl() ?? (location.hash && state.chosen !== undefined ? undefined : firstChoice()),
+    'restore',
+  );
 addEventListener('hashchange', restore);
 restore();

@@ -127,7 +127,7 @@ export function chainOf(event: number): Step[] {
   });
 
   const steps: Step[] = [];
-  for (let i = 0; i < way.length; ) {
+  for (let i = 0; i < way.length;) {
     const { last, left } = alike.get(events.likeness(way[i]))!;
     const end = left >= LEAST_TURNS ? last : i;
     const step = { event: way[end], first: way[i], turns: end > i ? left : 1 };

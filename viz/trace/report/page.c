@@ -14,13 +14,16 @@ static const char EXPLORER[] =
     "<section class=\"card\" id=\"timeline\" aria-label=\"Timeline\">\n"
     "<div class=\"bar\"><h2>Timeline</h2>\n"
     "<ul class=\"legend\"><li class=\"root\">root cause<li class=\"plain\">JavaScript"
-    "<li class=\"wasm\">calls Wasm<li class=\"unknown\">cause unknown<li class=\"error\">error</ul>\n"
+    "<li class=\"wasm\">calls Wasm<li class=\"unknown\">cause unknown<li "
+    "class=\"error\">error</ul>\n"
     "<button id=\"zoom-out\" aria-label=\"Zoom out\">−</button>"
     "<button id=\"zoom-in\" aria-label=\"Zoom in\">+</button>"
     "<button id=\"zoom-chain\">Fit chain</button><button id=\"zoom-all\">Fit all</button></div>\n"
-    "<div id=\"lanes\" tabindex=\"-1\"><div id=\"lanes-height\"><canvas tabindex=\"0\" role=\"application\" "
+    "<div id=\"lanes\" tabindex=\"-1\"><div id=\"lanes-height\"><canvas tabindex=\"0\" "
+    "role=\"application\" "
     "aria-label=\"Timeline\" aria-describedby=\"keys\"></canvas></div></div>\n"
-    "<p id=\"keys\" class=\"faint\">Click an event. Drag to pan, <kbd>Ctrl</kbd> and wheel to zoom. "
+    "<p id=\"keys\" class=\"faint\">Click an event. Drag to pan, <kbd>Ctrl</kbd> and wheel to "
+    "zoom. "
     "<kbd>←</kbd> <kbd>→</kbd> <kbd>↑</kbd> <kbd>↓</kbd> move, <kbd>+</kbd> <kbd>−</kbd> "
     "<kbd>0</kbd> zoom, <kbd>c</kbd> goes to the cause, <kbd>/</kbd> searches.</p>\n"
     "</section>\n"
@@ -28,8 +31,10 @@ static const char EXPLORER[] =
     "<div class=\"bar\"><input id=\"search\" type=\"search\" aria-label=\"Search events\" "
     "placeholder=\"Search labels, marks, Wasm calls, URLs, #id\">"
     "<span id=\"matches\" class=\"faint\" role=\"status\"></span></div>\n"
-    "<div id=\"list\" tabindex=\"0\" role=\"listbox\" aria-label=\"Events\"><div id=\"rows\"></div></div>\n"
-    "</section>\n<section class=\"card\" id=\"detail\" tabindex=\"0\" aria-label=\"The chosen event\">"
+    "<div id=\"list\" tabindex=\"0\" role=\"listbox\" aria-label=\"Events\"><div "
+    "id=\"rows\"></div></div>\n"
+    "</section>\n<section class=\"card\" id=\"detail\" tabindex=\"0\" aria-label=\"The chosen "
+    "event\">"
     "<noscript>The timeline and the events need JavaScript.</noscript></section>\n</div>\n";
 
 static void write_figure(FILE *stream, const char *value, const char *name)
@@ -37,13 +42,16 @@ static void write_figure(FILE *stream, const char *value, const char *name)
     html_printf(stream, "<li><b>%s</b> %s</li>\n", value, name);
 }
 
-static void write_header(FILE *stream, const struct graph *graph, struct cost total, const char *title)
+static void write_header(FILE *stream, const struct graph *graph, struct cost total,
+                         const char *title)
 {
     html_printf(stream, "<header>\n<h1>%s</h1>\n<ul class=\"figures\">\n", title);
     write_figure(stream, in_count(total.events, "").text, total.events == 1 ? "event" : "events");
-    write_figure(stream, share_caption(graph_count_known(graph), total.events).text, "with a known cause");
+    write_figure(stream, share_caption(graph_count_known(graph), total.events).text,
+                 "with a known cause");
     write_figure(stream, in_time((double)total.time_us).text, "running");
-    write_figure(stream, in_count(total.wasm_calls, "").text, total.wasm_calls == 1 ? "call into Wasm" : "calls into Wasm");
+    write_figure(stream, in_count(total.wasm_calls, "").text,
+                 total.wasm_calls == 1 ? "call into Wasm" : "calls into Wasm");
     if (graph->saw_network)
         write_figure(stream, in_bytes((double)total.bytes).text, "loaded");
     fputs("<li><a href=\"#blame\">Who is to blame ↓</a></li>\n</ul>\n</header>\n", stream);
@@ -53,9 +61,12 @@ static void write_warnings(FILE *stream, const struct names *warnings)
 {
     size_t count = warnings->texts.count;
     if (count > WARNINGS_OPEN)
-        html_printf(stream, "<details class=\"warning\"><summary>%zu things could not be seen</summary>\n", count);
+        html_printf(stream,
+                    "<details class=\"warning\"><summary>%zu things could not be seen</summary>\n",
+                    count);
     for (uint32_t i = 0; i < count; i++)
-        html_printf(stream, "<p class=\"%s\">%s</p>\n", count > WARNINGS_OPEN ? "" : "warning", names_text(warnings, i));
+        html_printf(stream, "<p class=\"%s\">%s</p>\n", count > WARNINGS_OPEN ? "" : "warning",
+                    names_text(warnings, i));
     if (count > WARNINGS_OPEN)
         fputs("</details>\n", stream);
 }
@@ -69,14 +80,16 @@ struct error_group {
 
 static void write_error(FILE *stream, const struct graph *graph, const struct error_group *group)
 {
-    const struct frame *frame = stack_culprit(graph_stack(graph, group->event, group->first->detail));
+    const struct frame *frame =
+        stack_culprit(graph_stack(graph, group->event, group->first->detail));
     html_printf(stream, "<li><a href=\"#event-%u\">%s</a>", group->event,
                 format_caption("%s", graph_text(graph, group->first->name)).text);
     if (group->count > 1)
         html_printf(stream, " ×%s", in_count(group->count, "").text);
     if (frame)
         html_printf(stream, " at <code>%s</code>", frame_place(frame).text);
-    html_printf(stream, " <span class=\"faint\">in %s</span></li>\n", event_caption(graph, group->event).text);
+    html_printf(stream, " <span class=\"faint\">in %s</span></li>\n",
+                event_caption(graph, group->event).text);
 }
 
 static void write_errors(FILE *stream, const struct graph *graph)
@@ -90,14 +103,15 @@ static void write_errors(FILE *stream, const struct graph *graph)
             if (note->kind != NOTE_ERROR)
                 continue;
             uint32_t index = map_get_or_set(&by_message, note->name, (uint32_t)groups.count);
-            if (index == groups.count)
+            if (index >= groups.count)
                 vec_push(&groups, (struct error_group){note, event});
             groups.items[index].count++;
             count++;
         }
     }
     if (count) {
-        html_printf(stream, "<section class=\"card\" id=\"errors\"><h2>%s</h2>\n<ul>\n", in_count(count, "uncaught error").text);
+        html_printf(stream, "<section class=\"card\" id=\"errors\"><h2>%s</h2>\n<ul>\n",
+                    in_count(count, "uncaught error").text);
         for (size_t i = 0; i < MIN_OF(groups.count, ERRORS_SHOWN); i++)
             write_error(stream, graph, &groups.items[i]);
         if (groups.count > ERRORS_SHOWN)
@@ -112,7 +126,8 @@ static void open_table(FILE *stream, const char *title)
 {
     html_printf(stream, "<table>\n<thead><tr><th>%s", title);
     fputs("<th><th class=\"number\">Time<th class=\"number\">Events<th class=\"number\">Wasm calls"
-          "<th class=\"number\">Requests<th class=\"number\">Bytes</thead>\n", stream);
+          "<th class=\"number\">Requests<th class=\"number\">Bytes</thead>\n",
+          stream);
 }
 
 static void write_cost(FILE *stream, struct cost cost, struct cost total)
@@ -123,14 +138,17 @@ static void write_cost(FILE *stream, struct cost cost, struct cost total)
                                      in_count(cost.wasm_calls, ""), in_count(cost.requests, ""),
                                      in_bytes((double)cost.bytes)};
     for (size_t i = 0; i < LENGTH_OF(cells); i++)
-        html_printf(stream, "<td class=\"number\">%s", cells[i].text[0] == '0' ? "–" : cells[i].text);
+        html_printf(stream, "<td class=\"number\">%s",
+                    cells[i].text[0] == '0' ? "–" : cells[i].text);
     putc('\n', stream);
 }
 
 static void close_table(FILE *stream, size_t rows)
 {
     if (rows > ROWS_SHOWN)
-        html_printf(stream, "<tr><td colspan=\"7\" class=\"faint\">and %s more, which <code>wcause blame --all</code> lists",
+        html_printf(stream,
+                    "<tr><td colspan=\"7\" class=\"faint\">and %s more, which <code>wcause blame "
+                    "--all</code> lists",
                     in_count(rows - ROWS_SHOWN, "").text);
     fputs("</table>\n", stream);
 }
@@ -141,12 +159,14 @@ static void write_root(FILE *stream, const struct graph *graph, const struct roo
         html_printf(stream, "<tr><td>%s", root_caption(graph, root).text);
         return;
     }
-    html_printf(stream, "<tr><td><a href=\"#event-%u\">%s</a>", root->first, root_caption(graph, root).text);
+    html_printf(stream, "<tr><td><a href=\"#event-%u\">%s</a>", root->first,
+                root_caption(graph, root).text);
     if (root->count > 1)
         html_printf(stream, " ×%s", in_count(root->count, "").text);
     if (root->longest != root->first && root->hottest.time_us)
         html_printf(stream, "<small class=\"faint\">%s in <a href=\"#event-%u\">%s</a></small>",
-                    in_time((double)root->hottest.time_us).text, root->longest, event_caption(graph, root->longest).text);
+                    in_time((double)root->hottest.time_us).text, root->longest,
+                    event_caption(graph, root->longest).text);
 }
 
 static void write_blame(FILE *stream, const struct graph *graph, const struct blame *blame)
@@ -160,7 +180,8 @@ static void write_blame(FILE *stream, const struct graph *graph, const struct bl
     close_table(stream, blame->roots.count);
     open_table(stream, "By script");
     for (size_t i = 0; i < MIN_OF(blame->scripts.count, ROWS_SHOWN); i++) {
-        html_printf(stream, "<tr><td><code>%s</code>", script_caption(graph, &blame->scripts.items[i]).text);
+        html_printf(stream, "<tr><td><code>%s</code>",
+                    script_caption(graph, &blame->scripts.items[i]).text);
         write_cost(stream, blame->scripts.items[i].cost, blame->total);
     }
     close_table(stream, blame->scripts.count);
@@ -170,7 +191,8 @@ static void write_blame(FILE *stream, const struct graph *graph, const struct bl
 void write_trace_report(FILE *stream, const struct graph *graph, const struct blame *blame)
 {
     const char *url = home_url(graph);
-    struct caption title = format_caption("Trace%s%s", *url ? " of " : "", cut_caption(url, 90).text);
+    struct caption title =
+        format_caption("Trace%s%s", *url ? " of " : "", cut_caption(url, 90).text);
     html_begin(stream, title.text, trace_style_asset);
     write_header(stream, graph, blame->total, title.text);
     fputs("<main>\n", stream);

@@ -24,17 +24,25 @@ function fillTextWithin(pen: Pen, text: string, x: number, y: number, width: num
 
 function paintWideBar(pen: Pen, colour: Colours, lane: Lane, item: number, y: number): void {
   const left = Math.max(xOf(lane.start(item)), view.left - 1);
-  const width = Math.min(xOf(lane.start(item) + lane.duration(item)), view.left + view.width) - left;
+  const width =
+    Math.min(xOf(lane.start(item) + lane.duration(item)), view.left + view.width) - left;
   pen.fillStyle = colour('card');
   pen.fillRect(left - 1, y, width + 1, BAR_HEIGHT);
   pen.fillStyle = colour(`tone-${TONES[lane.tone(item)]}`);
   pen.fillRect(left, y, width, BAR_HEIGHT);
   pen.fillStyle = colour('card');
-  if (width >= WIDE_ENOUGH_FOR_TEXT) fillTextWithin(pen, lane.title(item), left + 4, y + BAR_HEIGHT / 2, width - 8);
+  if (width >= WIDE_ENOUGH_FOR_TEXT)
+    fillTextWithin(pen, lane.title(item), left + 4, y + BAR_HEIGHT / 2, width - 8);
 }
 
 /** Bars too thin to tell apart share a pixel, which takes the most telling of their tones. */
-function paintBars(pen: Pen, colour: Colours, lane: Lane, y: number, isShown: (event: number) => boolean): void {
+function paintBars(
+  pen: Pen,
+  colour: Colours,
+  lane: Lane,
+  y: number,
+  isShown: (event: number) => boolean,
+): void {
   const pixels = new Uint8Array(Math.ceil(view.width));
   const scale = view.width / view.span;
   for (const item of lane.items) {
@@ -46,7 +54,9 @@ function paintBars(pen: Pen, colour: Colours, lane: Lane, y: number, isShown: (e
   }
   TONES.forEach((tone, index) => {
     pen.fillStyle = colour(`tone-${tone}`);
-    pixels.forEach((shown, x) => shown === index + 1 && pen.fillRect(view.left + x, y, THINNEST, BAR_HEIGHT));
+    pixels.forEach(
+      (shown, x) => shown === index + 1 && pen.fillRect(view.left + x, y, THINNEST, BAR_HEIGHT),
+    );
   });
 }
 
@@ -66,7 +76,9 @@ const pointOf = (event: number): [number, number] => [
 ];
 
 function paintChain(pen: Pen, colour: Colours, chosen: number): void {
-  const points = state.chain.flatMap(({ first, event }) => (first === event ? [event] : [first, event])).map(pointOf);
+  const points = state.chain
+    .flatMap(({ first, event }) => (first === event ? [event] : [first, event]))
+    .map(pointOf);
   pen.strokeStyle = pen.fillStyle = colour('text');
   pen.lineWidth = 1.25;
   points.forEach(([x, y], i) => {
@@ -122,7 +134,8 @@ export function paint(canvas: HTMLCanvasElement, matched?: Uint8Array): void {
   pen.fillStyle = colour('card');
   pen.fillRect(0, 0, view.left, height);
   pen.fillStyle = colour('text');
-  for (const lane of inView) fillTextWithin(pen, lanes[lane].name, 14, yOf(lane) + LANE_HEIGHT / 2, view.left - 22);
+  for (const lane of inView)
+    fillTextWithin(pen, lanes[lane].name, 14, yOf(lane) + LANE_HEIGHT / 2, view.left - 22);
   pen.fillStyle = colour('card');
   pen.fillRect(0, 0, width, AXIS_HEIGHT - 4);
   pen.fillStyle = colour('faint');

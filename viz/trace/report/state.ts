@@ -35,9 +35,13 @@ export function searchFor(query: string): void {
 }
 
 /** The position of the first of the rising `numbers` whose key is at least `least`. */
-export function seek(numbers: number[], least: number, key = (number: number): number => number): number {
+export function seek(
+  numbers: number[],
+  least: number,
+  key = (number: number): number => number,
+): number {
   let low = 0;
-  for (let high = numbers.length; low < high; ) {
+  for (let high = numbers.length; low < high;) {
     const middle = (low + high) >>> 1;
     if (key(numbers[middle]) < least) low = middle + 1;
     else high = middle;

@@ -75,7 +75,9 @@ function installPointer(): void {
       return show(drag.from - ((offsetX - drag.x) / view.width) * view.span, 0, view.span);
     const found = itemAt(offsetX, offsetY);
     canvas.style.cursor = found ? 'pointer' : 'grab';
-    canvas.title = found ? `${found.lane.title(found.item)}, ${inTime(found.lane.duration(found.item))}` : '';
+    canvas.title = found
+      ? `${found.lane.title(found.item)}, ${inTime(found.lane.duration(found.item))}`
+      : '';
   });
   canvas.addEventListener('pointerup', ({ offsetX, offsetY }) => {
     const found = drag?.hasMoved ? undefined : itemAt(offsetX, offsetY);
@@ -99,11 +101,18 @@ function installPointer(): void {
 export function installTimeline(): void {
   const heightOf = (count: number): string => `${AXIS_HEIGHT + count * LANE_HEIGHT}px`;
   byId('lanes-height').style.height = heightOf(lanes.length);
-  scroller.style.height = canvas.style.height = heightOf(Math.min(lanes.length, MOST_LANES_IN_VIEW));
+  scroller.style.height = canvas.style.height = heightOf(
+    Math.min(lanes.length, MOST_LANES_IN_VIEW),
+  );
 
   const zoomIn = (): void => zoom(ZOOM_STEP);
   const zoomOut = (): void => zoom(1 / ZOOM_STEP);
-  const buttons = { 'zoom-in': zoomIn, 'zoom-out': zoomOut, 'zoom-chain': fitChain, 'zoom-all': fitAll };
+  const buttons = {
+    'zoom-in': zoomIn,
+    'zoom-out': zoomOut,
+    'zoom-chain': fitChain,
+    'zoom-all': fitAll,
+  };
   for (const [id, press] of Object.entries(buttons)) byId(id).addEventListener('click', press);
   onKeys(document.body, { '+': zoomIn, '=': zoomIn, '-': zoomOut, '0': fitAll });
   onKeys(canvas, {
