@@ -21,9 +21,9 @@ const countLines = (calls) =>
 
 async function byAgent(realm, generated, seed, expected) {
   const { log } = exercise(realm.scope.WebAssembly, generated, seed);
-  const { calls, warnings } = await realm.take();
+  const { calls, faults } = await realm.take();
   return (
-    warnings.find((text) => /could not be rewritten|hook for/.test(text)) ??
+    faults[0] ??
     firstDifference(expected.log, log) ??
     firstDifference(countLines(expected.calls), countLines(calls))
   );
@@ -46,10 +46,11 @@ async function examine(name, check, seed) {
     return check(generated, seed, expected).catch(String);
   };
   const choices = new Choices(seed);
-  if (!(await differs(choices))) return undefined;
+  const difference = await differs(choices);
+  if (!difference) return undefined;
   const tape = await shrink(choices.tape, (shorter) => differs(new Choices(shorter)), 600);
   const module = generate(new Choices(tape), opcodes).bytes.toBase64();
-  return `seed ${seed}, ${name}: ${await differs(new Choices(tape))}\nshrunk to ${module}`;
+  return `seed ${seed}, ${name}: ${difference}\nshrunk to ${module}`;
 }
 
 /** Every `commandStep`th seed goes through the command too. Stops at the first difference. */

@@ -6,6 +6,10 @@ const [STRING, WARNING, EXPORT_CALLS, IMPORT_CALLS] = [1, 5, 48, 49];
 /** The agent's settings under each command. */
 export const MODES = { calls: {}, heap: { heap: {} }, replay: { replay: {} } };
 
+/** Replay declines a module whose memory is shared, and then its calls are still counted. */
+const isDeclined = (text) => text.includes('its memory is shared between threads');
+const isFault = (text) => /untouched|be rewritten|hook for/.test(text) && !isDeclined(text);
+
 class Records {
   strings = [''];
   warnings = [];
@@ -49,7 +53,7 @@ export async function openRealm(mode) {
     await control?.call('flush');
     const { calls, warnings } = records;
     Object.assign(records, { calls: {}, warnings: [] });
-    return { calls, warnings };
+    return { calls, faults: warnings.filter(isFault) };
   };
   return {
     scope,

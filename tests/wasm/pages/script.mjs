@@ -58,19 +58,19 @@ function run(engine, steps) {
 async function runIn(mode, steps) {
   const realm = await openRealm(mode);
   const outcomes = run(realm.scope.WebAssembly, steps);
-  const { warnings } = await realm.take();
+  const { faults } = await realm.take();
   realm.close();
-  return { outcomes, warnings };
+  return { outcomes, faults };
 }
 
 async function compareRuns(file, steps) {
   const expected = (await runIn(undefined, steps)).outcomes;
   for (const mode of Object.keys(MODES)) {
-    const { outcomes, warnings } = await runIn(mode, steps);
+    const { outcomes, faults } = await runIn(mode, steps);
     const differing = [...expected.keys()].filter((i) => outcomes[i] !== expected[i]);
     const problems = [
       ...differing.slice(0, 3).map((i) => `step ${i} gave "${outcomes[i]}", not "${expected[i]}"`),
-      ...warnings.filter((text) => /untouched|be rewritten|hook for/.test(text)),
+      ...faults,
     ];
     failures.push(...problems.map((problem) => `${file}, ${mode}: ${problem}`));
     count(

@@ -6,11 +6,7 @@ async function runProbes(mode) {
   const seen = {};
   for (const [name, probe] of Object.entries((await realm.load('/pages/probes.mjs')).default)) {
     const value = JSON.parse(JSON.stringify(await probe()));
-    const { warnings } = await realm.take();
-    seen[name] = {
-      value,
-      warnings: warnings.filter((text) => /untouched|be rewritten|hook for/.test(text)),
-    };
+    seen[name] = { value, faults: (await realm.take()).faults };
   }
   realm.close();
   return seen;
