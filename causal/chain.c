@@ -6,6 +6,9 @@
 // Twice is not yet a loop.
 enum { LEAST_TURNS = 3 };
 
+// No view shows more of a label than this.
+enum { SIGNATURE_SIZE = 512 };
+
 // The events from `event` back to its root.
 typedef VEC(uint32_t) way_back;
 
@@ -33,9 +36,9 @@ struct chain chain_of(const struct graph *graph, uint32_t event)
 uint64_t text_signature(const char *text)
 {
     uint64_t hash = 0;
-    for (; *text; text++) {
-        if (*text < '0' || *text > '9')
-            hash = hash * 131 + (uint8_t)*text;
+    for (size_t i = 0; i < SIGNATURE_SIZE && text[i]; i++) {
+        if (text[i] < '0' || text[i] > '9')
+            hash = hash * 131 + (uint8_t)text[i];
     }
     return hash;
 }

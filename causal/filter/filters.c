@@ -115,6 +115,8 @@ bool filters_add(struct filters *filters, const char *name, struct bytes text, s
         if (kind == LINE_RULE && !add_rule(filters, rule))
             kind = LINE_INVALID;
         filters->lines[kind]++;
+        if (filters->all.count > MAX_RULES)
+            return fail(error, "%s:%u: the lists have more than %d rules", name, number, MAX_RULES);
         if (filters->regex_count > MAX_REGEX_RULES) {
             return fail(error, "%s:%u: the lists have more than %d regular expressions", name,
                         number, MAX_REGEX_RULES);

@@ -10,6 +10,7 @@
 
 enum {
     MAX_FILTER_LIST_SIZE = 64 << 20,
+    MAX_RULES = 2000000,
     MAX_REGEX_RULES = 4096,
     MAX_MATCHED_URL = 8192, // rules see this much of a longer one
 };

@@ -10,6 +10,8 @@ struct settings {
     const char *format;
     const char *grep;
     const char *kind;
+    bool interactions;
+    struct query_options query;
 };
 
 static const struct format FORMATS[] = {{"text", ".txt "}, {"json", ".json "}};
@@ -47,19 +49,40 @@ static void list_events(struct event_list *list, const struct settings *settings
     free(found);
 }
 
+struct listing {
+    struct event_list *list;
+    const struct settings *settings;
+};
+
+static void list_interaction(void *data, const struct answer *answer)
+{
+    const struct listing *listing = data;
+    const struct settings *settings = listing->settings;
+    if ((!settings->kind || string_equal(answer->kind, settings->kind)) &&
+        (!settings->grep || text_contains(answer->text, settings->grep)))
+        event_list_add_interaction(listing->list, answer->number, answer->event, answer->kind,
+                                   answer->text);
+}
+
 static enum status run_events(const void *data, struct words arguments, struct error *error)
 {
     const struct settings *settings = data;
-    struct job job = {0};
-    bool ok = job_begin(&job, arguments.items[0], settings->output, error);
+    struct job job = {.query.options = settings->interactions ? &settings->query : NULL};
+    bool ok = job_begin(&job, arguments.items[0], settings->output, error) &&
+              (!settings->interactions || recordings_check(&job.query.recordings, error));
     if (ok) {
         struct event_list list = {
             .stream = job.output.stream,
             .graph = &job.graph,
+            .of_interactions = settings->interactions,
             .as_json = format_choose(FORMATS, settings->format, settings->output) != FORMATS,
         };
         event_list_begin(&list);
-        list_events(&list, settings);
+        if (settings->interactions)
+            ok = query_interactions(&job.query, list_interaction,
+                                    &(struct listing){&list, settings}, error);
+        else
+            list_events(&list, settings);
         event_list_end(&list);
     }
     return job_end(&job, ok, error);
@@ -74,6 +97,8 @@ static const struct option OPTIONS[] = {
     {"kind", OPTION_TEXT, FIELD(kind), "KIND",
      "Only events of this kind, such as input or timer; or those that have a mark, error, wasm "
      "call or request."},
+    {"interactions", OPTION_FLAG, FIELD(interactions), NULL,
+     "List the host interactions of a replay instead, for replay:N."},
     {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the list here.", 'o'},
     {"format", OPTION_TEXT, FIELD(format), "text|json",
      "Default: by the extension of -o, or else text."},
@@ -92,6 +117,6 @@ const struct command EVENTS_COMMAND = {
     .examples = "wcause events trace.bin --kind input\n"
                 "wcause events trace.bin --grep sqlite3_prepare",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}},
+    .groups = {{OPTIONS}, {INSTANCE_OPTIONS, FIELD(query)}},
     .run = run_events,
 };

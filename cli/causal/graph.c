@@ -13,6 +13,7 @@ struct settings {
     const char *format;
     const char *around;
     bool all;
+    struct query_options query;
 };
 
 // A drawing is folded, and data is not.
@@ -28,11 +29,23 @@ static const struct graph_format {
     {{"json", ".json "}, .write = write_graph_json},
 };
 
+static bool find_focus(struct job *job, const char *name, struct selection *focus,
+                       struct error *error)
+{
+    if (!names_interaction(name))
+        return select_event(&job->graph, name, focus, error);
+    struct answer answer;
+    if (!query_interaction(&job->query, name, &answer, error))
+        return false;
+    focus->event = answer.event;
+    return answer.event != NO_INDEX || fail(error, "the event of %s is not known", name);
+}
+
 static bool write_graph(struct job *job, const struct settings *settings, struct error *error)
 {
     const struct graph_format *format = format_choose(FORMATS, settings->format, settings->output);
     struct selection focus = {.event = NO_INDEX};
-    if (settings->around && !select_event(&job->graph, settings->around, &focus, error))
+    if (settings->around && !find_focus(job, settings->around, &focus, error))
         return false;
     symbols_resolve_trace(&job->graph.trace);
     bool *shown = settings->around ? events_around(&job->graph, focus.event) : NULL;
@@ -52,6 +65,8 @@ static enum status run_graph(const void *data, struct words arguments, struct er
 {
     const struct settings *settings = data;
     struct job job = {0};
+    if (settings->around && names_interaction(settings->around))
+        job.query.options = &settings->query;
     bool ok = job_begin(&job, arguments.items[0], settings->output, error) &&
               write_graph(&job, settings, error);
     return job_end(&job, ok, error);
@@ -82,6 +97,6 @@ const struct command GRAPH_COMMAND = {
                 "wcause graph trace.bin --around mark:saved | dot -Tpng > saved.png\n"
                 "wcause graph trace.bin --format perfetto -o timeline.json",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}},
+    .groups = {{OPTIONS}, {INSTANCE_OPTIONS, FIELD(query)}},
     .run = run_graph,
 };

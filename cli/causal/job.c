@@ -56,8 +56,12 @@ bool job_begin(struct job *job, const char *trace_path, const char *output_path,
     if (output_path && is_same_file(trace_path, output_path))
         return fail(error, "the output would replace the trace, %s\nGive -o another name.",
                     trace_path);
+    struct record_visitor others = {0};
+    job->query.graph = &job->graph;
+    if (job->query.options)
+        others = recordings_visitor(&job->query.recordings);
     if (!output_open(&job->output, output_path, OUTPUT_SHARED, error) ||
-        !graph_read(&job->graph, trace_path, (struct record_visitor){0}, error))
+        !graph_read(&job->graph, trace_path, others, error))
         return false;
     name_exports(&job->graph);
     return true;
@@ -68,6 +72,7 @@ enum status job_end(struct job *job, bool ok, struct error *error)
     ok = ok && output_commit(&job->output, error);
     say_warnings(&job->graph.trace.warnings);
     output_discard(&job->output);
+    replay_query_free(&job->query);
     graph_free(&job->graph);
     return ok ? STATUS_CLEAN : STATUS_FAILED;
 }

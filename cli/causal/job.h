@@ -4,9 +4,11 @@
 #include "base/file.h"
 #include "causal/select.h"
 #include "cli/command.h"
+#include "cli/replay/query.h"
 
-// A zeroed job has not begun.
+// A zeroed job has not begun. Set `query.options` to have the recordings for replay read too.
 struct job {
+    struct replay_query query;
     struct graph graph;
     struct output output;
 };

@@ -9,6 +9,8 @@ struct settings {
     const char *output;
     const char *format;
     bool all;
+    struct query_options query;
+    struct browser_options browser;
 };
 
 static const struct why_format {
@@ -41,13 +43,53 @@ static bool write_why(struct job *job, const struct settings *settings, const st
     return ok;
 }
 
+// `name` is replay:N, or NULL for the last write to an address.
+static bool ask_replay(struct job *job, const struct settings *settings, const char *name,
+                       struct why *why, struct error *error)
+{
+    struct answer answer;
+    if (name ? !query_interaction(&job->query, name, &answer, error)
+             : !query_last_write(&job->query, &settings->browser, &answer, error))
+        return false;
+    struct symbols *symbols = symbols_open(&job->graph.trace, NULL);
+    why->selection.event = answer.event;
+    why->subject = (struct why_subject){
+        .member = name ? "interaction" : "write",
+        .number = answer.number,
+        .kind = answer.kind,
+        .text = answer.text,
+        .doubt = answer.doubt,
+        .stack = symbols_resolve(symbols, answer.stack, &job->query.arena),
+    };
+    symbols_free(symbols);
+    return true;
+}
+
+static bool check_question(const char *name, const struct query_options *query, struct error *error)
+{
+    if (name && query->address)
+        return fail(error, "give EVENT or --address, not both\nFor the last write up to an event, "
+                           "use --at EVENT.");
+    if (query->at && !query->address)
+        return fail(error,
+                    "--at goes with --address\nTo ask about the event itself: wcause why TRACE %s",
+                    query->at);
+    return name || query->address ||
+           fail(error, "why needs an EVENT, such as error or mark:NAME\nList them with: wcause "
+                       "events TRACE");
+}
+
 static enum status run_why(const void *data, struct words arguments, struct error *error)
 {
     const struct settings *settings = data;
-    struct job job = {0};
+    const char *name = arguments.count > 1 ? arguments.items[1] : NULL;
+    bool is_for_replay = !name || names_interaction(name);
+    struct job job = {.query.options = is_for_replay ? &settings->query : NULL};
     struct why why = {.graph = &job.graph, .unfolded = settings->all};
-    bool ok = job_begin(&job, arguments.items[0], settings->output, error) &&
-              select_event(&job.graph, arguments.items[1], &why.selection, error);
+    bool ok = check_question(name, &settings->query, error) &&
+              job_begin(&job, arguments.items[0], settings->output, error) &&
+              (is_for_replay ? ask_replay(&job, settings, name, &why, error)
+                             : select_event(&job.graph, name, &why.selection, error));
     if (ok) {
         symbols_resolve_trace(&job.graph.trace);
         ok = write_why(&job, settings, &why, error);
@@ -67,8 +109,8 @@ static const struct option OPTIONS[] = {
 
 const struct command WHY_COMMAND = {
     .name = "why",
-    .arguments = "TRACE EVENT",
-    .least_arguments = 2,
+    .arguments = "TRACE [EVENT]",
+    .least_arguments = 1,
     .most_arguments = 2,
     .summary = "Explain an event, from its root cause on",
     .description =
@@ -76,8 +118,12 @@ const struct command WHY_COMMAND = {
         "that led to the next.\n" EVENT_FORMS,
     .examples = "wcause why trace.bin error\n"
                 "wcause why trace.bin wasm:sqlite3_step#3\n"
+                "wcause why trace.bin --address 0x1a2b0 --at mark:saved\n"
                 "wcause why trace.bin request:tracker.js --format json",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}},
+    .groups = {{OPTIONS},
+               {INSTANCE_OPTIONS, FIELD(query)},
+               {ADDRESS_OPTIONS, FIELD(query)},
+               {BROWSER_OPTIONS, FIELD(browser)}},
     .run = run_why,
 };

@@ -203,6 +203,8 @@ static struct caption subject_caption(const struct why *why)
 {
     const struct graph *graph = why->graph;
     const struct note *note = why->selection.note;
+    if (why->subject.member)
+        return format_caption("its event");
     if (why->selection.request)
         return format_caption(
             "the request for %s",
@@ -259,7 +261,7 @@ static void print_subject(struct telling *telling, const struct why_subject *sub
         end_line(telling);
     }
     if (telling->why->selection.event != NO_INDEX)
-        terminal_print(&telling->out, STYLE_PLAIN, "\nIts event, ");
+        end_line(telling);
 }
 
 void write_why_text(FILE *stream, const struct why *why)
