@@ -19,7 +19,16 @@ import { isConnected } from '../core/transport';
 import { absoluteUrl, urlText } from '../hooks/requests';
 
 const ADDRESS_MARK = '#wcause=';
-const LOCATION_PARTS = ['hash', 'host', 'hostname', 'href', 'pathname', 'port', 'protocol', 'search'] as const;
+const LOCATION_PARTS = [
+  'hash',
+  'host',
+  'hostname',
+  'href',
+  'pathname',
+  'port',
+  'protocol',
+  'search',
+] as const;
 
 const { XMLHttpRequest: NativeRequest, Blob: NativeBlob, URL: NativeUrl } = scope;
 const { open, send } = NativeRequest?.prototype ?? {};
@@ -65,7 +74,9 @@ export function bootstrapWorker(type: string, args: Untyped[]): boolean {
   } catch {
     // The page or the blob could not be read, so the worker starts as the app asked.
   }
-  warn(`the worker ${url} is not traced: a script tag reaches only dedicated workers, on pages with no Content Security Policy`);
+  warn(
+    `the worker ${url} is not traced: a script tag reaches only dedicated workers, on pages with no Content Security Policy`,
+  );
   return false;
 }
 
@@ -91,8 +102,11 @@ export function restoreAddress(): void {
   patchMethod(scope.WorkerGlobalScope.prototype, 'fetch', resolving(0));
   patchMethod(scope.WorkerGlobalScope.prototype, 'importScripts', resolving(0, Infinity));
   patchMethod(NativeRequest.prototype, 'open', resolving(1));
-  for (const name of ['add', 'delete', 'match', 'put']) patchMethod(scope.Cache?.prototype, name, resolving(0));
+  for (const name of ['add', 'delete', 'match', 'put'])
+    patchMethod(scope.Cache?.prototype, name, resolving(0));
   for (const name of ['EventSource', 'Request', 'WebSocket', 'Worker']) {
-    patchConstructor(scope, name, (original, args, newTarget) => construct(original, resolved(args, 0), newTarget));
+    patchConstructor(scope, name, (original, args, newTarget) =>
+      construct(original, resolved(args, 0), newTarget),
+    );
   }
 }

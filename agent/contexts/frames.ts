@@ -108,4 +108,3 @@ export function startDocument(): void {
   if (isOpened || (isFrame && askOwner(event))) return;
   records.loaded(event, location.href);
 }
-

@@ -1,7 +1,15 @@
 // Lets the agents of windows with one origin, whose code can call each other's, ask each other.
 import { type Cause, linkFrom } from '../core/edges';
 import { action, runningEvent } from '../core/events';
-import { getterOf, instanceTest, list, listen, methodOf, SafeWeakRef, scope } from '../core/pristine';
+import {
+  getterOf,
+  instanceTest,
+  list,
+  listen,
+  methodOf,
+  SafeWeakRef,
+  scope,
+} from '../core/pristine';
 
 export interface Peer {
   /** When its running event began, on a clock that all windows share; else 0. */

@@ -1,6 +1,6 @@
 // Lays records out as bytes, and gathers them into batches.
 import { type Encoder, RecordType } from 'generated/trace/records';
-import { floor, max, methodOf, SafeMap, scope } from './pristine';
+import { floor, list, max, methodOf, SafeMap, scope } from './pristine';
 
 const Bytes = Uint8Array;
 const copyInto = methodOf('Uint8Array', 'set');
@@ -16,10 +16,10 @@ const NUMBER_BYTES = 8;
 const REMEMBERED_STRINGS = 1 << 14;
 
 const FIRST_DROPPABLE = RecordType.EVENT;
-const LAST_DROPPABLE = 47;
+const LAST_DROPPABLE = RecordType.IMPORT_CALLS;
 
 export class BatchEncoder implements Encoder {
-  /** While this is set, causal records are counted in `dropped` and not kept. */
+  /** While this is set, records about events are counted in `dropped` and not kept. */
   dropping = false;
   dropped = 0;
   size = 0;
@@ -28,6 +28,9 @@ export class BatchEncoder implements Encoder {
   private recordStart = 0;
   private readonly strings = new SafeMap<string, number>();
   private stringCount = 0;
+  /** Where the record being written begins, with the strings that it is the first to use. */
+  private wholeStart = -1;
+  private readonly newStrings = list<string>();
 
   constructor(private readonly afterRecord: () => void) {}
 
@@ -40,13 +43,15 @@ export class BatchEncoder implements Encoder {
     this.strings.set(text, id);
     this.begin(RecordType.STRING);
     this.bytes(encode(text));
-    this.end();
+    this.putLength();
+    this.newStrings.push(text);
     return id;
   }
 
   begin(type: number): void {
     this.reserve(2);
     this.recordStart = this.size;
+    if (this.wholeStart < 0) this.wholeStart = this.size;
     this.buffer[this.size] = type;
     this.size += 2;
   }
@@ -66,12 +71,10 @@ export class BatchEncoder implements Encoder {
 
   end(): void {
     const type = this.buffer[this.recordStart];
-    if (this.dropping && type >= FIRST_DROPPABLE && type <= LAST_DROPPABLE) {
-      this.size = this.recordStart;
-      this.dropped++;
-    } else {
-      this.putLength();
-    }
+    if (this.dropping && type >= FIRST_DROPPABLE && type <= LAST_DROPPABLE) this.drop();
+    else this.putLength();
+    this.wholeStart = -1;
+    if (this.newStrings.length > 0) this.newStrings.length = 0;
     this.afterRecord();
   }
 
@@ -81,6 +84,13 @@ export class BatchEncoder implements Encoder {
     if (this.capacity > KEPT_BYTES) this.buffer = new Bytes((this.capacity = INITIAL_BYTES));
     this.size = 0;
     return batch;
+  }
+
+  private drop(): void {
+    this.size = this.wholeStart;
+    this.newStrings.forEach((text) => this.strings.delete(text));
+    this.stringCount -= this.newStrings.length;
+    this.dropped++;
   }
 
   /** `begin` left one byte for the length, so a long payload has to move. */

@@ -124,7 +124,12 @@ async function follow(event: TracedEvent): Promise<void> {
   for (let i = 0; i < endHandlers.length; i++) endHandlers[i](event);
 }
 
-function open(kind: string, label: string, outer: TracedEvent | undefined, isRoot = false): TracedEvent {
+function open(
+  kind: string,
+  label: string,
+  outer: TracedEvent | undefined,
+  isRoot = false,
+): TracedEvent {
   const event = new TracedEvent(label, now(), outer);
   records.event(event.id, kind, label, microseconds(event.start), isRoot ? ROOT_FLAG : 0);
   switchTo(event, event.start, true);

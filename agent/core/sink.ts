@@ -6,7 +6,7 @@ import { backlog, send } from './transport';
 
 const BATCH_BYTES = 1 << 18;
 const FLUSH_MS = 50;
-/** Causal records are dropped while the collector is further behind than this. */
+/** Records about events are dropped while the collector is further behind than this. */
 const BACKLOG_BYTES = 1 << 25;
 const EARLY_FLUSH_BURST = 64;
 const EARLY_FLUSH_MS = 10;
@@ -78,6 +78,13 @@ export function flush(final = false): number {
     flushing = false;
   }
   return batches;
+}
+
+/** Writes a record that must arrive however far behind the collector is, and sends it. */
+export function sendNow(write: () => void): void {
+  encoder.dropping = false;
+  write();
+  flush();
 }
 
 /** Flushes unless that has been done too often of late: for a context that may end unannounced. */

@@ -29,7 +29,11 @@ function budgetOf(eventLabel: string, name: string): Budget {
 }
 
 /** The stack outside `below` for the action `name`, or undefined if it has to go without. */
-export function stackWithinBudget(eventLabel: string, name: string, below: Callable): number | undefined {
+export function stackWithinBudget(
+  eventLabel: string,
+  name: string,
+  below: Callable,
+): number | undefined {
   const budget = budgetOf(eventLabel, name);
   if (budget.stacks < 1) {
     warn('some actions that were repeated hundreds of times a second have no stack');

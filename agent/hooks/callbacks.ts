@@ -12,6 +12,7 @@ import { type Callable, isObject, NativeProxy, setTimer, type Untyped } from '..
 import { captureStack } from '../core/stack';
 import { callInEvent } from './calls';
 import { findPending } from './causes';
+import { listCallback } from './held-callbacks';
 import { entryCauses } from './marks';
 import type { Hook } from './table';
 import { hookObject } from './unnamed';
@@ -77,6 +78,7 @@ function enterCallback(registration: Registration, self: unknown, first: unknown
 }
 
 function wrap(callback: Callable, registration: Registration, receiver?: object): Callable {
+  listCallback(callback);
   return function traced(this: unknown, ...args: unknown[]): unknown {
     const event = enterCallback(registration, this, args[0]);
     return callInEvent(event, callback, receiver ?? this, args);

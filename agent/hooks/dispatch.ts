@@ -57,7 +57,9 @@ function findDispatch(event: Event, type: string, below: Callable): Dispatch | u
   if (dispatch?.event === event && dispatch.by === runningEvent()) return dispatch;
   const { action } = namesOf(type);
   const outer = runningEvent();
-  const stack = outer ? stackWithinBudget(outer.label, action, below) : captureStack(DEFAULT_FRAMES, below);
+  const stack = outer
+    ? stackWithinBudget(outer.label, action, below)
+    : captureStack(DEFAULT_FRAMES, below);
   if (stack === 0 && !queuingEvent()) return undefined;
   const by = ensureEvent();
   const label = labelOf(type, targetOf(event));

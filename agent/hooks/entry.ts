@@ -10,7 +10,8 @@ import {
   getOwnPropertyDescriptor,
   getterOf,
   methodOf,
-  now, RecentMap,
+  now,
+  RecentMap,
   scope,
   uncurry,
 } from '../core/pristine';

@@ -9,7 +9,17 @@ import {
   promiseOrigins,
   runningEvent,
 } from '../core/events';
-import { apply, NativePromise, patchMethod, instanceTest, isObject, listen, SafeWeakRef, scope, type Untyped } from '../core/patch';
+import {
+  apply,
+  NativePromise,
+  patchMethod,
+  instanceTest,
+  isObject,
+  listen,
+  SafeWeakRef,
+  scope,
+  type Untyped,
+} from '../core/patch';
 import { flushEarly, records } from '../core/sink';
 import { internSites } from '../core/stack';
 import { makers, takeThrower } from './calls';
@@ -91,5 +101,7 @@ export function installErrors(): void {
   listenForErrors();
   onEventEnd(takeThrower);
   onErrorMade(noteMaker);
-  patchMethod(NativePromise, 'reject', (original, self, args) => noteMaker(apply(original, self, args)));
+  patchMethod(NativePromise, 'reject', (original, self, args) =>
+    noteMaker(apply(original, self, args)),
+  );
 }

@@ -28,7 +28,14 @@ const namesByType = new RecentMap<string, Names>();
 export function namesOf(type: string): Names {
   let names = namesByType.get(type);
   if (!names) {
-    names = { action: `dispatch ${type}`, handler: `on${type}`, label: '', kind: '', id: '', classes: '' };
+    names = {
+      action: `dispatch ${type}`,
+      handler: `on${type}`,
+      label: '',
+      kind: '',
+      id: '',
+      classes: '',
+    };
     namesByType.set(type, names);
   }
   return names;

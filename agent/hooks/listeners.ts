@@ -22,6 +22,7 @@ import {
 import { callInEvent, isAsyncFunction } from './calls';
 import { enterListener, typeOf } from './dispatch';
 import { errorBeingReported } from './errors';
+import { listCallback } from './held-callbacks';
 import type { Hook } from './table';
 
 interface Registration {
@@ -64,6 +65,7 @@ function wrap(callback: object): Callable {
   function traced(this: object, ...args: unknown[]): unknown {
     return homeOf(this).invoke(traced, callback, this, args);
   }
+  listCallback(callback);
   wrappers.set(callback, traced);
   callbacks.set(traced, callback);
   return traced;
@@ -76,7 +78,13 @@ function callWrapped(original: Callable, self: unknown, args: Untyped[], index: 
 }
 
 /** Records that the app's call of `member` has made `callback` listen. */
-function register(member: string, callback: object, target: object, type: string, lasts: boolean): void {
+function register(
+  member: string,
+  callback: object,
+  target: object,
+  type: string,
+  lasts: boolean,
+): void {
   let byTarget = registrations.get(callback);
   if (!byTarget) registrations.set(callback, (byTarget = new SafeWeakMap()));
   let byType = byTarget.get(target);
@@ -93,7 +101,8 @@ export function listens({ name, types }: Hook): Around {
     const result = homeOf(callback).callWrapped(original, self, args, index);
     const type = types ? types[0] : args[0];
     const target = self ?? scope;
-    if (typeof type === 'string') homeOf(target).register(name, callback, target, type, !isObject(args[2]));
+    if (typeof type === 'string')
+      homeOf(target).register(name, callback, target, type, !isObject(args[2]));
     return result;
   };
 }
@@ -119,7 +128,8 @@ export function wrapInlineHandler(element: Untyped, name: string, writer: number
   registrar = writer;
   try {
     const handler = element[name];
-    if (typeof handler === 'function' && !registrations.get(handler)?.has(element)) element[name] = handler;
+    if (typeof handler === 'function' && !registrations.get(handler)?.has(element))
+      element[name] = handler;
   } finally {
     registrar = undefined;
   }

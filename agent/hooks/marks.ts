@@ -11,7 +11,7 @@ import {
   patchMethod,
   SafeWeakMap,
 } from '../core/patch';
-import { flush, records } from '../core/sink';
+import { records, sendNow } from '../core/sink';
 
 const entryName = getterOf('PerformanceEntry', 'name');
 const isEntryList = instanceTest('PerformanceObserverEntryList');
@@ -46,8 +46,8 @@ export function installMarks(): void {
     event.marked = true;
     entryMakers.set(entry, event.id);
     markHandlers.forEach((handler) => handler(name));
-    records.mark(event.id, name);
-    if (name === config.until) flush();
+    if (name === config.until) sendNow(() => records.mark(event.id, name));
+    else records.mark(event.id, name);
     return entry;
   });
   patchMethod(Performance.prototype, 'measure', (original, self, args) => {

@@ -4,7 +4,15 @@ import { adoptWorker } from '../contexts/workers';
 import { agentIsEverywhere } from '../core/config';
 import type { Cause } from '../core/edges';
 import { action, ensureEvent, type Origin, promiseOrigins, tracePromise } from '../core/events';
-import { apply, type Around, getPrototypeOf, now, patchMethod, SafeWeakMap, SafeWeakRef } from '../core/patch';
+import {
+  apply,
+  type Around,
+  getPrototypeOf,
+  now,
+  patchMethod,
+  SafeWeakMap,
+  SafeWeakRef,
+} from '../core/patch';
 import { hookFailed } from '../core/sink';
 import { post } from '../messages/ports';
 import { setsAttribute } from './attributes';

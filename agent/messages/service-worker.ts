@@ -46,7 +46,9 @@ function update(exchange: Exchange, known: Exchange): void {
 }
 
 function installInWorker(): void {
-  listenForNotes(scope, (_, [url, link], event: Untyped) => update(pair(event.source.id, url, 'noted'), { link }));
+  listenForNotes(scope, (_, [url, link], event: Untyped) =>
+    update(pair(event.source.id, url, 'noted'), { link }),
+  );
   // Listening for fetch events would change how the browser treats a worker that does not.
   patchMethod(scope.FetchEvent.prototype, 'respondWith', (original, self, args) => {
     const result = apply(original, self, args);
@@ -68,7 +70,11 @@ function installInClient(container: ServiceWorkerContainer): void {
     const promise = apply(original, self, args);
     const url = container.controller && absoluteUrl(urlText(args[0]) ?? '');
     const causes = url && promiseOrigins.get(promise)?.causes;
-    if (causes) postToWorker(container.controller, note(Note.Fetching, [url, (causes[causes.length] = newLink())]));
+    if (causes)
+      postToWorker(
+        container.controller,
+        note(Note.Fetching, [url, (causes[causes.length] = newLink())]),
+      );
     return promise;
   });
 }
@@ -77,5 +83,6 @@ export function installServiceWorkers(): void {
   if (!agentIsEverywhere) return;
   if (contextKind === 'service-worker') installInWorker();
   // Asking throws in a sandboxed frame.
-  else if (scope.origin !== 'null' && navigator.serviceWorker) installInClient(navigator.serviceWorker);
+  else if (scope.origin !== 'null' && navigator.serviceWorker)
+    installInClient(navigator.serviceWorker);
 }

@@ -11,20 +11,35 @@ const BROWSER = process.env.WCAUSE_BROWSER ?? findProgram('chromium', 'google-ch
 async function runUntraced(url, reported) {
   const args = ['--headless', '--disable-gpu', '--no-first-run', '--disable-background-networking'];
   if (process.getuid() === 0) args.push('--no-sandbox');
-  const browser = spawn(BROWSER, [...args, `--user-data-dir=${folderWith()}`, url], { stdio: 'ignore' });
+  const browser = spawn(BROWSER, [...args, `--user-data-dir=${folderWith()}`, url], {
+    stdio: 'ignore',
+  });
   const exited = once(browser, 'exit');
-  await Promise.race([reported, exited.then(() => Promise.reject(new Error('the browser exited')))]);
+  await Promise.race([
+    reported,
+    exited.then(() => Promise.reject(new Error('the browser exited'))),
+  ]);
   browser.kill();
   await exited;
 }
 
 function runTraced(url) {
   const trace = path.join(folderWith(), 'trace.bin');
-  return wcause(['record', url, '--headless', '--until', 'mark:done', '--timeout', '250', '-o', trace]);
+  return wcause([
+    'record',
+    url,
+    '--headless',
+    '--until',
+    'mark:done',
+    '--timeout',
+    '250',
+    '-o',
+    trace,
+  ]);
 }
 
 /** The page posts {name: milliseconds} to /report, and then marks "done". */
-async function timeOnce(files, page, run) {
+async function timeOnce(files, run) {
   let report;
   const reported = new Promise((resolve) => {
     report = async (request, response) => {
@@ -32,16 +47,16 @@ async function timeOnce(files, page, run) {
       response.end();
     };
   });
-  await withSite({ ...files, report }, (site) => run(site.url + page, reported));
+  await withSite({ ...files, report }, (site) => run(site.url, reported));
   return reported;
 }
 
 /** Gives {name: {untraced, traced}}: the best of `rounds` runs of each, which take turns. */
-export async function compare(files, page, rounds) {
+export async function compare(files, rounds) {
   const best = {};
   for (let round = 0; round < rounds; round++) {
     for (const [side, run] of Object.entries({ untraced: runUntraced, traced: runTraced })) {
-      for (const [name, ms] of Object.entries(await timeOnce(files, page, run))) {
+      for (const [name, ms] of Object.entries(await timeOnce(files, run))) {
         best[name] ??= {};
         best[name][side] = Math.min(best[name][side] ?? Infinity, ms);
       }

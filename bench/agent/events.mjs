@@ -3,6 +3,8 @@ import fs from 'node:fs';
 import { compare, printRatios } from './compare.mjs';
 
 const folder = new URL('page/', import.meta.url);
-const files = Object.fromEntries(fs.readdirSync(folder).map((name) => [name, fs.readFileSync(new URL(name, folder))]));
+const files = Object.fromEntries(
+  fs.readdirSync(folder).map((name) => [name, fs.readFileSync(new URL(name, folder))]),
+);
 
-printRatios(await compare(files, '', Number(process.argv[2] ?? 3)));
+printRatios(await compare(files, Number(process.argv[2] ?? 3)));

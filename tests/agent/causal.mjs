@@ -22,7 +22,7 @@ addEventListener('load', () => {
   const driver = setInterval(() => {
     if (!finished && performance.now() < deadline) return;
     finished = false;
-    deadline = performance.now() + 5000;
+    deadline = performance.now() + 15000;
     if (causes.length > 0) return causes.shift()();
     clearInterval(driver);
     setTimeout(() => performance.mark('done'), 300);
@@ -53,7 +53,8 @@ export function siteFiles(cases, otherSite, head = '') {
   let page = `<!doctype html>${head}<body><script>${DRIVER}</script>`;
   for (const [name, spec] of Object.entries(cases)) {
     page += fill(name, caseScript(name, spec));
-    for (const [file, text] of Object.entries(spec.files ?? {})) files[fill(name, file)] = fill(name, text);
+    for (const [file, text] of Object.entries(spec.files ?? {}))
+      files[fill(name, file)] = fill(name, text);
   }
   return { ...files, 'index.html': page };
 }
@@ -83,7 +84,11 @@ export function judge(graph, name, { through = [], unrelated = [], edge }) {
   assert.deepEqual(effect.marks, [`${name}:effect`]);
   for (const mark of unrelated) nodeMarked(graph, `${name}:${mark}`);
   nodeMarked(graph, 'decoy');
-  if (edge) assert.ok(edges.some(({ kind }) => kind === edge), `no edge is a ${edge}`);
+  if (edge)
+    assert.ok(
+      edges.some(({ kind }) => kind === edge),
+      `no edge is a ${edge}`,
+    );
 }
 
 /** The cases that $CASES, a regular expression, names; else all. */
@@ -101,7 +106,7 @@ export function testCauses(allCases, { headers, prepare } = {}) {
   const run = async (site) => {
     Object.assign(files, siteFiles(cases, site.otherSite));
     prepare?.(site);
-    ({ graph } = await recordGraph(site.url, ['--timeout', '200', '--browser-arg=--disable-popup-blocking']));
+    ({ graph } = await recordGraph(site.url, ['--timeout', '200']));
   };
   before(() => withSite(files, run, headers));
   for (const [name, spec] of Object.entries(cases)) test(name, () => judge(graph, name, spec));

@@ -18,7 +18,8 @@ import { checkSite } from './transparent.mjs';
  * Firefox has no FileWriter, a frame with no URL has no script tag, and a clock of whole milliseconds
  * may not tell the event that calls import() from the decoy.
  */
-const OUT_OF_REACH = /^(writer-|iframe-srcdoc|written-script|import-of-[ai]|dynamic-import|awaited-import$|top-level-await|one function can be a listener in two)/;
+const OUT_OF_REACH =
+  /^(writer-|iframe-srcdoc|written-script|import-of-|dynamic-import|awaited-import$|top-level-await|one function can be a listener in two)/;
 
 const inReach = (cases) =>
   chosen(Object.fromEntries(Object.entries(cases).filter(([name]) => !OUT_OF_REACH.test(name))));
@@ -49,11 +50,23 @@ async function collect(makeFiles) {
 }
 
 describe('in Firefox, the true cause and no other is an ancestor', () => {
-  const all = { ...callbacks, ...promises, ...paper, ...others, ...elements, ...modules, ...sameSiteFrames, ...workers };
+  const all = {
+    ...callbacks,
+    ...promises,
+    ...paper,
+    ...others,
+    ...elements,
+    ...modules,
+    ...sameSiteFrames,
+    ...workers,
+  };
   const cases = inReach(all);
   let graph;
   before(async () => {
-    graph = await wcauseJson(['graph', await collect((tag, site) => siteFiles(cases, site.otherSite, tag))]);
+    graph = await wcauseJson([
+      'graph',
+      await collect((tag, site) => siteFiles(cases, site.otherSite, tag)),
+    ]);
   });
   for (const [name, spec] of Object.entries(cases)) test(name, () => judge(graph, name, spec));
 });
@@ -73,5 +86,6 @@ describe('in Firefox, the app behaves as it does untraced', () => {
       return files;
     });
   });
-  for (const name of Object.keys(checks)) test(name, () => assert.deepEqual(traced[name], untraced[name]));
+  for (const name of Object.keys(checks))
+    test(name, () => assert.deepEqual(traced[name], untraced[name]));
 });

@@ -3,13 +3,27 @@ import assert from 'node:assert/strict';
 import { before, test } from 'node:test';
 import { launchChromium, withSite } from '../support/site.mjs';
 import { record } from '../support/wcause.mjs';
-import { builtIns, listeners, memory, messages, policies, promises } from './cases/transparency.mjs';
+import {
+  builtIns,
+  listeners,
+  memory,
+  messages,
+  policies,
+  promises,
+} from './cases/transparency.mjs';
 import { chosen } from './causal.mjs';
 import { checkSite } from './transparent.mjs';
 
 const EXPOSE_GC = '--js-flags=--expose-gc';
 
-const checks = chosen({ ...listeners, ...promises, ...builtIns, ...messages, ...memory, ...policies });
+const checks = chosen({
+  ...listeners,
+  ...promises,
+  ...builtIns,
+  ...messages,
+  ...memory,
+  ...policies,
+});
 let untraced;
 let traced;
 
@@ -29,7 +43,9 @@ before(async () => {
       await browser.close();
     }
   });
-  traced = await valuesFrom((url) => record(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']));
+  traced = await valuesFrom((url) =>
+    record(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']),
+  );
 });
 
 for (const name of Object.keys(checks)) {

@@ -19,7 +19,9 @@ await fetch('report', { method: 'POST', body: JSON.stringify(values) });
 performance.mark('done');`;
 
 const checksScript = (checks) => `
-${Object.entries(helpers).map(([name, helper]) => `const ${name} = ${helper};`).join('\n')}
+${Object.entries(helpers)
+  .map(([name, helper]) => `const ${name} = ${helper};`)
+  .join('\n')}
 const checks = { ${Object.values(checks).join(',\n')} };
 (async () => {
   const { report } = parent;
@@ -54,7 +56,10 @@ export function checkSite(checks, head = '') {
     'processor.js': ECHO_PROCESSOR,
     'check.html': (request, response) => {
       const isGuarded = decodeURIComponent(request.url.split('?')[1]) in policies;
-      response.writeHead(200, { 'content-type': 'text/html', ...(isGuarded && { 'content-security-policy': POLICY }) });
+      response.writeHead(200, {
+        'content-type': 'text/html',
+        ...(isGuarded && { 'content-security-policy': POLICY }),
+      });
       response.end(`<!doctype html>${head}<body><script src="checks.js"></script>`);
     },
   };

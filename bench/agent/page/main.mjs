@@ -8,7 +8,8 @@ const rows = new Map();
 const changes = new EventTarget();
 
 const send = (change, id, fields) => store.postMessage({ change, id, fields });
-const once = (target, type) => new Promise((resolve) => target.addEventListener(type, resolve, { once: true }));
+const once = (target, type) =>
+  new Promise((resolve) => target.addEventListener(type, resolve, { once: true }));
 
 function addRow(id) {
   const row = list.appendChild(document.createElement('li'));
@@ -31,7 +32,10 @@ store.addEventListener('message', ({ data: { id, item, count } }) => {
   }
   changes.dispatchEvent(new CustomEvent('change', { detail: count }));
 });
-changes.addEventListener('change', ({ detail }) => (document.querySelector('output').value = detail));
+changes.addEventListener(
+  'change',
+  ({ detail }) => (document.querySelector('output').value = detail),
+);
 
 /** Does one thing to each item, as a user would: the next only once the page shows the last. */
 async function forEachItem(act) {

@@ -8,7 +8,9 @@ export function acceptWebSockets({ server }) {
     const accept = createHash('sha1').update(key).digest('base64');
     socket.on('error', () => {}).unref();
     if (request.url !== '/socket') return socket.end('HTTP/1.1 404 Not Found\r\n\r\n');
-    socket.write(`HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`);
+    socket.write(
+      `HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`,
+    );
     socket.write(Buffer.from([0x81, 2, 104, 105]));
     socket.once('data', () => socket.end(Buffer.from([0x88, 0])));
   });
@@ -17,7 +19,10 @@ export function acceptWebSockets({ server }) {
 /** A tenth of a second of silence. */
 function silence() {
   const file = Buffer.alloc(44 + 800, 128);
-  file.write('RIFF....WAVEfmt \x10\0\0\0\x01\0\x01\0\x40\x1f\0\0\x40\x1f\0\0\x01\0\x08\0data', 'latin1');
+  file.write(
+    'RIFF....WAVEfmt \x10\0\0\0\x01\0\x01\0\x40\x1f\0\0\x40\x1f\0\0\x01\0\x08\0data',
+    'latin1',
+  );
   file.writeUInt32LE(file.length - 8, 4);
   file.writeUInt32LE(800, 40);
   return file;
@@ -39,8 +44,14 @@ const database = `let db; const opening = indexedDB.open('CASE');
   const store = () => db.transaction('s', 'readwrite').objectStore('s')`;
 
 export const paper = {
-  ...each(['scroll', 'scrollTo', 'scrollBy'], (name) => [`element-${name}`, { setup: scroller, cause: `box.${name}(0, 40)` }]),
-  ...each(['scrollTop', 'scrollLeft'], (name) => [`element-${name}`, { setup: scroller, cause: `box.${name} = 40` }]),
+  ...each(['scroll', 'scrollTo', 'scrollBy'], (name) => [
+    `element-${name}`,
+    { setup: scroller, cause: `box.${name}(0, 40)` },
+  ]),
+  ...each(['scrollTop', 'scrollLeft'], (name) => [
+    `element-${name}`,
+    { setup: scroller, cause: `box.${name} = 40` },
+  ]),
   ...each(['scroll', 'scrollTo', 'scrollBy'], (name, i) => [
     `window-${name}`,
     {
@@ -51,7 +62,10 @@ export const paper = {
   ]),
   ...each(['ArrayBuffer', 'BinaryString', 'Text', 'DataURL'], (type) => [
     `read-as-${type}`,
-    { setup: `const reader = new FileReader(); reader.onloadend = effect`, cause: `reader.readAs${type}(new Blob(['x']))` },
+    {
+      setup: `const reader = new FileReader(); reader.onloadend = effect`,
+      cause: `reader.readAs${type}(new Blob(['x']))`,
+    },
   ]),
   'reader-abort': {
     setup: `const reader = new FileReader(); reader.onabort = effect`,
@@ -89,8 +103,14 @@ export const paper = {
     setup: `const frame = make('iframe', { src: 'CASE.html' })`,
     cause: `document.body.append(frame)`,
   },
-  'image-src': { setup: `const image = new Image(); image.onload = effect`, cause: `image.src = 'dot.svg?CASE'` },
-  'image-error': { setup: `const image = new Image(); image.onerror = effect`, cause: `image.src = 'missing.png'` },
+  'image-src': {
+    setup: `const image = new Image(); image.onload = effect`,
+    cause: `image.src = 'dot.svg?CASE'`,
+  },
+  'image-error': {
+    setup: `const image = new Image(); image.onerror = effect`,
+    cause: `image.src = 'missing.png'`,
+  },
   'link-href': {
     files: { 'CASE.css': 'p {}' },
     setup: `const link = document.head.appendChild(make('link', { rel: 'stylesheet', onload: effect }))`,
@@ -101,7 +121,10 @@ export const paper = {
     setup: `const audio = make('audio', { onloadstart: effect })`,
     cause: `audio.src = 'silence.wav'`,
   },
-  'media-error': { setup: `const video = make('video', { onerror: effect })`, cause: `video.src = 'missing.webm'` },
+  'media-error': {
+    setup: `const video = make('video', { onerror: effect })`,
+    cause: `video.src = 'missing.webm'`,
+  },
   'script-src': {
     files: { 'CASE.js': 'EFFECT()' },
     setup: `const script = document.head.appendChild(make('script'))`,
@@ -113,8 +136,14 @@ export const paper = {
     cause: `script.src = 'CASE.js'; setTimeout(() => { mark('added'); document.head.append(script); })`,
     through: ['added'],
   },
-  'script-text': { setup: `const script = document.head.appendChild(make('script'))`, cause: `script.text = "EFFECT()"` },
-  'script-added': { setup: `const script = make('script', { text: "EFFECT()" })`, cause: `document.head.append(script)` },
+  'script-text': {
+    setup: `const script = document.head.appendChild(make('script'))`,
+    cause: `script.text = "EFFECT()"`,
+  },
+  'script-added': {
+    setup: `const script = make('script', { text: "EFFECT()" })`,
+    cause: `document.head.append(script)`,
+  },
   ...each(['open', 'message'], (type) => [
     `socket-${type}`,
     { cause: `new WebSocket(${socketUrl('socket')}).on${type} = effect`, edge: 'trigger' },
@@ -126,7 +155,10 @@ export const paper = {
   },
   ...each(['load', 'readystatechange'], (type) => [
     `xhr-${type}`,
-    { setup: `const xhr = new XMLHttpRequest(); xhr.open('GET', 'data.json'); xhr.on${type} = effect`, cause: `xhr.send()` },
+    {
+      setup: `const xhr = new XMLHttpRequest(); xhr.open('GET', 'data.json'); xhr.on${type} = effect`,
+      cause: `xhr.send()`,
+    },
   ]),
   'xhr-upload': {
     setup: `const xhr = new XMLHttpRequest(); xhr.open('POST', 'data.json'); xhr.upload.onload = effect`,
@@ -146,11 +178,19 @@ export const others = {
     unrelated: ['first'],
   },
   'event-source': {
-    files: { CASE: (_, response) => response.writeHead(200, { 'content-type': 'text/event-stream' }).write('event: own\ndata: x\n\n') },
+    files: {
+      CASE: (_, response) =>
+        response
+          .writeHead(200, { 'content-type': 'text/event-stream' })
+          .write('event: own\ndata: x\n\n'),
+    },
     cause: `const source = new EventSource('CASE'); source.addEventListener('own', () => { source.close(); effect(); })`,
   },
   'database-open': { cause: `indexedDB.open('CASE').onupgradeneeded = effect` },
-  'database-index': { setup: database, cause: `${ready('db')}; store().index('i').get(1).onsuccess = effect` },
+  'database-index': {
+    setup: database,
+    cause: `${ready('db')}; store().index('i').get(1).onsuccess = effect`,
+  },
   'database-cursor': {
     setup: database,
     cause: `${ready('db')}; store().openCursor().onsuccess = ({ target }) => target.result ? (mark('row'), target.result.continue()) : effect()`,
@@ -175,13 +215,22 @@ export const others = {
     setup: `const audio = new Audio('silence.wav'); audio.onseeked = effect`,
     cause: `${ready('audio.readyState')}; audio.currentTime = 0.05`,
   },
-  'media-volume': { setup: `const audio = make('audio', { onvolumechange: effect })`, cause: `audio.volume = 0.5` },
+  'media-volume': {
+    setup: `const audio = make('audio', { onvolumechange: effect })`,
+    cause: `audio.volume = 0.5`,
+  },
   'audio-rendered': {
     setup: `const context = new OfflineAudioContext(1, 128, 8000); context.oncomplete = effect`,
     cause: `context.startRendering()`,
   },
-  'details-toggle': { setup: `const details = make('details', { ontoggle: effect })`, cause: `details.toggleAttribute('open')` },
-  'scroll-into-view': { setup: scroller, cause: `box.firstChild.scrollIntoView({ block: 'end', container: 'nearest' })` },
+  'details-toggle': {
+    setup: `const details = make('details', { ontoggle: effect })`,
+    cause: `details.toggleAttribute('open')`,
+  },
+  'scroll-into-view': {
+    setup: scroller,
+    cause: `box.firstChild.scrollIntoView({ block: 'end', container: 'nearest' })`,
+  },
   'font-loaded': {
     setup: `const font = new FontFace('CASE', 'url(missing.woff)'); font.loaded.catch(effect)`,
     cause: `font.load().catch(() => {})`,

@@ -2,7 +2,8 @@
 
 const hears = `addEventListener('message', ({ data }) => data === 'CASE' && effect())`;
 const addFrame = (src) => `document.body.appendChild(make('iframe', { src: '${src}' }))`;
-const greeter = (to) => `HEAD<script>performance.mark('CASE:frame'); ${to}.postMessage('CASE', '*')</script>`;
+const greeter = (to) =>
+  `HEAD<script>performance.mark('CASE:frame'); ${to}.postMessage('CASE', '*')</script>`;
 const echoFrame = `HEAD<script>
   setInterval(() => performance.mark('decoy'), 20);
   onmessage = ({ data, source }) => setTimeout(() => { performance.mark('CASE:frame'); source.postMessage(data, '*'); });
@@ -47,7 +48,9 @@ export const sameSiteFrames = {
     unrelated: ['lost'],
   },
   'call-into-frame': {
-    files: { 'CASE.html': `HEAD<script>later = (f) => setTimeout(() => { performance.mark('CASE:frame'); f(); })</script>` },
+    files: {
+      'CASE.html': `HEAD<script>later = (f) => setTimeout(() => { performance.mark('CASE:frame'); f(); })</script>`,
+    },
     setup: `const frame = ${addFrame('CASE.html')}`,
     cause: `frame.contentWindow.later(effect)`,
     through: ['frame'],
@@ -127,7 +130,9 @@ const activated = `const registration = await navigator.serviceWorker.register('
 
 export const sharedContexts = {
   'transferred-port': {
-    files: { 'CASE.js': `onmessage = ({ ports: [port] }) => { port.onmessage = () => { ${inWorker}; port.postMessage(0); }; }` },
+    files: {
+      'CASE.js': `onmessage = ({ ports: [port] }) => { port.onmessage = () => { ${inWorker}; port.postMessage(0); }; }`,
+    },
     setup: `const { port1, port2 } = new MessageChannel(); new Worker('CASE.js').postMessage(0, [port2]); port1.onmessage = effect`,
     cause: `port1.postMessage(0)`,
     through: ['worker'],
@@ -137,24 +142,32 @@ export const sharedContexts = {
     cause: `new BroadcastChannel('CASE').postMessage(0)`,
   },
   'shared-worker-connects': {
-    files: { 'CASE.js': `onconnect = ({ ports: [port] }) => { ${inWorker}; port.postMessage(0); }` },
+    files: {
+      'CASE.js': `onconnect = ({ ports: [port] }) => { ${inWorker}; port.postMessage(0); }`,
+    },
     cause: `new SharedWorker('CASE.js').port.onmessage = effect`,
     through: ['worker'],
   },
   'shared-worker-echoes': {
-    files: { 'CASE.js': `${stays}; onconnect = ({ ports: [port] }) => { port.onmessage = () => { ${inWorker}; port.postMessage(0); }; }` },
+    files: {
+      'CASE.js': `${stays}; onconnect = ({ ports: [port] }) => { port.onmessage = () => { ${inWorker}; port.postMessage(0); }; }`,
+    },
     setup: `const { port } = new SharedWorker('CASE.js'); port.onmessage = effect`,
     cause: `port.postMessage(0)`,
     through: ['worker'],
   },
   'service-worker-installs': {
-    files: { 'CASE/worker.js': `oninstall = () => { ${inWorker}; new BroadcastChannel('CASE').postMessage(0); }` },
+    files: {
+      'CASE/worker.js': `oninstall = () => { ${inWorker}; new BroadcastChannel('CASE').postMessage(0); }`,
+    },
     setup: `const receiver = new BroadcastChannel('CASE'); receiver.onmessage = effect`,
     cause: `navigator.serviceWorker.register('CASE/worker.js')`,
     through: ['worker'],
   },
   'service-worker-echoes': {
-    files: { 'CASE/worker.js': `onmessage = ({ data, source }) => { ${inWorker}; source.postMessage(data); }` },
+    files: {
+      'CASE/worker.js': `onmessage = ({ data, source }) => { ${inWorker}; source.postMessage(data); }`,
+    },
     setup: `navigator.serviceWorker.onmessage = ({ data }) => data === 'CASE' && effect()`,
     cause: `${activated}; worker.postMessage('CASE')`,
     through: ['worker'],
@@ -173,7 +186,10 @@ const shared = `const cell = new Int32Array(new SharedArrayBuffer(8))`;
 
 /** These need a page that is isolated from other origins. */
 export const atomics = {
-  'notify-in-one-thread': { setup: `${shared}; Atomics.waitAsync(cell, 0, 0).value.then(effect)`, cause: `Atomics.notify(cell, 0)` },
+  'notify-in-one-thread': {
+    setup: `${shared}; Atomics.waitAsync(cell, 0, 0).value.then(effect)`,
+    cause: `Atomics.notify(cell, 0)`,
+  },
   'notify-from-worker': {
     files: { 'CASE.js': `onmessage = ({ data }) => { ${inWorker}; Atomics.notify(data, 1); }` },
     setup: `${shared}; const worker = new Worker('CASE.js'); Atomics.waitAsync(cell, 1, 0).value.then(effect);
@@ -183,7 +199,9 @@ export const atomics = {
     unrelated: ['elsewhere'],
   },
   'notify-wakes-blocked-worker': {
-    files: { 'CASE.js': `onmessage = ({ data }) => { Atomics.wait(data, 0, 0); ${inWorker}; postMessage(0); }` },
+    files: {
+      'CASE.js': `onmessage = ({ data }) => { Atomics.wait(data, 0, 0); ${inWorker}; postMessage(0); }`,
+    },
     setup: `${shared}; const worker = new Worker('CASE.js'); worker.postMessage(cell); worker.onmessage = effect`,
     cause: `while (Atomics.notify(cell, 0) === 0) await sleep(20)`,
     through: ['worker'],

@@ -13,9 +13,15 @@ export const elements = {
     setup: `const image = make('img', { onload: effect }); const src = document.createAttribute('src')`,
     cause: `src.value = 'dot.svg?CASE'; image.setAttributeNode(src)`,
   },
-  'image-srcset': { setup: `const image = make('img', { onload: effect })`, cause: `image.srcset = 'dot.svg?CASE 1x'` },
+  'image-srcset': {
+    setup: `const image = make('img', { onload: effect })`,
+    cause: `image.srcset = 'dot.svg?CASE 1x'`,
+  },
   'inner-html': { setup: box, cause: `${run}; box.innerHTML = '${image}'` },
-  'inner-html-detached': { setup: `const box = make('div')`, cause: `${run}; box.innerHTML = '${image}'` },
+  'inner-html-detached': {
+    setup: `const box = make('div')`,
+    cause: `${run}; box.innerHTML = '${image}'`,
+  },
   'outer-html': { setup: box, cause: `${run}; box.outerHTML = '<p>${image}</p>'` },
   'adjacent-html': { setup: box, cause: `${run}; box.insertAdjacentHTML('afterend', '${image}')` },
   'shadow-html': {
@@ -52,7 +58,8 @@ export const elements = {
   },
 };
 
-const addModule = (properties) => `document.head.append(make('script', { type: 'module', ${properties} }))`;
+const addModule = (properties) =>
+  `document.head.append(make('script', { type: 'module', ${properties} }))`;
 
 export const modules = {
   'module-added': { files: { 'CASE.js': 'EFFECT()' }, cause: addModule(`src: 'CASE.js'`) },
@@ -71,7 +78,10 @@ export const modules = {
     cause: `await import('./CASE.js?delay=10'); effect()`,
     through: ['module'],
   },
-  'awaited-import-of-silent-module': { files: { 'CASE.js': 'export {};' }, cause: `await import('./CASE.js'); effect()` },
+  'awaited-import-of-silent-module': {
+    files: { 'CASE.js': 'export {};' },
+    cause: `await import('./CASE.js'); effect()`,
+  },
   'failed-import': { cause: `import('./missing.js').catch(effect)` },
   'import-of-blob': {
     setup: `const url = URL.createObjectURL(new Blob(["EFFECT()"], { type: 'text/javascript' }))`,

@@ -95,9 +95,14 @@ export const promises = {
     files: { CASE: () => {} },
     cause: `controller.abort()`,
   },
-  'long-run-of-awaits': { cause: `await sleep(1); for (let i = 0; i < 1000; i++) await null; effect()` },
+  'long-run-of-awaits': {
+    cause: `await sleep(1); for (let i = 0; i < 1000; i++) await null; effect()`,
+  },
   'then-settled-elsewhere': { setup: `${deferred}; promise.then(effect)`, cause: `resolve()` },
-  'catch-settled-elsewhere': { setup: `${deferred}; promise.then(() => {}).catch(effect)`, cause: `reject()` },
+  'catch-settled-elsewhere': {
+    setup: `${deferred}; promise.then(() => {}).catch(effect)`,
+    cause: `reject()`,
+  },
   'await-settled-elsewhere': {
     setup: `${deferred}; (async () => { await promise; await 0; effect(); })()`,
     cause: `resolve()`,
@@ -169,7 +174,10 @@ export const promises = {
             readable.pipeThrough(new TextEncoderStream()).pipeTo(new WritableStream({ write: effect }))`,
     cause: `writable.getWriter().write('text')`,
   },
-  'async-iterator': { cause: `for await (const chunk of (await fetch('data.json')).body) mark('chunk'); effect()`, through: ['chunk'] },
+  'async-iterator': {
+    cause: `for await (const chunk of (await fetch('data.json')).body) mark('chunk'); effect()`,
+    through: ['chunk'],
+  },
   'wasm-suspends-with-jspi': {
     setup: `${deferred}; const js = { wait: new WebAssembly.Suspending(() => promise), done: effect };
             const { exports } = new WebAssembly.Instance(${WAITING_MODULE}, { js });

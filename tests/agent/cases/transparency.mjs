@@ -6,7 +6,8 @@
 /** These are sent to the page as text, ahead of the checks. */
 export const helpers = {
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
-  next: (target, type) => new Promise((resolve) => target.addEventListener(type, resolve, { once: true })),
+  next: (target, type) =>
+    new Promise((resolve) => target.addEventListener(type, resolve, { once: true })),
   frameNames: (error) => error.stack.replaceAll(location.origin, ''),
   attempt: (action) => {
     try {
@@ -27,7 +28,8 @@ export const listeners = {
     const object = { handleEvent: () => log.push('first') };
     const aborter = new AbortController();
     target.onclick = note;
-    for (const options of [false, false, true, { capture: true }]) target.addEventListener('click', note, options);
+    for (const options of [false, false, true, { capture: true }])
+      target.addEventListener('click', note, options);
     target.addEventListener('click', object);
     target.addEventListener('click', () => log.push('once'), { once: true });
     target.addEventListener('click', () => log.push('signal'), { signal: aborter.signal });
@@ -47,11 +49,19 @@ export const listeners = {
     const handler = link.onclick;
     link.click();
     link.onblur = 5;
-    return [window.ran, location.hash, link.onclick === handler, String(link.onclick), link.outerHTML, link.onblur];
+    return [
+      window.ran,
+      location.hash,
+      link.onclick === handler,
+      String(link.onclick),
+      link.outerHTML,
+      link.onblur,
+    ];
   },
   'options and dictionaries are read once'() {
     const log = [];
-    const spy = (values) => new Proxy(values, { get: (_, key) => (log.push(String(key)), values[key]) });
+    const spy = (values) =>
+      new Proxy(values, { get: (_, key) => (log.push(String(key)), values[key]) });
     addEventListener('x', () => {}, spy({}));
     const source = spy({
       start() {
@@ -128,7 +138,10 @@ export const promises = {
     addEventListener('rejectionhandled', ({ promise }) => log.push(`late ${names.get(promise)}`));
     const late = named('plain', failure());
     named('browser', createImageBitmap(new Blob()));
-    named('derived', failure().then(() => {}));
+    named(
+      'derived',
+      failure().then(() => {}),
+    );
     named('same', Promise.resolve(failure()));
     named('all', Promise.all([failure(), failure()]));
     named('async', (async () => await failure())());
@@ -148,7 +161,9 @@ export const promises = {
     const other = Promise.resolve();
     other.constructor = Own;
     return [
-      [own.then(), Own.all([own]), Own.race([1]), other.then()].map((promise) => promise instanceof Own),
+      [own.then(), Own.all([own]), Own.race([1]), other.then()].map(
+        (promise) => promise instanceof Own,
+      ),
       await own,
       Object.keys(other),
       Promise.resolve(reply) === reply,
@@ -162,25 +177,50 @@ export const promises = {
 export const builtIns = {
   'functions keep their names, lengths and sources'() {
     const { get, set } = Object.getOwnPropertyDescriptor(HTMLElement.prototype, 'onclick');
-    const functions = [setTimeout, fetch, postMessage, addEventListener, performance.mark, get, set];
+    const functions = [
+      setTimeout,
+      fetch,
+      postMessage,
+      addEventListener,
+      performance.mark,
+      get,
+      set,
+    ];
     functions.push(Worker, Error, Promise.all, MutationObserver, Function.prototype.toString);
     return functions.map((f) => [f.name, f.length, `${f}`, Object.getOwnPropertyNames(f).sort()]);
   },
   'properties keep their order and attributes'() {
     const shape = (object) =>
       Object.entries(Object.getOwnPropertyDescriptors(object)).map(
-        ([name, { enumerable, configurable, writable }]) => [name, enumerable, configurable, writable],
+        ([name, { enumerable, configurable, writable }]) => [
+          name,
+          enumerable,
+          configurable,
+          writable,
+        ],
       );
     const { values, [Symbol.asyncIterator]: iterator } = ReadableStream.prototype;
     const own = [Element.prototype, XMLHttpRequest.prototype, Error, WebSocket].map(shape);
     return [own, Object.keys(window), values === iterator];
   },
   'classes can be extended'() {
-    const samples = [[Worker, 'echo.js'], [MutationObserver, () => {}], [ReadableStream], [Error], [TypeError], [Audio]];
+    const samples = [
+      [Worker, 'echo.js'],
+      [MutationObserver, () => {}],
+      [ReadableStream],
+      [Error],
+      [TypeError],
+      [Audio],
+    ];
     return samples.map(([Base, ...args]) => {
       class Own extends Base {}
       const [own, plain] = [new Own(...args), new Base(...args)];
-      return [own instanceof Own, own instanceof Base, plain.constructor === Base, Object.getPrototypeOf(Base) === Error];
+      return [
+        own instanceof Own,
+        own instanceof Base,
+        plain.constructor === Base,
+        Object.getPrototypeOf(Base) === Error,
+      ];
     });
   },
   'misuse throws the same errors'() {
@@ -232,7 +272,11 @@ export const builtIns = {
     return [...changed, holder, new Error()].map((error) => frameNames(error).split('\n')[0]);
   },
   async 'the settings of Error are the app’s own'() {
-    const before = [Error.stackTraceLimit, typeof Error.prepareStackTrace, 'prepareStackTrace' in Error];
+    const before = [
+      Error.stackTraceLimit,
+      typeof Error.prepareStackTrace,
+      'prepareStackTrace' in Error,
+    ];
     let calls = 0;
     Error.stackTraceLimit = 2;
     Error.prepareStackTrace = (_, sites) => (calls++, sites.map((site) => site.getFunctionName()));
@@ -253,17 +297,39 @@ export const builtIns = {
         return Reflect.apply(original, this, args);
       };
     };
-    const owners = [Array, Map, WeakMap, Set, String, RegExp, Promise, Function, EventTarget, Uint8Array.__proto__];
+    const owners = [
+      Array,
+      Map,
+      WeakMap,
+      Set,
+      String,
+      RegExp,
+      Promise,
+      Function,
+      EventTarget,
+      Uint8Array.__proto__,
+    ];
     const { ownKeys, getOwnPropertyDescriptor } = Reflect;
-    const methods = [...owners.map((type) => type.prototype), Object, JSON, Math, Performance.prototype].flatMap((owner) =>
+    const methods = [
+      ...owners.map((type) => type.prototype),
+      Object,
+      JSON,
+      Math,
+      Performance.prototype,
+    ].flatMap((owner) =>
       ownKeys(owner)
-        .filter((name) => name !== 'constructor' && typeof getOwnPropertyDescriptor(owner, name).value === 'function')
+        .filter(
+          (name) =>
+            name !== 'constructor' &&
+            typeof getOwnPropertyDescriptor(owner, name).value === 'function',
+        )
         .map((name) => [owner, name]),
     );
     const { push } = Array.prototype;
     log.push = (name) => Reflect.apply(push, log, [name]);
     const saved = methods.map(([owner, name]) => owner[name]);
-    for (let i = 0; i < methods.length; i++) if (methods[i][1] !== Symbol.hasInstance) wrap(methods[i][0], methods[i][1]);
+    for (let i = 0; i < methods.length; i++)
+      if (methods[i][1] !== Symbol.hasInstance) wrap(methods[i][0], methods[i][1]);
     const { port1, port2 } = new MessageChannel();
     port1.postMessage(0);
     await next((port2.start(), port2), 'message');
@@ -280,10 +346,17 @@ export const builtIns = {
     const later = setTimeout;
     for (const type of [Error, Promise, Promise.prototype, Function.prototype]) Object.freeze(type);
     const NativePromise = Promise;
-    Object.assign(window, { Promise: null, Map: null, WeakMap: null, setTimeout: null, Uint8Array: null });
+    Object.assign(window, {
+      Promise: null,
+      Map: null,
+      WeakMap: null,
+      setTimeout: null,
+      Uint8Array: null,
+    });
     Object.assign(Object.prototype, { get: 1, apply: 1, click: 1 });
     const clicked = await new NativePromise((resolve) => {
-      document.body.onclick = () => later(() => resolve(frameNames(new Error()).includes('checks.js')));
+      document.body.onclick = () =>
+        later(() => resolve(frameNames(new Error()).includes('checks.js')));
       document.body.click();
     });
     const { n } = await (await fetch('data.json')).json();
@@ -318,7 +391,11 @@ export const messages = {
     for (const value of [undefined, null, 0, 'text', [], [['a']], new Date(0), { buffer }]) {
       worker.postMessage(value, { transfer: value?.buffer ? [buffer] : [] });
       const event = await next(worker, 'message');
-      log.push([Object.prototype.toString.call(event.data.data), event.data, event.data === event.data]);
+      log.push([
+        Object.prototype.toString.call(event.data.data),
+        event.data,
+        event.data === event.data,
+      ]);
     }
     return [log, buffer.byteLength, new MessageEvent('message', { data: [1] }).data];
   },
@@ -359,7 +436,8 @@ export const memory = {
     };
     await use();
     const alive = () => Object.keys(references).filter((name) => references[name].deref());
-    for (let i = 0; i < 6 && alive().length > 0; i++) await sleep(20), await gc({ type: 'major', execution: 'async' });
+    for (let i = 0; i < 6 && alive().length > 0; i++)
+      (await sleep(20), await gc({ type: 'major', execution: 'async' }));
     return alive();
   },
 };
@@ -368,14 +446,22 @@ export const memory = {
 export const policies = {
   async 'no policy is violated or lifted'() {
     const log = [];
-    addEventListener('securitypolicyviolation', ({ violatedDirective }) => log.push(violatedDirective));
-    const policy = trustedTypes.createPolicy('app', { createHTML: (html) => html, createScriptURL: (url) => url });
+    addEventListener('securitypolicyviolation', ({ violatedDirective }) =>
+      log.push(violatedDirective),
+    );
+    const policy = trustedTypes.createPolicy('app', {
+      createHTML: (html) => html,
+      createScriptURL: (url) => url,
+    });
     document.body.innerHTML = policy.createHTML('<img src="dot.svg">');
     await next(document.body.firstChild, 'load');
     const worker = new Worker(policy.createScriptURL('echo.js'));
     worker.postMessage(1);
     log.push((await next(worker, 'message')).data.data);
-    log.push(attempt(() => (document.body.innerHTML = '<img>')), attempt(() => setTimeout('0')));
+    log.push(
+      attempt(() => (document.body.innerHTML = '<img>')),
+      attempt(() => setTimeout('0')),
+    );
     while (log.length < 5) await sleep(20);
     await sleep(100);
     return log;

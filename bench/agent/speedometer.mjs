@@ -1,0 +1,37 @@
+// What tracing costs Speedometer 2: node bench/agent/speedometer.mjs FOLDER [ROUNDS]
+// FOLDER is a checkout of the branch release/2.1 of github.com/WebKit/Speedometer.
+import fs from 'node:fs';
+import path from 'node:path';
+import { compare, printRatios } from './compare.mjs';
+
+const PAGE = `<!doctype html><body>
+<script src="resources/benchmark-runner.js"></script>
+<script src="resources/tests.js"></script>
+<script>
+new BenchmarkRunner(Suites, {
+  async didRunSuites({ tests }) {
+    const times = Object.fromEntries(Object.entries(tests).map(([name, { total }]) => [name, total]));
+    await fetch('report', { method: 'POST', body: JSON.stringify(times) });
+    performance.mark('done');
+  },
+}).runMultipleIterations(1);
+</script>`;
+
+const [folder, rounds = 1] = process.argv.slice(2);
+if (!folder || !fs.existsSync(path.join(folder, 'resources/tests.js'))) {
+  console.error('Give the folder of a checkout of Speedometer 2.1.');
+  process.exit(2);
+}
+
+const files = { 'index.html': PAGE };
+for (const name of fs.readdirSync(path.join(folder, 'resources'), { recursive: true })) {
+  const file = path.join(folder, 'resources', name);
+  if (fs.statSync(file, { throwIfNoEntry: false })?.isFile())
+    files[`resources/${name}`] = fs.readFileSync(file);
+}
+
+const times = await compare(files, Number(rounds));
+const suites = Object.values(times);
+const mean = (side) =>
+  Math.exp(suites.reduce((sum, suite) => sum + Math.log(suite[side]), 0) / suites.length);
+printRatios({ ...times, 'geometric mean': { untraced: mean('untraced'), traced: mean('traced') } });
