@@ -1,6 +1,6 @@
 // Starts the agent in a page, frame, worker or worklet.
 import { installEnding } from './contexts/ending';
-import { startDocument } from './contexts/frames';
+import { installFrames, startDocument } from './contexts/frames';
 import { installNavigation } from './contexts/navigation';
 import { startWorker } from './contexts/workers';
 import { hideAgentFrames } from './core/call-sites';
@@ -49,6 +49,7 @@ function installHooks(): void {
 
 function start(): void {
   if (isWindow) {
+    installFrames();
     installWindowMessages();
     installNavigation();
     startDocument();

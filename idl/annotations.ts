@@ -81,6 +81,9 @@ export function annotateInterface(row: InterfaceHooks, attribute: ExtendedAttrib
     case 'Started':
       row.started = parseRelation(attribute);
       break;
+    case 'Unnamed':
+      row.unnamed = true;
+      break;
     case 'Input':
     case 'Nonstandard':
     case 'Unhooked':

@@ -1,7 +1,6 @@
 // Gets records out of a context before it goes.
-import { contextKind } from '../core/context';
+import { contextKind, listenFirst } from '../core/context';
 import { onEventEnd } from '../core/events';
-import { listen, scope } from '../core/pristine';
 import { flush, flushEarly } from '../core/sink';
 import { setUnloading } from '../core/transport';
 import { leavePeers } from './peers';
@@ -17,8 +16,8 @@ function onPageTransition(event: PageTransitionEvent): void {
 }
 
 export function installEnding(): void {
-  listen(scope, 'pagehide', onPageTransition, true);
-  listen(scope, 'pageshow', onPageTransition, true);
+  listenFirst('pagehide', onPageTransition);
+  listenFirst('pageshow', onPageTransition);
   onEventEnd(() => {
     if (unloading) flush();
     // Nothing warns a worker that it is about to be terminated.

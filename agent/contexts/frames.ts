@@ -1,26 +1,29 @@
 // Ties each document to what loaded it: its frame's owner, a navigation, or the user.
 import { agentIsEverywhere } from '../core/config';
-import { contextKind } from '../core/context';
+import { contextKind, listenFirst } from '../core/context';
 import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
-import { getterOf, list, listen, methodOf, SafeWeakMap, scope } from '../core/pristine';
+import { getterOf, list, methodOf, SafeWeakMap, scope } from '../core/pristine';
 import { records } from '../core/sink';
 import { findCauses, findPending } from '../hooks/causes';
 import { Note, noteListener, type NoteHandler } from '../messages/envelope';
 import {
   addToAudience,
+  announceDocument,
   explainWindowMessage,
   isSameOrigin,
   noteAnnouncement,
   noteNextMessage,
   postNote,
 } from '../messages/windows';
-import { answerer, answerPeers, ask, joinPeers } from './peers';
+import { answerPeers, ask, joinPeers } from './peers';
 import { recordStart, startCause } from './start';
 
 const BLANK = 'about:blank';
 /** A frame's source and its insertion. */
 const MOST_CAUSES = 2;
+const SOURCES = ['data', 'src', 'srcdoc'];
 
+const hasAttribute = methodOf('Element', 'hasAttribute');
 const sourceOf = getterOf('MessageEvent', 'source');
 const windowOf = getterOf('HTMLIFrameElement', 'contentWindow');
 const findAll = methodOf('Document', 'querySelectorAll');
@@ -28,8 +31,9 @@ const findAll = methodOf('Document', 'querySelectorAll');
 const started = new SafeWeakMap<object, true>();
 const loadedFrames = new SafeWeakMap<Element, true>();
 
-/** The actions that loaded the new document in `frame`. None if the frame navigated by itself. */
+/** The actions that loaded the new document in `frame`. None if it was navigated in another way. */
 function takeFrameCauses(frame: Element): Cause[] {
+  if (!SOURCES.some((name) => hasAttribute(frame, name))) return [];
   const newest = findPending(frame, 'run');
   const isFirst = !loadedFrames.has(frame);
   loadedFrames.set(frame, true);
@@ -64,15 +68,6 @@ const onNote: NoteHandler = (kind, value, event) => {
   for (let i = 0; i < causes.length; i++) records.send(causes[i], value[i]);
 };
 
-const onMessage = noteListener(onNote, explainWindowMessage);
-const onQuestion = answerer(answerFrame);
-
-/** Opening a document takes all listeners off it and its window, so this may be called again. */
-export function listenToWindows(): void {
-  listen(scope, 'message', onMessage, true);
-  answerPeers(onQuestion);
-}
-
 /** Gives whether the frame's owner is known to have loaded this document, or may yet say so. */
 function askOwner(event: number): boolean {
   const parent: Window = scope.parent;
@@ -101,10 +96,15 @@ export function startDocument(): void {
   started.set(document, true);
   const relatives: (Window | null)[] = [scope.parent, scope.top, scope.opener];
   joinPeers(relatives.find((other) => other && other !== scope && isSameOrigin(other)));
-  listenToWindows();
   const isFrame = contextKind === 'frame';
   const isOpened = !isFrame && !document.referrer && !scope.opener && !previousUrl();
   const event = recordStart('document', isOpened);
+  announceDocument();
   if (isOpened || (isFrame && askOwner(event))) return;
   records.loaded(event, location.href);
+}
+
+export function installFrames(): void {
+  listenFirst('message', noteListener(onNote, explainWindowMessage));
+  answerPeers(answerFrame);
 }

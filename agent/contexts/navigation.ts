@@ -1,4 +1,5 @@
 // Hears of navigations from the navigate event, since `location` cannot be patched.
+import { listenFirst } from '../core/context';
 import { actionOf, type Cause } from '../core/edges';
 import { currentEvent, instantEvent } from '../core/events';
 import { listen, now, RecentMap, scope } from '../core/pristine';
@@ -53,5 +54,5 @@ function onHashChange(event: HashChangeEvent): void {
 export function installNavigation(): void {
   if (!scope.navigation) return;
   listen(scope.navigation, 'navigate', onNavigate, true);
-  listen(scope, 'hashchange', onHashChange, true);
+  listenFirst('hashchange', onHashChange);
 }

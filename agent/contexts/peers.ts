@@ -1,11 +1,11 @@
 // Lets the agents of windows with one origin, whose code can call each other's, ask each other.
+import { listenFirst } from '../core/context';
 import { type Cause, linkFrom } from '../core/edges';
 import { action, runningEvent } from '../core/events';
 import {
   getterOf,
   instanceTest,
   list,
-  listen,
   methodOf,
   SafeWeakRef,
   scope,
@@ -58,19 +58,12 @@ export function ask(other: Window, question: Question): Question {
   return question;
 }
 
-/** Makes a listener that answers other agents, to be given to `answerPeers`. */
-export function answerer(
-  frameCauses: (frame: Element, isBlank: boolean) => Cause[],
-): EventListener {
-  return (event) => {
+export function answerPeers(frameCauses: (frame: Element, isBlank: boolean) => Cause[]): void {
+  listenFirst(QUESTION, (event) => {
     const question: Question = detailOf(event);
     question.peers = peers;
     if (question.frame) question.causes = frameCauses(question.frame, question.isBlank!);
-  };
-}
-
-export function answerPeers(listener: EventListener): void {
-  listen(scope, QUESTION, listener);
+  });
 }
 
 /** The microtasks of a window that has gone never run, so its last event would never end. */

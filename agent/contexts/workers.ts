@@ -1,8 +1,8 @@
 // Ties each worker to the action that started it, from both ends.
 import { agentIsEverywhere } from '../core/config';
-import { contextKind } from '../core/context';
+import { contextKind, listenFirst } from '../core/context';
 import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
-import { instanceTest, listen, methodOf, scope } from '../core/pristine';
+import { instanceTest, methodOf, scope } from '../core/pristine';
 import { records } from '../core/sink';
 import { send, setRelay } from '../core/transport';
 import { expect, setCause } from '../hooks/causes';
@@ -57,7 +57,7 @@ function startShared(event: number): void {
     postToPort(connect.ports[0], note(Note.Started, link));
     link = newLink();
   };
-  listen(scope, 'connect', onConnect, true);
+  listenFirst('connect', onConnect);
 }
 
 export function startWorker(): void {

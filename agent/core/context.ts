@@ -1,5 +1,5 @@
-// What kind of context the agent runs in.
-import { scope } from './pristine';
+// What kind of context the agent runs in, and the agent's listeners on its global object.
+import { type Callable, list, listen, scope } from './pristine';
 
 function kindOfScope(): string {
   if (scope.document) return scope.parent === scope ? 'page' : 'frame';
@@ -10,3 +10,18 @@ function kindOfScope(): string {
 
 export const contextKind = kindOfScope();
 export const isWindow = contextKind === 'page' || contextKind === 'frame';
+
+const FIRST = { __proto__: null, capture: true, passive: true };
+
+const listeners = list<() => void>();
+
+/** Listens on the global object, ahead of the app. */
+export function listenFirst(type: string, listener: Callable): void {
+  listeners.push(() => listen(scope, type, listener, FIRST));
+  listen(scope, type, listener, FIRST);
+}
+
+/** Opening a document takes all listeners off its window. */
+export function restoreListeners(): void {
+  listeners.forEach((add) => add());
+}

@@ -26,6 +26,7 @@ export class BatchEncoder implements Encoder {
   private buffer = new Bytes(INITIAL_BYTES);
   private capacity = INITIAL_BYTES;
   private recordStart = 0;
+  private isOpen = false;
   private readonly strings = new SafeMap<string, number>();
   private stringCount = 0;
   /** Where the record being written begins, with the strings that it is the first to use. */
@@ -39,17 +40,20 @@ export class BatchEncoder implements Encoder {
     const known = this.strings.get(text);
     if (known !== undefined) return known;
     if (this.strings.size >= REMEMBERED_STRINGS) this.strings.clear();
-    const id = ++this.stringCount;
-    this.strings.set(text, id);
     this.begin(RecordType.STRING);
     this.bytes(encode(text));
     this.putLength();
+    this.strings.set(text, this.stringCount + 1);
     this.newStrings.push(text);
-    return id;
+    this.isOpen = false;
+    return ++this.stringCount;
   }
 
   begin(type: number): void {
+    // The app may overflow the stack in the middle of a record, and carry on.
+    if (this.isOpen) this.size = this.recordStart;
     this.reserve(2);
+    this.isOpen = true;
     this.recordStart = this.size;
     if (this.wholeStart < 0) this.wholeStart = this.size;
     this.buffer[this.size] = type;
@@ -73,17 +77,22 @@ export class BatchEncoder implements Encoder {
     const type = this.buffer[this.recordStart];
     if (this.dropping && type >= FIRST_DROPPABLE && type <= LAST_DROPPABLE) this.drop();
     else this.putLength();
+    this.isOpen = false;
     this.wholeStart = -1;
     if (this.newStrings.length > 0) this.newStrings.length = 0;
     this.afterRecord();
   }
 
-  /** Gives what has been written, which stays valid until the next write, and starts afresh. */
-  take(): Uint8Array<ArrayBuffer> {
-    const batch = new Bytes(this.buffer.buffer, 0, this.size);
+  /** The whole records that have been written. They stay valid until the next write. */
+  view(): Uint8Array<ArrayBuffer> {
+    return new Bytes(this.buffer.buffer, 0, this.isOpen ? this.recordStart : this.size);
+  }
+
+  clear(): void {
     if (this.capacity > KEPT_BYTES) this.buffer = new Bytes((this.capacity = INITIAL_BYTES));
     this.size = 0;
-    return batch;
+    this.isOpen = false;
+    this.wholeStart = -1;
   }
 
   private drop(): void {

@@ -98,4 +98,3 @@ export const now: () => number = scope.performance?.now.bind(scope.performance) 
 
 export const setTimer: (callback: () => void, ms: number) => number = scope.setTimeout?.bind(scope);
 export const listen = methodOf('EventTarget', 'addEventListener');
-export const unlisten = methodOf('EventTarget', 'removeEventListener');

@@ -20,6 +20,7 @@ function randomKey(): number {
 /** Names this context among all those of a trace. It lies between 2^51 and 2^52. */
 export const contextKey = randomKey();
 
+const postTask = scope.scheduler?.postTask.bind(scope.scheduler);
 const encoder = new BatchEncoder(afterRecord);
 export const records = new Records(encoder);
 
@@ -33,6 +34,7 @@ let earlyFlushes = EARLY_FLUSH_BURST;
 let lastEarlyFlush = 0;
 
 function startBatch(): void {
+  encoder.clear();
   encoder.number(contextKey);
   encoder.number(batches);
   headerBytes = encoder.size;
@@ -41,7 +43,7 @@ startBatch();
 
 function sendBatch(): void {
   if (encoder.size > headerBytes) {
-    send(encoder.take());
+    send(encoder.view());
     batches++;
     startBatch();
   }
@@ -49,10 +51,16 @@ function sendBatch(): void {
 }
 
 function afterRecord(): void {
-  if (encoder.size >= BATCH_BYTES) sendBatch();
-  if (timerIsSet || flushing) return;
-  timerIsSet = true;
-  setTimer(onTimer, FLUSH_MS);
+  try {
+    if (encoder.size >= BATCH_BYTES) sendBatch();
+    if (timerIsSet || flushing) return;
+    // The app can neither see a task of the scheduler nor clear it, as it could a timer.
+    if (postTask) postTask(onTimer, { delay: FLUSH_MS });
+    else setTimer(onTimer, FLUSH_MS);
+    timerIsSet = true;
+  } catch {
+    // The app has all but used up the stack. The record is written, and the next will try again.
+  }
 }
 
 function onTimer(): void {

@@ -73,7 +73,7 @@ function enterCallback(registration: Registration, self: unknown, first: unknown
   event = enterFromCaller(registration);
   edge(action, event.id, event.outer || kind === 'observer' ? Edge.Registration : Edge.Trigger);
   if (kind === 'observer') explainObserver(event, self, first);
-  else hookObject(first);
+  else if (!event.outer) hookObject(first);
   return event;
 }
 

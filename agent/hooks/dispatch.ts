@@ -1,5 +1,6 @@
 // Finds out why the browser is calling a listener, and begins the listener's event.
 import { startCause } from '../contexts/start';
+import { listenFirst } from '../core/context';
 import { actionOf, type Cause, Edge, edge } from '../core/edges';
 import {
   beginEvent,
@@ -11,7 +12,7 @@ import {
   runningEvent,
   type TracedEvent,
 } from '../core/events';
-import { type Callable, getterOf, instanceTest, listen, scope } from '../core/pristine';
+import { type Callable, getterOf, instanceTest, scope } from '../core/pristine';
 import { records } from '../core/sink';
 import { captureStack, DEFAULT_FRAMES } from '../core/stack';
 import { stackWithinBudget } from '../core/stack-budget';
@@ -113,5 +114,5 @@ export function installDispatch(): void {
   if (!scope.document) return;
   const onInput = (event: Event): unknown => event.isTrusted && noteInput();
   for (const type of INTERFERING_INPUT)
-    listen(scope, type, onInput, { capture: true, passive: true });
+    listenFirst(type, onInput);
 }

@@ -1,11 +1,10 @@
 // Elements that load or run something, however they are set up and get into a document.
-import { listenToWindows } from '../contexts/frames';
+import { restoreListeners } from '../core/context';
 import { type Cause, Edge, edge } from '../core/edges';
 import { action, ensureEvent, nestEvent } from '../core/events';
 import {
   apply,
   type Around,
-  type Callable,
   getterOf,
   instanceTest,
   list,
@@ -16,8 +15,7 @@ import {
   type Untyped,
 } from '../core/patch';
 import { callInEvent } from './calls';
-import { expect, expectAll, hasPending } from './causes';
-import { listenForErrors } from './errors';
+import { expect, expectAll, findCauses, hasPending } from './causes';
 import { isHandlerName, noteInlineHandler } from './inline-handlers';
 import { recordRequests } from './requests';
 import type { Hook, InterfaceHooks } from './table';
@@ -99,10 +97,10 @@ function runsAtOnce(element: Element): boolean {
 }
 
 /** An inline script runs inside the call that inserts it, so that call is its event. */
-function callAsScript(cause: Cause, original: Callable, self: unknown, args: unknown[]): unknown {
+function callAsScript(causes: Cause[], call: () => unknown): unknown {
   const event = nestEvent('script', 'injected script', true);
-  edge(cause, event.id, Edge.Trigger);
-  return callInEvent(event, original, self, args);
+  for (let i = 0; i < causes.length; i++) edge(causes[i], event.id, Edge.Trigger);
+  return callInEvent(event, call, undefined, []);
 }
 
 /** The elements in `node` for which entering a document matters. */
@@ -119,27 +117,33 @@ function collectLoaders(node: unknown, found: Element[] | undefined): Element[] 
   return found;
 }
 
-export function inserts({ name }: Hook): Around {
+function insertLoaders(found: Element[], cause: Cause, call: () => unknown): unknown {
+  const time = now();
+  found.forEach((element) => noteInsertion(element, cause, time));
+  const scripts = found.filter((script) => runsAtOnce(script) && script.textContent);
+  if (scripts.length === 0) return call();
+  scripts.forEach((script) => ranScripts.set(script, true));
+  return callAsScript(findCauses(scripts[0], 'run'), call);
+}
+
+/** An empty script in a document runs as soon as it is given some text. */
+function fillScript(script: Element, cause: Cause, call: () => unknown): unknown {
+  ranScripts.set(script, true);
+  return callAsScript([cause, findCauses(script, 'run')[0]], call);
+}
+
+export function inserts({ name }: Hook, next: Around): Around {
+  // The second argument of these is a child that is there already.
+  const takesOne = name === 'insertBefore' || name === 'replaceChild';
   const around: Around = (original, self, args) => {
     const place = isRange(self) ? self.startContainer : self;
-    if (typeOfNode(place) === 0 || !connected(place)) return apply(original, self, args);
+    if (typeOfNode(place) === 0 || !connected(place)) return next(original, self, args);
     let found: Element[] | undefined;
-    // The second argument of these is a child that is there already.
-    const count = name === 'insertBefore' || name === 'replaceChild' ? 1 : args.length;
-    for (let i = 0; i < count; i++) found = collectLoaders(args[i], found);
-    const fillsScript = !found && isScript(self) && self.text === '';
-    if (fillsScript) (found = list()).push(self);
-    if (!found) return apply(original, self, args);
-
+    for (let i = 0; i < (takesOne ? 1 : args.length); i++) found = collectLoaders(args[i], found);
+    if (!found && !(runsAtOnce(self) && self.text === '')) return next(original, self, args);
     const cause = action(name, around);
-    const time = now();
-    found.forEach((element) => noteInsertion(element, cause, time));
-    const scripts = found.filter(
-      (script) => runsAtOnce(script) && (fillsScript || script.textContent),
-    );
-    if (scripts.length === 0) return apply(original, self, args);
-    scripts.forEach((script) => ranScripts.set(script, true));
-    return callAsScript(cause, original, self, args);
+    const call = (): unknown => apply(original, self, args);
+    return found ? insertLoaders(found, cause, call) : fillScript(self, cause, call);
   };
   return around;
 }
@@ -174,7 +178,7 @@ function inject(name: string, html: string, call: () => unknown, root: unknown):
   const findNew = watchForNew(root, hasHandlers ? '*' : SELECTOR);
   try {
     return root === document && exec(SCRIPT_TAG, html)
-      ? callAsScript(cause, call, root, [])
+      ? callAsScript([cause], call)
       : call();
   } finally {
     findNew().forEach((element) => {
@@ -195,8 +199,7 @@ export function injects({ name }: Hook): Around {
     try {
       return inject(name, htmlIn(args), call, root);
     } finally {
-      listenToWindows();
-      listenForErrors();
+      restoreListeners();
     }
   };
 }

@@ -1,6 +1,7 @@
 // Records uncaught errors and unhandled rejections in the events that they came from.
 import { reportFailure } from '../contexts/workers';
 import { onErrorMade, parseSites } from '../core/call-sites';
+import { listenFirst } from '../core/context';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
   currentEvent,
@@ -15,9 +16,7 @@ import {
   patchMethod,
   instanceTest,
   isObject,
-  listen,
   SafeWeakRef,
-  scope,
   type Untyped,
 } from '../core/patch';
 import { flushEarly, records } from '../core/sink';
@@ -86,11 +85,6 @@ function onRejection(domEvent: PromiseRejectionEvent): void {
   recordError(domEvent, eventOfRejection(domEvent), `Uncaught (in promise) ${text}`, stack);
 }
 
-export function listenForErrors(): void {
-  listen(scope, 'error', onError, true);
-  listen(scope, 'unhandledrejection', onRejection, true);
-}
-
 function noteMaker(made: object): object {
   const event = runningEvent();
   if (event) makers.set(made, event.id);
@@ -98,7 +92,8 @@ function noteMaker(made: object): object {
 }
 
 export function installErrors(): void {
-  listenForErrors();
+  listenFirst('error', onError);
+  listenFirst('unhandledrejection', onRejection);
   onEventEnd(takeThrower);
   onErrorMade(noteMaker);
   patchMethod(NativePromise, 'reject', (original, self, args) =>

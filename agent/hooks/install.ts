@@ -68,6 +68,6 @@ export function installTable(): void {
   for (const row of table.interfaces) {
     const type = scope[row.name];
     if (type) installRow(row, row.global ? scope : type.prototype);
-    else hookOnSight(row.name, (prototype) => installRow(row, prototype));
+    else if (row.unnamed) hookOnSight(row.name, (prototype) => installRow(row, prototype));
   }
 }

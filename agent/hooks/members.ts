@@ -51,9 +51,12 @@ function recordsAction(hook: Hook, invoke: Around): Around {
     const cause = action(label, around);
     const time = requests ? now() : 0;
     const afterCall = hook.callbacks && wrapCallbacks(hook, args, cause);
-    call.result = invoke(original, self, args);
     try {
+      call.result = invoke(original, self, args);
+    } finally {
       afterCall?.();
+    }
+    try {
       noteCall(hook, call, cause, time);
     } catch (error) {
       hookFailed(name, error);

@@ -47,7 +47,8 @@ const includes = methodOf('String', 'includes');
 
 const fresh = list<Waiter>();
 let unneededStacks = 0;
-let quiet = false;
+let reacting = false;
+let resolving = false;
 let unwatched: unknown;
 let intercept: ((promise: object) => void) | undefined;
 
@@ -57,14 +58,13 @@ export function react(
   fulfilled: (value: unknown) => void,
   rejected = fulfilled,
 ): void {
-  const before = quiet;
-  quiet = true;
+  reacting = true;
   try {
     nativeThen(promise, fulfilled, rejected);
   } catch {
     // It only inherits from Promise.prototype.
   } finally {
-    quiet = before;
+    reacting = false;
   }
 }
 
@@ -154,7 +154,9 @@ export function watch(promise: object, below: Callable): void {
 function installGetter(): void {
   const { prototype } = NativePromise;
   function get(this: object): unknown {
-    if (quiet || this === prototype) return NativePromise;
+    // With no constructor, `then` does not look for a species, which the app may have changed.
+    if (reacting) return undefined;
+    if (resolving || this === prototype) return NativePromise;
     if (this === unwatched) unwatched = undefined;
     else if (intercept) intercept(this);
     // With no event and no code of the app on the stack, it is the agent that waits.
@@ -173,12 +175,12 @@ export function installPromises(): void {
   onEventSwitch(recordFreshWaiters);
   // This reads the constructor too, but adds no reaction: one of ours would hide a rejection.
   patchMethod(NativePromise, 'resolve', (original, self, args) => {
-    const before = quiet;
-    quiet = true;
+    const before = resolving;
+    resolving = true;
     try {
       return apply(original, self, args);
     } finally {
-      quiet = before;
+      resolving = before;
     }
   });
 }

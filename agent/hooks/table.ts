@@ -64,6 +64,8 @@ export interface InterfaceHooks {
   name: string;
   /** Whether its members are properties of the global object itself. */
   global?: true;
+  /** Whether the global object has no name for it, so that it is hooked when first seen. */
+  unnamed?: true;
   includes?: string[];
   /** The names of its event handler attributes. */
   handlers?: string[];

@@ -90,7 +90,7 @@ export function listenForNotes(target: object, onNote: NoteHandler): void {
 export function hideEnvelopes(): void {
   const unseal: Around = (original, self, args) => {
     const data = apply(original, self, args);
-    const envelope = self.isTrusted && asEnvelope(data);
+    const envelope = asEnvelope(data);
     return envelope ? envelope[2] : data;
   };
   patchGetter(scope.MessageEvent?.prototype, 'data', unseal);

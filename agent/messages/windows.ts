@@ -3,6 +3,7 @@
 // The browser takes `event.source` from the code that calls postMessage, so no wrapper may call it.
 // Within an origin, a proxy notes the call and steps aside. Across origins nothing can be patched,
 // so each agent tells the other windows which of its events is running: messages keep their order.
+import { startCause } from '../contexts/start';
 import { isV8 } from '../core/call-sites';
 import { agentIsEverywhere } from '../core/config';
 import { contextKind } from '../core/context';
@@ -66,11 +67,20 @@ function withinBudget(): boolean {
   return false;
 }
 
-function announce(event: TracedEvent | undefined): void {
-  if (event === lastEvent) return;
-  if (event && !withinBudget()) return announce(undefined);
+function announceEvent(event: TracedEvent | undefined): void {
+  if (event === lastEvent || audience.length === 0) return;
+  if (event && !withinBudget()) return announceEvent(undefined);
   lastEvent = event;
-  const link = event ? linkFrom(actionOf(event.id, 'postMessage')) : 0;
+  if (event) announce(linkFrom(actionOf(event.id, 'postMessage')));
+  else announceDocument();
+}
+
+/** A script may post to `top` and call no hook. While the document loads, that much is known of it. */
+export function announceDocument(): void {
+  announce(audience.length > 0 && document.readyState === 'loading' ? linkFrom(startCause()) : 0);
+}
+
+function announce(link: Cause): void {
   for (let i = audience.length - 1; i >= 0; i--) {
     const other = audience[i].deref();
     if (!other || other.closed) audience.splice(i, 1);
@@ -140,7 +150,7 @@ export function installWindowMessages(): void {
   addToAudience(scope.parent);
   addToAudience(scope.top);
   addToAudience(scope.opener);
-  onEventStart((event) => audience.length > 0 && announce(event));
+  onEventStart(announceEvent);
   for (const name of ['frames', 'opener', 'parent']) patchGetter(scope, name, beginEventFirst);
   patchGetter(HTMLIFrameElement.prototype, 'contentWindow', beginEventFirst);
 }

@@ -63,7 +63,7 @@ test('callbacks are found through typedefs, unions and inherited dictionaries', 
 test('promise attributes, messaging, async iterators and mixins are classified', () => {
   const row = rowOf(`
     typedef Promise<long> Later;
-    interface mixin Shared { static Later make(); };
+    interface mixin Shared { Later make(); };
     interface Thing { readonly attribute Later ready; undefined postMessage(any m); async_iterable<any>; };
     Thing includes Shared;`);
   assert.deepEqual(row.includes, ['Shared']);

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { before, test } from 'node:test';
 import { launchChromium, withSite } from '../support/site.mjs';
-import { record } from '../support/wcause.mjs';
+import { recordGraph } from '../support/wcause.mjs';
 import {
   builtIns,
   listeners,
@@ -44,7 +44,7 @@ before(async () => {
     }
   });
   traced = await valuesFrom((url) =>
-    record(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']),
+    recordGraph(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']),
   );
 });
 

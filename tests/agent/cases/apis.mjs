@@ -140,6 +140,11 @@ export const paper = {
     setup: `const script = document.head.appendChild(make('script'))`,
     cause: `script.text = "EFFECT()"`,
   },
+  'script-text-first': {
+    setup: `const script = make('script');
+            const id = setInterval(() => script.text && (clearInterval(id), document.head.append(script)), 20)`,
+    cause: `script.text = "EFFECT()"`,
+  },
   'script-added': {
     setup: `const script = make('script', { text: "EFFECT()" })`,
     cause: `document.head.append(script)`,

@@ -21,6 +21,11 @@ const frameCases = (name, site) => ({
     setup: hears,
     cause: `document.body.insertAdjacentHTML('beforeend', '<iframe src="${site}CASE.html"></iframe>')`,
   },
+  [`${name}-frame-posts-to-top`]: {
+    files: { 'CASE.html': `HEAD<script>top.postMessage('CASE', '*')</script>` },
+    setup: hears,
+    cause: addFrame(`${site}CASE.html`),
+  },
   [`${name}-frame-echoes`]: {
     files: { 'CASE.html': echoFrame },
     setup: `${hears}; const frame = ${addFrame(`${site}CASE.html`)}; const other = frame.contentWindow;
@@ -59,6 +64,25 @@ export const sameSiteFrames = {
 
 export const otherFrames = {
   ...frameCases('cross-site', 'OTHER_SITE/'),
+  'frame-is-sent-elsewhere': {
+    files: { 'CASE.html': greeter('parent') },
+    setup: `${hears}; const frame = document.body.appendChild(make('iframe'))`,
+    cause: `frame.contentWindow.location = 'CASE.html'`,
+    through: ['frame'],
+  },
+  'form-is-submitted': {
+    files: { 'CASE.html': greeter('parent') },
+    html: `<iframe name="CASE"></iframe><form id="CASE" action="CASE.html" target="CASE"><input name="q"></form>`,
+    setup: hears,
+    cause: `document.getElementById('CASE').submit()`,
+    through: ['frame'],
+  },
+  'frame-in-frame': {
+    files: { 'CASE.html': `<iframe src="CASE-inner.html"></iframe>`, 'CASE-inner.html': greeter('top') },
+    setup: hears,
+    cause: addFrame('OTHER_SITE/CASE.html'),
+    through: ['frame'],
+  },
   'sandboxed-frame': {
     setup: hears,
     cause: `document.body.append(make('iframe', { sandbox: 'allow-scripts', srcdoc: "${greeter('parent').replace('</', '<\\/')}" }))`,

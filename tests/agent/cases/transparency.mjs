@@ -1,7 +1,7 @@
 // What an app could use to tell that it is traced. Each check runs in a document of its own, and
 // gives a value that has to be the same with and without the agent.
 
-/* global sleep, next, frameNames, attempt, gc, trustedTypes */
+/* global sleep, next, frameNames, attempt, gc */
 
 /** These are sent to the page as text, ahead of the checks. */
 export const helpers = {
@@ -287,6 +287,23 @@ export const builtIns = {
     );
     delete Error.prepareStackTrace;
     return [before, Array.isArray(stack) && stack, calls, typeof new Error().stack];
+  },
+  async 'the app can overflow its stack, and clear every timer'() {
+    const target = new EventTarget();
+    let depth = 0;
+    const descend = () => {
+      try {
+        descend();
+      } catch (error) {
+        if (depth++ > 300) return;
+        target.addEventListener(`type ${depth}`, descend);
+        throw error;
+      }
+    };
+    descend();
+    for (let id = setTimeout(() => {}); id > 0; id--) clearTimeout(id);
+    await sleep(1);
+    return depth > 300;
   },
   async 'the app can wrap built-ins'() {
     const log = [];
