@@ -2,7 +2,7 @@
 import { installEnding } from './contexts/ending';
 import { installFrames, startDocument } from './contexts/frames';
 import { installNavigation } from './contexts/navigation';
-import { startWorker } from './contexts/workers';
+import { startWorker, warnOfWorklets } from './contexts/workers';
 import { hideAgentFrames } from './core/call-sites';
 import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';
@@ -38,6 +38,7 @@ function installHooks(): void {
   installEnding();
   installMarks();
   installTable();
+  warnOfWorklets();
   installChannels();
   installServiceWorkers();
   installAtomics();

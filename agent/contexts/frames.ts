@@ -1,10 +1,13 @@
 // Ties each document to what loaded it: its frame's owner, a navigation, or the user.
 import { agentIsEverywhere } from '../core/config';
 import { contextKind, listenFirst } from '../core/context';
-import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
+import { actionOf, type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
+import { currentEvent } from '../core/events';
 import { getterOf, list, methodOf, SafeWeakMap, scope } from '../core/pristine';
-import { records } from '../core/sink';
-import { findCauses, findPending } from '../hooks/causes';
+import { flush, records } from '../core/sink';
+import { captureStack } from '../core/stack';
+import { expect, findCauses, findPending } from '../hooks/causes';
+import type { Relation } from '../hooks/table';
 import { Note, noteListener, type NoteHandler } from '../messages/envelope';
 import {
   addToAudience,
@@ -15,7 +18,7 @@ import {
   noteNextMessage,
   postNote,
 } from '../messages/windows';
-import { answerPeers, ask, joinPeers } from './peers';
+import { answerPeers, ask, joinPeers, share } from './peers';
 import { recordStart, startCause } from './start';
 
 const BLANK = 'about:blank';
@@ -23,18 +26,22 @@ const BLANK = 'about:blank';
 const MOST_CAUSES = 2;
 const SOURCES = ['data', 'src', 'srcdoc'];
 
+const SENT_ON: Relation = { types: ['run'], on: [] };
+
 const hasAttribute = methodOf('Element', 'hasAttribute');
 const sourceOf = getterOf('MessageEvent', 'source');
 const windowOf = getterOf('HTMLIFrameElement', 'contentWindow');
 const findAll = methodOf('Document', 'querySelectorAll');
 
+const ownerOf = share((frame: Element, link: Cause) => expect(frame, SENT_ON, link));
 const started = new SafeWeakMap<object, true>();
 const loadedFrames = new SafeWeakMap<Element, true>();
 
 /** The actions that loaded the new document in `frame`. None if it was navigated in another way. */
 function takeFrameCauses(frame: Element): Cause[] {
-  if (!SOURCES.some((name) => hasAttribute(frame, name))) return [];
   const newest = findPending(frame, 'run');
+  const hasSource = SOURCES.some((name) => hasAttribute(frame, name));
+  if (!hasSource && newest?.relation !== SENT_ON) return [];
   const isFirst = !loadedFrames.has(frame);
   loadedFrames.set(frame, true);
   if (!newest) return isFirst ? [startCause()] : [];
@@ -104,7 +111,18 @@ export function startDocument(): void {
   records.loaded(event, location.href);
 }
 
+/** A blank frame has no navigate event, but it is asked at once whether it may be unloaded. */
+function onBlankUnload(): void {
+  const frame = location.href === BLANK && scope.frameElement;
+  const stack = frame ? captureStack() : 0;
+  if (stack === 0) return;
+  const link = linkFrom(actionOf(currentEvent(), 'navigate', stack));
+  ownerOf(frame)(frame, link);
+  flush();
+}
+
 export function installFrames(): void {
+  if (location.href === BLANK) listenFirst('beforeunload', onBlankUnload);
   listenFirst('message', noteListener(onNote, explainWindowMessage));
   answerPeers(answerFrame);
 }

@@ -2,8 +2,8 @@
 import { agentIsEverywhere } from '../core/config';
 import { contextKind, listenFirst } from '../core/context';
 import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
-import { instanceTest, methodOf, scope } from '../core/pristine';
-import { records } from '../core/sink';
+import { apply, instanceTest, methodOf, patchMethod, scope } from '../core/patch';
+import { records, warn } from '../core/sink';
 import { send, setRelay } from '../core/transport';
 import { expect, setCause } from '../hooks/causes';
 import type { Relation } from '../hooks/table';
@@ -67,4 +67,11 @@ export function startWorker(): void {
   else if (contextKind === 'shared-worker') startShared(event);
   // The browser starts an installed service worker again whenever it has an event for it.
   else if (scope.serviceWorker?.state !== 'activated') records.loaded(event, location.href);
+}
+
+export function warnOfWorklets(): void {
+  patchMethod(scope.Worklet?.prototype, 'addModule', (original, self, args) => {
+    warn('the app uses a worklet, whose events and Wasm are not traced');
+    return apply(original, self, args);
+  });
 }

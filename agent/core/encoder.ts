@@ -19,8 +19,7 @@ const FIRST_DROPPABLE = RecordType.EVENT;
 const LAST_DROPPABLE = RecordType.IMPORT_CALLS;
 
 export class BatchEncoder implements Encoder {
-  /** While this is set, records about events are counted in `dropped` and not kept. */
-  dropping = false;
+  /** How many records about events have not been kept. */
   dropped = 0;
   size = 0;
   private buffer = new Bytes(INITIAL_BYTES);
@@ -33,7 +32,10 @@ export class BatchEncoder implements Encoder {
   private wholeStart = -1;
   private readonly newStrings = list<string>();
 
-  constructor(private readonly afterRecord: () => void) {}
+  constructor(
+    private readonly mustDrop: () => boolean,
+    private readonly afterRecord: () => void,
+  ) {}
 
   intern(text: string): number {
     if (text === '') return 0;
@@ -75,7 +77,7 @@ export class BatchEncoder implements Encoder {
 
   end(): void {
     const type = this.buffer[this.recordStart];
-    if (this.dropping && type >= FIRST_DROPPABLE && type <= LAST_DROPPABLE) this.drop();
+    if (type >= FIRST_DROPPABLE && type <= LAST_DROPPABLE && this.mustDrop()) this.drop();
     else this.putLength();
     this.isOpen = false;
     this.wholeStart = -1;

@@ -5,7 +5,7 @@
 // event's microtasks and queues itself again. So it always marks whose microtasks come next, and
 // when it has seen no sign of life for some turns, the event is over.
 import { actionOf, type Cause, nextId } from './edges';
-import { type Callable, floor, list, now, SafeWeakMap } from './pristine';
+import { type Callable, list, now, round, SafeWeakMap } from './pristine';
 import { hookFailed, records } from './sink';
 import { stackWithinBudget } from './stack-budget';
 import { noteSwitch } from './timeline';
@@ -21,6 +21,7 @@ export class TracedEvent {
   /** How many turns of microtasks may pass without a sign of life. */
   patience = IDLE_TURNS;
   marked = false;
+  end = Infinity;
   /** Whether it is known to have run an async function. */
   awaits = false;
   /** The id of the event that was waiting for this one, if it continues a promise. */
@@ -58,7 +59,7 @@ let enterUnhooked: () => unknown = () => beginEvent('unknown', '');
 export const promiseOrigins = new SafeWeakMap<object, Origin>();
 
 export function microseconds(ms: number): number {
-  return floor(ms * 1000);
+  return round(ms * 1000);
 }
 
 /** Calls `handler` when an event's code is about to run, and with none when that has stopped. */
@@ -104,6 +105,7 @@ function switchTo(event: TracedEvent | undefined, time: number, starts: boolean)
 /** Gives whether the event has ended. */
 function release(event: TracedEvent, time: number): boolean {
   if (--event.holds > 0) return false;
+  event.end = time;
   records.event_end(event.id, microseconds(time - event.start), microseconds(event.spent));
   return true;
 }

@@ -9,7 +9,7 @@ export const scope: Untyped = globalThis;
 export const { apply, construct, defineProperty, getOwnPropertyDescriptor } = Reflect;
 export const { getPrototypeOf, setPrototypeOf, ownKeys } = Reflect;
 export const { isArray } = Array;
-export const { floor, imul, max, min } = Math;
+export const { floor, imul, max, min, round } = Math;
 export const NativeProxy = Proxy;
 export const NativePromise = Promise;
 

@@ -5,6 +5,7 @@ import { floor, list, min, now, SafeMap, scope, setTimer } from './pristine';
 import { backlog, send } from './transport';
 
 const BATCH_BYTES = 1 << 18;
+const LARGE_BATCH_BYTES = 4 * BATCH_BYTES;
 const FLUSH_MS = 50;
 /** Records about events are dropped while the collector is further behind than this. */
 const BACKLOG_BYTES = 1 << 25;
@@ -21,7 +22,7 @@ function randomKey(): number {
 export const contextKey = randomKey();
 
 const postTask = scope.scheduler?.postTask.bind(scope.scheduler);
-const encoder = new BatchEncoder(afterRecord);
+const encoder = new BatchEncoder(() => (isBehind &&= checkBacklog()), afterRecord);
 export const records = new Records(encoder);
 
 const flushHandlers = list<(final: boolean) => void>();
@@ -30,6 +31,9 @@ let batches = 0;
 let headerBytes = 0;
 let timerIsSet = false;
 let flushing = false;
+let isBehind = false;
+/** The part of the backlog that is large single records, such as a module, and no sign of a stall. */
+let excusedBytes = 0;
 let earlyFlushes = EARLY_FLUSH_BURST;
 let lastEarlyFlush = 0;
 
@@ -41,13 +45,20 @@ function startBatch(): void {
 }
 startBatch();
 
+function checkBacklog(): boolean {
+  const bytes = backlog();
+  excusedBytes = min(excusedBytes, bytes);
+  return bytes - excusedBytes > BACKLOG_BYTES;
+}
+
 function sendBatch(): void {
   if (encoder.size > headerBytes) {
+    if (encoder.size > LARGE_BATCH_BYTES) excusedBytes += encoder.size;
     send(encoder.view());
     batches++;
     startBatch();
   }
-  encoder.dropping = backlog() > BACKLOG_BYTES;
+  isBehind = checkBacklog();
 }
 
 function afterRecord(): void {
@@ -90,7 +101,7 @@ export function flush(final = false): number {
 
 /** Writes a record that must arrive however far behind the collector is, and sends it. */
 export function sendNow(write: () => void): void {
-  encoder.dropping = false;
+  isBehind = false;
   write();
   flush();
 }

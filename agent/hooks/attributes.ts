@@ -12,15 +12,13 @@ import {
 } from '../core/patch';
 import { noteSource } from './elements';
 import { isHandlerName, noteInlineHandler } from './inline-handlers';
-import { mentionsUrl, recordRequests } from './requests';
-import type { Hook, RequestSource } from './table';
+import { mentionsUrl, recordStyleRequests } from './requests';
+import type { Hook } from './table';
 
 interface Reflection {
   appliesTo: (element: unknown) => boolean;
   hook: Hook;
 }
-
-const STYLE_VALUE: RequestSource = { syntax: 'css', from: ['1'] };
 
 const toLowerCase = methodOf('String', 'toLowerCase');
 const isAttr = instanceTest<Attr>('Attr');
@@ -45,7 +43,7 @@ function noteAttribute(
   } else if (isHandlerName(name)) {
     noteInlineHandler(element, action(`${member} ${name}`));
   } else if (name === 'style' && mentionsUrl(args[1])) {
-    recordRequests(STYLE_VALUE, { self: element, args, result: undefined }, action(member), time);
+    recordStyleRequests(element, action(member), time);
   }
 }
 

@@ -8,7 +8,7 @@ import {
   runningEvent,
   type TracedEvent,
 } from '../core/events';
-import { type Callable, isObject, NativeProxy, setTimer, type Untyped } from '../core/pristine';
+import { type Callable, getOwnPropertyDescriptor, isObject, NativeProxy, setTimer, type Untyped } from '../core/pristine';
 import { captureStack } from '../core/stack';
 import { callInEvent } from './calls';
 import { findPending } from './causes';
@@ -20,7 +20,7 @@ import { hookObject } from './unnamed';
 /** One call of a member that takes callbacks. */
 interface Registration {
   kind: string;
-  label: string;
+  member: string;
   action: number;
 }
 
@@ -41,10 +41,10 @@ function bracketCode(action: number, delay: unknown): () => void {
 }
 
 /** Begins the event of a callback that the app's own code or microtasks may have set off. */
-function enterFromCaller({ kind, label }: Registration): TracedEvent {
+function enterFromCaller({ kind, member }: Registration, label: string): TracedEvent {
   const stack = captureStack();
   if (stack === 0 && !queuingEvent()) return beginEvent(kind, label);
-  const cause = actionOf(ensureEvent().id, label, stack);
+  const cause = actionOf(ensureEvent().id, member, stack);
   const event = nestEvent(kind, label, true);
   edge(cause, event.id, Edge.Trigger);
   return event;
@@ -61,8 +61,8 @@ function explainObserver(event: TracedEvent, observer: unknown, entries: unknown
   observe.used = true;
 }
 
-function enterCallback(registration: Registration, self: unknown, first: unknown): TracedEvent {
-  const { kind, label, action } = registration;
+function enterCallback(registration: Registration, label: string, self: unknown, first: unknown): TracedEvent {
+  const { kind, action } = registration;
   let event;
   if (kind === 'timer' || kind === 'frame' || kind === 'microtask') {
     const nests = kind === 'microtask' && runningEvent();
@@ -70,7 +70,7 @@ function enterCallback(registration: Registration, self: unknown, first: unknown
     edge(action, event.id, Edge.Trigger);
     return event;
   }
-  event = enterFromCaller(registration);
+  event = enterFromCaller(registration, label);
   edge(action, event.id, event.outer || kind === 'observer' ? Edge.Registration : Edge.Trigger);
   if (kind === 'observer') explainObserver(event, self, first);
   else if (!event.outer) hookObject(first);
@@ -79,8 +79,10 @@ function enterCallback(registration: Registration, self: unknown, first: unknown
 
 function wrap(callback: Callable, registration: Registration, receiver?: object): Callable {
   listCallback(callback);
+  const name = getOwnPropertyDescriptor(callback, 'name')?.value;
+  const label = typeof name === 'string' && name !== '' ? name : registration.member;
   return function traced(this: unknown, ...args: unknown[]): unknown {
-    const event = enterCallback(registration, this, args[0]);
+    const event = enterCallback(registration, label, this, args[0]);
     return callInEvent(event, callback, receiver ?? this, args);
   };
 }
@@ -103,7 +105,7 @@ export function wrapCallbacks(
   args: Untyped[],
   action: number,
 ): (() => void) | undefined {
-  const registration = { kind: hook.kind ?? 'callback', label: hook.name, action };
+  const registration = { kind: hook.kind ?? 'callback', member: hook.name, action };
   const places = hook.callbacks!;
   for (let i = 0; i < places.length; i++) {
     const { index, keys } = places[i];

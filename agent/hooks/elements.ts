@@ -17,7 +17,7 @@ import {
 import { callInEvent } from './calls';
 import { expect, expectAll, findCauses, hasPending } from './causes';
 import { isHandlerName, noteInlineHandler } from './inline-handlers';
-import { recordRequests } from './requests';
+import { mentionsUrl, recordRequests, recordStyleRequests } from './requests';
 import type { Hook, InterfaceHooks } from './table';
 import { table } from './table.generated';
 
@@ -27,8 +27,13 @@ const CLASSIC_TYPE = /^\s*$|(java|ecma)script\s*$/i;
 const HANDLER_ATTRIBUTE = /[\s"'/]on[a-z]+\s*=/i;
 const SCRIPT_TAG = /<script/i;
 
+/** By tag, with the hooks of all the interfaces that name it. */
 const loaders = new SafeMap<string, InterfaceHooks>();
-for (const row of table.interfaces) row.tags?.forEach((tag) => loaders.set(tag, row));
+for (const row of table.interfaces) {
+  for (const tag of row.tags ?? []) {
+    loaders.set(tag, { ...row, hooks: [...(loaders.get(tag)?.hooks ?? []), ...(row.hooks ?? [])] });
+  }
+}
 const SELECTOR = [...loaders.keys()].join();
 const LOADER_TAG = new RegExp(`<(${[...loaders.keys()].join('|')})\\b`, 'i');
 
@@ -172,10 +177,11 @@ function watchForNew(root: unknown, selector: string): () => Element[] {
 
 function inject(name: string, html: string, call: () => unknown, root: unknown): unknown {
   const hasHandlers = exec(HANDLER_ATTRIBUTE, html) !== null;
-  if (!hasHandlers && !exec(LOADER_TAG, html)) return call();
+  const hasStyles = mentionsUrl(html);
+  if (!hasHandlers && !hasStyles && !exec(LOADER_TAG, html)) return call();
   const cause = action(name);
   const time = now();
-  const findNew = watchForNew(root, hasHandlers ? '*' : SELECTOR);
+  const findNew = watchForNew(root, hasHandlers || hasStyles ? '*' : SELECTOR);
   try {
     return root === document && exec(SCRIPT_TAG, html)
       ? callAsScript([cause], call)
@@ -183,6 +189,7 @@ function inject(name: string, html: string, call: () => unknown, root: unknown):
   } finally {
     findNew().forEach((element) => {
       if (loaders.has(tagOf(element))) noteInsertion(element, cause, time);
+      if (hasStyles) recordStyleRequests(element, cause, time);
       if (hasHandlers && some(attributeNames(element), isHandlerName))
         noteInlineHandler(element, cause);
     });

@@ -157,7 +157,7 @@ export function installEntry(): void {
   onEventEnd((event) => {
     hasRunEvent = true;
     const overlaps = suspended !== undefined && suspended.end > event.start;
-    if (event.awaits) suspended = { id: overlaps ? 0 : event.id, end: now() };
+    if (event.awaits) suspended = { id: overlaps ? 0 : event.id, end: event.end };
     else if (!overlaps) suspended = undefined;
   });
 }

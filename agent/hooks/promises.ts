@@ -2,7 +2,7 @@
 //
 // Both `await` and `then` read the promise's `constructor` just before they add their reaction. A
 // getter there adds the agent's reaction first, which therefore runs just before the app's.
-import { type RawStack, readStack, takeStack } from '../core/call-sites';
+import { isAgentSite, isV8, type RawStack, readStack, takeStack } from '../core/call-sites';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
   beginEvent,
@@ -24,7 +24,7 @@ import {
   NativePromise,
   patchMethod,
 } from '../core/patch';
-import { captureStack, DEFAULT_FRAMES, internSites } from '../core/stack';
+import { DEFAULT_FRAMES, internSites } from '../core/stack';
 import { isPromise } from './calls';
 import { hasImported, takeModule } from './imports';
 
@@ -151,6 +151,18 @@ export function watch(promise: object, below: Callable): void {
   react(promise, () => proceed(waiter, origin));
 }
 
+/** The agent and the engine wait for promises too, and must not begin events by that. */
+function isAppWaiting(below: Callable): boolean {
+  const sites = readStack(takeStack(DEFAULT_FRAMES, below));
+  for (let i = 0; i < sites.length; i++) {
+    if (!sites[i].getLineNumber()) continue;
+    if (!isAgentSite(sites[i])) return true;
+    // Only V8 leaves out the frames up to `below`.
+    if (isV8) break;
+  }
+  return false;
+}
+
 function installGetter(): void {
   const { prototype } = NativePromise;
   function get(this: object): unknown {
@@ -159,8 +171,7 @@ function installGetter(): void {
     if (resolving || this === prototype) return NativePromise;
     if (this === unwatched) unwatched = undefined;
     else if (intercept) intercept(this);
-    // With no event and no code of the app on the stack, it is the agent that waits.
-    else if (runningEvent() || captureStack() !== 0) watch(this, get);
+    else if (runningEvent() || isAppWaiting(get)) watch(this, get);
     return NativePromise;
   }
   function set(this: object, value: unknown): void {

@@ -22,6 +22,7 @@ const NativeUrl = scope.URL;
 const exec = methodOf('RegExp', 'exec');
 const startsWith = methodOf('String', 'startsWith');
 const baseOf = getterOf('Node', 'baseURI');
+const getAttribute = methodOf('Element', 'getAttribute');
 const hrefOf = getterOf('URL', 'href');
 const requestUrl = getterOf('Request', 'url');
 const trustedText = methodOf('TrustedScriptURL', 'toString');
@@ -84,4 +85,9 @@ export function recordRequests(
   const pattern = PATTERNS[source.syntax];
   pattern.lastIndex = 0;
   for (let match; (match = exec(pattern, text));) recordRequest(action, match[1], time);
+}
+
+export function recordStyleRequests(element: Element, action: number, time: number): void {
+  const call = { self: getAttribute(element, 'style'), args: [], result: undefined };
+  if (call.self) recordRequests({ syntax: 'css', from: ['this'] }, call, action, time);
 }

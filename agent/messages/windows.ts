@@ -16,6 +16,7 @@ import {
   getPrototypeOf,
   getterOf,
   list,
+  min,
   NativeProxy,
   now,
   patchGetter,
@@ -35,7 +36,7 @@ const sourceOf = getterOf('MessageEvent', 'source');
 const timeOf = getterOf('Event', 'timeStamp');
 
 /** The calls of this window's postMessage whose messages have yet to arrive. */
-const posted = new Queue<{ cause: Cause; time: number }>();
+const posted = new Queue<{ cause: Cause; time: number; by: TracedEvent }>();
 /** The windows of other origins that this one may post to. */
 const audience = list<SafeWeakRef<Window>>();
 /** For each of those, the link that it announced last. */
@@ -105,7 +106,7 @@ export function noteAnnouncement(event: MessageEvent, link: Cause): void {
 /** A call that threw, or named another origin, sent nothing. Chromium dates a message from its call. */
 function takeByTime(event: MessageEvent): Cause {
   const time = timeOf(event);
-  while ((posted.peek(1)?.time ?? Infinity) < time) posted.shift();
+  while (min(posted.peek(0)?.by.end ?? Infinity, posted.peek(1)?.time ?? Infinity) < time) posted.shift();
   return (posted.peek(0)?.time ?? Infinity) > time ? 0 : posted.shift()!.cause;
 }
 
@@ -139,7 +140,7 @@ export function installWindowMessages(): void {
     get apply(): undefined {
       const cause = action('postMessage');
       if (contextKind !== 'page') flushEarly();
-      if (isV8) posted.push({ cause, time: now() });
+      if (isV8) posted.push({ cause, time: now(), by: ensureEvent() });
       else apply(postMessage, scope, [note(Note.Posting, cause), '*']);
       return undefined;
     },

@@ -72,7 +72,7 @@ export const otherFrames = {
   },
   'form-is-submitted': {
     files: { 'CASE.html': greeter('parent') },
-    html: `<iframe name="CASE"></iframe><form id="CASE" action="CASE.html" target="CASE"><input name="q"></form>`,
+    html: `<iframe name="CASE"></iframe><form id="CASE" action="CASE.html" target="CASE" method="post"><input name="q"></form>`,
     setup: hears,
     cause: `document.getElementById('CASE').submit()`,
     through: ['frame'],
