@@ -1,6 +1,6 @@
 // Ties each document to what loaded it: its frame's owner, a navigation, or the user.
 import { agentIsEverywhere } from '../core/config';
-import { contextKind, listenFirst } from '../core/context';
+import { contextKind, listenFirst, openerWindow, parentWindow } from '../core/context';
 import { actionOf, type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
 import { currentEvent } from '../core/events';
 import { getterOf, list, methodOf, SafeWeakMap, scope } from '../core/pristine';
@@ -77,17 +77,16 @@ const onNote: NoteHandler = (kind, value, event) => {
 
 /** Gives whether the frame's owner is known to have loaded this document, or may yet say so. */
 function askOwner(event: number): boolean {
-  const parent: Window = scope.parent;
-  if (isSameOrigin(parent)) {
+  if (isSameOrigin(parentWindow)) {
     const isBlank = location.href === BLANK;
-    const causes = ask(parent, { frame: scope.frameElement, isBlank }).causes ?? [];
+    const causes = ask(parentWindow, { frame: scope.frameElement, isBlank }).causes ?? [];
     for (let i = 0; i < causes.length; i++) edge(causes[i], event, Edge.Trigger);
     return causes.length > 0;
   }
   if (!agentIsEverywhere) return false;
   const links = Array.from({ length: MOST_CAUSES }, newLink);
   links.forEach((link) => edge(link, event, Edge.Trigger));
-  postNote(parent, Note.Started, links);
+  postNote(parentWindow, Note.Started, links);
   return !previousUrl();
 }
 
@@ -101,10 +100,10 @@ function previousUrl(): string | undefined {
 export function startDocument(): void {
   if (started.has(document)) return;
   started.set(document, true);
-  const relatives: (Window | null)[] = [scope.parent, scope.top, scope.opener];
+  const relatives: (Window | null)[] = [parentWindow, scope.top, openerWindow()];
   joinPeers(relatives.find((other) => other && other !== scope && isSameOrigin(other)));
   const isFrame = contextKind === 'frame';
-  const isOpened = !isFrame && !document.referrer && !scope.opener && !previousUrl();
+  const isOpened = !isFrame && !document.referrer && !openerWindow() && !previousUrl();
   const event = recordStart('document', isOpened);
   announceDocument();
   if (isOpened || (isFrame && askOwner(event))) return;

@@ -1,5 +1,5 @@
 // What kind of context the agent runs in, and the agent's listeners on its global object.
-import { type Callable, list, listen, scope } from './pristine';
+import { type Callable, getOwnPropertyDescriptor, list, listen, scope, uncurry } from './pristine';
 
 function kindOfScope(): string {
   if (scope.document) return scope.parent === scope ? 'page' : 'frame';
@@ -10,6 +10,15 @@ function kindOfScope(): string {
 
 export const contextKind = kindOfScope();
 export const isWindow = contextKind === 'page' || contextKind === 'frame';
+
+const openerOf = uncurry(getOwnPropertyDescriptor(scope, 'opener')?.get);
+
+/** The app can replace `parent`, and reading it has a hook. */
+export const parentWindow: Window = scope.parent;
+
+export function openerWindow(): Window | null {
+  return openerOf(scope);
+}
 
 const FIRST = { __proto__: null, capture: true, passive: true };
 

@@ -23,23 +23,14 @@ async function runUntraced(url, reported) {
   await exited;
 }
 
-function runTraced(url) {
-  const trace = path.join(folderWith(), 'trace.bin');
-  return wcause([
-    'record',
-    url,
-    '--headless',
-    '--until',
-    'mark:done',
-    '--timeout',
-    '250',
-    '-o',
-    trace,
-  ]);
+/** Gives a way to run the traced side. `options` name the trace, and may ask for more in it. */
+export function recordWith(options = ['-o', path.join(folderWith(), 'trace.bin')]) {
+  const until = ['--until', 'mark:done', '--timeout', '250'];
+  return (url) => wcause(['record', url, '--headless', ...until, ...options]);
 }
 
 /** The page posts {name: milliseconds} to /report, and then marks "done". */
-async function timeOnce(files, run) {
+async function timeOnce(files, page, run) {
   let report;
   const reported = new Promise((resolve) => {
     report = async (request, response) => {
@@ -47,16 +38,16 @@ async function timeOnce(files, run) {
       response.end();
     };
   });
-  await withSite({ ...files, report }, (site) => run(site.url, reported));
+  await withSite({ ...files, report }, (site) => run(site.url + page, reported));
   return reported;
 }
 
 /** Gives {name: {untraced, traced}}: the best of `rounds` runs of each, which take turns. */
-export async function compare(files, rounds) {
+export async function compare(files, page, rounds, traced = recordWith()) {
   const best = {};
   for (let round = 0; round < rounds; round++) {
-    for (const [side, run] of Object.entries({ untraced: runUntraced, traced: runTraced })) {
-      for (const [name, ms] of Object.entries(await timeOnce(files, run))) {
+    for (const [side, run] of Object.entries({ untraced: runUntraced, traced })) {
+      for (const [name, ms] of Object.entries(await timeOnce(files, page, run))) {
         best[name] ??= {};
         best[name][side] = Math.min(best[name][side] ?? Infinity, ms);
       }

@@ -7,4 +7,4 @@ const files = Object.fromEntries(
   fs.readdirSync(folder).map((name) => [name, fs.readFileSync(new URL(name, folder))]),
 );
 
-printRatios(await compare(files, Number(process.argv[2] ?? 3)));
+printRatios(await compare(files, '', Number(process.argv[2] ?? 3)));

@@ -30,7 +30,7 @@ for (const name of fs.readdirSync(path.join(folder, 'resources'), { recursive: t
     files[`resources/${name}`] = fs.readFileSync(file);
 }
 
-const times = await compare(files, Number(rounds));
+const times = await compare(files, '', Number(rounds));
 const suites = Object.values(times);
 const mean = (side) =>
   Math.exp(suites.reduce((sum, suite) => sum + Math.log(suite[side]), 0) / suites.length);
