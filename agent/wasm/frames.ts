@@ -10,10 +10,13 @@ const SPAN_WORDS = 3;
 const ORIGIN_WORDS = 2;
 const WRITTEN_BY_PASS = 0xffffffff;
 const IN_PROLOGUE = 0;
-const PROBE_FRAMES = 8;
+const PROBE_FRAMES = 12;
 
 /** Firefox has one name for all the modules that a script compiles, so a name may have many. */
 const twinsByUrl = new SafeMap<string, WeakRef<Twin>[]>();
+
+/** Firefox shows a frame, at offset 0, in the module that puts hooks in their table. */
+let fillerUrl: string | undefined;
 
 function living(twins: WeakRef<Twin>[] | undefined): WeakRef<Twin>[] {
   const kept = list<WeakRef<Twin>>();
@@ -25,18 +28,27 @@ function forgetDead(): void {
   twinsByUrl.forEach((twins, url) => living(twins).length > 0 || twinsByUrl.delete(url));
 }
 
-/** To be called from a hook of `twin`, whose frame is then the innermost of Wasm. */
-export function learnUrl(twin: Twin): void {
+/** The URL of the outermost frame in the innermost run of Wasm. */
+function callerUrl(): string | undefined {
   const sites = readStack(takeStack(PROBE_FRAMES));
+  let url: string | undefined;
   for (let i = 0; i < sites.length; i++) {
-    const url = wasmPosition(sites[i].toString())?.url;
-    if (url === undefined) continue;
-    if (twinsByUrl.size % REMEMBERED_MODULES === 0) forgetDead();
-    const twins = living(twinsByUrl.get(url));
-    twins.push(new SafeWeakRef(twin));
-    twinsByUrl.set(url, twins);
-    return;
+    const position = wasmPosition(sites[i].toString());
+    if (!position && url !== undefined) break;
+    if (position?.offset === 0) fillerUrl = position.url;
+    url = position?.url;
   }
+  return url;
+}
+
+/** To be called from a hook that the probe of `twin` has called. */
+export function learnUrl(twin: Twin): void {
+  const url = callerUrl();
+  if (url === undefined) return;
+  if (twinsByUrl.size % REMEMBERED_MODULES === 0) forgetDead();
+  const twins = living(twinsByUrl.get(url));
+  twins.push(new SafeWeakRef(twin));
+  twinsByUrl.set(url, twins);
 }
 
 function originalOffset(spans: Uint32Array, offset: number): number {
@@ -70,6 +82,7 @@ function twinOfFrame(frame: EngineWasmFrame): Twin | undefined {
 }
 
 export function mapFrame(frame: EngineWasmFrame): WasmFrame | null | undefined {
+  if (frame.offset === 0 && frame.url === fillerUrl) return null;
   const twin = twinOfFrame(frame);
   if (!twin) return undefined;
   const { spans, functions } = twin.rewriting!.map;
