@@ -15,8 +15,12 @@ static const char *const LIBRARY_PARTS[] = {
     "//ajax.googleapis.com/", "//code.jquery.com/",
     // The toolchains of C, C++ and Rust.
     "/usr/include/", "/usr/lib/", "/sysroot/", "/wasi-sysroot/", "/wasi-libc",
-    "wasisdk:", "/emsdk/", "system/lib/", "libc-top-half/", "libc-bottom-half/", "dlmalloc/src/",
+    "wasisdk:", "/emsdk/", "/system/lib/", "libc-top-half/", "libc-bottom-half/", "dlmalloc/src/",
     "/rustc/", "/rust/deps/", "/rustlib/", "cargo/registry/", "cargo/git/", "~lib/"};
+
+enum { MINIFIED_LINE_SIZE = 200, LEAST_MINIFIED_SIZE = 2000 };
+
+static const char *const GLUE_MARKS[] = {"wasmBinaryFile", "__wbg_"};
 
 static const char *const RUNTIME_PREFIXES[] = {
     "std::", "core::", "alloc::", "dlmalloc::", "hashbrown::", "wasm_bindgen::", "operator new",
@@ -26,12 +30,23 @@ static const char *const ALLOCATOR_NAMES[] = {
     "malloc",        "calloc", "realloc", "reallocarray", "memalign", "posix_memalign",
     "aligned_alloc", "free",   "strdup",  "strndup",      "sbrk",     "internal_memalign"};
 
-bool is_library_url(const char *url)
+static bool contains_any(const char *text, const char *const *parts, size_t count)
 {
-    for (size_t i = 0; i < LENGTH_OF(LIBRARY_PARTS); i++)
-        if (strstr(url, LIBRARY_PARTS[i]))
+    for (size_t i = 0; i < count; i++)
+        if (strstr(text, parts[i]))
             return true;
     return false;
+}
+
+bool is_library_url(const char *url)
+{
+    return contains_any(url, LIBRARY_PARTS, LENGTH_OF(LIBRARY_PARTS));
+}
+
+bool is_generated_script(const char *text, size_t line_count)
+{
+    return strlen(text) > MAX_OF(line_count * MINIFIED_LINE_SIZE, LEAST_MINIFIED_SIZE) ||
+           contains_any(text, GLUE_MARKS, LENGTH_OF(GLUE_MARKS));
 }
 
 // A C++ template's name starts with its return type, and a Rust trait method's with "<".

@@ -2,6 +2,7 @@
 #include "source/place.h"
 
 #include "base/text.h"
+#include "source/library.h"
 #include "source/url.h"
 
 enum { LONG_PATH = 64, FOLD_FILES = 2 };
@@ -84,22 +85,31 @@ struct caption frame_place(const struct frame *frame)
     return take_caption(&text);
 }
 
+// From the least likely to be the code that the developer has to change.
+enum interest { INTEREST_NONE, IN_PACKAGE, IN_GENERATED_CODE, OWN_FUNCTION, OWN_LINE };
+
+static enum interest interest_of(const struct frame *frame)
+{
+    if (!frame->library)
+        return frame->line ? OWN_LINE : OWN_FUNCTION;
+    if (frame->module || !frame->line || !*frame->url)
+        return INTEREST_NONE;
+    // An app that is minified looks like a library, but does not lie where libraries do.
+    return is_library_url(frame->url) ? IN_PACKAGE : IN_GENERATED_CODE;
+}
+
 const struct frame *stack_culprit(struct stack stack)
 {
-    const struct frame *own = NULL;
-    const struct frame *outermost = NULL;
-    for (size_t i = 0; i < stack.count; i++) {
-        const struct frame *frame = &stack.frames[i];
-        if (!frame->library && frame->line)
-            return frame;
-        if (!frame->library && !own)
-            own = frame;
-        if (frame->line)
-            outermost = frame;
+    const struct frame *best = stack.count ? stack.frames : NULL;
+    enum interest best_interest = INTEREST_NONE;
+    for (size_t i = 0; i < stack.count && best_interest < OWN_LINE; i++) {
+        enum interest interest = interest_of(&stack.frames[i]);
+        if (interest > best_interest) {
+            best = &stack.frames[i];
+            best_interest = interest;
+        }
     }
-    if (own || outermost)
-        return own ? own : outermost;
-    return stack.count ? stack.frames : NULL;
+    return best;
 }
 
 size_t stack_fold(struct stack stack, size_t first)

@@ -18,7 +18,7 @@ struct caption frame_place(const struct frame *frame);
 struct caption short_url(const char *url);
 
 // The innermost frame of the app's own code, one with a line if there is any; failing that, the
-// outermost frame that has a line, or the innermost of all. NULL for an empty stack.
+// innermost JavaScript frame, or the innermost of all. NULL for an empty stack.
 const struct frame *stack_culprit(struct stack stack);
 
 // How many frames from `first` on are library frames that can be shown as one. 0 or at least 2.

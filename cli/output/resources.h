@@ -18,7 +18,8 @@ struct resources {
     unsigned fetch_count;
 };
 
-// The bytes last as long as `resources`. What is fetched goes into the session's trace too.
+// The bytes have a NUL after them, and last as long as `resources`. What is fetched goes into the
+// session's trace too.
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
                     struct error *error) MUST_CHECK;
 

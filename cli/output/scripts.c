@@ -12,6 +12,7 @@ struct script {
     struct lines lines; // empty if it could not be loaded
     struct tokens tokens;
     const struct linked_map *map;
+    bool is_generated;
     bool tokens_made;
     bool map_sought;
 };
@@ -31,8 +32,13 @@ static struct script *running_script(struct scripts *scripts, const char *url)
 {
     struct script *script;
     struct bytes text;
-    if (find_file(scripts, url, &script) && resources_load_script(&scripts->resources, url, &text))
+    if (find_file(scripts, url, &script) &&
+        resources_load_script(&scripts->resources, url, &text)) {
         script->lines = lines_of(text);
+        script->is_generated =
+            !is_html(script->lines.text) &&
+            is_generated_script((const char *)text.data, script->lines.starts.count);
+    }
     return script;
 }
 
@@ -190,6 +196,7 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     const struct linked_map *map = map_of(scripts, script, frame->url);
     struct script *original = map ? move_to_origin(scripts, map, position, frame, arena) : NULL;
     if (!original) {
+        frame->library |= file->is_generated && !map;
         frame->source = lines_excerpt(&file->lines, frame, arena);
         return;
     }

@@ -1,5 +1,6 @@
 unit_tests += {
   'demangle': files('demangle_test.c'),
+  'encoding': files('encoding_test.c'),
   'functions': files('functions_test.c'),
   'glue': files('glue_test.c'),
   'leak_gate': files('gate_test.c'),

@@ -120,6 +120,8 @@ function scripts(secretFolder) {
     'evaluated.js': `eval(${JSON.stringify(
       `${bundle('evaluated', '--sourcemap=inline')['evaluated.js']}//# sourceURL=webpack-internal:///./jobs.js`,
     )})`,
+    'minified.js': `${'void 0;'.repeat(500)}setTimeout(() => performance.mark('minified'))`,
+    'glue.js': `const __wbg_start = () => setTimeout(() => performance.mark('glue'));\n__wbg_start();`,
     'broken.js': plain('broken', 'data:,{"version":3'.replaceAll('"', '%22')),
     'file-url.js': plain('file-url', `file://${secretFolder}/secret.map`),
     'file-path.js': plain('file-path', `${secretFolder}/secret.map`),
@@ -187,6 +189,11 @@ for (const name of ['external', 'inline', 'indexed', 'header', 'evaluated', 'emb
 
 test('a map without the sources still names a minified function', () => {
   assert.equal(place(framesOf('bare')[1]), 'startWork jobs.ts:9');
+});
+
+test('minified code and glue count as library code, unless a source map says otherwise', () => {
+  const marks = ['minified', 'glue', 'external', 'broken'];
+  assert.deepEqual(marks.map((mark) => framesOf(mark)[0].library), [true, true, undefined, undefined]);
 });
 
 test('a broken map leaves the frame as it was, with a warning', () => {

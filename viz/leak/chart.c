@@ -9,7 +9,7 @@
 enum { WIDTH = 340, HEIGHT = 132, LEFT = 66, RIGHT = 328, TOP = 10, BOTTOM = 108, MAX_TICKS = 10 };
 
 // A scale that only fitted the data would draw noise as a slope.
-static const double LEAST_SPAN = 0.02;
+static const double LEAST_SPAN = 0.05;
 
 // The values are changes since the first measurement, which round to different labels.
 struct plot {

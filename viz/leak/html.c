@@ -71,6 +71,8 @@ static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bo
                 leak->id, leak_rate(leak).text);
 
     const struct frame *culprit = leak_culprit(leak);
+    if (!culprit && leak->path_count)
+        html_printf(stream, "<p class=\"where\">At <code>%s</code></p>\n", leak->paths[0]);
     if (!culprit)
         return;
     html_printf(stream, "<p class=\"where\">%s <code>%s</code> at <code title=\"%s\">%s</code>",
@@ -164,10 +166,9 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
     if (leak->note)
         html_printf(stream, "<p class=\"warning\">%s</p>\n", leak->note);
 
-    fputs("<div class=\"columns\"><div>\n", stream);
     write_holders(stream, leak);
+    fputs("<div class=\"columns\">\n", stream);
     write_facts(stream, report, leak);
-    fputs("</div>\n", stream);
     write_chart(stream, (struct series){"This leak", leak->space, leak->bytes_by_round,
                                         leak->measurement_count, report->rounds});
     fputs("</div>\n", stream);
