@@ -10,7 +10,7 @@ async function sqlite() {
   const database = new SQL.Database();
   database.run('create table sales (id integer primary key, item text, price real); create index by_item on sales (item)');
   const insert = database.prepare('insert into sales (item, price) values (?, ?)');
-  for (let batch = 0; batch < 20; batch++) {
+  for (let batch = 0; batch < 15; batch++) {
     database.run('begin');
     for (let i = 0; i < 3000; i++) insert.run([`item ${(i * 7919 + batch) % 5000}`, i / 8]);
     database.run('commit');
@@ -23,10 +23,10 @@ async function sqlite() {
 async function svg() {
   const { initWasm, Resvg } = await import('./node_modules/@resvg/resvg-wasm/index.mjs');
   await initWasm(fetch('node_modules/@resvg/resvg-wasm/index_bg.wasm'));
-  for (let picture = 0; picture < 12; picture++) {
+  for (let picture = 0; picture < 4; picture++) {
     const shape = (_, i) =>
-      `<circle cx="${(i * 37 + picture) % 600}" cy="${(i * 91) % 600}" r="${10 + (i % 40)}" fill="hsl(${i},70%,50%)" opacity=".6" stroke="#000"/>`;
-    const shapes = Array.from({ length: 300 }, shape).join('');
+      `<circle cx="${(i * 37 + picture) % 600}" cy="${(i * 91) % 600}" r="${10 + (i % 40)}" fill="hsl(${i},70%,50%)" fill-opacity=".6" stroke="#000"/>`;
+    const shapes = Array.from({ length: 200 }, shape).join('');
     const document = new Resvg(`<svg xmlns="http://www.w3.org/2000/svg" width="600" height="600">${shapes}</svg>`);
     document.render().asPng();
     document.free();
@@ -41,7 +41,7 @@ async function regularExpressions() {
   const patterns = ['\\b(function|return|const|var|if|else)\\b', '"(?:[^"\\\\]|\\\\.)*"', '\\d+(\\.\\d+)?', '[A-Za-z_]\\w*(?=\\()'];
   const scanner = new onig.OnigScanner(patterns);
   const source = await (await fetch('node_modules/wasmoon/dist/index.js')).text();
-  for (let pass = 0; pass < 12; pass++) {
+  for (let pass = 0; pass < 8; pass++) {
     for (const line of source.split('\n')) {
       const text = new onig.OnigString(line.slice(0, 400));
       for (let at = 0, match; (match = scanner.findNextMatchSync(text, at)); ) at = match.captureIndices[0].end;
@@ -56,7 +56,7 @@ async function webp() {
   const { defaultOptions } = await import('./node_modules/@jsquash/webp/meta.js');
   const codec = await (await import('./node_modules/@jsquash/webp/codec/enc/webp_enc_simd.js')).default();
   const SIDE = 640;
-  for (let picture = 0; picture < 8; picture++) {
+  for (let picture = 0; picture < 4; picture++) {
     const pixels = new Uint8Array(4 * SIDE * SIDE);
     for (let i = 0; i < pixels.length; i++) pixels[i] = i % 4 === 3 ? 255 : ((i >> 4) ^ (i / 9000)) * (1 + (i % 4)) + picture;
     codec.encode(pixels, SIDE, SIDE, defaultOptions);
@@ -69,7 +69,7 @@ async function lua() {
   await script('node_modules/wasmoon/dist/index.js');
   const engine = await new window.wasmoon.LuaFactory('node_modules/wasmoon/dist/glue.wasm').createEngine();
   engine.global.set('scale', (value) => value * 3);
-  for (let run = 0; run < 10; run++) {
+  for (let run = 0; run < 5; run++) {
     await engine.doString(`
       local rows = {}
       for i = 1, 20000 do rows[i] = { key = tostring(i * 7919 % 10007), weight = i % 50 == 0 and scale(i) or i } end
