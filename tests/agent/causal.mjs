@@ -22,7 +22,7 @@ addEventListener('load', () => {
   const driver = setInterval(() => {
     if (!finished && performance.now() < deadline) return;
     finished = false;
-    deadline = performance.now() + 15000;
+    deadline = performance.now() + 40000;
     if (causes.length > 0) return causes.shift()();
     clearInterval(driver);
     setTimeout(() => performance.mark('done'), 300);

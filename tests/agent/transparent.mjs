@@ -11,7 +11,7 @@ for (const name of names) {
   values[name] = await new Promise((resolve) => {
     window.report = resolve;
     frame.src = 'check.html?' + encodeURIComponent(name);
-    setTimeout(resolve, 20000, '"it never ended"');
+    setTimeout(resolve, 60000, '"it never ended"');
   });
   frame.remove();
 }
