@@ -1,18 +1,14 @@
 // The Wasm built-ins that heap tracking uses, as they were before any patch.
-import { type Callable, getOwnPropertyDescriptor, getPrototypeOf, scope, uncurry } from '../core/pristine';
+import { getPrototypeOf, scope, uncurry } from '../core/pristine';
+import { getter } from '../wasm/native';
 
 export const wasm: typeof WebAssembly = scope.WebAssembly;
-export const { Instance, Memory, Module, Table } = wasm ?? {};
+export const { Memory, Table } = wasm ?? {};
 
-function getter(prototype: object | undefined, name: string): Callable {
-  return uncurry(prototype && getOwnPropertyDescriptor(prototype, name)?.get);
-}
-
-const length = getter(Table?.prototype, 'length');
+const length = getter(Table?.prototype ?? {}, 'length');
 const get = uncurry(Table?.prototype.get);
 
-export const bufferOf: (memory: WebAssembly.Memory) => ArrayBuffer = getter(Memory?.prototype, 'buffer');
-export const exportsOf: (instance: object) => WebAssembly.Exports = getter(Instance?.prototype, 'exports');
+export const bufferOf: (memory: WebAssembly.Memory) => ArrayBuffer = getter(Memory?.prototype ?? {}, 'buffer');
 
 const privateBuffer = ArrayBuffer.prototype;
 
