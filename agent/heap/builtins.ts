@@ -8,7 +8,10 @@ export const { Memory, Table } = wasm ?? {};
 const length = getter(Table?.prototype ?? {}, 'length');
 const get = uncurry(Table?.prototype.get);
 
-export const bufferOf: (memory: WebAssembly.Memory) => ArrayBuffer = getter(Memory?.prototype ?? {}, 'buffer');
+export const bufferOf: (memory: WebAssembly.Memory) => ArrayBuffer = getter(
+  Memory?.prototype ?? {},
+  'buffer',
+);
 
 const privateBuffer = ArrayBuffer.prototype;
 

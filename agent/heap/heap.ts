@@ -41,7 +41,15 @@ export class Heap {
     const numbers = new Numbers();
     sites.forEach((site) => numbers.addSite(site));
     const unknownFrees = this.tracker.unknown_frees() + this.tracker.unlisted_blocks();
-    records.census(this.id, round, view.byteLength, numbers.bytes, unknownFrees, denied, unlistedBytes);
+    records.census(
+      this.id,
+      round,
+      view.byteLength,
+      numbers.bytes,
+      unknownFrees,
+      denied,
+      unlistedBytes,
+    );
     this.tracker.begin_round(round + 1);
     this.watchGrowth(sites, round);
   }
@@ -57,7 +65,11 @@ export class Heap {
       numbers.add(tracker.sample_of(address));
     });
     const isYoung = ({ address }: Block): boolean => tracker.round_of(address) > 0;
-    records.scan(this.id, numbers.bytes, scanPointers({ view, wordBytes, blocks, isYoung, stackPointer }));
+    records.scan(
+      this.id,
+      numbers.bytes,
+      scanPointers({ view, wordBytes, blocks, isYoung, stackPointer }),
+    );
     this.writePreviews(view, blocks, contexts);
   }
 

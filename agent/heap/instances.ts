@@ -1,6 +1,7 @@
 // Connects each new instance to the followers of its memories and tables.
 import { onEventSwitch } from '../core/events';
-import { list, SafeWeakMap, SafeWeakRef, scope } from '../core/pristine';
+import { list, SafeWeakMap, SafeWeakRef } from '../core/pristine';
+import { decodeText } from '../wasm/native';
 import type { Hooks, InstanceWatcher, NewInstance } from '../wasm/plugin';
 import { isMemory, sizeOf } from './builtins';
 import { followerOf, type HeapNote, noteGrowth } from './memories';
@@ -9,8 +10,6 @@ import { currentRound, guarded, here, PoolKind } from './pools';
 import { followTable } from './tables';
 
 const parse = JSON.parse;
-const decoder = scope.TextDecoder && new TextDecoder();
-const decode: (bytes: Uint8Array) => string = decoder?.decode.bind(decoder);
 
 const ownMemories = new SafeWeakMap<object, WebAssembly.Memory[]>();
 const instances = new LiveObjects<object>(PoolKind.Instances, (instance) => {
@@ -42,7 +41,8 @@ function followMemories({ module, instance, hidden }: NewInstance, note: HeapNot
     if (index >= note.importedMemories) own.push(memory);
     const follower = followerOf(memory);
     if (index === 0 && note.tracked) hooks = follower.track(module.name, note, hidden.stack);
-    else follower.describe(module.name, index > 0 ? 'it is not the first of its module' : note.detail);
+    else
+      follower.describe(module.name, index > 0 ? 'it is not the first of its module' : note.detail);
   }
   ownMemories.set(instance, own);
   return hooks;
@@ -50,7 +50,8 @@ function followMemories({ module, instance, hidden }: NewInstance, note: HeapNot
 
 function followHidden(made: NewInstance, note: HeapNote): Hooks {
   const { module, hidden } = made;
-  for (let index = 0, table; (table = hidden[`table.${index}`]); index++) followTable(table, module.name);
+  for (let index = 0, table; (table = hidden[`table.${index}`]); index++)
+    followTable(table, module.name);
   if (note.tracked) callState.push(new SafeWeakRef(hidden.context), new SafeWeakRef(hidden.inside));
   return {
     ...followMemories(made, note),
@@ -66,7 +67,8 @@ function followHidden(made: NewInstance, note: HeapNote): Hooks {
 function followExports({ module, exports }: NewInstance): undefined {
   for (const name in exports) {
     const value = exports[name];
-    if (isMemory(value)) followerOf(value).describe(module.name, 'its module could not be rewritten');
+    if (isMemory(value))
+      followerOf(value).describe(module.name, 'its module could not be rewritten');
   }
 }
 
@@ -76,7 +78,7 @@ export function beginInstance(): InstanceWatcher {
   return (made) => {
     instances.add(made.instance, made.module.name, place);
     const note = made.note('heap');
-    return note ? followHidden(made, parse(decode(note))) : followExports(made);
+    return note ? followHidden(made, parse(decodeText(note))) : followExports(made);
   };
 }
 

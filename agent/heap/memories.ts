@@ -89,7 +89,9 @@ class Follower {
     }
     const tracker = this.openTracker();
     const pointers = note.wordBytes === 8 ? Layout.Pointers64 : 0;
-    tracker.set_layout(Layout.Tracked | pointers | (note.detail === 'dlmalloc' ? Layout.ChunkHeaders : 0));
+    tracker.set_layout(
+      Layout.Tracked | pointers | (note.detail === 'dlmalloc' ? Layout.ChunkHeaders : 0),
+    );
     declarePool(this.pool, PoolKind.Blocks, name, note.detail, note.named);
     this.isDeclared = true;
     this.stackPointer ??= stackPointer && new SafeWeakRef(stackPointer);

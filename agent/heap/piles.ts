@@ -1,6 +1,14 @@
 // Pools whose items are few enough to be kept one by one: instances, workers, slots, growth steps.
 import { records } from '../core/sink';
-import { currentRound, here, Numbers, type Place, type PoolName, type Site, writeSample } from './pools';
+import {
+  currentRound,
+  here,
+  Numbers,
+  type Place,
+  type PoolName,
+  type Site,
+  writeSample,
+} from './pools';
 
 const SAMPLES_A_ROUND = 20000;
 

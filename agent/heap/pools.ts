@@ -55,7 +55,13 @@ export function newPool(): PoolName {
   return { owner: contextKey, id: ++poolCount };
 }
 
-export function declarePool(pool: PoolName, kind: PoolKind, name = '', detail = '', named = 0): PoolName {
+export function declarePool(
+  pool: PoolName,
+  kind: PoolKind,
+  name = '',
+  detail = '',
+  named = 0,
+): PoolName {
   records.pool(pool.owner, pool.id, kind, encodeText(name), encodeText(detail), named);
   return pool;
 }
@@ -82,7 +88,10 @@ export function writeSample(pool: PoolName, sample: number, place: Place, label 
 }
 
 /** Keeps a failure of `hook`, such as a full stack, from the app. */
-export function guarded<A extends unknown[]>(what: string, hook: (...args: A) => unknown): (...args: A) => void {
+export function guarded<A extends unknown[]>(
+  what: string,
+  hook: (...args: A) => unknown,
+): (...args: A) => void {
   return (...args) => {
     try {
       apply(hook, undefined, args);

@@ -41,7 +41,7 @@ class Targets {
     const { starts, ends, count } = this;
     if (count === 0 || address < starts[0] || address >= ends[count - 1]) return -1;
     let low = 0;
-    for (let high = count; high - low > 1; ) {
+    for (let high = count; high - low > 1;) {
       const middle = (low + high) >>> 1;
       if (starts[middle] <= address) low = middle;
       else high = middle;

@@ -2,7 +2,15 @@
 import { apply, list, patchMethod, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/patch';
 import { isSlotFilled, lengthOf, Table } from './builtins';
 import { Pile } from './piles';
-import { currentRound, declarePool, guarded, newPool, onMeasure, PoolKind, type Site } from './pools';
+import {
+  currentRound,
+  declarePool,
+  guarded,
+  newPool,
+  onMeasure,
+  PoolKind,
+  type Site,
+} from './pools';
 
 /** A reference, without what it leads to. */
 const SLOT_BYTES = 8;
@@ -54,7 +62,9 @@ export function followTable(table: WebAssembly.Table, name: string): Follower {
   return followers.get(table) ?? new Follower(table, name);
 }
 
-const noteGrowth = guarded('a table', (table: WebAssembly.Table) => followers.get(table)?.noteGrowth(table));
+const noteGrowth = guarded('a table', (table: WebAssembly.Table) =>
+  followers.get(table)?.noteGrowth(table),
+);
 
 const noteSlot = guarded('a table', (table: WebAssembly.Table, index: unknown, value: unknown) => {
   if (typeof index !== 'number' && typeof index !== 'bigint') return;

@@ -1,8 +1,9 @@
 // Starts the module that lists a heap's live blocks (wasm/heap/tracker.c).
 import sharedCode from 'generated/wasm/heap/shared_tracker.wasm';
 import plainCode from 'generated/wasm/heap/tracker.wasm';
-import { scope } from '../core/pristine';
-import { exportsOf, Instance, Memory, Module } from './builtins';
+import { exportsOf, Instance } from '../wasm/native';
+import { compileEmbedded } from '../wasm/rewriter';
+import { Memory } from './builtins';
 
 /** Flags. There are none until a module with an allocator takes the memory up. */
 export const enum Layout {
@@ -30,15 +31,7 @@ export interface Tracker {
 const INITIAL_PAGES = 128;
 const MOST_PAGES = 65536;
 
-const decode: (base64: string) => string = scope.atob?.bind(scope);
 const modules: WebAssembly.Module[] = [];
-
-function compile(base64: string): WebAssembly.Module {
-  const text = decode(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Module(bytes);
-}
 
 /** Holds one heap's list. Pages that are never touched cost nothing. */
 export function newTrackerMemory(shared: boolean): WebAssembly.Memory {
@@ -46,6 +39,6 @@ export function newTrackerMemory(shared: boolean): WebAssembly.Memory {
 }
 
 export function startTracker(memory: WebAssembly.Memory, shared: boolean): Tracker {
-  const module = (modules[+shared] ??= compile(shared ? sharedCode : plainCode));
-  return exportsOf(new Instance(module, { env: { memory } })) as unknown as Tracker;
+  const module = (modules[+shared] ??= compileEmbedded(shared ? sharedCode : plainCode));
+  return exportsOf(new Instance(module, { env: { memory } }));
 }

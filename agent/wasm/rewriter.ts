@@ -26,8 +26,9 @@ const memoryBuffer = uncurry(
 let compiled: WebAssembly.Module | undefined;
 let kept: Untyped;
 
-function compileRewriter(): WebAssembly.Module {
-  const text: string = decodeBase64(base64);
+/** Compiles a module that the bundler embedded. */
+export function compileEmbedded(embedded: string): WebAssembly.Module {
+  const text: string = decodeBase64(embedded);
   const bytes = new Bytes(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = charCodeAt(text, i);
   return new Module(bytes);
@@ -36,7 +37,9 @@ function compileRewriter(): WebAssembly.Module {
 function startRewriter(): Untyped {
   // The C library links its file functions for snprintf, and never calls them.
   const wasi = new NativeProxy({}, { get: () => () => 0 });
-  const instance = new Instance((compiled ??= compileRewriter()), { wasi_snapshot_preview1: wasi });
+  const instance = new Instance((compiled ??= compileEmbedded(base64)), {
+    wasi_snapshot_preview1: wasi,
+  });
   const rewriter = exportsOf(instance);
   rewriter._initialize();
   return rewriter;

@@ -12,7 +12,9 @@ async function workload(initSqlJs, rounds) {
     'parse and run 8,000 statements'(database) {
       database.run('create table orders (id integer primary key, region text, note text); begin');
       for (let i = 0; i < 8000; i++) {
-        database.run(`insert into orders (region, note) values ('r${i % 40}', hex(zeroblob(${i % 300})))`);
+        database.run(
+          `insert into orders (region, note) values ('r${i % 40}', hex(zeroblob(${i % 300})))`,
+        );
       }
       database.run('commit');
     },
@@ -35,12 +37,18 @@ async function workload(initSqlJs, rounds) {
     for (const [name, part] of Object.entries(parts)) {
       const start = performance.now();
       part(database);
-      best[`sql.js: ${name}`] = Math.min(best[`sql.js: ${name}`] ?? Infinity, performance.now() - start);
+      best[`sql.js: ${name}`] = Math.min(
+        best[`sql.js: ${name}`] ?? Infinity,
+        performance.now() - start,
+      );
     }
     database.close();
     if (++done < rounds) return;
     const total = Object.values(best).reduce((sum, ms) => sum + ms);
-    await fetch('report', { method: 'POST', body: JSON.stringify({ ...best, 'sql.js: all': total }) });
+    await fetch('report', {
+      method: 'POST',
+      body: JSON.stringify({ ...best, 'sql.js: all': total }),
+    });
   };
   while (!globalThis.location.search && done < rounds) {
     await globalThis.round();
@@ -49,7 +57,8 @@ async function workload(initSqlJs, rounds) {
 }
 
 function findLeaks(url) {
-  const script = 'exports.loop = [{ check: () => !!globalThis.round, next: () => globalThis.round() }];';
+  const script =
+    'exports.loop = [{ check: () => !!globalThis.round, next: () => globalThis.round() }];';
   const loop = path.join(folderWith({ 'loop.js': script }), 'loop.js');
   const rounds = ['--rounds', `${ROUNDS}`, '--extra-rounds', '0'];
   return wcause(['leak', loop, '--url', `${url}?driven`, ...rounds], { status: [0, 1] });

@@ -124,7 +124,8 @@ void inspection_write_text(FILE *stream, const struct inspection *inspection)
     struct terminal out = terminal_of(stream);
     struct arena arena = {0};
     terminal_quote(&out, STYLE_STRONG, inspection->path);
-    terminal_print(&out, STYLE_PLAIN, ": %s, %s, %s, %s\n", in_bytes((double)module->bytes.size).text,
+    terminal_print(&out, STYLE_PLAIN, ": %s, %s, %s, %s\n",
+                   in_bytes((double)module->bytes.size).text,
                    in_count(module->functions.count, "function").text,
                    in_count(module->imports.count, "import").text,
                    in_count(module->exports.count, "export").text);

@@ -23,7 +23,7 @@ struct linear {
     int64_t censuses_due; // written by agents, and not here yet
     uint32_t round_limit; // 0 until more rounds are first offered
     double time_limit;
-    struct map blocked;   // the keys of the contexts that have not answered
+    struct map blocked; // the keys of the contexts that have not answered
 };
 
 struct linear *linear_new(const struct allocator_options *options, struct error *error)
@@ -111,7 +111,8 @@ static bool call(struct linear *linear, const struct realm *realm, const char *n
     bool answered = result;
     linear->censuses_due += cJSON_IsNumber(result) ? result->valueint : 0;
     cJSON_Delete(result);
-    return answered || (session_is_usable(linear->session) && realm != session_page(linear->session));
+    return answered ||
+           (session_is_usable(linear->session) && realm != session_page(linear->session));
 }
 
 static bool has_every_census(void *data)
@@ -132,7 +133,8 @@ bool linear_measure(struct linear *linear, struct error *error)
             return fail_in(error, "cannot measure the Wasm heaps");
     }
     // Flushing the session would wait for every blocked thread.
-    enum wait_result waited = session_wait(linear->session, has_every_census, linear, CENSUS_SECONDS, error);
+    enum wait_result waited =
+        session_wait(linear->session, has_every_census, linear, CENSUS_SECONDS, error);
     linear->censuses_due = 0;
     return waited == WAIT_DONE || waited == WAIT_TIMED_OUT;
 }
@@ -227,15 +229,14 @@ static void warn_of_gaps(const struct linear *linear, struct leak_report *report
         const struct pool *pool = &linear->history.pools.items[i];
         is_named_by_user |= string_equal(pool->detail, ALLOCATOR_NAMED_BY_USER);
         if (pool->kind <= POOL_MEMORY_SIZE && map_get(&linear->blocked, pool->owner) != NO_INDEX)
-            linear_warn(report,
-                                  arena_format(&report->arena,
-                                               "the memory of %s was not examined: its worker was "
-                                               "blocked or busy at the end of a round",
-                                               pool->name));
+            linear_warn(report, arena_format(&report->arena,
+                                             "the memory of %s was not examined: its worker was "
+                                             "blocked or busy at the end of a round",
+                                             pool->name));
     }
     if (linear->options.size > strlen(HEAP_WHERE_THEY_FIT) && !is_named_by_user)
         linear_warn(report, "--malloc and --free fit none of the page's modules; "
-                                      "`wcause inspect` with the same options says why");
+                            "`wcause inspect` with the same options says why");
 }
 
 void linear_report(struct linear *linear, const struct trace *trace, struct leak_report *report)

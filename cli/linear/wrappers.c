@@ -42,7 +42,8 @@ void wrappers_find(struct session *session, struct target *target, struct linear
         struct search search = {&history->arena, &history->pools.items[pool]};
         number_holders_find(&snapshot, wanted, found, &search);
     } else {
-        session_warn(session, "blocks that JavaScript holds may be shown as lost: %s", error.message);
+        session_warn(session, "blocks that JavaScript holds may be shown as lost: %s",
+                     error.message);
     }
     snapshot_free(&snapshot);
 }

@@ -17,14 +17,17 @@ void linear_warn(struct leak_report *report, const char *text)
 static struct leak_heap *heap_of(struct leak_report *report, const struct pool *pool, size_t count)
 {
     bool tracked = pool->kind == POOL_BLOCKS;
-    const char *name = tracked ? arena_format(&report->arena, "blocks in %s (%s)", pool->name, pool->detail)
-                               : arena_format(&report->arena, "memory of %s", pool->name);
+    const char *name =
+        tracked ? arena_format(&report->arena, "blocks in %s (%s)", pool->name, pool->detail)
+                : arena_format(&report->arena, "memory of %s", pool->name);
     for (size_t i = 0; i < report->heaps.count; i++) {
-        if (report->heaps.items[i].space == SPACE_WASM && string_equal(report->heaps.items[i].name, name))
+        if (report->heaps.items[i].space == SPACE_WASM &&
+            string_equal(report->heaps.items[i].name, name))
             return &report->heaps.items[i];
     }
-    vec_push(&report->heaps, (struct leak_heap){name, SPACE_WASM, tracked,
-                                                arena_new(&report->arena, count, sizeof(uint64_t)), count});
+    vec_push(&report->heaps,
+             (struct leak_heap){name, SPACE_WASM, tracked,
+                                arena_new(&report->arena, count, sizeof(uint64_t)), count});
     return &vec_last(&report->heaps);
 }
 
@@ -44,25 +47,29 @@ static void check_block_list(struct leak_report *report, const struct pool *pool
     const struct census *first = &pool->censuses.items[0];
     const struct census *last = &vec_last(&pool->censuses);
     if (last->unknown_frees > first->unknown_frees)
-        linear_warn(report, arena_format(arena,
-                                  "%s freed %" PRIu64 " blocks that were not seen being allocated, "
-                                  "so leaks of such blocks would be missed",
-                                  pool->name, last->unknown_frees - first->unknown_frees));
+        linear_warn(report,
+                    arena_format(arena,
+                                 "%s freed %" PRIu64 " blocks that were not seen being allocated, "
+                                 "so leaks of such blocks would be missed",
+                                 pool->name, last->unknown_frees - first->unknown_frees));
     if (last->denied_blocks > first->denied_blocks)
-        linear_warn(report, arena_format(arena,
-                                  "%" PRIu64 " blocks of %s were left out, since the allocator no "
-                                  "longer has them: was the memory overwritten?",
-                                  last->denied_blocks, pool->name));
+        linear_warn(report,
+                    arena_format(arena,
+                                 "%" PRIu64 " blocks of %s were left out, since the allocator no "
+                                 "longer has them: was the memory overwritten?",
+                                 last->denied_blocks, pool->name));
     if (grows(pool, offsetof(struct census, unlisted_bytes)))
-        linear_warn(report, arena_format(arena,
-                                  "the heap of %s keeps gaining blocks that were not seen being "
-                                  "allocated: %" PRIu64 " bytes by the end",
-                                  pool->name, last->unlisted_bytes));
+        linear_warn(report,
+                    arena_format(arena,
+                                 "the heap of %s keeps gaining blocks that were not seen being "
+                                 "allocated: %" PRIu64 " bytes by the end",
+                                 pool->name, last->unlisted_bytes));
     if (!has_growth && grows(pool, offsetof(struct census, size)))
-        linear_warn(report, arena_format(arena,
-                                  "the memory of %s keeps growing, to %" PRIu64 " bytes, though its "
-                                  "blocks do not: it is fragmented, or has another allocator",
-                                  pool->name, last->size));
+        linear_warn(report,
+                    arena_format(arena,
+                                 "the memory of %s keeps growing, to %" PRIu64 " bytes, though its "
+                                 "blocks do not: it is fragmented, or has another allocator",
+                                 pool->name, last->size));
 }
 
 static void check_doubts(struct leak_report *report, const struct pool *pool)
@@ -75,10 +82,11 @@ static void check_doubts(struct leak_report *report, const struct pool *pool)
         has_growth |= growth.kind != GROWTH_NONE;
     }
     if (doubtful > 0)
-        linear_warn(report, arena_format(&report->arena,
-                                  "some of what %s holds has grown, but not yet steadily enough to "
-                                  "be called a leak; more --rounds would tell",
-                                  *pool->name ? pool->name : "the page"));
+        linear_warn(report,
+                    arena_format(&report->arena,
+                                 "some of what %s holds has grown, but not yet steadily enough to "
+                                 "be called a leak; more --rounds would tell",
+                                 *pool->name ? pool->name : "the page"));
     if (pool->kind == POOL_BLOCKS)
         check_block_list(report, pool, has_growth);
 }
@@ -95,12 +103,14 @@ void linear_add_heaps(const struct linear_history *history, struct leak_report *
         for (size_t k = 0; k < pool->censuses.count; k++) {
             const struct census *census = &pool->censuses.items[k];
             if (census->round < heap->measurement_count)
-                heap->bytes_by_round[census->round] += heap->tracked ? census->total.bytes : census->size;
+                heap->bytes_by_round[census->round] +=
+                    heap->tracked ? census->total.bytes : census->size;
         }
         if (!heap->tracked)
-            linear_warn(report, arena_format(&report->arena,
-                                      "blocks were not tracked in the memory of %s, so a leak there "
-                                      "shows only if the whole memory keeps growing: %s",
-                                      pool->name, pool->detail));
+            linear_warn(report,
+                        arena_format(&report->arena,
+                                     "blocks were not tracked in the memory of %s, so a leak there "
+                                     "shows only if the whole memory keeps growing: %s",
+                                     pool->name, pool->detail));
     }
 }

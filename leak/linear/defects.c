@@ -18,7 +18,8 @@ static uint64_t pair(uint32_t parent, uint32_t child)
 }
 
 // A leaked structure is built within a round; only a container spans them.
-static void count_pointer(struct links *links, const struct strands *strands, struct pointer pointer)
+static void count_pointer(struct links *links, const struct strands *strands,
+                          struct pointer pointer)
 {
     if (pointer.holder == NO_INDEX)
         return;

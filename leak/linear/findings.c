@@ -73,11 +73,12 @@ static void add_strands(struct entry *entry)
             continue;
         uint32_t context = map_get(&entry->trace->context_by_key, sample->key);
         entry->label = trace_string(entry->trace, context, sample->label);
-        vec_push(&stacks, (struct leak_stack){.count = MAX_OF(1, llround(strand->growth.items_per_round)),
-                                              .bytes = (uint64_t)llround(strand->growth.bytes_per_round),
-                                              .stack = strand->stack,
-                                              .context_key = sample->key,
-                                              .event = sample->event});
+        vec_push(&stacks,
+                 (struct leak_stack){.count = MAX_OF(1, llround(strand->growth.items_per_round)),
+                                     .bytes = (uint64_t)llround(strand->growth.bytes_per_round),
+                                     .stack = strand->stack,
+                                     .context_key = sample->key,
+                                     .event = sample->event});
     }
     entry->swells = leak->items_per_round == 0;
     vec_sort(&stacks, by_frequency);
@@ -135,7 +136,8 @@ static const char *describe_holder(struct entry *entry, const struct retention *
         return arena_format(entry->arena, "static data at %" PRIu64, way_in->offset);
     const struct block *block = &entry->strands->pool->blocks.items[way_in->holder];
     if (block->birth.round == 0)
-        return arena_format(entry->arena, "a block of %" PRIu64 " bytes from start-up", block->bytes);
+        return arena_format(entry->arena, "a block of %" PRIu64 " bytes from start-up",
+                            block->bytes);
     return arena_format(entry->arena, "a block of %" PRIu64 " bytes from round %u", block->bytes,
                         block->birth.round);
 }
@@ -180,7 +182,10 @@ static void add_retention(struct entry *entry, const struct retention *retention
     }
     if (entry->swells)
         leak->title = "a block that is resized again and again";
-    add_holder(entry, retention->wrapper ? "address" : retention->way_in ? "pointer" : "lost",
+    add_holder(entry,
+               retention->wrapper  ? "address"
+               : retention->way_in ? "pointer"
+                                   : "lost",
                arena_format(entry->arena, "%" PRIu64 " block%s in %s", retention->blocks,
                             retention->blocks == 1 ? "" : "s", heap));
 }
@@ -194,8 +199,8 @@ static void add_leak(struct entry *entry, const struct retention *retention, uin
     *leak = (struct leak){.space = KINDS[pool->kind].space,
                           .title = KINDS[pool->kind].title,
                           .item = KINDS[pool->kind].item};
-    leak->context = arena_string(entry->arena,
-                                 context == NO_INDEX ? "" : entry->trace->contexts.items[context].url);
+    leak->context = arena_string(
+        entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url);
     add_strands(entry);
     add_series(entry, last_round + 1);
     leak->bytes_per_round += leak->items_per_round * (double)pool->item_bytes;

@@ -70,8 +70,9 @@ struct growth growth_in_steps(const struct pool *pool, const struct amount *amou
     struct amount first = amounts[steps.first - 1];
     struct amount last = amounts[steps.last - 1];
     double overall = rate(pool, steps.first, steps.last, weight(pool, first), weight(pool, last));
-    double lately = rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]),
-                         weight(pool, amounts[steps.last]));
+    double lately =
+        rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]),
+             weight(pool, amounts[steps.last]));
     bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall;
     return (struct growth){is_sure ? GROWTH_IN_STEPS : GROWTH_DOUBTFUL,
                            MAX_OF(0, rate(pool, steps.first, steps.last, first.items, last.items)),

@@ -75,9 +75,12 @@ static void add_census(struct pool *pool, struct census_record record)
     if (record.round >= UINT16_MAX ||
         (pool->censuses.count && record.round <= vec_last(&pool->censuses).round))
         return;
-    vec_push(&pool->censuses,
-             (struct census){(uint32_t)record.round, {0}, record.size, record.unknown_frees,
-                             record.denied_blocks, record.unlisted_bytes});
+    vec_push(&pool->censuses, (struct census){(uint32_t)record.round,
+                                              {0},
+                                              record.size,
+                                              record.unknown_frees,
+                                              record.denied_blocks,
+                                              record.unlisted_bytes});
     pool->sites.count = 0;
     for (struct cursor numbers = cursor_of(record.sites); cursor_left(&numbers);) {
         struct site site = {read_birth(&numbers)};
@@ -104,7 +107,8 @@ static void add_scan(struct pool *pool, struct scan_record record)
         uint64_t offset = cursor_uleb(&numbers);
         uint32_t target = cursor_uleb32(&numbers);
         if (!numbers.failed && holder <= pool->blocks.count && target < pool->blocks.count)
-            vec_push(&pool->pointers, (struct pointer){holder ? holder - 1 : NO_INDEX, target, offset});
+            vec_push(&pool->pointers,
+                     (struct pointer){holder ? holder - 1 : NO_INDEX, target, offset});
     }
 }
 

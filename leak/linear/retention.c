@@ -9,7 +9,7 @@ struct blocks {
     const struct strands *strands;
     const struct pool *pool;
     struct retention *retentions;
-    uint32_t *defect_of; // by block
+    uint32_t *defect_of;     // by block
     uint32_t *first_pointer; // by block, and one more: the scan lists pointers by their holder
 };
 
@@ -139,7 +139,8 @@ static void weigh(struct blocks *blocks)
     uint32_t node_count = 1 + block_count + strand_count;
     uint32_t *first_edge = memory_new(node_count + 2, sizeof *first_edge);
     uint32_t *sizes = memory_new(node_count, sizeof *sizes);
-    uint32_t *parent = memory_new(block_count, sizeof *parent); // the one node that holds it outright
+    uint32_t *parent =
+        memory_new(block_count, sizeof *parent); // the one node that holds it outright
     VEC(uint64_t) edges = {0};
     for (size_t i = 0; i < pool->pointers.count; i++) {
         const struct pointer *pointer = &pool->pointers.items[i];

@@ -146,7 +146,8 @@ static void split(struct strands *strands, struct grouping *grouping, const stru
     }
     if (strands->all.count == before)
         add_strand(strands, holding,
-                   grouping->groups.count ? &grouping->groups.items[0] : &(struct group){0}, growth);
+                   grouping->groups.count ? &grouping->groups.items[0] : &(struct group){0},
+                   growth);
     grouping_clear(grouping);
 }
 

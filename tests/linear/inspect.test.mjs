@@ -91,7 +91,13 @@ test('takes the functions that the user names, by name, export or index', async 
   const module = ownAllocatorModule({ fixedArena: true });
   const truth = functionIndices(module);
   assert.equal(await allocatorOf(module), null);
-  const allocator = await allocatorOf(module, '--malloc', 'get', '--free', `${truth.heap_put}(_, pointer)`);
+  const allocator = await allocatorOf(
+    module,
+    '--malloc',
+    'get',
+    '--free',
+    `${truth.heap_put}(_, pointer)`,
+  );
   assert.deepEqual(
     [allocator.found_by, allocator.malloc, allocator.free],
     ['user', [truth.get], [truth.heap_put]],
@@ -121,7 +127,12 @@ test('describes features, memories and debug info', async () => {
   assert.deepEqual(result.memories, [
     { initial_pages: 16, maximum_pages: 1024, memory64: false, shared: true, imported: true },
   ]);
-  assert.deepEqual(result.debug_info, { names: true, dwarf: false, external_dwarf: null, source_map: null });
+  assert.deepEqual(result.debug_info, {
+    names: true,
+    dwarf: false,
+    external_dwarf: null,
+    source_map: null,
+  });
   assert.match((await wcause(['inspect', module])).stdout, /malloc +\d+\(_,size\) +heap_get\n/);
 });
 

@@ -38,7 +38,8 @@ function findLeaks(script, modules, { files = {}, options = [], status } = {}) {
   return wcauseJson(['leak', path.join(folder, 'loop.js'), ...options], { status });
 }
 
-const functionsOf = (leak) => leak.stacks.flatMap(({ frames }) => frames.map((frame) => frame.function));
+const functionsOf = (leak) =>
+  leak.stacks.flatMap(({ frames }) => frames.map((frame) => frame.function));
 const outsideJavaScript = (report) => report.leaks.filter(({ space }) => space !== 'js');
 
 /** The one leak outside the JavaScript heap whose stacks run through `culprit`. */
@@ -148,7 +149,11 @@ test('caches, finalizers, replaced blocks and a restored memory are no leaks; an
       await new Promise((resolve) => (new Worker('closing.js').onmessage = resolve));
     }`;
   const app = appModule();
-  const modules = { 'app.wasm': app, 'restored.wasm': without(app), 'unseen.wasm': assemble(GROWING_MEMORY) };
+  const modules = {
+    'app.wasm': app,
+    'restored.wasm': without(app),
+    'unseen.wasm': assemble(GROWING_MEMORY),
+  };
   const files = { 'idle.js': '', 'closing.js': 'postMessage(0); close();' };
   const report = await findLeaks(script, modules, { files });
   assert.deepEqual(report.leaks, []);
@@ -246,7 +251,11 @@ test('threads share one heap, even while one is blocked', async () => {
       heap.put(await reply());
     }`;
   const modules = { 'shared.wasm': without(ownAllocatorModule({ shared: true })) };
-  const report = await findLeaks(script, modules, { files: { 'thread.js': thread }, options: ['--isolate'], status: 1 });
+  const report = await findLeaks(script, modules, {
+    files: { 'thread.js': thread },
+    options: ['--isolate'],
+    status: 1,
+  });
   assert.equal(report.leaks.length, 1);
   assert.equal(leakOf(report, 'spill').bytes_per_round, 208);
   assert.doesNotMatch(report.warnings.join('\n'), /not seen being allocated/);

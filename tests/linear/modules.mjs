@@ -14,7 +14,13 @@ function run(program, args) {
 function build(source, target, compileFlags, linkFlags) {
   const file = path.join(root, 'tests/linear/fixtures', source);
   const object = run('clang', [`--target=${target}`, '-c', ...compileFlags, file]);
-  return run('clang', [`--target=${target}`, '-nostartfiles', '-Wl,--no-entry', ...linkFlags, object]);
+  return run('clang', [
+    `--target=${target}`,
+    '-nostartfiles',
+    '-Wl,--no-entry',
+    ...linkFlags,
+    object,
+  ]);
 }
 
 /** fixtures/app.c, on dlmalloc. */
@@ -24,20 +30,31 @@ export function appModule(level = '-O2', linkFlags = []) {
 
 /** fixtures/own_allocator.c. */
 export function ownAllocatorModule({ bits = 32, shared = false, fixedArena = false } = {}) {
-  const compileFlags = ['-O2', '-matomics', '-mbulk-memory', ...(fixedArena ? ['-DFIXED_ARENA'] : [])];
-  const linkFlags = ['-nostdlib', '-Wl,-z,stack-size=1024,--initial-memory=1048576,--max-memory=67108864'];
+  const compileFlags = [
+    '-O2',
+    '-matomics',
+    '-mbulk-memory',
+    ...(fixedArena ? ['-DFIXED_ARENA'] : []),
+  ];
+  const linkFlags = [
+    '-nostdlib',
+    '-Wl,-z,stack-size=1024,--initial-memory=1048576,--max-memory=67108864',
+  ];
   if (shared) linkFlags.push('-Wl,--shared-memory,--import-memory');
   return build('own_allocator.c', `wasm${bits}`, compileFlags, linkFlags);
 }
 
 export function assemble(text) {
-  return run('wat2wasm', ['--debug-names', path.join(folderWith({ 'module.wat': text }), 'module.wat')]);
+  return run('wat2wasm', [
+    '--debug-names',
+    path.join(folderWith({ 'module.wat': text }), 'module.wat'),
+  ]);
 }
 
 /** The sections of a module, each as {id, whole}. */
 function sections(bytes) {
   const found = [];
-  for (let at = 8; at < bytes.length; ) {
+  for (let at = 8; at < bytes.length;) {
     const start = at++;
     let size = 0;
     for (let shift = 0, more = true; more; shift += 7) {
@@ -60,5 +77,7 @@ export function without(file, ids = [0]) {
 /** The index of each function by its name, as wabt reads them. */
 export function functionIndices(file) {
   const listing = execFileSync('wasm-objdump', ['-x', '-j', 'Function', file]).toString();
-  return Object.fromEntries([...listing.matchAll(/func\[(\d+)\].* <(.*)>/g)].map(([, at, name]) => [name, +at]));
+  return Object.fromEntries(
+    [...listing.matchAll(/func\[(\d+)\].* <(.*)>/g)].map(([, at, name]) => [name, +at]),
+  );
 }

@@ -3,7 +3,14 @@
 
 #include "wasm/module.h"
 
-enum allocator_role { ROLE_MALLOC, ROLE_FREE, ROLE_REALLOC, ROLE_CALLOC, ROLE_MEMALIGN, ROLE_COUNT };
+enum allocator_role {
+    ROLE_MALLOC,
+    ROLE_FREE,
+    ROLE_REALLOC,
+    ROLE_CALLOC,
+    ROLE_MEMALIGN,
+    ROLE_COUNT
+};
 
 // What a parameter means. A function's parameters are a string of these.
 enum allocator_parameter {

@@ -4,8 +4,8 @@
 #include "wasm/module.h"
 
 enum function_trait {
-    TRAIT_SIZES_MEMORY = 1, // has memory.size or memory.grow, or is the host's way to do that
-    TRAIT_GROWS = 2,        // has memory.grow or table.grow
+    TRAIT_SIZES_MEMORY = 1,  // has memory.size or memory.grow, or is the host's way to do that
+    TRAIT_GROWS = 2,         // has memory.grow or table.grow
     TRAIT_CALLS_UNKNOWN = 4, // through a table, a reference or an import
     TRAIT_EXPORTED = 8,
 };

@@ -39,8 +39,8 @@ static const struct usual_name *usual_name_of(struct bytes name)
 }
 
 // The one function that a body passes its work to, if the body does nothing else.
-static uint32_t forwarded_to(const struct wasm_module *module, const struct allocator_function *entry,
-                             char *parameters)
+static uint32_t forwarded_to(const struct wasm_module *module,
+                             const struct allocator_function *entry, char *parameters)
 {
     size_t count = 0;
     uint32_t callee = NO_INDEX;
@@ -191,7 +191,8 @@ static bool add_one(const struct wasm_module *module, enum allocator_role role, 
                     "function %u is imported, or its type does not fit; it has %u parameters, "
                     "which can be given as in \"%.*s(_,%s)\"",
                     entry.index, wasm_function_type(module, entry.index)->param_count,
-                    (int)name.size, (const char *)name.data, role == ROLE_FREE ? "pointer" : "size");
+                    (int)name.size, (const char *)name.data,
+                    role == ROLE_FREE ? "pointer" : "size");
     allocator_add(allocator, entry.index, role, entry.parameters, false);
     return true;
 }

@@ -170,7 +170,8 @@ static void write_note(struct rewrite *rewrite, const struct allocator *allocato
                   "{\"tracked\":%u,\"detail\":\"%s\",\"named\":%u,\"wordBytes\":%u,"
                   "\"importedMemories\":%u}",
                   tracked, tracked ? kind : allocator_absence(module), has_function_names(module),
-                  tracked && pointer_type(module) == WASM_I64 ? 8 : 4, module->imported[WASM_MEMORY]);
+                  tracked && pointer_type(module) == WASM_I64 ? 8 : 4,
+                  module->imported[WASM_MEMORY]);
 }
 
 static bool find(const struct wasm_module *module, const struct call_graph *graph,

@@ -218,7 +218,8 @@ static uint64_t rank_as_free(const struct search *search, uint32_t function, uin
     bool is_self_contained = call_graph_callees(search->graph, function).count <= 3 &&
                              search->module->functions.items[function].body.size > 500;
     bool is_exported = search->graph->traits[function] & TRAIT_EXPORTED;
-    return caller_count(search, function) + 100 * is_near + 10 * is_self_contained + 3 * is_exported;
+    return caller_count(search, function) + 100 * is_near + 10 * is_self_contained +
+           3 * is_exported;
 }
 
 static bool find_first_free(struct search *search, struct family *family)
@@ -230,7 +231,8 @@ static bool find_first_free(struct search *search, struct family *family)
             continue;
         struct guess guess = guess_of(function, ROLE_FREE, FREEING[count - 1]);
         if (could_be(search, &guess))
-            vec_push(&ranked, rank_as_free(search, function, family->malloc.function) << 32 | function);
+            vec_push(&ranked,
+                     rank_as_free(search, function, family->malloc.function) << 32 | function);
     }
     vec_sort(&ranked, descending);
     bool found = false;
@@ -379,7 +381,8 @@ static void climb(struct search *search, const uint32_t *candidates, uint32_t co
         bool is_near = standings[function] == BELOW_CEILING && tried.count < NEAR_CANDIDATES;
         search->lab.fuel = is_near ? NEAR_FUEL : FAR_FUEL;
         for (size_t k = 0; k < LENGTH_OF(ALLOCATING); k++)
-            try_allocating(search, guess_of(function, ALLOCATING[k].role, ALLOCATING[k].parameters));
+            try_allocating(search,
+                           guess_of(function, ALLOCATING[k].role, ALLOCATING[k].parameters));
         if (is_ceiling(search, function))
             standings[function] = CEILING;
         vec_push(&tried, function);

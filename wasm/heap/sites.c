@@ -33,7 +33,8 @@ static void visit_call(const struct sites *sites, struct rewrite_site *site)
 {
     const struct wasm_instruction *call = site->instruction;
     // Recursion adds nothing, so that the depth of a tree does not split its nodes' context.
-    if (call->opcode == OP_CALL && (!sites->may_allocate[call->index] || call->index == site->function))
+    if (call->opcode == OP_CALL &&
+        (!sites->may_allocate[call->index] || call->index == site->function))
         return;
     uint32_t offset = wasm_offset(rewrite_module(sites->rewrite), call->bytes.data);
     emit_index(site->before, OP_LOCAL_GET, sites->entry_context);

@@ -54,7 +54,8 @@ static bool call(struct lab *lab, const struct guess *guess, struct request requ
     bool returned = scratch_call(&lab->scratch, &made, lab->fuel);
     *result = made.result;
     if (strchr(guess->parameters, PARAMETER_RESULT))
-        *result = made.result ? 0 : sparse_load(&lab->scratch.memory, RESULT_ADDRESS, word_size(lab));
+        *result =
+            made.result ? 0 : sparse_load(&lab->scratch.memory, RESULT_ADDRESS, word_size(lab));
     return returned;
 }
 
@@ -200,7 +201,8 @@ bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct
 struct request trial_witness(struct lab *lab, const struct guess *malloc,
                              const struct guess *subject, enum witness witness)
 {
-    struct request request = {.size = witness == WITNESS_SMALL ? 45 : 725, .alignment = alignment_of(subject)};
+    struct request request = {.size = witness == WITNESS_SMALL ? 45 : 725,
+                              .alignment = alignment_of(subject)};
     size_t mark = sparse_mark(&lab->scratch.memory);
     bool takes_block = subject->role == ROLE_FREE || subject->role == ROLE_REALLOC;
     struct block block = {0};

@@ -8,16 +8,11 @@ static bool compare(enum wasm_opcode opcode, unsigned width, uint64_t a, uint64_
     int64_t signed_a = (int64_t)sign_extend(a, width);
     int64_t signed_b = (int64_t)sign_extend(b, width);
     const bool results[] = {
-        a == 0,
-        a == b,
-        a != b,
-        (signed_a < signed_b),
-        (a < b),
-        (signed_a > signed_b),
-        (a > b),
-        (signed_a <= signed_b),
-        (a <= b),
-        (signed_a >= signed_b),
+        a == 0,   a == b,
+        a != b,   (signed_a < signed_b),
+        (a < b),  (signed_a > signed_b),
+        (a > b),  (signed_a <= signed_b),
+        (a <= b), (signed_a >= signed_b),
         (a >= b),
     };
     return results[opcode - OP_I32_EQZ];

@@ -105,7 +105,8 @@ static void copy_segments(struct scratch *scratch)
         if (element->mode != SEGMENT_ACTIVE || element->table != 0)
             continue;
         uint64_t first = evaluate(scratch, element->offset);
-        for (uint32_t k = 0; k < element->count && scratch->function_by_slot.count < MOST_SLOTS; k++) {
+        for (uint32_t k = 0; k < element->count && scratch->function_by_slot.count < MOST_SLOTS;
+             k++) {
             if (element->functions[k] != NO_INDEX)
                 map_set(&scratch->function_by_slot, first + k, element->functions[k]);
         }
