@@ -28,12 +28,20 @@ static struct leak_stack stack_at(const struct trace *trace, struct moment momen
     return (struct leak_stack){.stack = stack, .context_key = moment.key, .event = moment.event};
 }
 
+static bool is_scheduled(const struct leak_stack *stack)
+{
+    return string_equal(stack->action, "scheduled");
+}
+
+// The most frequent first; but of a timer that renews itself, the rarest is what started it.
 static int compare_counts(const void *a, const void *b)
 {
     const struct leak_stack *left = a;
     const struct leak_stack *right = b;
+    if (is_scheduled(left) != is_scheduled(right))
+        return is_scheduled(left) ? 1 : -1;
     if (left->count != right->count)
-        return left->count > right->count ? -1 : 1;
+        return (left->count > right->count) != is_scheduled(left) ? -1 : 1;
     return (left->event > right->event) - (left->event < right->event);
 }
 

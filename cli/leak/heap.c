@@ -9,6 +9,15 @@
 // A large app has thousands of arrays of numbers, and each takes several commands to find.
 static const double SECONDS_FOR_HANDLES = 4;
 
+// Holes are no items; but a very long array is not searched for them.
+static const char COUNT_ITEMS[] =
+    "function () {"
+    "  if (!Array.isArray(this)) return this.size;"
+    "  let holes = 0;"
+    "  for (let i = 0; i < this.length && i < 1e5; i++) holes += !(i in this);"
+    "  return this.length - holes;"
+    "}";
+
 struct target *heap_target(const struct heap *heap)
 {
     for (size_t i = 0; i < heap->targets.count; i++) {
@@ -96,8 +105,7 @@ static uint32_t ask_size(void *data, uint32_t node)
         map_set(&heap->handle_by_id, id, index);
         heap->seconds_on_handles += clock_now() - start;
     }
-    cJSON *reply = call_on(heap, heap->handles.items[index],
-                           "function () { return Array.isArray(this) ? this.length : this.size; }");
+    cJSON *reply = call_on(heap, heap->handles.items[index], COUNT_ITEMS);
     const cJSON *size = json_at(reply, "result.value");
     bool is_count = cJSON_IsNumber(size) && size->valuedouble >= 0 && size->valuedouble < INT32_MAX;
     uint32_t count = is_count ? (uint32_t)size->valuedouble : NO_INDEX;
@@ -129,16 +137,23 @@ bool heap_measure(struct heap *heap, unsigned round, const char *path, struct er
     return !path || output_commit(&file, error);
 }
 
-void heap_free(struct heap *heap)
+void heap_forget(struct heap *heap)
 {
-    free(heap->isolate);
     routes_free(&heap->routes);
-    vec_free(&heap->targets);
     finder_free(&heap->finder);
-    vec_free(&heap->findings.all);
+    heap->finder = (struct finder){0};
+    heap->trend = TREND_FLAT;
     map_free(&heap->handle_by_id);
     for (size_t i = 0; i < heap->handles.count; i++)
         free(heap->handles.items[i].object);
     vec_free(&heap->handles);
+}
+
+void heap_free(struct heap *heap)
+{
+    heap_forget(heap);
+    free(heap->isolate);
+    vec_free(&heap->targets);
+    vec_free(&heap->findings.all);
     free(heap);
 }

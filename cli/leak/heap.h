@@ -49,4 +49,7 @@ void heap_call(struct heap *heap, uint32_t node, const char *function);
 bool heap_measure(struct heap *heap, unsigned round, const char *path, struct error *error)
     MUST_CHECK;
 
+// Drops all measurements.
+void heap_forget(struct heap *heap);
+
 void heap_free(struct heap *heap);

@@ -101,9 +101,21 @@ static bool collect_each(struct heaps *heaps, struct error *error)
     return true;
 }
 
+// What went before a new document says nothing of it.
+static void notice_navigation(struct heaps *heaps)
+{
+    const struct realm *page = session_page(heaps->session);
+    for (size_t i = 0; page != heaps->page && i < heaps->all.count; i++) {
+        if (heap_has_target(heaps->all.items[i], session_tab(heaps->session)))
+            heap_forget(heaps->all.items[i]);
+    }
+    heaps->page = page;
+}
+
 bool heaps_collect(struct heaps *heaps, unsigned round, struct error *error)
 {
     add_new_targets(heaps, round);
+    notice_navigation(heaps);
     call_roll(heaps);
     return collect_each(heaps, error) && session_sleep(heaps->session, FINALIZER_SECONDS, error) &&
            collect_each(heaps, error);

@@ -10,6 +10,7 @@ struct heaps {
     const char *folder; // in which to save snapshots, or NULL
     VEC(struct heap *) all;
     size_t targets_seen;
+    const struct realm *page; // after the latest round
 };
 
 // After each round: collects garbage in every heap that answers, with time for finalizers.

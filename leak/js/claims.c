@@ -23,6 +23,14 @@ static void hold(struct holdings *holdings, uint32_t node, uint32_t finding)
     vec_push(&holdings->all, (struct holding){finding, last});
 }
 
+// A loop of timers may make a new function for each turn, but they share their code.
+static uint32_t code_of(const struct snapshot *snapshot, uint32_t function)
+{
+    return snapshot_script_of(snapshot, function)
+               ? snapshot_follow(snapshot, function, REFERENCE_INTERNAL, "shared")
+               : function;
+}
+
 static struct holdings list_holdings(const struct finder *finder, const struct findings *findings)
 {
     const struct owners *owners = &finder->owners;
@@ -43,9 +51,11 @@ static struct holdings list_holdings(const struct finder *finder, const struct f
         {
             uint32_t target = finder->snapshot.targets[edge];
             if (owners->kinds.of_node[target] == KIND_AGENT_FUNCTION)
-                hold(&holdings, kinds_unwrap(&owners->kinds, target).callback, above[i]);
-            else if (owners->kinds.of_node[target] == KIND_OBJECT)
+                target = kinds_unwrap(&owners->kinds, target).callback;
+            if (owners->kinds.of_node[target] == KIND_OBJECT) {
                 hold(&holdings, target, above[i]);
+                hold(&holdings, code_of(&finder->snapshot, target), above[i]);
+            }
         }
     }
     free(above);
@@ -73,12 +83,10 @@ static void match_notes(const struct finder *finder, const struct findings *find
             snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "item");
         uint32_t target =
             snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "target");
-        // An old callback that asks to be called once more only keeps its place.
-        bool is_renewal =
-            snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "once") != 0 &&
-            snapshot->ids[item] <= finder->last_id;
-        if (label_type(snapshot->labels[edge]) != REFERENCE_ELEMENT || item == 0 || is_renewal)
+        if (label_type(snapshot->labels[edge]) != REFERENCE_ELEMENT || item == 0)
             continue;
+        if (snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "once") != 0)
+            item = code_of(snapshot, item);
         for (uint32_t i = map_get(&holdings->last_by_node, item); i < holdings->all.count;
              i = holdings->all.items[i].before) {
             const struct finding *finding = &findings->all.items[holdings->all.items[i].finding];

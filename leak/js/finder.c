@@ -53,10 +53,8 @@ void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round
         ask_sizes(finder, &before, previous, sizes, true);
         ask_sizes(finder, &before, previous, sizes, false);
     }
-    for (size_t i = 0; i < finder->owners.all.count; i++)
-        finder->last_id = MAX_OF(finder->last_id, finder->owners.all.items[i].id);
-    if (!previous)
-        finder->last_first_id = finder->last_id;
+    for (size_t i = 0; !previous && i < finder->owners.all.count; i++)
+        finder->last_first_id = MAX_OF(finder->last_first_id, finder->owners.all.items[i].id);
     growth_add(&finder->growth, round, &before, &finder->owners, previous);
     vec_push(&finder->heap_bytes, finder->owners.all.items[0].bytes);
     free(previous);

@@ -18,7 +18,6 @@ struct finder {
     struct growth growth;
     VEC(uint64_t) heap_bytes; // at each measurement
     uint32_t last_first_id;   // the highest id of the first measurement
-    uint32_t last_id;         // and of the latest
 };
 
 // A leak root that was reported.

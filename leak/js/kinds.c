@@ -17,6 +17,7 @@ enum naming {
     NAMED_DOM,
     NAMED_DOCUMENT,
     NAMED_MEMORY,
+    NAMED_NOTHING,
 };
 
 static bool is_one_of(const char *name, const char *const *names)
@@ -42,6 +43,9 @@ static enum naming naming_of(const char *name)
     static const char *const NODES[] = {"Text", "Comment", "ShadowRoot", "DocumentFragment", NULL};
     static const char *const DOCUMENTS[] = {"HTMLDocument", "XMLDocument", "Document", NULL};
     static const char *const MEMORIES[] = {"Memory", "WebAssembly.Memory", NULL};
+    static const char *const NOTHINGS[] = {"null", "undefined", "system / Hole", NULL};
+    if (is_one_of(name, NOTHINGS))
+        return NAMED_NOTHING;
     if (string_starts_with(name, "Detached "))
         name += strlen("Detached ");
     if (string_starts_with(name, "system / "))
@@ -76,6 +80,8 @@ static enum kind kind_by_name(enum node_type type, enum naming naming)
         return KIND_REALM;
     case NAMED_FINALIZER:
         return KIND_IGNORED;
+    case NAMED_NOTHING:
+        return type == NODE_OBJECT ? KIND_OBJECT : KIND_NOTHING;
     default:
         return type == NODE_NATIVE   ? OF_NATIVE[naming]
                : type == NODE_OBJECT ? KIND_OBJECT

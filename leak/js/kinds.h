@@ -7,6 +7,7 @@
 
 enum kind {
     KIND_IGNORED, // code, shapes, and whatever else is not the app's to free
+    KIND_NOTHING, // null, undefined or a hole
     KIND_SCALAR,
     KIND_STRING,
     KIND_STORE,   // a part of the object that holds it: elements, a hash table, a cell

@@ -128,6 +128,7 @@ static void meet(struct walk *walk, uint32_t node, uint32_t label)
     };
     switch (walk->kinds[node]) {
     case KIND_IGNORED:
+    case KIND_NOTHING:
     case KIND_AGENT_SCOPE:
         break;
     case KIND_SCALAR:
@@ -214,7 +215,7 @@ static void search_table(struct walk *walk, uint32_t table)
             is_weak = true;
             continue;
         }
-        if (walk->kinds[target] == KIND_IGNORED)
+        if (walk->kinds[target] == KIND_IGNORED || walk->kinds[target] == KIND_NOTHING)
             continue;
         uint32_t slot = slot_of(snapshot, edge);
         bool is_value = slot == value_slot;
@@ -243,17 +244,33 @@ static bool is_callback(const struct walk *walk, uint32_t label, uint32_t target
            kinds_is_callback(&walk->owners->kinds, target);
 }
 
+// An object whose keys are ever higher numbers gets an ever larger store, though each is deleted
+// again. So empty room counts only in step with the items, unless it may hold an array's numbers.
+static uint64_t weigh_copy(const struct walk *walk, uint32_t store)
+{
+    enum { LEAST_ROOM = 128, ROOM_AN_ITEM = 40 };
+    const struct snapshot *snapshot = walk->snapshot;
+    uint64_t room = LEAST_ROOM + (uint64_t)walk->items * ROOM_AN_ITEM;
+    if (snapshot->sizes[store] <= room)
+        return snapshot->sizes[store];
+    bool may_hold_numbers = snapshot->first_edge[store + 1] - snapshot->first_edge[store] <= 1 &&
+                            string_equal(owner_name(walk->owners, walk->owner), "Array");
+    return may_hold_numbers ? snapshot->sizes[store] : room;
+}
+
 // What a cell or a proxy holds goes by the name of the reference to that.
 static void search_part(struct walk *walk, struct part part)
 {
     const struct snapshot *snapshot = walk->snapshot;
-    if (snapshot->types[part.node] == NODE_ARRAY &&
-        kinds_meaning(&walk->owners->kinds, part.label) != MEANS_COPY) {
-        search_table(walk, part.node);
-        return;
-    }
-    if (walk->kinds[part.node] != KIND_BACKING)
+    if (snapshot->types[part.node] == NODE_ARRAY) {
+        if (kinds_meaning(&walk->owners->kinds, part.label) != MEANS_COPY) {
+            search_table(walk, part.node);
+            return;
+        }
+        walk->bytes += weigh_copy(walk, part.node);
+    } else if (walk->kinds[part.node] != KIND_BACKING) {
         walk->bytes += snapshot->sizes[part.node];
+    }
     FOR_EDGES(edge, snapshot, part.node)
     {
         uint32_t label = snapshot->labels[edge];
@@ -276,7 +293,8 @@ static bool is_opaque(const struct walk *walk, uint32_t node)
             continue;
         const char *name = snapshot_edge_name(snapshot, edge);
         if (string_equal(name, "table") ? snapshot->sizes[store] >= SMALL_TABLE
-                                        : string_equal(name, "elements"))
+                                        : string_equal(name, "elements") &&
+                                              string_equal(snapshot_name(snapshot, node), "Array"))
             return true;
     }
     return false;
@@ -293,9 +311,8 @@ static void search_object(struct walk *walk, uint32_t node)
         enum reference_type type = label_type(label);
         if (walk->role == ROLE_BROWSER)
             walk->items += is_callback(walk, label, target);
-        else
-            walk->items +=
-                (type == REFERENCE_PROPERTY) | (has_elements & (type == REFERENCE_ELEMENT));
+        else if (type == REFERENCE_PROPERTY || (has_elements && type == REFERENCE_ELEMENT))
+            walk->items += walk->kinds[target] != KIND_NOTHING;
         if (!walk->reached[target] && type != REFERENCE_WEAK)
             follow(walk, node, edge, label);
     }

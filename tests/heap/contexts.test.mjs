@@ -26,7 +26,7 @@ describe('a page with frames and a worker', () => {
       const leak = leakAt(report, wanted);
       const [{ frames, cause }] = leak.stacks;
       assert.match(leak.context, context);
-      assert.equal(frames[0].line, markedLine('helper.js', 'keepMessage'));
+      assert.equal(frames[0].line, markedLine('helper.js', wanted.split('.').pop()));
       assert.ok(
         cause.some(({ label }) => label === 'click on button#open'),
         JSON.stringify(cause),

@@ -52,14 +52,11 @@ function watchListeners(): void {
 /** One function may serve both a timer that is cleared and one that is not. */
 function watchTimers(starters: string[], stoppers: string[]): void {
   const cleared = new Set<unknown>();
-  const started = new WeakSet<object>();
   for (const name of starters) {
     spyOn(globalThis, name, (_, [item], id) => {
-      const repeats = name === 'setInterval';
-      // A callback that asks for itself again only keeps going what was started before.
-      if (!repeats && started.has(item)) return;
-      started.add(item);
-      noteHandover(repeats ? { item } : { item, once: true }, () => !cleared.has(id));
+      const isLive = (): boolean => !cleared.has(id);
+      if (name === 'setInterval') noteHandover({ item }, isLive);
+      else addNote({ action: 'scheduled', isLive }, { item, once: true });
     });
   }
   for (const name of stoppers) spyOn(globalThis, name, (_, [id]) => cleared.add(id));

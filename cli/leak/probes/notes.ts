@@ -9,7 +9,7 @@ export interface Place {
 
 export interface Note {
   place: Place;
-  action: 'added' | 'replaced';
+  action: 'added' | 'replaced' | 'scheduled';
   isLive(): boolean;
   /** The leak whose root was watched. Without it, the heap snapshot tells whose note this is. */
   leak?: number;

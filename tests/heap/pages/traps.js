@@ -23,6 +23,17 @@ view(function trimList() {
   if (third) third.earlier = null;
 });
 
+const byNumber = {};
+const slots = [];
+let nextNumber = 0;
+view(function useNumbersOnce() {
+  for (let i = 0; i < 20; i++, nextNumber++) {
+    byNumber[nextNumber] = slots[nextNumber] = {};
+    delete byNumber[nextNumber - 1];
+    slots[nextNumber] = null;
+  }
+});
+
 const loaded = [];
 view(function startLazily(round) {
   if (round <= 3) loaded.push(payload());
