@@ -10,7 +10,7 @@ import { launchChromium } from '../../tests/support/site.mjs';
 import { folderWith } from '../../tests/support/wcause.mjs';
 import { measure, measureWcause, summary } from './measure.mjs';
 
-const MAILS = 280_000;
+const MAILS = 226_000;
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 const folder = process.argv[2] ?? folderWith();

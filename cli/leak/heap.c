@@ -8,6 +8,7 @@
 
 // A large app has thousands of arrays of numbers, and each takes several commands to find.
 static const double SECONDS_FOR_HANDLES = 4;
+enum { LEAST_HANDLES = 64 };
 
 // Holes are no items; but a very long array is not searched for them.
 static const char COUNT_ITEMS[] =
@@ -95,7 +96,7 @@ static uint32_t ask_size(void *data, uint32_t node)
     uint32_t id = heap->finder.snapshot.ids[node];
     uint32_t index = map_get(&heap->handle_by_id, id);
     if (index == NO_INDEX) {
-        if (heap->seconds_on_handles > SECONDS_FOR_HANDLES) {
+        if (heap->handles.count >= LEAST_HANDLES && heap->seconds_on_handles > SECONDS_FOR_HANDLES) {
             heap->lacks_handles = true;
             return NO_INDEX;
         }

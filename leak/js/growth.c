@@ -41,7 +41,7 @@ void growth_add(struct growth *growth, unsigned round, const struct owners *befo
         bool comparable =
             !((owner->flags ^ old->flags) & OWNER_COUNTED) && owner->role == old->role;
         struct gain gain = {(int64_t)(owner->bytes - old->bytes),
-                            comparable ? (int32_t)(owner->items - old->items) : 0, measurement,
+                            comparable ? (int32_t)(owner->items - old->items) : UNKNOWN_GAIN, measurement,
                             old->history};
         owner->history = old->history;
         if (gain.bytes != 0 || gain.items != 0) {
@@ -57,14 +57,21 @@ static void recall_series(struct search *search, const struct owner *owner)
     double bytes = (double)owner->bytes;
     double items = owner->items;
     uint32_t gain = owner->history;
+    const unsigned *rounds = search->growth->rounds.items;
+    double later_rate = 0;
     for (size_t at = search->growth->rounds.count; at-- > 0;) {
         search->bytes[at] = bytes;
         search->items[at] = items;
-        if (gain != NO_INDEX && gains[gain].measurement == at) {
-            bytes -= (double)gains[gain].bytes;
-            items -= gains[gain].items;
-            gain = gains[gain].before;
+        if (gain == NO_INDEX || gains[gain].measurement != at) {
+            later_rate = 0;
+            continue;
         }
+        double span = rounds[at] - rounds[at - 1];
+        if (gains[gain].items != UNKNOWN_GAIN)
+            later_rate = gains[gain].items / span;
+        bytes -= (double)gains[gain].bytes;
+        items -= gains[gain].items != UNKNOWN_GAIN ? gains[gain].items : later_rate * span;
+        gain = gains[gain].before;
     }
 }
 

@@ -6,10 +6,12 @@
 #include "leak/js/owners.h"
 #include "leak/js/trend.h"
 
+enum { UNKNOWN_GAIN = INT32_MIN };
+
 // One change of an owner. Most owners never have one.
 struct gain {
     int64_t bytes;
-    int32_t items;
+    int32_t items; // UNKNOWN_GAIN where they were counted in another way before
     uint32_t measurement;
     uint32_t before; // the gain before, or NO_INDEX
 };

@@ -2,6 +2,7 @@
 #include "leak/js/kinds.h"
 
 #include "base/hash.h"
+#include "leak/js/columns.h"
 
 static const char EPHEMERON[] = "part of key (";
 
@@ -12,7 +13,7 @@ enum naming {
     NAMED_SCOPE,
     NAMED_MODULE,
     NAMED_REALM,
-    NAMED_FINALIZER,
+    NAMED_ENGINES,
     NAMED_BACKING,
     NAMED_DOM,
     NAMED_DOCUMENT,
@@ -35,7 +36,9 @@ static enum naming name_system(const char *name)
         return NAMED_SCOPE;
     if (string_equal(name, "SourceTextModule"))
         return NAMED_MODULE;
-    return string_equal(name, "WeakCell") ? NAMED_FINALIZER : NAMED_SYSTEM;
+    // A Wasm module's size includes its machine code, which grows as functions get hot.
+    bool is_engines = string_equal(name, "WeakCell") || strstr(name, "Managed") || strstr(name, "NativeModule");
+    return is_engines ? NAMED_ENGINES : NAMED_SYSTEM;
 }
 
 static enum naming naming_of(const char *name)
@@ -78,7 +81,7 @@ static enum kind kind_by_name(enum node_type type, enum naming naming)
         return KIND_MODULE;
     case NAMED_REALM:
         return KIND_REALM;
-    case NAMED_FINALIZER:
+    case NAMED_ENGINES:
         return KIND_IGNORED;
     case NAMED_NOTHING:
         return type == NODE_OBJECT ? KIND_OBJECT : KIND_NOTHING;
@@ -197,7 +200,7 @@ struct kinds kinds_find(const struct snapshot *snapshot)
 {
     struct kinds kinds = {
         .snapshot = snapshot,
-        .of_node = memory_new(snapshot->node_count, sizeof *kinds.of_node),
+        .of_node = column_new(snapshot->node_count, sizeof *kinds.of_node),
         .meanings = memory_new(snapshot->string_starts.count, sizeof *kinds.meanings),
         .hashes = memory_new(snapshot->string_starts.count, sizeof *kinds.hashes),
     };

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/vec.h"
+#include "leak/js/columns.h"
 #include "leak/js/dominators.h"
 
 enum { UNSEEN = 0, BATCH = 64 };
@@ -62,7 +63,7 @@ static void mark_clean(const struct heap_graph *graph, uint32_t *place, struct l
 static void extract_leaked(const struct heap_graph *graph, const uint32_t *roots,
                            struct leaked *leaked)
 {
-    uint32_t *place = memory_new(graph->node_count, sizeof *place);
+    uint32_t *place = column_new(graph->node_count, sizeof *place);
     VEC(uint32_t) nodes = {0};
     for (uint32_t i = 0; i < leaked->root_count; i++) {
         vec_push(&nodes, roots[i]);

@@ -1,6 +1,8 @@
 // Matches owners by the ids of their objects, and then by their paths.
 #include "leak/js/matching.h"
 
+#include "leak/js/columns.h"
+
 // Neighbouring owners have neighbouring ids, which share a cache line here. That makes it several
 // times as fast as a general map, in a quarter of the memory.
 struct id_table {
@@ -43,7 +45,7 @@ static struct id_table index_ids(const struct owners *owners)
     size_t size = 64;
     while (size < owners->all.count + owners->all.count / 2)
         size *= 2;
-    struct id_table table = {owners->all.items, memory_new(size, sizeof(uint32_t)),
+    struct id_table table = {owners->all.items, column_new(size, sizeof(uint32_t)),
                              (uint32_t)size - 1};
     for (uint32_t i = 1; i < owners->all.count; i++)
         *find_slot(&table, owners->all.items[i].id) = i;
@@ -72,9 +74,9 @@ static bool match_ids(struct matcher *matcher)
 static void link_children(struct matcher *matcher)
 {
     size_t count = matcher->before->all.count;
-    matcher->first_child = memory_new(count, sizeof(uint32_t));
-    matcher->next_sibling = memory_new(count, sizeof(uint32_t));
-    matcher->next_of_key = memory_new(count, sizeof(uint32_t));
+    matcher->first_child = column_new(count, sizeof(uint32_t));
+    matcher->next_sibling = column_new(count, sizeof(uint32_t));
+    matcher->next_of_key = column_new(count, sizeof(uint32_t));
     for (uint32_t i = 1; i < count; i++) {
         const struct owner *owner = &matcher->before->all.items[i];
         // An item that lives on has only shifted; but what had a name may now be next in a list.
@@ -135,8 +137,8 @@ uint32_t *owners_match(const struct owners *before, struct owners *now)
     struct matcher matcher = {
         .before = before,
         .now = now,
-        .previous = memory_new(now->all.count, sizeof(uint32_t)),
-        .survives = memory_new(before->all.count, sizeof(bool)),
+        .previous = column_new(now->all.count, sizeof(uint32_t)),
+        .survives = column_new(before->all.count, sizeof(bool)),
         .listed = NO_INDEX,
     };
     bool by_id = match_ids(&matcher);

@@ -1,5 +1,6 @@
 sources += files(
   'claims.c',
+  'columns.c',
   'dom_tree.c',
   'dominators.c',
   'finder.c',

@@ -3,6 +3,7 @@
 #include "leak/js/owners.h"
 
 #include "base/hash.h"
+#include "leak/js/columns.h"
 #include "leak/js/dom_tree.h"
 
 enum {
@@ -54,7 +55,6 @@ static void add_owner(struct walk *walk, uint32_t parent, uint32_t node, uint32_
     static const uint8_t RANK_OF[] = {
         [ROLE_DOM] = RANK_DOM, [ROLE_DETACHED] = RANK_DOM, [ROLE_BROWSER] = RANK_BROWSER};
     struct owners *owners = walk->owners;
-    uint32_t class_hash = kinds_class(&owners->kinds, node);
     bool named = is_name(label, walk->role);
     uint32_t reference = named ? kinds_hash(&owners->kinds, label_value(label)) : 0;
     if (walk->role == ROLE_OBJECT && label_type(label) == REFERENCE_ELEMENT)
@@ -64,9 +64,8 @@ static void add_owner(struct walk *walk, uint32_t parent, uint32_t node, uint32_
     vec_push(&owners->places, (struct owner_place){node, label});
     vec_push(&owners->all, (struct owner){
                                .parent = parent,
-                               .key = (uint32_t)hash_combine(class_hash, reference),
+                               .key = reference,
                                .history = NO_INDEX,
-                               .class_hash = (uint16_t)class_hash,
                                .role = role,
                                .flags = named ? OWNER_NAMED : 0,
                            });
@@ -338,12 +337,41 @@ static void expand(struct walk *walk, uint32_t index)
         search_part(walk, vec_pop(&walk->parts));
 
     struct owner *owner = &owners->all.items[index];
+    uint32_t class_hash = kinds_class(&owners->kinds, node);
+    owner->class_hash = (uint16_t)class_hash;
+    owner->key = (uint32_t)hash_combine(class_hash, owner->key);
     owner->id = walk->snapshot->ids[node];
     owner->bytes = walk->bytes;
     owner->items = walk->items;
     if (walk->role == ROLE_OBJECT && walk->items <= FEW_ITEMS && walk->bytes >= LEAST_OPAQUE &&
         is_opaque(walk, node))
         owner->flags |= OWNER_OPAQUE;
+}
+
+// The walk visits the snapshot's columns at random, and would spend its time waiting for them. Each
+// stage here uses what the one before has fetched.
+static void fetch_ahead(const struct walk *walk, const struct queue *queue)
+{
+    enum { STAGE = 6, MOST_EDGES = 12 };
+    const struct snapshot *snapshot = walk->snapshot;
+    const struct owner_place *places = walk->owners->places.items;
+    const uint32_t *ahead = queue->owners.items + queue->next;
+    if (queue->next + 3 * (size_t)STAGE >= queue->owners.count)
+        return;
+    uint32_t node = places[ahead[3 * STAGE]].node;
+    __builtin_prefetch(&snapshot->first_edge[node]);
+    __builtin_prefetch(&snapshot->names[node]);
+    __builtin_prefetch(&snapshot->ids[node]);
+    __builtin_prefetch(&snapshot->sizes[node]);
+    uint32_t edge = snapshot->first_edge[places[ahead[2 * STAGE]].node];
+    __builtin_prefetch(snapshot->labels + edge);
+    __builtin_prefetch(snapshot->targets + edge);
+    node = places[ahead[STAGE]].node;
+    uint32_t end = MIN_OF(snapshot->first_edge[node + 1], snapshot->first_edge[node] + MOST_EDGES);
+    for (edge = snapshot->first_edge[node]; edge < end; edge++) {
+        __builtin_prefetch(&walk->kinds[snapshot->targets[edge]]);
+        __builtin_prefetch(&walk->reached[snapshot->targets[edge]]);
+    }
 }
 
 static void drain(struct walk *walk)
@@ -354,6 +382,7 @@ static void drain(struct walk *walk)
             queue->next = queue->owners.count = 0;
             rank++;
         } else {
+            fetch_ahead(walk, queue);
             expand(walk, queue->owners.items[queue->next++]);
             rank = 0;
         }
@@ -405,7 +434,7 @@ static void walk_top(struct walk *walk)
 static void add_up(struct owners *owners)
 {
     struct owner *all = owners->all.items;
-    uint64_t *below = memory_new(owners->all.count, sizeof *below);
+    uint64_t *below = column_new(owners->all.count, sizeof *below);
     for (size_t i = owners->all.count; i-- > 1;) {
         struct owner *owner = &all[i];
         if (owner->role == ROLE_BROWSER) {
@@ -426,10 +455,14 @@ void owners_build(struct owners *owners, const struct snapshot *snapshot)
     *owners = (struct owners){
         .snapshot = snapshot,
         .kinds = kinds_find(snapshot),
-        .reached = memory_new(snapshot->node_count, sizeof *owners->reached),
+        .reached = column_new(snapshot->node_count, sizeof *owners->reached),
     };
     struct walk walk = {owners, snapshot, owners->kinds.of_node, owners->reached,
                         dom_tree_build(&owners->kinds)};
+    // No more than every node can be an owner, and room that is never used costs nothing.
+    owners->all.capacity = owners->places.capacity = snapshot->node_count;
+    owners->all.items = column_resize(NULL, snapshot->node_count, sizeof *owners->all.items);
+    owners->places.items = column_resize(NULL, snapshot->node_count, sizeof *owners->places.items);
     owners->reached[0] = true;
     vec_push(&owners->all, (struct owner){.history = NO_INDEX});
     vec_push(&owners->places, (struct owner_place){0});

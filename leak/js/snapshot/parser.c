@@ -3,6 +3,7 @@
 // Arrays grow with the numbers that have arrived: the header's counts only bound them.
 #include "leak/js/snapshot/parser.h"
 
+#include "leak/js/columns.h"
 #include "leak/js/snapshot/layout.h"
 
 // A label keeps a string's index above its type, and places in the text have 32 bits.
@@ -92,14 +93,14 @@ static bool bad_type(struct parser *parser, const uint32_t *type, const char *ro
 
 static void resize(uint32_t **column, size_t count)
 {
-    *column = memory_resize(*column, count, sizeof **column);
+    *column = column_resize(*column, count, sizeof **column);
 }
 
 static void resize_nodes(struct parser *parser)
 {
     struct snapshot *snapshot = parser->snapshot;
     size_t count = parser->node_capacity;
-    snapshot->types = memory_resize(snapshot->types, count, sizeof *snapshot->types);
+    snapshot->types = column_resize(snapshot->types, count, sizeof *snapshot->types);
     resize(&snapshot->names, count);
     resize(&snapshot->ids, count);
     resize(&snapshot->sizes, count);
