@@ -2,14 +2,7 @@
 import { listenFirst } from '../core/context';
 import { type Cause, linkFrom } from '../core/edges';
 import { action, runningEvent } from '../core/events';
-import {
-  getterOf,
-  instanceTest,
-  list,
-  methodOf,
-  SafeWeakRef,
-  scope,
-} from '../core/pristine';
+import { getterOf, instanceTest, list, methodOf, SafeWeakRef, scope } from '../core/pristine';
 
 export interface Peer {
   /** When its running event began, on a clock that all windows share; else 0. */

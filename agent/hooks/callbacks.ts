@@ -8,7 +8,14 @@ import {
   runningEvent,
   type TracedEvent,
 } from '../core/events';
-import { type Callable, getOwnPropertyDescriptor, isObject, NativeProxy, setTimer, type Untyped } from '../core/pristine';
+import {
+  type Callable,
+  getOwnPropertyDescriptor,
+  isObject,
+  NativeProxy,
+  setTimer,
+  type Untyped,
+} from '../core/pristine';
 import { captureStack } from '../core/stack';
 import { callInEvent } from './calls';
 import { findPending } from './causes';
@@ -61,7 +68,12 @@ function explainObserver(event: TracedEvent, observer: unknown, entries: unknown
   observe.used = true;
 }
 
-function enterCallback(registration: Registration, label: string, self: unknown, first: unknown): TracedEvent {
+function enterCallback(
+  registration: Registration,
+  label: string,
+  self: unknown,
+  first: unknown,
+): TracedEvent {
   const { kind, action } = registration;
   let event;
   if (kind === 'timer' || kind === 'frame' || kind === 'microtask') {

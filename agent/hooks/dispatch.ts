@@ -113,6 +113,5 @@ export function installDispatch(): void {
   onEventEnd(() => (dispatch = undefined));
   if (!scope.document) return;
   const onInput = (event: Event): unknown => event.isTrusted && noteInput();
-  for (const type of INTERFERING_INPUT)
-    listenFirst(type, onInput);
+  for (const type of INTERFERING_INPUT) listenFirst(type, onInput);
 }

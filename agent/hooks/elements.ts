@@ -183,9 +183,7 @@ function inject(name: string, html: string, call: () => unknown, root: unknown):
   const time = now();
   const findNew = watchForNew(root, hasHandlers || hasStyles ? '*' : SELECTOR);
   try {
-    return root === document && exec(SCRIPT_TAG, html)
-      ? callAsScript([cause], call)
-      : call();
+    return root === document && exec(SCRIPT_TAG, html) ? callAsScript([cause], call) : call();
   } finally {
     findNew().forEach((element) => {
       if (loaders.has(tagOf(element))) noteInsertion(element, cause, time);

@@ -106,7 +106,8 @@ export function noteAnnouncement(event: MessageEvent, link: Cause): void {
 /** A call that threw, or named another origin, sent nothing. Chromium dates a message from its call. */
 function takeByTime(event: MessageEvent): Cause {
   const time = timeOf(event);
-  while (min(posted.peek(0)?.by.end ?? Infinity, posted.peek(1)?.time ?? Infinity) < time) posted.shift();
+  while (min(posted.peek(0)?.by.end ?? Infinity, posted.peek(1)?.time ?? Infinity) < time)
+    posted.shift();
   return (posted.peek(0)?.time ?? Infinity) > time ? 0 : posted.shift()!.cause;
 }
 

@@ -19,8 +19,11 @@ const MODULES = {
 };
 
 function siteFiles() {
-  if (!fs.existsSync(path.join(here, 'node_modules'))) execFileSync('npm', ['ci'], { cwd: here, stdio: 'ignore' });
-  const names = fs.readdirSync(here, { recursive: true }).filter((name) => /\.(m?js|wasm)$/.test(name));
+  if (!fs.existsSync(path.join(here, 'node_modules')))
+    execFileSync('npm', ['ci'], { cwd: here, stdio: 'ignore' });
+  const names = fs
+    .readdirSync(here, { recursive: true })
+    .filter((name) => /\.(m?js|wasm)$/.test(name));
   const files = names.filter((name) => fs.statSync(path.join(here, name)).isFile());
   return {
     ...Object.fromEntries(files.map((name) => [name, fs.readFileSync(path.join(here, name))])),
@@ -32,7 +35,9 @@ function siteFiles() {
 function countEvents(replayFile, appFile) {
   const build = path.dirname(binary);
   execFileSync('ninja', ['-C', build, 'bench/count_events']);
-  const counting = execFileSync(path.join(build, 'bench/count_events'), [appFile, replayFile], { maxBuffer: 1 << 30 });
+  const counting = execFileSync(path.join(build, 'bench/count_events'), [appFile, replayFile], {
+    maxBuffer: 1 << 30,
+  });
   const exports = instantiate(counting);
   exports._start();
   return Number(exports['wcause:events'].value);
@@ -52,16 +57,23 @@ async function shareOutsideApp(replay, app) {
   const { profile } = await session.post('Profiler.stop');
   session.disconnect();
   const inWasm = profile.nodes.filter(({ callFrame }) => callFrame.url.startsWith('wasm:'));
-  const outside = inWasm.filter(({ callFrame: { columnNumber } }) => columnNumber < first || columnNumber >= end);
+  const outside = inWasm.filter(
+    ({ callFrame: { columnNumber } }) => columnNumber < first || columnNumber >= end,
+  );
   const samples = (nodes) => nodes.reduce((sum, node) => sum + node.hitCount, 0);
   return Math.max(1, samples(outside)) / samples(inWasm);
 }
 
-const mean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+const mean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 const percent = (share) => `${(100 * share).toFixed(3).padStart(8)}%`;
 
 const trace = path.join(folderWith(), 'trace.bin');
-const times = await compare(siteFiles(), '', Number(process.argv[2] ?? 3), ['--replayable', '-o', trace]);
+const times = await compare(siteFiles(), '', Number(process.argv[2] ?? 3), [
+  '--replayable',
+  '-o',
+  trace,
+]);
 printRatios(times);
 const ratios = Object.values(times).map(({ traced, untraced }) => traced / untraced);
 console.log(`recording, geometric mean: ${mean(ratios).toFixed(2)}x\n`);
@@ -71,11 +83,17 @@ const shares = { kept: [], outside: [] };
 console.log(`${''.padEnd(20)} interactions  events kept  outside the app`);
 for (const [name, file] of Object.entries(MODULES)) {
   const appFile = path.join(here, 'node_modules', name, file);
-  const [, instance, count] = verified.match(`instance (\\d+) \\(${path.basename(file)}\\) verified: ([\\d,]+)`);
+  const [, instance, count] = verified.match(
+    `instance (\\d+) \\(${path.basename(file)}\\) verified: ([\\d,]+)`,
+  );
   const replay = await writeReplay(trace, ['--instance', instance]);
   // A call is two events, its start and its end. A write is one, so this is an upper bound.
   shares.kept.push((2 * Number(count.replaceAll(',', ''))) / countEvents(replay.file, appFile));
   shares.outside.push(await shareOutsideApp(replay.bytes, fs.readFileSync(appFile)));
-  console.log(`${name.padEnd(20)} ${count.padStart(12)}    ${percent(shares.kept.at(-1))}        ${percent(shares.outside.at(-1))}`);
+  console.log(
+    `${name.padEnd(20)} ${count.padStart(12)}    ${percent(shares.kept.at(-1))}        ${percent(shares.outside.at(-1))}`,
+  );
 }
-console.log(`${'geometric mean'.padEnd(36)} ${percent(mean(shares.kept))}        ${percent(mean(shares.outside))}`);
+console.log(
+  `${'geometric mean'.padEnd(36)} ${percent(mean(shares.kept))}        ${percent(mean(shares.outside))}`,
+);

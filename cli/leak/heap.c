@@ -96,7 +96,8 @@ static uint32_t ask_size(void *data, uint32_t node)
     uint32_t id = heap->finder.snapshot.ids[node];
     uint32_t index = map_get(&heap->handle_by_id, id);
     if (index == NO_INDEX) {
-        if (heap->handles.count >= LEAST_HANDLES && heap->seconds_on_handles > SECONDS_FOR_HANDLES) {
+        if (heap->handles.count >= LEAST_HANDLES &&
+            heap->seconds_on_handles > SECONDS_FOR_HANDLES) {
             heap->lacks_handles = true;
             return NO_INDEX;
         }

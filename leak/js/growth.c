@@ -41,8 +41,8 @@ void growth_add(struct growth *growth, unsigned round, const struct owners *befo
         bool comparable =
             !((owner->flags ^ old->flags) & OWNER_COUNTED) && owner->role == old->role;
         struct gain gain = {(int64_t)(owner->bytes - old->bytes),
-                            comparable ? (int32_t)(owner->items - old->items) : UNKNOWN_GAIN, measurement,
-                            old->history};
+                            comparable ? (int32_t)(owner->items - old->items) : UNKNOWN_GAIN,
+                            measurement, old->history};
         owner->history = old->history;
         if (gain.bytes != 0 || gain.items != 0) {
             owner->history = (uint32_t)growth->gains.count;

@@ -37,7 +37,8 @@ static enum naming name_system(const char *name)
     if (string_equal(name, "SourceTextModule"))
         return NAMED_MODULE;
     // A Wasm module's size includes its machine code, which grows as functions get hot.
-    bool is_engines = string_equal(name, "WeakCell") || strstr(name, "Managed") || strstr(name, "NativeModule");
+    bool is_engines =
+        string_equal(name, "WeakCell") || strstr(name, "Managed") || strstr(name, "NativeModule");
     return is_engines ? NAMED_ENGINES : NAMED_SYSTEM;
 }
 

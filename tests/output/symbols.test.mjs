@@ -193,7 +193,10 @@ test('a map without the sources still names a minified function', () => {
 
 test('minified code and glue count as library code, unless a source map says otherwise', () => {
   const marks = ['minified', 'glue', 'external', 'broken'];
-  assert.deepEqual(marks.map((mark) => framesOf(mark)[0].library), [true, true, undefined, undefined]);
+  assert.deepEqual(
+    marks.map((mark) => framesOf(mark)[0].library),
+    [true, true, undefined, undefined],
+  );
 });
 
 test('a broken map leaves the frame as it was, with a warning', () => {
@@ -239,7 +242,10 @@ test('no source map, source or debug file is read from the local disk', async ()
 });
 
 test('the source maps of a folder that wcause serves itself are found', async () => {
-  const files = { ...bundle('done', '--sourcemap'), 'index.html': '<script src="done.js"></script>' };
+  const files = {
+    ...bundle('done', '--sourcemap'),
+    'index.html': '<script src="done.js"></script>',
+  };
   const { stdout } = await wcause(['why', await record(folderWith(files)), 'mark:done']);
   assert.match(stdout, /src\/jobs\.ts:5:5 in enqueueJob/);
 });

@@ -5,21 +5,28 @@ import { folderWith, record, recordGraph, wcause } from '../support/wcause.mjs';
 import { assemble, checksumOf, writeReplay } from './support.mjs';
 
 /** (func (export "take") (param anyref)), which wat2wasm cannot write. */
-const TAKES_ANYREF = Buffer.from('0061736d0100000001050160016e00030201000708010474616b6500000a040102000b', 'hex');
+const TAKES_ANYREF = Buffer.from(
+  '0061736d0100000001050160016e00030201000708010474616b6500000a040102000b',
+  'hex',
+);
 
 const ASKS = `(import "env" "ask" (func $ask (result i32))) (memory (export "memory") 1)
   (func (export "step") (call $fold (i32.load (call $ask))))`;
 
 /** These two run in the page and in its worker. */
 async function page() {
-  const load = async (name, env) => (await WebAssembly.instantiateStreaming(fetch(name), { env })).instance.exports;
+  const load = async (name, env) =>
+    (await WebAssembly.instantiateStreaming(fetch(name), { env })).instance.exports;
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
   (await load('shared.wasm', { memory })).put();
   (await load('anyref.wasm')).take({});
   const global = new WebAssembly.Global({ value: 'i32', mutable: true });
   await load('twice.wasm', { a: global, b: global });
 
-  const ask = (name) => new Promise((onmessage) => window.kept.push(Object.assign(new Worker(`worker.js?${name}`), { onmessage })));
+  const ask = (name) =>
+    new Promise((onmessage) =>
+      window.kept.push(Object.assign(new Worker(`worker.js?${name}`), { onmessage })),
+    );
   window.kept = [];
   performance.mark(`worker ${(await ask('plain')).data}`);
   performance.mark(`suspending ${(await ask('suspending')).data}`);
@@ -34,8 +41,13 @@ async function worker() {
     new Int32Array(self.app.memory.buffer, at)[0] = value;
     return at;
   };
-  const ask = name === 'plain' ? () => fill(Math.random() * 1e9) : new WebAssembly.Suspending(async () => fill(5));
-  self.app = (await WebAssembly.instantiateStreaming(fetch(`${name}.wasm`), { env: { ask } })).instance.exports;
+  const ask =
+    name === 'plain'
+      ? () => fill(Math.random() * 1e9)
+      : new WebAssembly.Suspending(async () => fill(5));
+  self.app = (
+    await WebAssembly.instantiateStreaming(fetch(`${name}.wasm`), { env: { ask } })
+  ).instance.exports;
   await (name === 'plain' ? self.app.step : WebAssembly.promising(self.app.step))();
   postMessage(`${self.app.checksum()}`);
 }
@@ -46,7 +58,9 @@ const site = folderWith({
   'shared.wasm': assemble(`(import "env" "memory" (memory 1 1 shared))
     (func (export "put") (i32.store (i32.const 0) (i32.const 41)))`),
   'anyref.wasm': TAKES_ANYREF,
-  'twice.wasm': assemble('(import "env" "a" (global (mut i32))) (import "env" "b" (global (mut i32)))'),
+  'twice.wasm': assemble(
+    '(import "env" "a" (global (mut i32))) (import "env" "b" (global (mut i32)))',
+  ),
   'plain.wasm': assemble(ASKS),
   'suspending.wasm': assemble(`${ASKS} (func)`),
 });
@@ -61,7 +75,10 @@ const REASONS = [
 
 test('each instance that cannot be replayed says why', async () => {
   for (const [instance, reason] of REASONS) {
-    assert.match((await wcause(['replay', trace, '--instance', `${instance}`], { status: 2 })).stderr, reason);
+    assert.match(
+      (await wcause(['replay', trace, '--instance', `${instance}`], { status: 2 })).stderr,
+      reason,
+    );
   }
 });
 
@@ -73,7 +90,10 @@ test('such instances still compute what they do untraced', () => {
 test("a worker's instance replays", async () => {
   const { bytes } = await writeReplay(trace, ['--instance', '3']);
   assert.ok(marks.includes(`worker ${checksumOf(bytes)}`));
-  assert.match((await wcause(['replay', trace, '--list'])).stdout, /instance 3 \(plain\.wasm\) has 5 interactions, in the worker/);
+  assert.match(
+    (await wcause(['replay', trace, '--list'])).stdout,
+    /instance 3 \(plain\.wasm\) has 5 interactions, in the worker/,
+  );
 });
 
 test('--verify checks the instances that it can, and does not pass the others', async () => {
@@ -83,8 +103,14 @@ test('--verify checks the instances that it can, and does not pass the others', 
 });
 
 test('a trace without replay data says how to record it', async () => {
-  const plain = await record(folderWith({ 'index.html': '<script>performance.mark("done")</script>' }));
-  for (const args of [['replay', plain], ['why', plain, 'replay:1'], ['events', plain, '--interactions']]) {
+  const plain = await record(
+    folderWith({ 'index.html': '<script>performance.mark("done")</script>' }),
+  );
+  for (const args of [
+    ['replay', plain],
+    ['why', plain, 'replay:1'],
+    ['events', plain, '--interactions'],
+  ]) {
     assert.match((await wcause(args, { status: 2 })).stderr, /record --replayable/);
   }
 });

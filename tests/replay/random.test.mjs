@@ -15,15 +15,21 @@ const [first, count] = (process.env.WCAUSE_SEEDS ?? '0:24').split(':').map(Numbe
 const SEEDS_PER_PAGE = 12;
 
 function stateOf(exports, prefix) {
-  const hash = (buffer) => new Int32Array(buffer).reduce((sum, word) => (Math.imul(sum, 31) + word) | 0, 0);
-  const seen = (value) => (value.buffer ? hash(value.buffer) : typeof value.value === 'bigint' && `${value.value}`);
-  const names = Object.keys(exports).filter((name) => new RegExp(`^${prefix}(memory|global)`).test(name));
+  const hash = (buffer) =>
+    new Int32Array(buffer).reduce((sum, word) => (Math.imul(sum, 31) + word) | 0, 0);
+  const seen = (value) =>
+    value.buffer ? hash(value.buffer) : typeof value.value === 'bigint' && `${value.value}`;
+  const names = Object.keys(exports).filter((name) =>
+    new RegExp(`^${prefix}(memory|global)`).test(name),
+  );
   return JSON.stringify(names.map((name) => seen(exports[name])));
 }
 
 async function recordSeeds(seeds, features) {
   const generator = path.join(root, 'tests/wasm/generator');
-  const files = fs.readdirSync(generator).map((name) => [name, fs.readFileSync(path.join(generator, name))]);
+  const files = fs
+    .readdirSync(generator)
+    .map((name) => [name, fs.readFileSync(path.join(generator, name))]);
   const page = `<script type="module">
     import { parseOpcodes } from './binary.mjs';
     import { Choices } from './choices.mjs';
@@ -41,20 +47,29 @@ async function recordSeeds(seeds, features) {
     } finally {
       performance.mark('done');
     }</script>`;
-  const trace = await record(folderWith({ ...Object.fromEntries(files), 'index.html': page }), ['--replayable']);
-  const states = (await wcauseJson(['graph', trace])).nodes.flatMap((node) => node.marks).slice(0, -1);
+  const trace = await record(folderWith({ ...Object.fromEntries(files), 'index.html': page }), [
+    '--replayable',
+  ]);
+  const states = (await wcauseJson(['graph', trace])).nodes
+    .flatMap((node) => node.marks)
+    .slice(0, -1);
   assert.equal(states.length, seeds.length);
   return { trace, states };
 }
 
 async function assertVerified(trace, seeds) {
-  const { status, stdout, stderr } = await wcause(['replay', trace, '--verify'], { status: [0, 1, 2] });
+  const { status, stdout, stderr } = await wcause(['replay', trace, '--verify'], {
+    status: [0, 1, 2],
+  });
   assert.equal(status, 0, `seeds from ${seeds[0]}:\n${stdout}${stderr}`);
   assert.equal(stdout.match(/ verified: /g).length, seeds.length);
 }
 
 for (let start = first; start < first + count; start += SEEDS_PER_PAGE) {
-  const seeds = Array.from({ length: Math.min(SEEDS_PER_PAGE, first + count - start) }, (_, i) => start + i);
+  const seeds = Array.from(
+    { length: Math.min(SEEDS_PER_PAGE, first + count - start) },
+    (_, i) => start + i,
+  );
 
   test(`modules with any features verify, from seed ${start}`, async () => {
     await assertVerified((await recordSeeds(seeds, ALL_FEATURES)).trace, seeds);
@@ -63,10 +78,16 @@ for (let start = first; start < first + count; start += SEEDS_PER_PAGE) {
   test(`modules with common features reach the page's state in Node, from seed ${start}`, async () => {
     const { trace, states } = await recordSeeds(seeds, COMMON_FEATURES);
     for (const [i, state] of states.entries()) {
-      const { bytes, stderr } = await writeReplay(trace, ['--instance', `${i}`, '--until', 'mark:done']);
+      const { bytes, stderr } = await writeReplay(trace, [
+        '--instance',
+        `${i}`,
+        '--until',
+        'mark:done',
+      ]);
       const exports = instantiate(bytes);
       exports._start();
-      if (state.startsWith('[')) assert.equal(stateOf(exports, 'app.'), state, `seed ${seeds[i]}: ${stderr}`);
+      if (state.startsWith('['))
+        assert.equal(stateOf(exports, 'app.'), state, `seed ${seeds[i]}: ${stderr}`);
     }
   });
 }

@@ -13,7 +13,7 @@ function endOfFrame(file, at) {
   const descriptor = file[at + 4];
   const isSingle = (descriptor >> 5) & 1;
   at += 5 + (1 - isSingle) + [isSingle, 2, 4, 8][descriptor >> 6];
-  for (let isLast = 0; !isLast; ) {
+  for (let isLast = 0; !isLast;) {
     const header = file.readUIntLE(at, 3);
     isLast = header & 1;
     at += 3 + (((header >> 1) & 3) === 1 ? 1 : header >> 3);

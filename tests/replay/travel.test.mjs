@@ -22,7 +22,9 @@ const APP = assemble(`
 /** This runs in the page. */
 async function story(answer) {
   const env = { ask: () => answer, tell() {} };
-  const app = (window.app = (await WebAssembly.instantiateStreaming(fetch('app.wasm'), { env })).instance.exports);
+  const app = (window.app = (
+    await WebAssembly.instantiateStreaming(fetch('app.wasm'), { env })
+  ).instance.exports);
   const later = (run) => new Promise((resolve) => setTimeout(() => (setTimeout(resolve), run())));
   const letter = await (await fetch('letter.txt')).arrayBuffer();
   new Uint8Array(app.memory.buffer).set(new Uint8Array(letter), 0x100);
@@ -81,7 +83,9 @@ test('events lists each interaction, in the order of the replay', async () => {
     `env.tell(${ANSWER + 1})`,
     'divide(768, 0), which trapped: divide by zero',
   ];
-  expected.forEach((text, i) => assert.ok(lines[i].startsWith(`replay:${i + 1} `) && lines[i].includes(text), lines[i]));
+  expected.forEach((text, i) =>
+    assert.ok(lines[i].startsWith(`replay:${i + 1} `) && lines[i].includes(text), lines[i]),
+  );
 });
 
 test('a write belongs to the response that made it, not to the timer that first read it', async () => {
@@ -125,39 +129,67 @@ test('--dump shows globals and memory at that moment', async () => {
 
 test('--address names the function, its stack and its interaction', async () => {
   const { write } = await why('--address', '0x200', '--at', 'mark:half');
-  assert.match(write.text, /^0x200 holds 0x01, which Wasm wrote when the host called store\(512, 1\)/);
-  assert.deepEqual(write.stack.map((frame) => frame.function), ['put', 'store']);
+  assert.match(
+    write.text,
+    /^0x200 holds 0x01, which Wasm wrote when the host called store\(512, 1\)/,
+  );
+  assert.deepEqual(
+    write.stack.map((frame) => frame.function),
+    ['put', 'store'],
+  );
   const I32_STORE8 = 0x3a;
   const CALL = 0x10;
-  assert.deepEqual(write.stack.map(({ offset }) => APP[offset]), [I32_STORE8, CALL]);
+  assert.deepEqual(
+    write.stack.map(({ offset }) => APP[offset]),
+    [I32_STORE8, CALL],
+  );
 });
 
 test('--address finds a write inside a call that trapped, and one by the host', async () => {
-  assert.deepEqual((await why('--address', '768')).write.stack.map((frame) => frame.function), ['put', 'divide']);
+  assert.deepEqual(
+    (await why('--address', '768')).write.stack.map((frame) => frame.function),
+    ['put', 'divide'],
+  );
   const { stdout } = await wcause(['why', trace, '--address', '0x105']);
   assert.match(stdout, /0x105 holds 0x72, since the host wrote 11 bytes[^]*letter\.txt/);
 });
 
 test('--verify passes the story, trap and all', async () => {
   const { stdout } = await wcause(['replay', trace, '--verify']);
-  assert.match(stdout, /verified: 11 interactions, final memory and globals, and the trap at replay:10/);
+  assert.match(
+    stdout,
+    /verified: 11 interactions, final memory and globals, and the trap at replay:10/,
+  );
 });
 
 test('--verify names the first interaction that a tampered trace changes', async () => {
   const changed = tamper(trace, logged(ANSWER), logged(ANSWER + 5));
   const { stdout } = await wcause(['replay', changed, '--verify'], { status: 1 });
-  assert.match(stdout, new RegExp(`diverges at replay:7 .*argument 1 was ${ANSWER + 6} in the replay, but ${ANSWER + 1}`));
+  assert.match(
+    stdout,
+    new RegExp(
+      `diverges at replay:7 .*argument 1 was ${ANSWER + 6} in the replay, but ${ANSWER + 1}`,
+    ),
+  );
 });
 
 test('--verify notices a tampered byte that the app never read', async () => {
   const changed = tamper(trace, Buffer.from('\x02dear reader\0'), Buffer.from('\x02dear leader'));
-  const { stdout } = await wcause(['replay', changed, '--verify', '--until', 'mark:done'], { status: 1 });
+  const { stdout } = await wcause(['replay', changed, '--verify', '--until', 'mark:done'], {
+    status: 1,
+  });
   assert.match(stdout, /diverges at replay:\d+ .*memory or globals then differ/);
 });
 
 test('--verify does not pass a trace that was cut off', async () => {
-  const cut = path.join(folderWith({ 'cut.bin': fs.readFileSync(trace).subarray(0, -4) }), 'cut.bin');
-  assert.match((await wcause(['replay', cut, '--verify'], { status: 1 })).stdout, /cut off or damaged/);
+  const cut = path.join(
+    folderWith({ 'cut.bin': fs.readFileSync(trace).subarray(0, -4) }),
+    'cut.bin',
+  );
+  assert.match(
+    (await wcause(['replay', cut, '--verify'], { status: 1 })).stdout,
+    /cut off or damaged/,
+  );
 });
 
 test('mistakes are explained before any browser starts', async () => {

@@ -102,7 +102,7 @@ TEST(each_visitor_has_its_own_scratch_locals)
 
 TEST(added_code_maps_back_to_the_instruction_beside_it)
 {
-    static const uint32_t ORIGINS[] = {0, NOP_AT,      CALL_AT, CALL_AT,
+    static const uint32_t ORIGINS[] = {0,       NOP_AT,      CALL_AT, CALL_AT,
                                        CALL_AT, REF_FUNC_AT, DROP_AT, DROP_AT + 1};
     emit_op(rewrite_prologue(rewrite, 0), OP_NOP);
     visit_calls(surround);

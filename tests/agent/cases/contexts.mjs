@@ -78,7 +78,10 @@ export const otherFrames = {
     through: ['frame'],
   },
   'frame-in-frame': {
-    files: { 'CASE.html': `<iframe src="CASE-inner.html"></iframe>`, 'CASE-inner.html': greeter('top') },
+    files: {
+      'CASE.html': `<iframe src="CASE-inner.html"></iframe>`,
+      'CASE-inner.html': greeter('top'),
+    },
     setup: hears,
     cause: addFrame('OTHER_SITE/CASE.html'),
     through: ['frame'],
