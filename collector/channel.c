@@ -72,8 +72,14 @@ static int on_pipe(struct lws *connection, enum lws_callback_reasons reason, voi
     struct channel *channel = channel_of(connection);
     if (reason == LWS_CALLBACK_RAW_RX_FILE)
         return read_pipe(channel) ? 0 : -1;
-    if (reason == LWS_CALLBACK_RAW_WRITEABLE_FILE && channel->outgoing.size)
+    if (reason == LWS_CALLBACK_RAW_WRITEABLE_FILE && channel->outgoing.size) {
         write_pipe(channel);
+        // For a file, libwebsockets 4.1 forgets a request made in this callback. Repeat it outside.
+        if (channel->outgoing.size)
+            lws_set_timer_usecs(connection, 1);
+    }
+    if (reason == LWS_CALLBACK_TIMER)
+        lws_callback_on_writable(connection);
     if (reason == LWS_CALLBACK_RAW_CLOSE_FILE)
         mark_closed(channel);
     return 0;
