@@ -46,6 +46,8 @@ export interface Origin {
 
 const ROOT_FLAG = 1;
 const IDLE_TURNS = 8;
+/** Async functions return to their callers with no sign of life, a turn for each. */
+const RETURN_TURNS = 24;
 
 const startHandlers = list<(event: TracedEvent | undefined) => void>();
 const switchHandlers = list<(event: number) => void>();
@@ -112,7 +114,7 @@ function release(event: TracedEvent, time: number): boolean {
 
 async function follow(event: TracedEvent): Promise<void> {
   event.holds++;
-  for (let idle = 0; idle < event.patience; idle++) {
+  for (let idle = 0; idle < event.patience + (event.awaits ? RETURN_TURNS : 0); idle++) {
     await undefined;
     queuer = event;
     if (running !== event) switchTo(event, now(), false);

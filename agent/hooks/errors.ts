@@ -1,6 +1,6 @@
 // Records uncaught errors and unhandled rejections in the events that they came from.
 import { reportFailure } from '../contexts/workers';
-import { onErrorMade, parseSites } from '../core/call-sites';
+import { type CallSite, isAgentUrl, onErrorMade, parseSites } from '../core/call-sites';
 import { listenFirst } from '../core/context';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
@@ -13,10 +13,13 @@ import {
 import {
   apply,
   NativePromise,
+  patchGetter,
   patchMethod,
   instanceTest,
   isObject,
+  SafeWeakMap,
   SafeWeakRef,
+  scope,
   type Untyped,
 } from '../core/patch';
 import { flushEarly, records } from '../core/sink';
@@ -25,8 +28,11 @@ import { makers, takeThrower } from './calls';
 import { setCause } from './causes';
 
 const LONGEST_MESSAGE = 2000;
+const PLACE = ['filename', 'lineno', 'colno'];
 
 const isErrorEvent = instanceTest<ErrorEvent>('ErrorEvent');
+/** The values of PLACE, for events where the browser's are not the untraced ones. */
+const places = new SafeWeakMap<Event, unknown[]>();
 let reported: SafeWeakRef<Event> | undefined;
 
 /** The error event that the browser dispatched last. */
@@ -52,13 +58,34 @@ function recordError(domEvent: Event, event: number, message: string, stack: num
   return cause;
 }
 
+/** An error of a patched built-in is thrown at the agent's call. Untraced, it is at the app's. */
+function notePlace(domEvent: ErrorEvent, site: CallSite | undefined): void {
+  if (!site || !isAgentUrl(domEvent.filename)) return;
+  places.set(domEvent, [
+    site.getScriptNameOrSourceURL(),
+    site.getLineNumber(),
+    site.getColumnNumber(),
+  ]);
+}
+
+/** Puts that place among the arguments of the handler `onerror`. */
+export function correctErrorArguments(domEvent: Event, args: unknown[]): void {
+  const place = places.get(domEvent);
+  for (let i = 0; place && i < place.length; i++) args[1 + i] = place[i];
+}
+
 function onError(domEvent: Event): void {
   if (!isErrorEvent(domEvent)) return;
   reported = new SafeWeakRef(domEvent);
   if (!domEvent.isTrusted) return;
-  const { error, filename, lineno, colno, message } = domEvent;
+  const sites = parseSites(textOf(domEvent.error, 'stack'));
+  notePlace(
+    domEvent,
+    sites.find((site) => site.getLineNumber()),
+  );
+  const { filename, lineno, colno, message } = domEvent;
   const stack =
-    internSites(parseSites(textOf(error, 'stack'))) ||
+    internSites(sites) ||
     internSites(parseSites(filename && `    at ${filename}:${lineno}:${colno}`));
   reportFailure(recordError(domEvent, takeThrower() || currentEvent(), message, stack));
 }
@@ -96,6 +123,13 @@ export function installErrors(): void {
   listenFirst('unhandledrejection', onRejection);
   onEventEnd(takeThrower);
   onErrorMade(noteMaker);
+  PLACE.forEach((name, i) =>
+    patchGetter(
+      scope.ErrorEvent?.prototype,
+      name,
+      (original, self, args) => places.get(self)?.[i] ?? apply(original, self, args),
+    ),
+  );
   patchMethod(NativePromise, 'reject', (original, self, args) =>
     noteMaker(apply(original, self, args)),
   );

@@ -21,7 +21,7 @@ import {
 } from '../core/patch';
 import { callInEvent, isAsyncFunction } from './calls';
 import { enterListener, typeOf } from './dispatch';
-import { errorBeingReported } from './errors';
+import { correctErrorArguments, errorBeingReported } from './errors';
 import { listCallback } from './held-callbacks';
 import type { Hook } from './table';
 
@@ -52,6 +52,7 @@ function invoke(wrapper: Callable, callback: Untyped, target: object, args: Unty
   // The handler `onerror` is given a message in place of its event.
   const domEvent = typeof args[0] === 'string' ? errorBeingReported() : args[0];
   if (!domEvent) return apply(callback, target, args);
+  if (domEvent !== args[0]) correctErrorArguments(domEvent, args);
   const type = typeOf(domEvent);
   const event = enterListener(domEvent, type, isAsyncFunction(callback), wrapper);
   edge(registrations.get(callback)?.get(target)?.[type]?.action, event.id, Edge.Registration);

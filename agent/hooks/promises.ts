@@ -25,6 +25,7 @@ import {
   patchMethod,
 } from '../core/patch';
 import { DEFAULT_FRAMES, internSites } from '../core/stack';
+import { continuesCallee, installAsyncCalls, WAIT_FRAMES } from './async-calls';
 import { isPromise } from './calls';
 import { hasImported, takeModule } from './imports';
 
@@ -144,8 +145,11 @@ function proceed(waiter: Waiter, origin: Origin | undefined): void {
 export function watch(promise: object, below: Callable): void {
   const event = ensureEvent().id;
   const origin = promiseOrigins.get(promise);
-  const needsStack = origin?.event !== event && unneededStacks < UNNEEDED_STACKS;
-  const stack = needsStack ? takeStack(DEFAULT_FRAMES, below) : undefined;
+  const isOwn = origin?.event === event;
+  const frames = isOwn ? WAIT_FRAMES : DEFAULT_FRAMES;
+  const taken = unneededStacks < UNNEEDED_STACKS ? takeStack(frames, below) : undefined;
+  if (continuesCallee(taken, !origin)) return void unneededStacks++;
+  const stack = isOwn ? undefined : taken;
   const waiter: Waiter = { event, promise, stack, action: 0, continuation: undefined };
   fresh.push(waiter);
   react(promise, () => proceed(waiter, origin));
@@ -183,6 +187,7 @@ function installGetter(): void {
 
 export function installPromises(): void {
   installGetter();
+  installAsyncCalls();
   onEventSwitch(recordFreshWaiters);
   // This reads the constructor too, but adds no reaction: one of ours would hide a rejection.
   patchMethod(NativePromise, 'resolve', (original, self, args) => {

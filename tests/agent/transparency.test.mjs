@@ -3,14 +3,8 @@ import assert from 'node:assert/strict';
 import { before, test } from 'node:test';
 import { launchChromium, withSite } from '../support/site.mjs';
 import { recordGraph } from '../support/wcause.mjs';
-import {
-  builtIns,
-  listeners,
-  memory,
-  messages,
-  policies,
-  promises,
-} from './cases/transparency.mjs';
+import { builtIns } from './cases/built-ins.mjs';
+import { listeners, memory, messages, policies, promises } from './cases/transparency.mjs';
 import { chosen } from './causal.mjs';
 import { checkSite } from './transparent.mjs';
 

@@ -83,6 +83,10 @@ export const promises = {
     cause: `const reply = await fetch('data.json?delay=10'); mark('reply'); await reply.json(); await 0; effect()`,
     through: ['reply'],
   },
+  'return-through-async-callers': {
+    setup: `const down = async (n) => { if (n) await down(n - 1); else await sleep(5); }`,
+    cause: `await down(20); effect()`,
+  },
   'interleaved-fetches': {
     setup: `const rival = () => setTimeout(async () => { await fetch('data.json?delay=20'); mark('rival'); })`,
     cause: `rival(); await fetch('data.json?delay=20'); await sleep(100); effect()`,
