@@ -9,15 +9,8 @@ import { captureStack } from '../core/stack';
 import { expect, findCauses, findPending } from '../hooks/causes';
 import type { Relation } from '../hooks/table';
 import { Note, noteListener, type NoteHandler } from '../messages/envelope';
-import {
-  addToAudience,
-  announceDocument,
-  explainWindowMessage,
-  isSameOrigin,
-  noteAnnouncement,
-  noteNextMessage,
-  postNote,
-} from '../messages/windows';
+import { addToAudience, announceDocument, isSameOrigin, postNote } from '../messages/audience';
+import { explainWindowMessage, noteAnnouncement, noteNextMessage } from '../messages/windows';
 import { answerPeers, ask, joinPeers, share } from './peers';
 import { recordStart, startCause } from './start';
 

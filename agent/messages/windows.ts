@@ -1,100 +1,36 @@
 // Links the messages between windows to their senders, without touching the messages.
 //
 // The browser takes `event.source` from the code that calls postMessage, so no wrapper may call it.
-// Within an origin, a proxy notes the call and steps aside. Across origins nothing can be patched,
-// so each agent tells the other windows which of its events is running: messages keep their order.
-import { startCause } from '../contexts/start';
+// Within an origin, a proxy notes the call and steps aside. For other origins, see audience.ts.
 import { isV8 } from '../core/call-sites';
-import { agentIsEverywhere } from '../core/config';
 import { contextKind } from '../core/context';
-import { actionOf, type Cause, linkFrom } from '../core/edges';
-import { action, ensureEvent, onEventStart, type TracedEvent } from '../core/events';
+import type { Cause } from '../core/edges';
+import { action, ensureEvent, type TracedEvent } from '../core/events';
 import {
   apply,
-  type Around,
   disguise,
-  getPrototypeOf,
   getterOf,
-  list,
   min,
   NativeProxy,
   now,
-  patchGetter,
   replace,
   SafeWeakMap,
-  SafeWeakRef,
   scope,
 } from '../core/patch';
 import { Queue } from '../core/queue';
-import { flushEarly, warn } from '../core/sink';
+import { flushEarly } from '../core/sink';
 import { setCause } from '../hooks/causes';
+import { addToAudience, installAudience, isSameOrigin } from './audience';
 import { Note, note } from './envelope';
-
-const NOTES_PER_SECOND = 5000;
 
 const sourceOf = getterOf('MessageEvent', 'source');
 const timeOf = getterOf('Event', 'timeStamp');
 
 /** The calls of this window's postMessage whose messages have yet to arrive. */
 const posted = new Queue<{ cause: Cause; time: number; by: TracedEvent }>();
-/** The windows of other origins that this one may post to. */
-const audience = list<SafeWeakRef<Window>>();
-/** For each of those, the link that it announced last. */
+/** For each window of another origin, the link that it announced last. */
 const announced = new SafeWeakMap<Window, Cause>();
 let nextCause: Cause = 0;
-let lastEvent: TracedEvent | undefined;
-let second = 0;
-let notesThisSecond = 0;
-
-export function isSameOrigin(other: Window): boolean {
-  // The prototype of a window of another origin is hidden, and asking throws nothing.
-  return getPrototypeOf(other) !== null;
-}
-
-export function postNote(other: Window, kind: Note, value: unknown): void {
-  other.postMessage(note(kind, value), '*');
-}
-
-function withinBudget(): boolean {
-  const time = now();
-  if (time - second > 1000) {
-    second = time;
-    notesThisSecond = 0;
-  }
-  if ((notesThisSecond += audience.length) <= NOTES_PER_SECOND) return true;
-  warn(
-    'events came too fast to tell frames of other origins of each, so some messages have no known cause',
-  );
-  return false;
-}
-
-function announceEvent(event: TracedEvent | undefined): void {
-  if (event === lastEvent || audience.length === 0) return;
-  if (event && !withinBudget()) return announceEvent(undefined);
-  lastEvent = event;
-  if (event) announce(linkFrom(actionOf(event.id, 'postMessage')));
-  else announceDocument();
-}
-
-/** A script may post to `top` and call no hook. While the document loads, that much is known of it. */
-export function announceDocument(): void {
-  announce(audience.length > 0 && document.readyState === 'loading' ? linkFrom(startCause()) : 0);
-}
-
-function announce(link: Cause): void {
-  for (let i = audience.length - 1; i >= 0; i--) {
-    const other = audience[i].deref();
-    if (!other || other.closed) audience.splice(i, 1);
-    else if (!isSameOrigin(other)) postNote(other, Note.Running, link);
-  }
-}
-
-/** Keeps `other` told of this window's events from now on, if it is of another origin. */
-export function addToAudience(other: Window | null): void {
-  if (!agentIsEverywhere || !other || isSameOrigin(other) || announced.has(other)) return;
-  announced.set(other, 0);
-  audience.push(new SafeWeakRef(other));
-}
 
 export function noteAnnouncement(event: MessageEvent, link: Cause): void {
   const source = sourceOf(event);
@@ -128,12 +64,6 @@ export function explainWindowMessage(event: MessageEvent): void {
   else if (source || event.origin === scope.origin) setCause(event, takePosted(event));
 }
 
-/** A script that only posts to another window would otherwise never begin an event. */
-const beginEventFirst: Around = (original, self, args) => {
-  if (audience.length > 0) ensureEvent();
-  return apply(original, self, args);
-};
-
 export function installWindowMessages(): void {
   const { postMessage } = scope;
   const handler = {
@@ -149,10 +79,5 @@ export function installWindowMessages(): void {
   replace(scope, 'postMessage', 'value', (original) =>
     disguise(new NativeProxy(original, handler), original),
   );
-  addToAudience(scope.parent);
-  addToAudience(scope.top);
-  addToAudience(scope.opener);
-  onEventStart(announceEvent);
-  for (const name of ['frames', 'opener', 'parent']) patchGetter(scope, name, beginEventFirst);
-  patchGetter(HTMLIFrameElement.prototype, 'contentWindow', beginEventFirst);
+  installAudience();
 }

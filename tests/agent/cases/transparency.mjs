@@ -1,7 +1,7 @@
 // What an app could use to tell that it is traced. Each check runs in a document of its own, and
 // gives a value that has to be the same with and without the agent.
 
-/* global sleep, next, frameNames, attempt, gc */
+/* global sleep, next, attempt, gc */
 
 /** These are sent to the page as text, ahead of the checks. */
 export const helpers = {
