@@ -1,10 +1,10 @@
 // Follows each linear memory: its blocks where an allocator is hooked, and else its size.
-import { list, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
+import { SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
 import { contextKey, flush } from '../core/sink';
 import type { Hooks } from '../wasm/plugin';
-import { bufferOf, isShared, sizeOf } from './builtins';
+import { bufferOf, isShared } from './builtins';
+import { MemoryGrowth } from './growth';
 import { Heap } from './heap';
-import { Pile } from './piles';
 import {
   declarePool,
   guarded,
@@ -13,7 +13,6 @@ import {
   onMeasure,
   PoolKind,
   type PoolName,
-  type Site,
   writeSample,
 } from './pools';
 import { Layout, newTrackerMemory, startTracker, type Tracker } from './tracker';
@@ -25,6 +24,7 @@ export interface HeapNote {
   named: number;
   wordBytes: number;
   importedMemories: number;
+  collectsGarbage: number;
 }
 
 /** What another thread needs in order to list its blocks in the same tracker. */
@@ -50,9 +50,9 @@ function trackerCount(): number {
 class Follower {
   private readonly memory: SafeWeakRef<WebAssembly.Memory>;
   private readonly isShared: boolean;
-  private readonly growth: Pile;
-  private readonly steps = list<Site>();
-  private size = 0;
+  private growth: MemoryGrowth;
+  /** Whether hooks see only a part of the memory, so that its size is a pool beside its blocks. */
+  private isPartlyTracked = false;
   private isDeclared = false;
   private tracker: Tracker | undefined;
   private heap: Heap | undefined;
@@ -65,7 +65,7 @@ class Follower {
   ) {
     this.memory = new SafeWeakRef(memory);
     this.isShared = isShared(memory);
-    this.growth = new Pile(pool);
+    this.growth = new MemoryGrowth(pool);
     followers.set(memory, this);
     if (pool.owner !== contextKey) return;
     followersByPool.set(pool.id, this);
@@ -94,6 +94,7 @@ class Follower {
     );
     declarePool(this.pool, PoolKind.Blocks, name, note.detail, note.named);
     this.isDeclared = true;
+    if (note.collectsGarbage && !this.isPartlyTracked) this.followSizeToo(name);
     this.stackPointer ??= stackPointer && new SafeWeakRef(stackPointer);
     const sampled = guarded('an allocation', (sample: number) => {
       writeSample(this.pool, sample, here());
@@ -109,9 +110,10 @@ class Follower {
     return { memory, pool: this.pool, trackerMemory: this.trackerMemory! };
   }
 
-  /** Notes what the memory has gained, as the work of the running code. */
   noteGrowth(): void {
-    if (this.pool.owner === contextKey && !this.tracker?.layout()) this.addStep(true);
+    if (this.isPartlyTracked || (this.pool.owner === contextKey && !this.tracker?.layout())) {
+      this.growth.note(this.memory.deref()!);
+    }
   }
 
   examine(contexts: number[]): void {
@@ -125,10 +127,15 @@ class Follower {
     return (this.tracker ??= startTracker(this.trackerMemory, this.isShared));
   }
 
-  private addStep(isHere: boolean): void {
-    const gain = sizeOf(this.memory.deref()!) - this.size;
-    if (gain > 0) this.steps.push(isHere ? this.growth.birth(gain) : this.growth.unseenBirth(gain));
-    this.size += gain;
+  private followSizeToo(name: string): void {
+    const why = 'its language has a garbage collector, and only calls of its malloc were seen';
+    this.growth = new MemoryGrowth(declarePool(newPool(), PoolKind.MemorySize, name, why));
+    this.isPartlyTracked = true;
+    onMeasure((round) => {
+      const memory = this.memory.deref();
+      if (memory) this.growth.measure(memory, round);
+      return memory !== undefined;
+    });
   }
 
   private measure(round: number): boolean {
@@ -138,8 +145,7 @@ class Follower {
       this.heap ??= new Heap(this.pool.id, this.tracker);
       this.heap.measure(new DataView(bufferOf(memory)), round);
     } else {
-      this.addStep(false);
-      this.growth.writeCensus(round, this.steps, this.size);
+      this.growth.measure(memory, round);
     }
     return true;
   }

@@ -5,6 +5,11 @@ enum {
     FEWEST_CENSUSES = 4, // start-up, a round of lazy start-up, and two more
     FEWEST_STEPS = 4,
 
+    // A collection ends a rise of this many steps. One that is this many periods late will not
+    // come.
+    FEWEST_RISES_COLLECTED = 2,
+    OVERDUE = 6,
+
     // A collector in the module lets its memory grow for a good while before it first runs.
     FEWEST_CENSUSES_OF_SIZE = 17,
 
@@ -54,6 +59,36 @@ static struct steps find_steps(const struct pool *pool, const struct amount *amo
     return steps;
 }
 
+// Censuses before a rise over several rounds, and after most of it was taken back at once, as by
+// a garbage collector inside the module.
+struct collection {
+    size_t before;
+    size_t after; // 0 if there was none
+};
+
+static struct collection last_collection(const struct pool *pool, const struct amount *amounts)
+{
+    struct collection last = {0};
+    size_t start = 0;
+    size_t peak = 0;
+    size_t rises = 0;
+    for (size_t at = 1; at < pool->censuses.count; at++) {
+        uint64_t now = weight(pool, amounts[at]);
+        if (now > weight(pool, amounts[at - 1])) {
+            bool is_new_rise =
+                !rises || weight(pool, amounts[at - 1]) < weight(pool, amounts[peak]);
+            start = is_new_rise ? at - 1 : start;
+            rises = is_new_rise ? 1 : rises + 1;
+            peak = at;
+        } else if (rises >= FEWEST_RISES_COLLECTED && now < weight(pool, amounts[at - 1]) &&
+                   2 * now <= weight(pool, amounts[start]) + weight(pool, amounts[peak])) {
+            last = (struct collection){start, at};
+        }
+    }
+    size_t since = pool->censuses.count - 1 - last.after;
+    return since < OVERDUE * (last.after - last.before) ? last : (struct collection){0};
+}
+
 struct growth growth_in_steps(const struct pool *pool, const struct amount *amounts)
 {
     size_t end = pool->censuses.count - 1;
@@ -73,7 +108,8 @@ struct growth growth_in_steps(const struct pool *pool, const struct amount *amou
     double lately =
         rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]),
              weight(pool, amounts[steps.last]));
-    bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall;
+    bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall &&
+                   !last_collection(pool, amounts).after;
     return (struct growth){is_sure ? GROWTH_IN_STEPS : GROWTH_DOUBTFUL,
                            MAX_OF(0, rate(pool, steps.first, steps.last, first.items, last.items)),
                            rate(pool, steps.first, steps.last, first.bytes, last.bytes)};
@@ -111,6 +147,18 @@ static bool keeps_gaining(const struct pool *pool, const struct amount *amounts,
     return rate(pool, lately, end, amounts[lately].items, amounts[end].items) >= STEADY * a_round;
 }
 
+// Garbage piles up as a leak does, so only what outlived a collection counts.
+static struct growth growth_past_collection(const struct pool *pool, const struct amount *amounts,
+                                            struct collection collection)
+{
+    struct amount before = amounts[collection.before];
+    struct amount after = amounts[collection.after];
+    double items = rate(pool, collection.before, collection.after, before.items, after.items);
+    return (struct growth){
+        items >= STEADY ? GROWTH_EVERY_ROUND : GROWTH_DOUBTFUL, items,
+        rate(pool, collection.before, collection.after, before.bytes, after.bytes)};
+}
+
 struct growth growth_of_holding(const struct pool *pool, const struct holding *holding)
 {
     if (holding->amounts.count < pool->censuses.count)
@@ -118,9 +166,13 @@ struct growth growth_of_holding(const struct pool *pool, const struct holding *h
     size_t count = 0;
     const struct site *sites = pool_sites(pool, holding->context, &count);
     struct growth growth = growth_by_survival(pool, sites, count);
-    if (growth.kind != GROWTH_EVERY_ROUND ||
-        !keeps_gaining(pool, holding->amounts.items, growth.items_per_round))
-        growth = growth_in_steps(pool, holding->amounts.items);
+    const struct amount *amounts = holding->amounts.items;
+    struct collection collection = last_collection(pool, amounts);
+    if (growth.kind != GROWTH_NONE && collection.after)
+        growth = growth_past_collection(pool, amounts, collection);
+    else if (growth.kind != GROWTH_EVERY_ROUND ||
+             !keeps_gaining(pool, amounts, growth.items_per_round))
+        growth = growth_in_steps(pool, amounts);
     if (growth.kind != GROWTH_NONE && pool->kind == POOL_MEMORY_SIZE &&
         pool->censuses.count < FEWEST_CENSUSES_OF_SIZE)
         growth.kind = GROWTH_DOUBTFUL;

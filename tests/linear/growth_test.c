@@ -92,6 +92,17 @@ static uint64_t one_that_swells(uint32_t born, uint32_t round)
     return born ? 0 : 100 + 100 * round;
 }
 
+// A collector runs in round 6, and in every 20th after it.
+static uint64_t garbage(uint32_t born, uint32_t round)
+{
+    return (born + 14) / 20 == (round + 14) / 20 ? 100 : 0;
+}
+
+static uint64_t leak_after_one_collection(uint32_t born, uint32_t round)
+{
+    return born >= 3 || round < 3 ? 100 : 0;
+}
+
 TEST(blocks_that_survive_from_every_round_leak_at_their_own_rate)
 {
     struct growth growth = judge(POOL_BLOCKS, never_freed, 8);
@@ -131,6 +142,13 @@ TEST(growth_in_steps_leaks_whenever_the_run_ends)
         assert_true(chunks.kind == GROWTH_IN_STEPS && chunks.bytes_per_round == 100);
         assert_true(container.kind == GROWTH_IN_STEPS && container.bytes_per_round == 100);
     }
+}
+
+TEST(garbage_that_the_module_has_collected_before_is_no_leak)
+{
+    for (uint32_t rounds = 6; rounds < 70; rounds++)
+        assert_true(judge(POOL_BLOCKS, garbage, rounds).kind <= GROWTH_DOUBTFUL);
+    assert_int_equal(judge(POOL_BLOCKS, leak_after_one_collection, 24).kind, GROWTH_EVERY_ROUND);
 }
 
 TEST(an_instance_whose_memory_grows_is_not_a_leak_of_instances)
@@ -189,6 +207,7 @@ int main(void)
         cmocka_unit_test(a_cache_is_no_leak_from_the_round_after_it_fills),
         cmocka_unit_test(growth_that_slows_down_is_never_called_a_leak),
         cmocka_unit_test(growth_in_steps_leaks_whenever_the_run_ends),
+        cmocka_unit_test(garbage_that_the_module_has_collected_before_is_no_leak),
         cmocka_unit_test(an_instance_whose_memory_grows_is_not_a_leak_of_instances),
         cmocka_unit_test(the_size_of_a_memory_needs_a_longer_run),
         cmocka_unit_test(more_rounds_are_wanted_only_while_something_grows),

@@ -163,6 +163,13 @@ test('caches, finalizers, replaced blocks and a restored memory are no leaks; an
   assert.equal(tracked['blocks in app.wasm (dlmalloc)'], true);
 });
 
+const TINYGO = `(module (memory 1) (global $top (mut i32) (i32.const 1024))
+  (func (export "go_scheduler"))
+  (func (export "more") (drop (memory.grow (i32.const 1))))
+  (func (export "free") (param i32))
+  (func (export "malloc") (param i32) (result i32)
+    (global.get $top) (global.set $top (i32.add (global.get $top) (local.get 0)))))`;
+
 describe('what piles up beside blocks', () => {
   let report;
   before(async () => {
@@ -170,6 +177,7 @@ describe('what piles up beside blocks', () => {
       const unseen = await load('unseen.wasm');
       const wide = await load('wide.wasm');
       const fixed = await load('fixed.wasm');
+      const collected = await load('collected.wasm');
       const { table, callback, widen } = await load('table.wasm');
       const module = await WebAssembly.compileStreaming(fetch('table.wasm'));
       const other = new WebAssembly.Instance(module).exports;
@@ -180,13 +188,16 @@ describe('what piles up beside blocks', () => {
       function reserve() { kept.push(new WebAssembly.Memory({ initial: 2 })); }
       function spawn() { return new Promise((resolve) => kept.push(Object.assign(new Worker('idle.js'), { onmessage: resolve }))); }
       function expand() { unseen.more(); }
+      function pin() { collected.malloc(64); collected.free(collected.malloc(8)); }
+      function hoard() { collected.more(); }
       function loseWide() { wide.get(800n); }
       function loseFixed() { fixed.get(96); fixed.put(fixed.get(32)); }
       async function round() {
-        for (const step of [addCallback, widenInside, instantiate, reserve, spawn, expand, loseWide, loseFixed]) await step();
+        for (const step of [addCallback, widenInside, instantiate, reserve, spawn, expand, pin, hoard, loseWide, loseFixed]) await step();
       }`;
     const modules = {
       'unseen.wasm': assemble(GROWING_MEMORY),
+      'collected.wasm': assemble(TINYGO),
       'wide.wasm': without(ownAllocatorModule({ bits: 64 })),
       'fixed.wasm': ownAllocatorModule({ fixedArena: true }),
       'table.wasm': assemble(`(module (table (export "table") 1 funcref) (func (export "callback"))
@@ -215,6 +226,12 @@ describe('what piles up beside blocks', () => {
     const leak = leakOf(report, 'expand');
     assert.deepEqual([leak.space, leak.bytes_per_round], ['wasm', 65536]);
     assert.match(leak.note, /blocks were not tracked/);
+  });
+
+  test("beside a garbage collector, the host's blocks and the memory's size are both followed", () => {
+    assert.equal(leakOf(report, 'pin').bytes_per_round, 64);
+    assert.equal(leakOf(report, 'hoard').bytes_per_round, 65536);
+    assert.match(report.warnings.join('\n'), /collected\.wasm.*only calls of its malloc/);
   });
 
   test('blocks are tracked in a 64-bit memory, and in an allocator that the user names', () => {

@@ -43,6 +43,7 @@ enum allocator_source { FOUND_BY_TRIAL, FOUND_BY_NAME, FOUND_BY_USER };
 struct allocator {
     enum allocator_kind kind;
     enum allocator_source source;
+    bool is_beside_collector; // the module's own objects do not come from these functions
     VEC(struct allocator_function) functions;
 };
 

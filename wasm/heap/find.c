@@ -53,13 +53,21 @@ static void find_unaided(const struct wasm_module *module, const struct call_gra
 bool allocator_find(const struct wasm_module *module, const struct call_graph *graph,
                     struct bytes named, struct allocator *allocator, struct error *error)
 {
-    *allocator = (struct allocator){0};
+    *allocator =
+        (struct allocator){.is_beside_collector = toolchain_collects_garbage(toolchain_of(module))};
     if (named.size) {
         allocator->source = FOUND_BY_USER;
         return allocator_add_named(module, named, allocator, error);
     }
-    if (module->memories.count && !toolchain_collects_garbage(toolchain_of(module)))
+    if (!module->memories.count)
+        return true;
+    if (allocator->is_beside_collector) {
+        // What its host gets from an exported malloc is kept from the collector until it is freed.
+        allocator->source = FOUND_BY_NAME;
+        allocator_add_usual(module, allocator);
+    } else {
         find_unaided(module, graph, allocator);
+    }
     return true;
 }
 

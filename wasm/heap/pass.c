@@ -168,10 +168,10 @@ static void write_note(struct rewrite *rewrite, const struct allocator *allocato
                                                           : allocator_kind_name(allocator->kind);
     buffer_printf(rewrite_add_note(rewrite, "heap"),
                   "{\"tracked\":%u,\"detail\":\"%s\",\"named\":%u,\"wordBytes\":%u,"
-                  "\"importedMemories\":%u}",
+                  "\"importedMemories\":%u,\"collectsGarbage\":%u}",
                   tracked, tracked ? kind : allocator_absence(module), has_function_names(module),
                   tracked && pointer_type(module) == WASM_I64 ? 8 : 4,
-                  module->imported[WASM_MEMORY]);
+                  module->imported[WASM_MEMORY], allocator->is_beside_collector);
 }
 
 static bool find(const struct wasm_module *module, const struct call_graph *graph,

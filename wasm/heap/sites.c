@@ -51,8 +51,6 @@ static void visit_growth(struct sites *sites, struct rewrite_site *site)
 {
     bool is_table = site->instruction->opcode == OP_TABLE_GROW;
     uint32_t index = is_table ? site->instruction->index : site->instruction->memory;
-    if (!is_table && index == 0 && sites->context != NO_INDEX)
-        return;
     uint32_t *hook = is_table ? &sites->table_grew : &sites->memory_grew;
     if (*hook == NO_INDEX)
         *hook = rewrite_add_hook(sites->rewrite, is_table ? "table_grew" : "memory_grew", "i:");
