@@ -37,6 +37,9 @@ export interface SharedHeap {
 /** Each takes address space as any memory does, of which the app must keep most. */
 const MOST_TRACKERS = 24;
 
+/** A rewritten allocator calls its hooks whether or not anything listens. */
+const IDLE_HOOKS: Hooks = { allocated: () => 0, freeing() {}, sampled() {} };
+
 const followers = new SafeWeakMap<WebAssembly.Memory, Follower>();
 const followersByPool = new SafeMap<number, Follower>();
 
@@ -85,7 +88,7 @@ class Follower {
   track(name: string, note: HeapNote, stackPointer: WebAssembly.Global | undefined): Hooks {
     if (!this.tracker && trackerCount() >= MOST_TRACKERS) {
       this.describe(name, `${MOST_TRACKERS} other heaps were being tracked there`);
-      return {};
+      return IDLE_HOOKS;
     }
     const tracker = this.openTracker();
     const pointers = note.wordBytes === 8 ? Layout.Pointers64 : 0;

@@ -4,10 +4,9 @@
 #include <errno.h>
 #include <sys/stat.h>
 
-#include "causal/chain.h"
+#include "cli/leak/causes.h"
 #include "cli/leak/diagnosis.h"
 #include "cli/leak/rounds.h"
-#include "cli/output/symbols.h"
 #include "leak/js/ranking.h"
 
 struct live {
@@ -105,22 +104,6 @@ static bool diagnose(struct live *live, struct error *error)
     return true;
 }
 
-static void add_cause(struct live *live, struct leak_stack *stack)
-{
-    uint32_t event = graph_find(&live->graph, stack->context_key, stack->event);
-    if (event == NO_INDEX)
-        return;
-    struct chain chain = chain_folded(&live->graph, event);
-    stack->cause_count = chain.steps.count;
-    stack->cause = arena_new(&live->report.arena, stack->cause_count, sizeof *stack->cause);
-    for (size_t i = 0; i < stack->cause_count; i++) {
-        const struct event *step = &live->graph.events.items[chain.steps.items[i].event];
-        stack->cause[i] = (struct leak_cause){graph_text(&live->graph, step->kind),
-                                              graph_text(&live->graph, step->label)};
-    }
-    chain_free(&chain);
-}
-
 static bool explain(struct live *live, struct error *error)
 {
     struct leak_report *report = &live->report;
@@ -135,11 +118,7 @@ static bool explain(struct live *live, struct error *error)
     struct symbols *symbols = symbols_open(trace, live->session);
     for (size_t i = 0; i < report->leaks.count; i++) {
         struct leak *leak = &report->leaks.items[i];
-        for (struct leak_stack *stack = leak->stacks; stack < leak->stacks + leak->stack_count;
-             stack++) {
-            stack->stack = symbols_resolve(symbols, stack->stack, &report->arena);
-            add_cause(live, stack);
-        }
+        causes_add(leak, &live->graph, symbols, &report->arena);
         clues_trim(leak);
     }
     symbols_free(symbols);

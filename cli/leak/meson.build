@@ -1,6 +1,7 @@
 sources += files(
   'breakpoints.c',
   'capture.c',
+  'causes.c',
   'clues.c',
   'diagnosis.c',
   'files.c',

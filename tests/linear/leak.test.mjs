@@ -185,6 +185,11 @@ describe('what piles up beside blocks', () => {
       function addCallback() { table.set(table.grow(1), callback); }
       function widenInside() { other.widen(); }
       async function instantiate() { kept.push(await WebAssembly.instantiate(module)); }
+      const { start } = await import('./node_modules/engine/index.js');
+      const appModule = await WebAssembly.compileStreaming(fetch('app.wasm'));
+      function startEngine() {
+        return start(appModule).then((engines) => engines.forEach((app) => app.churn(5) ?? kept.push(app)));
+      }
       function reserve() { kept.push(new WebAssembly.Memory({ initial: 2 })); }
       function spawn() { return new Promise((resolve) => kept.push(Object.assign(new Worker('idle.js'), { onmessage: resolve }))); }
       function expand() { unseen.more(); }
@@ -193,18 +198,25 @@ describe('what piles up beside blocks', () => {
       function loseWide() { wide.get(800n); }
       function loseFixed() { fixed.get(96); fixed.put(fixed.get(32)); }
       async function round() {
-        for (const step of [addCallback, widenInside, instantiate, reserve, spawn, expand, pin, hoard, loseWide, loseFixed]) await step();
+        for (const step of [addCallback, widenInside, instantiate, startEngine, reserve, spawn, expand, pin, hoard, loseWide, loseFixed]) await step();
       }`;
     const modules = {
       'unseen.wasm': assemble(GROWING_MEMORY),
       'collected.wasm': assemble(TINYGO),
+      'app.wasm': appModule(),
       'wide.wasm': without(ownAllocatorModule({ bits: 64 })),
       'fixed.wasm': ownAllocatorModule({ fixedArena: true }),
       'table.wasm': assemble(`(module (table (export "table") 1 funcref) (func (export "callback"))
         (func (export "widen") (drop (table.grow 0 (ref.null func) (i32.const 4)))))`),
     };
     const options = ['--malloc', 'heap_get(_,size)', '--free', 'heap_put(_,pointer)'];
-    const files = { 'idle.js': 'onmessage = () => {}; postMessage(0);' };
+    options.push('--rounds', '3', '--extra-rounds', '14');
+    const files = {
+      'idle.js': 'onmessage = () => {}; postMessage(0);',
+      'node_modules/engine/index.js': `export const start = (module) =>
+        new Promise((resolve) => setTimeout(() => resolve(
+          [1, 2].map(() => new WebAssembly.Instance(module, { host: { fail() {} } }).exports))));`,
+    };
     report = await findLeaks(script, modules, { files, options, status: 1 });
   });
 
@@ -212,6 +224,7 @@ describe('what piles up beside blocks', () => {
     ['addCallback', 'table', 1],
     ['widenInside', 'table', 4],
     ['instantiate', 'instance', 1],
+    ['startEngine', 'instance', 2],
     ['reserve', 'instance', 1],
     ['spawn', 'worker', 1],
   ]) {
@@ -221,6 +234,11 @@ describe('what piles up beside blocks', () => {
       assert.ok(leak.stacks[0].cause.length > 0);
     });
   }
+
+  test('more heaps than can be tracked still run, and are named', () => {
+    assert.match(report.warnings.join('\n'), /app\.wasm.*other heaps were being tracked/);
+    assert.doesNotMatch(report.warnings.join('\n'), /failed/);
+  });
 
   test('a memory with no allocator is reported by its size, and says so', () => {
     const leak = leakOf(report, 'expand');
