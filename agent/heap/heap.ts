@@ -3,7 +3,7 @@ import { list, min, SafeMap } from '../core/pristine';
 import { records } from '../core/sink';
 import { type Block, type BlockList, checkHeaders, listBlocks } from './blocks';
 import { Numbers, type Site } from './pools';
-import { scanPointers } from './scan';
+import { copyStaticData, scanPointers } from './scan';
 import { Layout, type Tracker } from './tracker';
 
 /** What one calling context holds now, and how closely it is watched. */
@@ -25,6 +25,7 @@ const MOST_PREVIEWS = 4000;
 export class Heap {
   private readonly holdings = new SafeMap<number, Holding>();
   private censusCount = 0;
+  private staticData: DataView | undefined;
 
   constructor(
     private readonly id: number,
@@ -37,6 +38,7 @@ export class Heap {
 
   measure(view: DataView, round: number): void {
     const { blocks, denied, unlistedBytes } = this.liveBlocks(view);
+    if (round === 0) this.staticData = copyStaticData(view, blocks);
     const sites = this.sitesOf(blocks);
     const numbers = new Numbers();
     sites.forEach((site) => numbers.addSite(site));
@@ -68,7 +70,7 @@ export class Heap {
     records.scan(
       this.id,
       numbers.bytes,
-      scanPointers({ view, wordBytes, blocks, isYoung, stackPointer }),
+      scanPointers({ view, wordBytes, blocks, isYoung, stackPointer, earlier: this.staticData }),
     );
     this.writePreviews(view, blocks, contexts);
   }

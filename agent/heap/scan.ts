@@ -6,6 +6,7 @@ import { Numbers } from './pools';
 /** Calls that have returned leave stale pointers this far below the top of the stack. */
 const DEAD_STACK_BYTES = 1 << 16;
 const MOST_POINTERS = 1 << 24;
+const MOST_STATIC_BYTES = 1 << 23;
 
 export interface ScanInput {
   view: DataView;
@@ -13,6 +14,19 @@ export interface ScanInput {
   blocks: Block[];
   isYoung(block: Block): boolean;
   stackPointer: number;
+  /** What `copyStaticData` gave at the end of start-up. */
+  earlier: DataView | undefined;
+}
+
+/** Static data and the first thread's stack lie below the heap. */
+function heapStartOf(blocks: Block[]): number {
+  return blocks.length > 0 ? blocks[0].address : 0;
+}
+
+/** Text and tables are full of words that look like addresses, but those never change. */
+export function copyStaticData(view: DataView, blocks: Block[]): DataView {
+  const end = blocks.length > 0 ? heapStartOf(blocks) : view.byteLength;
+  return new DataView(new Uint8Array(view.buffer, 0, min(end, MOST_STATIC_BYTES)).slice().buffer);
 }
 
 /** The young blocks, for a search by any address within one. */
@@ -52,24 +66,27 @@ class Targets {
 
 /** Gives the `pointers` field of a scan record. Any aligned word may be a pointer. */
 export function scanPointers(input: ScanInput): Uint8Array {
-  const { view, wordBytes, blocks, stackPointer } = input;
+  const { view, wordBytes, blocks, stackPointer, earlier } = input;
   const targets = new Targets(input);
   const pointers = new Numbers();
   let count = 0;
 
+  const isConstant = (at: number, word: number): boolean =>
+    !!earlier && at + wordBytes <= earlier.byteLength && wordAt(earlier, at, wordBytes) === word;
+
   function scan(holder: number, base: number, from: number, to: number): void {
     const last = min(to, view.byteLength) - wordBytes;
     for (let at = from; at <= last && count < MOST_POINTERS; at += wordBytes) {
-      const target = targets.find(wordAt(view, at, wordBytes));
-      if (target < 0 || target === holder - 1) continue;
+      const word = wordAt(view, at, wordBytes);
+      const target = targets.find(word);
+      if (target < 0 || target === holder - 1 || (holder === 0 && isConstant(at, word))) continue;
       pointers.add(holder).add(at - base);
       pointers.add(target);
       count++;
     }
   }
 
-  // Static data and the first thread's stack lie below the heap.
-  const heapStart = blocks.length > 0 ? blocks[0].address : 0;
+  const heapStart = heapStartOf(blocks);
   const stackTop = min(stackPointer, heapStart);
   scan(0, 0, 0, max(0, stackTop - DEAD_STACK_BYTES));
   scan(0, 0, stackTop, heapStart);

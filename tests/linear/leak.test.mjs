@@ -58,6 +58,7 @@ describe('a stripped module that leaks in several ways', () => {
   let report;
   before(async () => {
     const script = `${LOAD_APP}
+      app.fill_table();
       const wrappers = [];
       function forget() { for (let i = 0; i < 3; i++) app.lose(); }
       function forgetAligned() { app.lose_aligned(); }
