@@ -21,6 +21,7 @@ struct folding {
     const struct graph *graph;
     struct fold_settings settings;
     uint32_t *node_of; // by event
+    bool *is_idle;     // by event
     uint32_t node_count;
 };
 
@@ -48,6 +49,21 @@ static uint64_t signature_at(const struct graph *graph, uint32_t index, enum lik
     return hash_combine(hash, text_signature(graph_text(graph, event->label)));
 }
 
+// A step of a loop script that only sends real input leads nowhere, since that input is a root.
+static bool *find_idle_steps(const struct graph *graph)
+{
+    bool *is_idle = memory_new(graph->events.count, sizeof *is_idle);
+    for (uint32_t event = 0; event < graph->events.count; event++) {
+        struct notes notes = graph_notes(graph, event);
+        const char *kind = graph_text(graph, graph->events.items[event].kind);
+        is_idle[event] = notes.first == notes.end && string_equal(kind, "step");
+        struct edges edges = graph_edges(graph, event);
+        for (const struct edge *edge = edges.first; edge < edges.end; edge++)
+            is_idle[edge->from] = false;
+    }
+    return is_idle;
+}
+
 static void group_events(struct folding *folding, enum likeness likeness)
 {
     const struct graph *graph = folding->graph;
@@ -56,9 +72,10 @@ static void group_events(struct folding *folding, enum likeness likeness)
     folding->node_count = 0;
     for (uint32_t event = 0; event < graph->events.count; event++) {
         uint32_t node = folding->node_count;
-        if (settings.shown && !settings.shown[event])
+        bool may_fold = !settings.keep_all && event != settings.focus;
+        if ((settings.shown && !settings.shown[event]) || (may_fold && folding->is_idle[event]))
             node = NO_INDEX;
-        else if (!settings.keep_all && event != settings.focus)
+        else if (may_fold)
             node = map_get_or_set(&node_by_signature, signature_at(graph, event, likeness), node);
         folding->node_of[event] = node;
         folding->node_count += node == folding->node_count;
@@ -150,7 +167,7 @@ static void add_edges_to(struct fold *fold, const struct folding *folding, uint3
 
 struct fold fold_graph(const struct graph *graph, struct fold_settings settings)
 {
-    struct folding folding = {graph, settings, memory_new(graph->events.count, sizeof(uint32_t))};
+    struct folding folding = {graph, settings, memory_new(graph->events.count, sizeof(uint32_t)), find_idle_steps(graph)};
     for (enum likeness likeness = ALIKE_IN_CODE; likeness <= ALIKE_IN_KIND; likeness++) {
         group_events(&folding, likeness);
         if (settings.keep_all || folding.node_count <= READABLE_NODES)
@@ -167,6 +184,7 @@ struct fold fold_graph(const struct graph *graph, struct fold_settings settings)
     }
     map_free(&edge_by_ends);
     free(folding.node_of);
+    free(folding.is_idle);
     return fold;
 }
 

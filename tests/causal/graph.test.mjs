@@ -264,3 +264,13 @@ test('Perfetto slices nest, and each flow joins the slices of its edge', async (
     (await wcauseJson(['graph', file])).edges.map(({ from, to }) => [from, to]),
   );
 });
+
+test('a drawing leaves out the steps of a loop script that led to nothing', async () => {
+  const trace = new Trace();
+  const page = trace.context();
+  page.event('step', 'idle', { root: true });
+  page.event('step', 'busy', { root: true, marks: ['went'] });
+  const file = trace.write();
+  assert.match((await drawing('graph', file)).nodes.join(), /^[^,]*busy[^,]*$/);
+  assert.equal((await drawing('graph', file, '--all')).nodes.length, 2);
+});

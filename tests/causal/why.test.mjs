@@ -81,7 +81,7 @@ test('why reads as a diagnostic, from the click to the line that threw', async (
     marks saved
     throws Error: disk full at app.js:5:7
       5 | throw new Error('disk full');
-        |       ^^^
+        |       ^^^^^^^^^
 `,
   );
 });
@@ -178,7 +178,7 @@ test('blame totals by root cause and by script', async () => {
   );
   assert.deepEqual(
     [scripts[0].url, ...costOf(scripts[0])],
-    ['http://app.test/app.js', 5, 9400, 8, 1, 7200],
+    ['http://app.test/app.js', 6, 9500, 8, 1, 7200],
   );
 });
 

@@ -74,7 +74,8 @@ void label_node(struct buffer *label, const struct graph *graph, const struct fo
     if (node->events.count > 1)
         buffer_printf(&facts, "%s#%u", node->events.count > 2 ? " … " : ", ",
                       vec_last(&node->events));
-    buffer_printf(&facts, " · %s", in_time((double)node->cost.time_us).text);
+    if (node->cost.time_us)
+        buffer_printf(&facts, " · %s", in_time((double)node->cost.time_us).text);
     if (node->cost.bytes)
         buffer_printf(&facts, " · loads %s", in_bytes((double)node->cost.bytes).text);
 
