@@ -167,7 +167,8 @@ static void add_edges_to(struct fold *fold, const struct folding *folding, uint3
 
 struct fold fold_graph(const struct graph *graph, struct fold_settings settings)
 {
-    struct folding folding = {graph, settings, memory_new(graph->events.count, sizeof(uint32_t)), find_idle_steps(graph)};
+    struct folding folding = {graph, settings, memory_new(graph->events.count, sizeof(uint32_t)),
+                              find_idle_steps(graph)};
     for (enum likeness likeness = ALIKE_IN_CODE; likeness <= ALIKE_IN_KIND; likeness++) {
         group_events(&folding, likeness);
         if (settings.keep_all || folding.node_count <= READABLE_NODES)

@@ -6,16 +6,16 @@
 
 static const struct option OPTIONS[] = {
     {"url", OPTION_TEXT, AT(url), "TARGET",
-     "a URL, HTML file or folder to open in place of the script's url"},
+     "Open this URL, HTML file or folder in place of the script's `url`."},
     {"rounds", OPTION_COUNT, AT(rounds), "N",
-     "rounds with a snapshot, at least 3 (the script's iterations, or 8)"},
+     "Rounds with a snapshot, at least 3. Default: the script's `iterations`, or 8."},
     {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N",
-     "the most rounds to add, to see whether growth stops (57)"},
-    {"headed", OPTION_FLAG, AT(headed), NULL, "show the browser's window"},
+     "The most rounds to add, to see whether growth stops. Default: 57."},
+    {"headed", OPTION_FLAG, AT(headed), NULL, "Show the browser's window."},
     {"keep-snapshots", OPTION_TEXT, AT(keep_folder), "DIR",
-     "save each round's heap snapshots, which DevTools opens"},
+     "Save each round's heap snapshots in DIR. DevTools opens them."},
     {"snapshots", OPTION_FLAG, AT(from_snapshots), NULL,
-     "analyse .heapsnapshot files, oldest first, in place of a run"},
+     "Analyse .heapsnapshot files, oldest first, in place of a run."},
     {NULL},
 };
 
@@ -61,7 +61,7 @@ const struct command LEAK_COMMAND = {
     .name = "leak",
     .arguments = "LOOP.js | --snapshots A B C...",
     .most_arguments = SIZE_MAX,
-    .summary = "find, rank and explain leaks in JavaScript and in Wasm",
+    .summary = "Find, rank and explain leaks in JavaScript and in Wasm",
     .description =
         "Drives the app round the loop that the script describes, and reports what grows in every "
         "round: in JavaScript heaps, the DOM, listener lists and linear memories, of the page, its "

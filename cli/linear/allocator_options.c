@@ -8,11 +8,11 @@
 const struct option ALLOCATOR_OPTIONS[] = {
     {"malloc", OPTION_LIST, FIELD(mallocs), "FUNCTION",
      "The module's malloc: a name, export or index. Give other parameters than C's as in "
-     "\"alloc(_,size)\""},
-    {"free", OPTION_LIST, FIELD(frees), "FUNCTION", "Its free(pointer)"},
-    {"realloc", OPTION_LIST, FIELD(reallocs), "FUNCTION", "Its realloc(pointer,size)"},
-    {"calloc", OPTION_LIST, FIELD(callocs), "FUNCTION", "Its calloc(count,size)"},
-    {"memalign", OPTION_LIST, FIELD(memaligns), "FUNCTION", "Its memalign(align,size)"},
+     "\"alloc(_,size)\"."},
+    {"free", OPTION_LIST, FIELD(frees), "FUNCTION", "Its free(pointer)."},
+    {"realloc", OPTION_LIST, FIELD(reallocs), "FUNCTION", "Its realloc(pointer,size)."},
+    {"calloc", OPTION_LIST, FIELD(callocs), "FUNCTION", "Its calloc(count,size)."},
+    {"memalign", OPTION_LIST, FIELD(memaligns), "FUNCTION", "Its memalign(align,size)."},
     {0},
 };
 
