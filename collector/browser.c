@@ -109,6 +109,8 @@ static char **build_command(struct arena *arena, char *program,
         vec_push(&words, FLAGS[i]);
     if (settings->headless)
         vec_push(&words, "--headless");
+    if (settings->large_stack)
+        vec_push(&words, "--js-flags=--stack-size=2900");
     if (geteuid() == 0)
         vec_push(&words, "--no-sandbox"); // Chromium refuses to run as root otherwise
     const char *profile =

@@ -10,6 +10,7 @@ struct browser_settings {
     const char *profile; // NULL for a fresh one
     const char *attach;  // the endpoint of a running browser, or NULL
     bool headless;
+    bool large_stack; // for pages, three times the usual: recorded Wasm calls take that much more
 };
 
 // Starts it under `keeper`, with its files in `folder`. Gives the descriptor on which it speaks

@@ -76,6 +76,8 @@ void describe_value(const struct describer *describer, struct value value, uint3
                       (uint64_t)value.low);
     else if (!wasm_is_reference(type))
         describe_float((uint64_t)value.low, type == WASM_F64, out);
+    else if (value.low > 0 && replay_looks_inside(describer->replay, type))
+        buffer_printf(out, "%d", (int32_t)((uint32_t)(value.low - 1) << 1) / 2);
     else if (value.low > 0)
         describe_item(describer, WASM_FUNCTION, (uint32_t)value.low - 1, out);
     else if (value.low == REFERENCE_NULL)

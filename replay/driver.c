@@ -106,11 +106,9 @@ static void add_checks(struct driver *driver)
     driver->checkpoint = checkpoint->index;
 }
 
-void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code,
-                       uint32_t first, struct types types)
+static void emit_checkpoint(const struct driver *driver, struct buffer *out, int64_t code,
+                            uint32_t first, struct types types)
 {
-    if (!driver->script->is_checked)
-        return;
     EMIT(out, {OP_I64_CONST, (uint64_t)code}, {OP_CALL, driver->checkpoint});
     for (uint32_t i = 0; i < types.count; i++) {
         if (wasm_is_reference(types.items[i]))
@@ -119,6 +117,21 @@ void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t 
             emit_bits_of(out, (struct op){OP_LOCAL_GET, first + i}, types.items[i], half);
             EMIT(out, {OP_CALL, driver->expect});
         }
+    }
+}
+
+void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code,
+                       uint32_t first, struct types types)
+{
+    const struct host_script *script = driver->script;
+    if (script->is_checked)
+        emit_checkpoint(driver, out, code, first, types);
+    for (uint32_t i = 0; i < types.count && script->object_slots > 0; i++) {
+        if (!replay_looks_inside(script->replay, types.items[i]))
+            continue;
+        EMIT(out, {OP_CALL, driver->read_number}, {OP_I32_WRAP_I64}, {OP_LOCAL_GET, first + i},
+             {holds_externrefs(driver->module, types.items[i]) ? OP_ANY_CONVERT_EXTERN : OP_NOP},
+             {OP_TABLE_SET, driver->object_table});
     }
 }
 
@@ -151,6 +164,13 @@ static void emit_references(const struct driver *driver, struct buffer *out)
     }
 }
 
+static void add_table(struct driver *driver, uint32_t type, size_t size)
+{
+    struct buffer *table = driver_entry(driver, SECTION_TABLE);
+    emit_value_type(table, type);
+    emit_limits(table, &(struct wasm_limits){size});
+}
+
 // table.init, which is all that bulk memory offers, takes them from a segment. Only an app that
 // has references as values gets a table of them as well.
 static void add_references(struct driver *driver)
@@ -170,9 +190,7 @@ static void add_references(struct driver *driver)
     }
     if (!script->passes_functions)
         return;
-    struct buffer *table = driver_entry(driver, SECTION_TABLE);
-    emit_value_type(table, WASM_FUNCREF);
-    emit_limits(table, &(struct wasm_limits){count});
+    add_table(driver, WASM_FUNCREF, count);
     struct buffer *segment = driver_entry(driver, SECTION_ELEMENT);
     buffer_byte(segment, ELEMENTS_ACTIVE);
     buffer_uleb(segment, driver->reference_table);
@@ -207,6 +225,7 @@ void driver_build(struct driver *driver)
     }
     driver->void_type = add_signature(driver, ":");
     driver->reference_table = driver->counts[WASM_TABLE];
+    driver->object_table = driver->reference_table + driver->script->passes_functions;
     struct body *turn = driver_add_helper(driver, ":");
     driver->start = turn->index;
     driver_export(driver, "", bytes_of("_start"), WASM_FUNCTION, turn->index);
@@ -216,6 +235,8 @@ void driver_build(struct driver *driver)
     for (uint32_t i = 0; i < imports; i++)
         write_stub(driver, driver->bodies.items[i], checkpoint_code(LOG_IMPORT, i));
     add_references(driver);
+    if (driver->script->object_slots > 0)
+        add_table(driver, WASM_ANYREF, driver->script->object_slots);
     write_turn(driver, turn);
 }
 

@@ -53,10 +53,12 @@ struct driver {
     // For the files of the driver.
     uint32_t read_byte;
     uint32_t read_number;
+    uint32_t read_object;
     uint32_t checkpoint;
     uint32_t expect;
     uint32_t blob_position;
     uint32_t reference_table;
+    uint32_t object_table;
     uint32_t void_type;
 };
 
@@ -82,7 +84,7 @@ uint32_t body_add_local(struct body *body, uint32_t type);
 // fall through, and lies inside one block for each later case.
 void emit_switch(struct buffer *out, uint32_t local, uint32_t count);
 
-// Adds read_byte and read_number, and the script's data.
+// Adds read_byte, read_number and read_object, and the script's data.
 void driver_add_reader(struct driver *driver);
 
 // Adds the function that performs one operation, other than DO_RETURN.
@@ -92,6 +94,7 @@ uint32_t driver_add_operation(struct driver *driver, struct operation operation)
 void driver_emit_reads(const struct driver *driver, struct buffer *out, struct types types);
 
 // In a checked script, compares with a checkpoint whose values are in the locals from `first` on.
+// In any script, keeps those of them that the host may hand back.
 void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code,
                        uint32_t first, struct types types);
 

@@ -117,12 +117,31 @@ static uint32_t add_read_number(struct driver *driver)
     return body->index;
 }
 
+// From a number of the script to an anyref. An i31 stands in for an object of JavaScript.
+static uint32_t add_read_object(struct driver *driver)
+{
+    struct body *body = driver_add_helper(driver, "I:n");
+    struct buffer *out = &body->code;
+    uint32_t half = body_add_local(body, WASM_I32);
+    EMIT(out, {OP_LOCAL_GET, 0}, {OP_I64_EQZ}, {OP_IF}, {OP_REF_NULL, WASM_ANYREF}, {OP_RETURN},
+         {OP_END});
+    EMIT(out, {OP_LOCAL_GET, 0}, {OP_I64_CONST, 1}, {OP_I64_SHR_U}, {OP_I32_WRAP_I64},
+         {OP_LOCAL_SET, half});
+    if (driver->script->object_slots > 0)
+        EMIT(out, {OP_LOCAL_GET, 0}, {OP_I64_CONST, 1}, {OP_I64_AND}, {OP_I64_EQZ}, {OP_IF},
+             {OP_LOCAL_GET, half}, {OP_TABLE_GET, driver->object_table}, {OP_RETURN}, {OP_END});
+    EMIT(out, {OP_LOCAL_GET, half}, {OP_I32_CONST, 1}, {OP_I32_SUB}, {OP_REF_I31});
+    return body->index;
+}
+
 void driver_add_reader(struct driver *driver)
 {
     add_data(driver, buffer_bytes(&driver->script->blob), driver->script->blob.size);
     driver->blob_position = driver_add_global(driver, WASM_I32, 0);
     driver->read_byte = add_read_byte(driver);
     driver->read_number = add_read_number(driver);
+    if (driver->script->has_open_objects)
+        driver->read_object = add_read_object(driver);
 }
 
 static bool can_hold_object(const struct driver *driver, uint32_t type)
@@ -144,13 +163,15 @@ static void emit_read_reference(const struct driver *driver, struct buffer *out,
     bool is_nullable = wasm_has_default(type);
     if (holds_functions(driver->module, type) && driver->script->passes_functions) {
         EMIT(out, {OP_I32_WRAP_I64}, {OP_TABLE_GET, driver->reference_table});
-        if (type != WASM_FUNCREF) {
-            emit_op(out, is_nullable ? OP_REF_CAST_NULL : OP_REF_CAST);
-            emit_heap_type(out, wasm_heap_type(type));
-        }
+        if (type != WASM_FUNCREF)
+            EMIT(out, {is_nullable ? OP_REF_CAST_NULL : OP_REF_CAST, type});
         return;
     }
-    if (can_hold_object(driver, type)) {
+    if (driver->script->has_open_objects && replay_looks_inside(driver->script->replay, type)) {
+        EMIT(out, {OP_CALL, driver->read_object},
+             {holds_externrefs(driver->module, type) ? OP_EXTERN_CONVERT_ANY : OP_NOP},
+             {OP_REF_CAST_NULL, type});
+    } else if (can_hold_object(driver, type)) {
         EMIT(out, {OP_I64_EQZ}, {OP_IF, WASM_EXTERNREF});
         emit_zero(out, WASM_EXTERNREF);
         EMIT(out, {OP_ELSE});
@@ -190,6 +211,9 @@ void driver_emit_constant(const struct driver *driver, struct buffer *out, struc
         buffer_fixed(out, (uint64_t)value.high, type == WASM_V128 ? 8 : 0);
     } else if (value.low != 0 && holds_functions(driver->module, type)) {
         EMIT(out, {OP_REF_FUNC, driver->references[value.low]});
+    } else if (value.low != 0 && replay_looks_inside(driver->script->replay, type)) {
+        EMIT(out, {OP_I32_CONST, (uint64_t)value.low / 2 - 1}, {OP_REF_I31},
+             {holds_externrefs(driver->module, type) ? OP_EXTERN_CONVERT_ANY : OP_NOP});
     } else if (value.low != 0 && can_hold_object(driver, type)) {
         emit_object(driver, out);
     } else {

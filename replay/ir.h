@@ -6,6 +6,7 @@
 #include "replay/value.h"
 #include "wasm/module.h"
 #include "wasm/record/log.h"
+#include "wasm/record/objects.h"
 
 // One entry of the log. Those that the host made while the instance was not running come before the
 // call or return that gave it control, wherever the recorder noticed them.
@@ -27,7 +28,6 @@ struct trap {
     uint32_t snapshot; // its entries in replay.snapshots
     uint32_t snapshot_end;
     bool has_snapshot;
-    uint64_t digest; // of the snapshot
 };
 
 struct replay {
@@ -39,6 +39,8 @@ struct replay {
     struct map trap_by_call;
     uint64_t interactions;
     bool has_host_objects; // the host gave the instance an externref that is not null
+    bool opens_externrefs;
+    bool takes_gc_objects; // the host gave the instance a struct or an array
     bool is_unfinished;    // the log ends inside a call, which is left out
 
     // What instantiation found, and what the instance could not grow past.
@@ -70,6 +72,17 @@ int entry_nesting(const struct entry *entry);
 
 // The types of the values that an entry carries.
 struct types entry_types(const struct replay *replay, const struct entry *entry);
+
+static inline bool replay_looks_inside(const struct replay *replay, uint32_t type)
+{
+    return can_look_inside(replay->module, replay->opens_externrefs, type);
+}
+
+// INT32_MIN is the code of the last i31.
+static inline bool is_gc_object(int64_t code)
+{
+    return code <= REFERENCE_FIRST_GC && code != INT32_MIN;
+}
 
 // A cursor at an entry's operands, which have all been checked.
 static inline struct cursor entry_operands(const struct replay *replay, const struct entry *entry)

@@ -119,6 +119,8 @@ static const char *find_obstacle(const struct host_script *script)
     for (size_t i = module->imported[WASM_MEMORY]; i < module->memories.count; i++)
         if (script->replay->memories.items[i].maximum != module->memories.items[i].maximum)
             return "its memory failed to grow below its maximum";
+    if (script->has_open_objects)
+        return "it looks inside references from the host";
     if (script->has_vectors)
         return "a v128 crosses its boundary, and JavaScript cannot pass one";
     return script->has_nan_payloads ? "the host gave it a NaN whose bits JavaScript may change"

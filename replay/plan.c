@@ -65,21 +65,6 @@ const struct trap *last_trap(const struct replay *replay, size_t end)
     return &replay->traps.items[map_get(&replay->trap_by_call, call)];
 }
 
-const struct trap *lasting_trap(const struct replay *replay)
-{
-    if (replay->traps.count == 0)
-        return NULL;
-    const struct trap *trap = &vec_last(&replay->traps);
-    const struct entry *last = &vec_last(&replay->entries);
-    if (trap_origin(replay, trap) != replay->traps.items || last->code != LOG_DIGEST)
-        return NULL;
-    for (const struct entry *entry = replay->entries.items + trap->end; entry < last; entry++)
-        if (is_interaction(entry) && entry->code != LOG_ENTER)
-            return NULL;
-    struct cursor operands = entry_operands(replay, last);
-    return trap->has_snapshot && (uint64_t)read_two_words(&operands) == trap->digest ? trap : NULL;
-}
-
 const struct trap *plan_steps_over(const struct replay *replay, const struct plan *plan,
                                    size_t entry)
 {

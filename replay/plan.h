@@ -27,9 +27,6 @@ const struct trap *trap_origin(const struct replay *replay, const struct trap *t
 // The trap that ends the last call before `end`, or NULL.
 const struct trap *last_trap(const struct replay *replay, size_t end);
 
-// The only trap, if the calls after it changed nothing; or NULL.
-const struct trap *lasting_trap(const struct replay *replay);
-
 // The trap of the call that begins at `entry`, if the plan steps over it; or NULL.
 const struct trap *plan_steps_over(const struct replay *replay, const struct plan *plan,
                                    size_t entry);

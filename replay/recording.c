@@ -46,6 +46,7 @@ static void add_log(struct recordings *recordings, uint32_t context,
     if (!recording)
         return;
     vec_push(&recording->pieces, (struct log_piece){recordings->marks.count, recording->log.size});
+    recording->last_call = log.last_call;
     buffer_append(&recording->log, log.bytes.data, log.bytes.size);
 }
 

@@ -19,7 +19,8 @@ struct log_piece {
 
 struct recording {
     uint32_t context;
-    uint64_t module; // in its context
+    uint64_t module;    // in its context
+    uint64_t last_call; // orders the instances of one context by the host's latest call to each
     struct buffer log;
     VEC(struct log_piece) pieces;
     char *stop_reason; // why it cannot be replayed, or NULL

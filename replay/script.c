@@ -6,14 +6,15 @@
 #include "wasm/record/assemble.h"
 
 // A br_table, which chooses the operation, has at most 65,520 targets.
-enum { MAX_OPERATIONS = 65000, MAX_SCRIPT_SIZE = 900 << 20 };
+enum { MAX_OPERATIONS = 65000, MAX_OBJECT_SLOTS = 10000000, MAX_SCRIPT_SIZE = 900 << 20 };
 
 struct writer {
     struct host_script *script;
     const struct replay *replay;
     struct map operations;
     struct map references;
-    bool opens_objects; // the app can look inside an externref
+    struct map object_slots;  // by the code of a GC object that has left the instance
+    bool gives_plain_objects; // of JavaScript, where the app can look inside them
     const char *obstacle;
 };
 
@@ -54,6 +55,22 @@ static int64_t place_of_function(struct writer *writer, int64_t code, uint32_t t
     return place;
 }
 
+static int64_t place_of_object(struct writer *writer, int64_t code)
+{
+    writer->script->has_open_objects = true;
+    if (code == REFERENCE_OBJECT) {
+        writer->gives_plain_objects = true;
+        return 1;
+    }
+    if (!is_gc_object(code))
+        return 2 * (int64_t)((uint32_t)code - 1) + 3;
+    uint32_t slot = map_get(&writer->object_slots, (uint32_t)code);
+    if (slot == NO_INDEX)
+        writer->obstacle = "the host gave it a GC object that no call had handed out, and what is "
+                           "inside one cannot be recorded";
+    return 2 * (int64_t)slot;
+}
+
 static int64_t place_of_reference(struct writer *writer, int64_t code, uint32_t type)
 {
     enum reference_kind kind = reference_kind(writer->replay->module, type);
@@ -61,12 +78,10 @@ static int64_t place_of_reference(struct writer *writer, int64_t code, uint32_t 
         return 0;
     if (kind == REFERENCE_TO_FUNCTION)
         return place_of_function(writer, code, type);
-    if (kind == REFERENCE_TO_OTHER)
-        writer->obstacle = "the host gave it a GC object or an exception, and what is inside one "
-                           "cannot be recorded";
-    else if (writer->opens_objects)
-        writer->obstacle = "the host gave it an object, which it may open as a GC object, and what "
-                           "is inside one cannot be recorded";
+    if (replay_looks_inside(writer->replay, type))
+        return place_of_object(writer, code);
+    if (kind == REFERENCE_TO_EXCEPTION)
+        writer->obstacle = "the host gave it an exnref, and what is inside one cannot be recorded";
     return 1;
 }
 
@@ -129,6 +144,31 @@ static void put_checkpoint(struct writer *writer, const struct entry *entry)
     }
 }
 
+static uint32_t slot_for(struct writer *writer, int64_t code)
+{
+    uint32_t *count = &writer->script->object_slots;
+    if (!is_gc_object(code))
+        return 0;
+    uint32_t slot = map_get_or_set(&writer->object_slots, (uint32_t)code, *count);
+    *count += slot == *count;
+    if (*count > MAX_OBJECT_SLOTS)
+        writer->obstacle = "it has handed out more GC objects than a table holds";
+    return slot;
+}
+
+// What the instance does: a checkpoint, and where to keep the objects that it hands out.
+static void put_move(struct writer *writer, const struct entry *entry)
+{
+    struct cursor operands = entry_operands(writer->replay, entry);
+    struct types types = entry_types(writer->replay, entry);
+    put_checkpoint(writer, entry);
+    for (uint32_t i = 0; i < types.count && writer->script->object_slots > 0; i++) {
+        int64_t code = read_value(&operands, types.items[i]).low;
+        if (replay_looks_inside(writer->replay, types.items[i]))
+            put(writer, slot_for(writer, code));
+    }
+}
+
 // Writes that follow on from one another, whose bytes are the last `size` of the blob.
 struct run {
     uint64_t address;
@@ -183,8 +223,13 @@ static void put_slots(struct writer *writer, const struct entry *entry)
     put(writer, (int64_t)read_number(&operands));
     uint64_t count = read_number(&operands);
     put(writer, (int64_t)count);
-    for (; count > 0; count--)
-        put(writer, place_of_reference(writer, read_value(&operands, type).low, type));
+    for (; count > 0; count--) {
+        int64_t code = read_value(&operands, type).low;
+        put(writer, place_of_reference(writer, code, type));
+        if (code != REFERENCE_NULL && replay_looks_inside(writer->replay, type))
+            writer->obstacle = "the host put what may be a GC object in its table, and what is "
+                               "inside one cannot be recorded";
+    }
 }
 
 // Gives the last entry that it took.
@@ -241,14 +286,8 @@ static void put_control(struct writer *writer, const struct entry *entry)
         put_checkpoint(writer, entry);
         break;
     default:
-        put_checkpoint(writer, entry);
+        put_move(writer, entry);
     }
-}
-
-static bool opens_objects(const struct wasm_module *module)
-{
-    static const struct wasm_opcode_set OPENERS = {.has[OP_ANY_CONVERT_EXTERN] = true};
-    return module_uses(module, &OPENERS);
 }
 
 static bool put_entries(struct writer *writer, const struct plan *plan, struct error *error)
@@ -277,6 +316,9 @@ static bool put_entries(struct writer *writer, const struct plan *plan, struct e
     if (script->operations.count > MAX_OPERATIONS)
         return fail(error, "the host uses more than %d of its functions and globals",
                     MAX_OPERATIONS);
+    if (writer->gives_plain_objects && tells_i31_from_object(replay->module))
+        return fail(error, "the host gave it an object of JavaScript, and it has casts that tell "
+                           "one from anything that Wasm can make in its place");
     return !writer->obstacle || fail(error, "%s", writer->obstacle);
 }
 
@@ -285,7 +327,7 @@ bool host_script_write(struct host_script *script, const struct replay *replay,
 {
     *script = (struct host_script){replay, is_checked, .last_checkpoint = NO_INDEX};
     struct writer writer = {script, replay};
-    writer.opens_objects = replay->has_host_objects && opens_objects(replay->module);
+    script->object_slots = script->has_open_objects = replay->takes_gc_objects;
     put_operation(&writer, DO_RETURN, 0);
     script->code.size = 0;
     vec_push(&script->references, (struct reference){0});
@@ -296,6 +338,7 @@ bool host_script_write(struct host_script *script, const struct replay *replay,
     bool ok = put_entries(&writer, plan, error);
     map_free(&writer.operations);
     map_free(&writer.references);
+    map_free(&writer.object_slots);
     return ok;
 }
 

@@ -12,7 +12,10 @@
 //     SET_TABLE    slot, count, values
 //
 // A value is its bits, two numbers for a v128. A reference is 0 for null, 1 for an object of the
-// host, or its place in `references` for a function.
+// host, or its place in `references` for a function. Where the app can look inside it, twice N is
+// the GC object in slot N, and twice N plus 3 is the i31 N. If the host hands such objects back,
+// the script gives a slot for each reference of that kind that leaves the instance; 0 is never
+// read.
 //
 // A checked script also says what the instance must do. Before the instance's part in each entry
 // comes a checkpoint: the entry's index, its `checkpoint_code`, and the values that are numbers.
@@ -62,10 +65,12 @@ struct host_script {
     uint32_t last_checkpoint;           // the entry of the last one that a faithful replay passes
     bool passes_functions;              // other than by setting a table of funcref
     bool throws;
+    uint32_t object_slots; // 0 unless the host hands GC objects back
 
     // What cannot pass through JavaScript.
     bool has_vectors;
     bool has_nan_payloads;
+    bool has_open_objects; // references that the app can look inside
 };
 
 bool host_script_write(struct host_script *script, const struct replay *replay,

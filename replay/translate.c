@@ -46,6 +46,10 @@ static bool check_value(struct reader *reader, uint32_t type, bool from_host)
     int64_t code = read_value(&reader->log, type).low;
     if (!wasm_is_reference(type))
         return !reader->log.failed;
+    if (replay_looks_inside(reader->replay, type)) {
+        reader->replay->takes_gc_objects |= from_host && is_gc_object(code);
+        return !reader->log.failed;
+    }
     enum reference_kind kind = reference_kind(reader->module, type);
     reader->replay->has_host_objects |= from_host && kind == REFERENCE_TO_HOST && code != 0;
     size_t most = kind == REFERENCE_TO_FUNCTION ? reader->module->functions.count : 0;
@@ -126,7 +130,13 @@ static bool read_trap(struct reader *reader, struct open_call call)
     if (reader->log.failed)
         return false;
     map_set(&replay->trap_by_call, call.entry, (uint32_t)replay->traps.count);
-    vec_push(&replay->traps, (struct trap){call.entry, (uint32_t)replay->entries.count, message});
+    const struct entry *last = &vec_last(&replay->entries);
+    bool is_passed_on = last->code == LOG_UNWIND && last[-1].code == LOG_TRAP;
+    struct trap trap = is_passed_on ? vec_last(&replay->traps) : (struct trap){0};
+    trap.call = call.entry;
+    trap.end = (uint32_t)replay->entries.count;
+    trap.message = message;
+    vec_push(&replay->traps, trap);
     return true;
 }
 
@@ -250,13 +260,10 @@ static bool read_size(struct reader *reader, struct entry entry)
 
 static bool read_digest(struct reader *reader, struct entry entry)
 {
-    int64_t digest = read_two_words(&reader->log);
-    if (reader->log.failed || in_wasm(reader))
-        return reject(reader, "a digest is taken while the instance runs");
-    if (reader->in_snapshot)
-        vec_last(&reader->replay->traps).digest = (uint64_t)digest;
-    else
-        vec_push(&reader->replay->entries, entry);
+    read_two_words(&reader->log);
+    if (reader->log.failed || in_wasm(reader) || reader->in_snapshot)
+        return reject(reader, "a digest is out of place");
+    vec_push(&reader->replay->entries, entry);
     return true;
 }
 
@@ -337,7 +344,8 @@ static void drop_entries_from(struct replay *replay, size_t first)
 bool replay_read(struct replay *replay, const struct wasm_module *module, struct bytes log,
                  struct error *error)
 {
-    *replay = (struct replay){.module = module, .log = log};
+    *replay =
+        (struct replay){.module = module, .log = log, .opens_externrefs = opens_externrefs(module)};
     if (log.size >= NO_INDEX)
         return fail(error, "its log is longer than the limit of 4 GiB; record a shorter run");
     copy_declarations(replay, module);

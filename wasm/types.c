@@ -5,9 +5,9 @@
 
 uint32_t wasm_type_of_letter(char letter, uint32_t address_type)
 {
-    static const char LETTERS[] = "iIfFver";
-    static const uint8_t TYPES[] = {WASM_I32,  WASM_I64,       WASM_F32,    WASM_F64,
-                                    WASM_V128, WASM_EXTERNREF, WASM_FUNCREF};
+    static const char LETTERS[] = "iIfFvern";
+    static const uint8_t TYPES[] = {WASM_I32,  WASM_I64,       WASM_F32,     WASM_F64,
+                                    WASM_V128, WASM_EXTERNREF, WASM_FUNCREF, WASM_ANYREF};
     const char *found = memchr(LETTERS, letter, LENGTH_OF(TYPES));
     return found ? TYPES[found - LETTERS] : address_type;
 }

@@ -12,6 +12,8 @@ enum {
     WASM_REF_NULL = 0x63,
     WASM_REF = 0x64,
     WASM_EXNREF = 0x69,
+    WASM_I31REF = 0x6c,
+    WASM_EQREF = 0x6d,
     WASM_ANYREF = 0x6e,
     WASM_EXTERNREF = 0x6f,
     WASM_FUNCREF = 0x70,
@@ -80,7 +82,7 @@ static inline uint32_t wasm_address_type(const struct wasm_limits *limits)
 }
 
 // The type that a letter of a signature stands for (see wasm/opcodes.def). Beside those letters, e
-// is externref and r is funcref.
+// is externref, r is funcref and n is anyref.
 uint32_t wasm_type_of_letter(char letter, uint32_t address_type);
 
 // Whether two function types list the same parameters and results.

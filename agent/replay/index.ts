@@ -7,17 +7,14 @@ import { onFlush, records } from '../core/sink';
 import { onMark } from '../hooks/marks';
 import type { Hooks, NewInstance, WasmPlugin } from '../wasm/plugin';
 import { Log, LOG_VERSION, sendLogs } from './log';
-import { memoryUsers, Recording } from './recording';
+import { allowSuspending, memoryUsers, Recording } from './recording';
 import { stopTableUsers, watchTableMethods } from './tables';
 
 const matches = methodOf('RegExp', 'exec');
 const IMPORTABLE_STATE = /^(memory|table|global|tag)\d/;
-const SUSPENDS =
-  'the page uses WebAssembly.promising, and a replay cannot suspend one call to run another';
 
 let recordings = list<WeakRef<Recording>>();
 let instanceCount = 0;
-let maySuspend = false;
 
 function forEachRecording(visit: (recording: Recording, count: number) => void): void {
   const all = recordings;
@@ -64,7 +61,6 @@ function record(made: NewInstance, imports: unknown): Hooks | undefined {
   recordings.push(new SafeWeakRef(recording));
   hidden.start = () => {
     recording.begin();
-    if (maySuspend) recording.stop(SUSPENDS);
     if (importsOneThingTwice(hidden)) {
       recording.stop('it imports one memory, table, global or tag under two names');
     }
@@ -73,10 +69,8 @@ function record(made: NewInstance, imports: unknown): Hooks | undefined {
   return recording.hooks();
 }
 
-/** The guard is JavaScript, and no call can be suspended across it. */
 function callPromising(promising: Callable, self: unknown, args: unknown[]): unknown {
-  if (!maySuspend) forEachRecording((recording) => recording.stop(SUSPENDS));
-  maySuspend = true;
+  allowSuspending();
   return apply(promising, self, args);
 }
 

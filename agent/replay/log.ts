@@ -34,6 +34,7 @@ export const enum Code {
 
 export const NULL_REFERENCE = 0;
 export const OBJECT_REFERENCE = -1;
+export const FIRST_GC_REFERENCE = -2;
 export const UNKNOWN_TAG = -1;
 
 const Bytes = Uint8Array;
@@ -56,6 +57,8 @@ export function sendLogs(): void {
 export class Log {
   /** How many bytes have been sent. */
   sent = 0;
+  /** The place of the host's latest call to the instance, among those to any. */
+  lastCall = 0;
   private buffer = new Bytes(INITIAL_BYTES);
   private capacity = INITIAL_BYTES;
   private committed = 0;
@@ -115,12 +118,16 @@ export class Log {
     this.commit();
   }
 
+  /** It does not throw once the entry counts, since the module then changes its depth to match. */
   commit(): void {
     this.committed = this.size;
-    if (this.size >= PIECE_BYTES) this.send();
-    if (this.isWaiting) return;
-    waiting.push(this);
-    this.isWaiting = true;
+    try {
+      if (!this.isWaiting) waiting.push(this);
+      this.isWaiting = true;
+      if (this.size >= PIECE_BYTES) this.send();
+    } catch {
+      // The stack is all but used up. The next entry will try again.
+    }
   }
 
   dropUncommitted(): void {
@@ -142,7 +149,8 @@ export class Log {
   private send(): void {
     const { committed } = this;
     if (committed === 0) return;
-    if (!this.isClosed) records.recording_log(this.instance, subarray(this.buffer, 0, committed));
+    if (!this.isClosed)
+      records.recording_log(this.instance, subarray(this.buffer, 0, committed), this.lastCall);
     this.sent += committed;
     this.committed = this.size = 0;
     if (this.capacity > 4 * PIECE_BYTES) this.buffer = new Bytes((this.capacity = INITIAL_BYTES));

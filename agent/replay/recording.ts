@@ -3,10 +3,10 @@ import { currentEvent } from '../core/events';
 import { type Callable, list, SafeWeakMap, type Untyped } from '../core/pristine';
 import type { Hooks } from '../wasm/plugin';
 import { Budget } from './budget';
-import { Code, Log, logHooks, UNKNOWN_TAG } from './log';
+import { Code, FIRST_GC_REFERENCE, Log, logHooks, UNKNOWN_TAG } from './log';
 import { ShadowedMemory } from './shadow';
 import { FunctionCodes, type TableOwner, WatchedTable } from './tables';
-import { trapMessage } from './traps';
+import { demandStack, isOverflow, trapMessage } from './traps';
 
 const enum Resized {
   ByHost,
@@ -21,6 +21,9 @@ const enum Running {
   Import,
 }
 
+const OUT_OF_TURN =
+  'a call to the host returned before a call that began inside it: suspended calls resumed out ' +
+  'of order, or the inner one failed where the recorder could not see it';
 const SNAPSHOT_BYTES = 1 << 27;
 const SNAPSHOT_READ_BYTES = 2 ** 33;
 const SWEEP_OVERHEAD_BYTES = 1 << 12;
@@ -30,6 +33,14 @@ const LOGGED_BYTE_COST = 32;
 /** The recordings that use each memory. */
 export const memoryUsers = new SafeWeakMap<object, Recording[]>();
 
+let callCount = 0;
+let maySuspend = false;
+
+/** From now on the guards stand aside, and so see neither traps nor exceptions. */
+export function allowSuspending(): void {
+  maySuspend = true;
+}
+
 export class Recording implements TableOwner {
   readonly log: Log;
   readonly codes: FunctionCodes;
@@ -38,11 +49,13 @@ export class Recording implements TableOwner {
   /** For each memory, the least size to which it could not grow. */
   private readonly ceilings = list<number>();
   private readonly budget = new Budget();
+  private readonly objectCodes = new SafeWeakMap<object, number>();
+  private nextObjectCode = FIRST_GC_REFERENCE;
   private event = 0;
-  private calls = 0;
   private isStopped = false;
   private isUnswept = false;
   private digestedLength = 0;
+  private lengthAfterTrap = 0;
   private snapshotBytes = 0;
   private snapshotReadBytes = 0;
 
@@ -81,7 +94,9 @@ export class Recording implements TableOwner {
     return {
       ...logHooks(log),
       guard: this.makeGuard(),
+      outOfTurn: () => this.stop(OUT_OF_TURN),
       functionCode: (value) => this.codes.codeOf(value),
+      objectCode: (object) => this.objectCode(object),
       memoryDiffers: (memory, address) => memories[memory].catchUp(address),
       memoryResized: (memory, pages, how) => this.resized(memory, pages, how),
       tableFound: (table, isImported) => isImported && tables[table].logImported(),
@@ -99,9 +114,9 @@ export class Recording implements TableOwner {
 
   stop(reason: string): void {
     if (this.isStopped) return;
-    this.isStopped = true;
-    this.hidden.halt();
     this.log.close(reason);
+    this.hidden.halt();
+    this.isStopped = true;
   }
 
   /** JavaScript has grown one of its memories. */
@@ -138,10 +153,16 @@ export class Recording implements TableOwner {
 
   /** Logs a hash of the state, if it may have changed. `sharers` is as for `sweep`. */
   digest(sharers?: number): void {
-    if (this.isStopped || this.calls > 0 || this.log.length === this.digestedLength) return;
+    if (this.isStopped || this.log.length === this.digestedLength || this.hidden.depth() > 0)
+      return;
     if (sharers && !this.budget.afford(this.memoryBytes(), sharers)) return;
     this.hidden.logDigest();
     this.digestedLength = this.log.length;
+  }
+
+  private objectCode(object: object): number {
+    if (!this.objectCodes.has(object)) this.objectCodes.set(object, this.nextObjectCode--);
+    return this.objectCodes.get(object)!;
   }
 
   private memoryBytes(): number {
@@ -165,38 +186,51 @@ export class Recording implements TableOwner {
     }
   }
 
+  /** The guard gives true if it leaves the call to the module. */
   private makeGuard(): Callable {
     const { invoke } = this.hidden;
-    return (invoker: number, callee: number, depth: number): void => {
+    return (invoker: number, callee: number, depth: number): boolean => {
       this.noteEvent();
-      this.calls++;
+      this.log.lastCall = ++callCount;
+      if (maySuspend) return true;
       try {
         invoke(invoker, callee);
       } catch (error) {
-        this.logFailure(error, depth);
+        try {
+          this.logFailure(error, depth);
+        } catch {
+          // The guard of an outer call will have more stack.
+        }
         throw error;
-      } finally {
-        this.calls--;
       }
+      return false;
     };
   }
 
+  /** Ends the calls that `error` unwound: more than two, if inner guards had no stack to do it. */
   private logFailure(error: unknown, depth: number): void {
     if (this.isStopped) return;
     const { log } = this;
-    const running = this.hidden.swapDepth(depth) - depth;
     log.dropUncommitted();
+    if (depth > 0 && isOverflow(error)) demandStack();
+    const running = this.hidden.depth() - depth;
     if (running === Running.Nothing) return;
-    if (running > Running.Import) return this.stop('the stack overflowed inside the recorder');
-    const message = trapMessage(error, running === Running.Instance);
-    if (running === Running.Import) {
-      log.word(message === undefined ? Code.Throw : Code.Unwind);
-      if (message === undefined) log.word(UNKNOWN_TAG);
+    if (running > Running.Import && !isOverflow(error)) return this.stop(OUT_OF_TURN);
+    const followsTrap = running === Running.Import && log.length === this.lengthAfterTrap;
+    const message = trapMessage(error, running !== Running.Import || followsTrap);
+    const isUnwound = running === Running.Import && message !== undefined;
+    for (let level = running; level > Running.Instance; level--) {
+      if (level % 2 === 1) log.word(Code.Threw);
+      else log.word(isUnwound ? Code.Unwind : Code.Throw);
+      if (level % 2 === 0 && !isUnwound) log.word(UNKNOWN_TAG);
     }
     log.word(message === undefined ? Code.Threw : Code.Trap);
     if (message !== undefined) log.text(message);
     log.commit();
-    if (message !== undefined) this.logSnapshot();
+    this.hidden.setDepth(depth);
+    if (message === undefined) return;
+    if (!followsTrap) this.logSnapshot();
+    this.lengthAfterTrap = log.length;
   }
 
   private logSnapshot(): void {
@@ -209,7 +243,6 @@ export class Recording implements TableOwner {
       this.memories.forEach((memory) => memory.logContents());
       this.tables.forEach((table) => table.logContents());
       this.hidden.logGlobals();
-      this.hidden.logDigest();
       log.entry(Code.SnapshotEnd);
     } catch {
       log.dropUncommitted();

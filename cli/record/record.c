@@ -125,6 +125,7 @@ static enum status run_record(const void *data, struct words arguments, struct e
     wanted.agent_config = config;
     wanted.trace_path = recording_path(&settings->recording);
     wanted.private_trace = settings->recording.replayable;
+    wanted.browser.large_stack = settings->recording.replayable;
     wanted.with_network = true;
     wanted.every_tab = !run.loop;
     wanted.no_tab = !run.loop && !target;

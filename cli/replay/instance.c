@@ -7,9 +7,22 @@
 
 #include "replay/forms.h"
 
+// An app that instantiates its module again goes on with the newer instance, however short its log.
+static size_t main_instance(const struct recording *all, size_t count)
+{
+    size_t chosen = 0;
+    for (size_t i = 1; i < count; i++)
+        if (all[i].log.size > all[chosen].log.size)
+            chosen = i;
+    for (size_t i = 0; i < count; i++)
+        if (all[i].context == all[chosen].context && all[i].module == all[chosen].module &&
+            all[i].last_call > all[chosen].last_call)
+            chosen = i;
+    return chosen;
+}
+
 bool choose_instance(const struct replay_query *query, size_t *index, struct error *error)
 {
-    const struct recording *all = query->recordings.instances.items;
     size_t count = query->recordings.instances.count;
     if (!recordings_check(&query->recordings, error))
         return false;
@@ -20,10 +33,7 @@ bool choose_instance(const struct replay_query *query, size_t *index, struct err
                                       "See them with: wcause replay TRACE --list",
                                       *index, count - 1);
     }
-    *index = 0;
-    for (size_t i = 1; i < count; i++)
-        if (all[i].log.size > all[*index].log.size)
-            *index = i;
+    *index = main_instance(query->recordings.instances.items, count);
     return true;
 }
 

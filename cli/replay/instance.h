@@ -15,7 +15,7 @@ struct instance {
     struct replay replay;
 };
 
-// The one that --instance names, or else the one with the longest log.
+// The one that --instance names; or else, of the module with the longest log, the one called last.
 bool choose_instance(const struct replay_query *query, size_t *index, struct error *error)
     MUST_CHECK;
 

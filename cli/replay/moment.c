@@ -105,7 +105,7 @@ static struct plan plan_whole(const struct instance *instance)
     const struct replay *replay = &instance->replay;
     const struct trap *trap = uncaught_trap(instance, 0, instance->query->graph->events.count);
     trap = trap ? trap : last_trap(replay, replay->entries.count);
-    return plan_ending(replay, trap ? trap : lasting_trap(replay), replay->entries.count, false);
+    return plan_ending(replay, trap, replay->entries.count, false);
 }
 
 static struct plan plan_for_event(const struct instance *instance,

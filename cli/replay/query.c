@@ -6,7 +6,7 @@
 
 const struct option INSTANCE_OPTIONS[] = {
     {"instance", OPTION_INDEX, FIELD(instance), "N",
-     "The recorded instance, from 0. Default: the one with the longest log."},
+     "The recorded instance, from 0. Default: of the busiest module, the one called last."},
     {0},
 };
 

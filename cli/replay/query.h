@@ -9,7 +9,7 @@
 #include "replay/recording.h"
 
 struct query_options {
-    long instance; // -1 for the one with the longest log
+    long instance; // -1 leaves it to choose_instance
     const char *address;
     const char *at;
 };

@@ -132,6 +132,9 @@ static void describe_success(const struct replay *replay, const struct plan *pla
         buffer_printf(out, ", and the trap at replay:%" PRIu64, replay_number(replay, trap->call));
     if (plan->is_cut_short)
         buffer_text(out, "; what followed that trap cannot be replayed");
+    else if (replay->is_unfinished && plan->end == replay->entries.count)
+        buffer_text(out,
+                    "; the next call was never seen to end, and is left out with all after it");
     else if (!has_digest && plan->end == replay->entries.count)
         buffer_text(out, "; the trace holds no hash of its final memory");
 }

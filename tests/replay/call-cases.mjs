@@ -148,6 +148,36 @@ export const CALL_CASES = {
       return app;
     },
   },
+  'calls that go back and forth 700 deep': {
+    isLong: true,
+    wat: `(import "env" "back" (func $back (param i32) (result i32)))
+      (func (export "forth") (param i32) (call $fold (call $back (local.get 0))))`,
+    host: async ({ load, any }) => {
+      const app = await load({ back: (left) => (left && app.forth(left - 1), any()) });
+      app.forth(700);
+      return app;
+    },
+  },
+  'a stack overflow in calls that go back and forth': {
+    wat: `(import "env" "back" (func $back))
+      (func (export "forth") (param i32) (call $fold (local.get 0)) (call $back))`,
+    host: async ({ load, any, survive }) => {
+      let isEndless = true;
+      const app = await load({ back: () => isEndless && app.forth(any()) });
+      survive(app.forth);
+      isEndless = false;
+      app.forth(any());
+      return app;
+    },
+  },
+  'a trap that the host outlives, and after which it only reads': {
+    wat: `(func (export "fail") (param i32) (call $fold (local.get 0)) (unreachable))`,
+    host: async ({ load, any, survive }) => {
+      const app = await load();
+      survive(() => app.fail(any()));
+      return app;
+    },
+  },
   'two million calls to one import': {
     wat: `(import "env" "next" (func $next (param i32) (result i32)))
       (func (export "spin") (param $left i32)

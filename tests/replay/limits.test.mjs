@@ -1,14 +1,9 @@
-// What cannot be replayed is refused with its reason, and still runs as it does untraced.
+// The edge of what can be replayed. What lies past it is refused, and still runs as it does untraced.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { folderWith, record, recordGraph, wcause } from '../support/wcause.mjs';
+import { BOXES } from './boxes.mjs';
 import { assemble, checksumOf, writeReplay } from './support.mjs';
-
-/** (func (export "take") (param anyref)), which wat2wasm cannot write. */
-const TAKES_ANYREF = Buffer.from(
-  '0061736d0100000001050160016e00030201000708010474616b6500000a040102000b',
-  'hex',
-);
 
 const ASKS = `(import "env" "ask" (func $ask (result i32))) (memory (export "memory") 1)
   (func (export "step") (call $fold (i32.load (call $ask))))`;
@@ -19,7 +14,10 @@ async function page() {
     (await WebAssembly.instantiateStreaming(fetch(name), { env })).instance.exports;
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
   (await load('shared.wasm', { memory })).put();
-  (await load('anyref.wasm')).take({});
+  const maker = await load('boxes.wasm');
+  const boxes = [3, 4].map((value) => maker.box(value));
+  for (const value of [boxes[1], {}, 7, null, boxes[0], -1]) maker.unbox(maker.echo(value));
+  (await load('boxes.wasm')).unbox(boxes[0]);
   const global = new WebAssembly.Global({ value: 'i32', mutable: true });
   await load('twice.wasm', { a: global, b: global });
 
@@ -29,7 +27,11 @@ async function page() {
     );
   window.kept = [];
   performance.mark(`worker ${(await ask('plain')).data}`);
-  performance.mark(`suspending ${(await ask('suspending')).data}`);
+  performance.mark(`nested ${(await ask('nested')).data}`);
+  performance.mark(`crossed ${(await ask('crossed')).data}`);
+  const twins = [await load('idle.wasm'), await load('idle.wasm')];
+  for (let i = 0; i < 1000; i++) twins[1].checksum();
+  twins[0].checksum();
   performance.mark(`shared ${new Int32Array(memory.buffer)[0]}`);
   performance.mark('done');
 }
@@ -41,14 +43,18 @@ async function worker() {
     new Int32Array(self.app.memory.buffer, at)[0] = value;
     return at;
   };
-  const ask =
-    name === 'plain'
-      ? () => fill(Math.random() * 1e9)
-      : new WebAssembly.Suspending(async () => fill(5));
+  const resumes = [];
+  const wait = () => new Promise((resume) => resumes.push(resume));
+  const ask = name === 'plain' ? () => fill(Math.random() * 1e9) : new WebAssembly.Suspending(wait);
   self.app = (
-    await WebAssembly.instantiateStreaming(fetch(`${name}.wasm`), { env: { ask } })
+    await WebAssembly.instantiateStreaming(fetch('asks.wasm'), { env: { ask } })
   ).instance.exports;
-  await (name === 'plain' ? self.app.step : WebAssembly.promising(self.app.step))();
+  const step = name === 'plain' ? self.app.step : WebAssembly.promising(self.app.step);
+  const calls = [step(), step()];
+  for (const i of { plain: [], nested: [1, 0], crossed: [0, 1] }[name]) {
+    resumes[i](fill(5 + i));
+    await calls[i];
+  }
   postMessage(`${self.app.checksum()}`);
 }
 
@@ -57,20 +63,20 @@ const site = folderWith({
   'worker.js': `(${worker})()`,
   'shared.wasm': assemble(`(import "env" "memory" (memory 1 1 shared))
     (func (export "put") (i32.store (i32.const 0) (i32.const 41)))`),
-  'anyref.wasm': TAKES_ANYREF,
+  'boxes.wasm': BOXES,
   'twice.wasm': assemble(
     '(import "env" "a" (global (mut i32))) (import "env" "b" (global (mut i32)))',
   ),
-  'plain.wasm': assemble(ASKS),
-  'suspending.wasm': assemble(`${ASKS} (func)`),
+  'idle.wasm': assemble(''),
+  'asks.wasm': assemble(ASKS),
 });
 const { trace, marks } = await recordGraph(site, ['--replayable', '--isolate']);
 
 const REASONS = [
   [0, /shared\.wasm\) cannot be replayed: .*shared between threads/],
-  [1, /anyref\.wasm\) cannot be replayed: at replay:1, the host gave it a GC object/],
-  [2, /twice\.wasm\) cannot be replayed: .*under two names/],
-  [4, /suspending\.wasm\) cannot be replayed: .*WebAssembly\.promising/],
+  [2, /boxes\.wasm\) cannot be replayed: at replay:1, the host gave it a GC object/],
+  [3, /twice\.wasm\) cannot be replayed: .*under two names/],
+  [6, /asks\.wasm\) cannot be replayed: .*resumed out of order/],
 ];
 
 test('each instance that cannot be replayed says why', async () => {
@@ -84,22 +90,31 @@ test('each instance that cannot be replayed says why', async () => {
 
 test('such instances still compute what they do untraced', () => {
   assert.ok(marks.includes('shared 41'));
-  assert.ok(marks.includes(`suspending ${7 * 1000003 + 5}`));
+  assert.ok(marks.includes(`crossed ${(7 * 1000003 + 5) * 1000003 + 6}`));
 });
 
 test("a worker's instance replays", async () => {
-  const { bytes } = await writeReplay(trace, ['--instance', '3']);
+  const { bytes } = await writeReplay(trace, ['--instance', '4']);
   assert.ok(marks.includes(`worker ${checksumOf(bytes)}`));
   assert.match(
     (await wcause(['replay', trace, '--list'])).stdout,
-    /instance 3 \(plain\.wasm\) has 5 interactions, in the worker/,
+    /instance 4 \(asks\.wasm\) has 9 interactions, in the worker/,
   );
+});
+
+test('suspended calls replay if the later one resumes first', async () => {
+  const { bytes } = await writeReplay(trace, ['--instance', '5']);
+  assert.ok(marks.includes(`nested ${checksumOf(bytes)}`));
+});
+
+test('of the instances of one module, the one called last is the default', async () => {
+  assert.match((await writeReplay(trace)).stderr, /of instance 7 /);
 });
 
 test('--verify checks the instances that it can, and does not pass the others', async () => {
   const { stdout, stderr } = await wcause(['replay', trace, '--verify'], { status: 2 });
-  assert.match(stdout, /^instance 3 .* verified: /);
-  assert.match(stderr, /4 of 5 instances could not be verified/);
+  assert.match(stdout, /^instance 1 .* verified: 14 interactions/);
+  assert.match(stderr, /4 of 9 instances could not be verified/);
 });
 
 test('a trace without replay data says how to record it', async () => {

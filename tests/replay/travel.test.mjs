@@ -44,6 +44,7 @@ async function story(answer) {
   });
   await later(() => app.divide(0x301, 0));
   await later(() => app.store(0x202, 4));
+  new TextEncoder().encodeInto('postscript', new Uint8Array(app.memory.buffer, 0x400));
   performance.mark('done');
 }
 
@@ -158,7 +159,7 @@ test('--verify passes the story, trap and all', async () => {
   const { stdout } = await wcause(['replay', trace, '--verify']);
   assert.match(
     stdout,
-    /verified: 11 interactions, final memory and globals, and the trap at replay:10/,
+    /verified: 12 interactions, final memory and globals, and the trap at replay:10/,
   );
 });
 
@@ -174,8 +175,8 @@ test('--verify names the first interaction that a tampered trace changes', async
 });
 
 test('--verify notices a tampered byte that the app never read', async () => {
-  const changed = tamper(trace, Buffer.from('\x02dear reader\0'), Buffer.from('\x02dear leader'));
-  const { stdout } = await wcause(['replay', changed, '--verify', '--until', 'mark:done'], {
+  const changed = tamper(trace, Buffer.from('postscript\0'), Buffer.from('manuscript'));
+  const { stdout } = await wcause(['replay', changed, '--verify'], {
     status: 1,
   });
   assert.match(stdout, /diverges at replay:\d+ .*memory or globals then differ/);
@@ -195,7 +196,7 @@ test('--verify does not pass a trace that was cut off', async () => {
 test('mistakes are explained before any browser starts', async () => {
   assert.match(await failure('replay', trace, '--instance', '1'), /no instance 1.*\n.*--list/);
   assert.match(await failure('replay', trace, '--dump', '12'), /ADDRESS:LENGTH/);
-  assert.match(await failure('replay', trace, '--until', 'replay:99'), /has 11 interactions/);
+  assert.match(await failure('replay', trace, '--until', 'replay:99'), /has 12 interactions/);
   assert.match(await failure('replay', trace, '--until', 'mark:never'), /never/);
   assert.match(await failure('why', trace, '--address', 'here'), /takes a number/);
 });

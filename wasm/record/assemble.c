@@ -20,6 +20,10 @@ static void emit_one(struct buffer *out, const struct op *op)
     case IMMEDIATES_ACCESS:
         emit_access(out, op->opcode, first, op->second);
         break;
+    case IMMEDIATES_HEAP_TYPE:
+        emit_op(out, op->opcode);
+        emit_heap_type(out, wasm_heap_type(first));
+        break;
     case IMMEDIATES_I32:
         emit_i32(out, (int32_t)first);
         break;
@@ -78,13 +82,14 @@ enum reference_kind reference_kind(const struct wasm_module *module, uint32_t ty
         uint32_t index = heap & ~(uint32_t)WASM_HEAP_EXACT;
         bool is_function =
             index < module->types.count && module->types.items[index].form == WASM_FORM_FUNCTION;
-        return is_function ? REFERENCE_TO_FUNCTION : REFERENCE_TO_OTHER;
+        return is_function ? REFERENCE_TO_FUNCTION : REFERENCE_TO_ANY;
     }
     uint8_t name = (uint8_t)heap;
     if (name == WASM_FUNCREF || name == NULL_FUNCREF)
         return REFERENCE_TO_FUNCTION;
-    return name == WASM_EXTERNREF || name == NULL_EXTERNREF ? REFERENCE_TO_HOST
-                                                            : REFERENCE_TO_OTHER;
+    if (name == WASM_EXNREF || name == WASM_NULLEXNREF)
+        return REFERENCE_TO_EXCEPTION;
+    return name == WASM_EXTERNREF || name == NULL_EXTERNREF ? REFERENCE_TO_HOST : REFERENCE_TO_ANY;
 }
 
 void emit_try_table(struct buffer *out, const struct catch_clause *clauses, uint32_t count)

@@ -3,7 +3,8 @@
 //     EMIT(out, {OP_LOCAL_GET, 0}, {OP_I32_LOAD, memory, 4}, {OP_IF}, {OP_CALL, f}, {OP_END});
 //
 // Immediates stand in the order of the text format. A block takes the type of its one result, if it
-// has one. OP_NOP emits nothing, so a table or a condition can leave an instruction out.
+// has one, and a cast a reference type. OP_NOP emits nothing, so a table or a condition can leave
+// an instruction out.
 #pragma once
 
 #include "wasm/emit.h"
@@ -47,7 +48,8 @@ static inline unsigned value_halves(uint32_t type)
 enum reference_kind {
     REFERENCE_TO_FUNCTION,
     REFERENCE_TO_HOST, // externref
-    REFERENCE_TO_OTHER // a GC object or an exception
+    REFERENCE_TO_ANY,  // anyref, and the types of GC below it
+    REFERENCE_TO_EXCEPTION,
 };
 
 enum reference_kind reference_kind(const struct wasm_module *module, uint32_t type);
@@ -55,6 +57,11 @@ enum reference_kind reference_kind(const struct wasm_module *module, uint32_t ty
 static inline bool holds_functions(const struct wasm_module *module, uint32_t type)
 {
     return wasm_is_reference(type) && reference_kind(module, type) == REFERENCE_TO_FUNCTION;
+}
+
+static inline bool holds_externrefs(const struct wasm_module *module, uint32_t type)
+{
+    return wasm_is_reference(type) && reference_kind(module, type) == REFERENCE_TO_HOST;
 }
 
 enum catch_kind { CATCH_TAG, CATCH_TAG_REF, CATCH_ALL, CATCH_ALL_REF };

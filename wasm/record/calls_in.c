@@ -2,7 +2,8 @@
 //
 // Each function that can leave the instance looks at who called it. A call from the host goes out
 // to the agent's guard and in again, since only JavaScript can see a trap. Arguments and results
-// wait in globals meanwhile, where no bit of them is lost.
+// wait in globals meanwhile, where no bit of them is lost. No call can be suspended across
+// JavaScript, so where one may be, the guard declines and the gate makes the call itself.
 #include "wasm/record/recorder.h"
 
 struct gates {
@@ -85,7 +86,10 @@ static uint32_t gate_for(struct gates *gates, uint32_t type_index)
     uint32_t arguments = emit_park(recorder->rewrite, out, 0, type->params, type->param_count);
     EMIT(out, {OP_I32_CONST, gates->invokers.count}, {OP_LOCAL_GET, type->param_count},
          {OP_GLOBAL_GET, recorder->depth}, {OP_CALL, gates->guard});
-    emit_unpark(out, add_invoker(gates, type_index, arguments), type->results, type->result_count);
+    uint32_t results = add_invoker(gates, type_index, arguments);
+    EMIT(out, {OP_IF}, {OP_LOCAL_GET, type->param_count}, {OP_CALL, vec_last(&gates->invokers)},
+         {OP_END});
+    emit_unpark(out, results, type->results, type->result_count);
     map_set(&gates->by_type, type_index, gate->index);
     return gate->index;
 }
@@ -149,7 +153,7 @@ void record_calls_in(struct recorder *recorder)
     struct rewrite *rewrite = recorder->rewrite;
     const struct wasm_module *module = recorder->module;
     uint32_t count = (uint32_t)module->functions.count;
-    struct gates gates = {recorder, rewrite_add_hook(rewrite, "guard", "iii:"),
+    struct gates gates = {recorder, rewrite_add_hook(rewrite, "guard", "iii:i"),
                           add_function_table(rewrite, count)};
     struct rewrite_function *invoke = add_helper(recorder, "ii:", "invoke");
     bool *can_leave = find_leaving(recorder);

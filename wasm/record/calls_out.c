@@ -98,7 +98,11 @@ static void emit_call_out(struct recorder *recorder, struct rewrite_function *fu
     log_locals(&entry, 0, type->params, type->param_count);
     log_end(&entry);
     emit_depth_change(recorder, out, OP_I32_ADD);
+    uint32_t depth = rewrite_add_local(function, WASM_I32);
+    EMIT(out, {OP_GLOBAL_GET, recorder->depth}, {OP_LOCAL_SET, depth});
     emit_watched_call(recorder, function, type, call);
+    EMIT(out, {OP_GLOBAL_GET, recorder->depth}, {OP_LOCAL_GET, depth}, {OP_I32_NE}, {OP_IF},
+         {OP_CALL, recorder->out_of_turn}, {OP_END});
     uint32_t results = emit_take_values(function, type->results, type->result_count);
     entry = log_begin(recorder, out, LOG_RETURN);
     log_locals(&entry, results, type->results, type->result_count);
@@ -127,6 +131,7 @@ static void wrap_import(struct recorder *recorder, uint32_t import)
 
 void record_calls_out(struct recorder *recorder)
 {
+    recorder->out_of_turn = rewrite_add_hook(recorder->rewrite, "outOfTurn", ":");
     if (recorder->handler == OP_TRY_TABLE)
         recorder->log_exception = add_log_exception(recorder);
     for (uint32_t i = 0; i < recorder->module->imported[WASM_FUNCTION]; i++)

@@ -39,11 +39,14 @@ enum log_code {
     LOG_SWEPT,   // every write that the host has made so far is in the log again
     LOG_DIGEST,  // two words: see digest.h
 
-    // The state that a trap left, as the entries that would bring a blank instance to it.
+    // The state that a trap left, as the entries that would bring a blank instance to it. A trap
+    // that the host passes straight on shares the snapshot of the call that it ended before.
     LOG_SNAPSHOT,
     LOG_SNAPSHOT_END,
 };
 
-// A reference is logged as a code. One above 0 is the instance's own function, plus 1. One below 0
-// is a function from elsewhere, numbered in order of arrival, or any other object.
-enum { REFERENCE_NULL = 0, REFERENCE_OBJECT = -1 };
+// A reference is logged as a code. For a function, one above 0 is the instance's own, plus 1, and
+// one below 0 is from elsewhere, numbered in order of arrival. Anything else is REFERENCE_OBJECT,
+// unless the instance can look inside it (see objects.h). Then an i31 is its bits plus 1, and
+// structs and arrays count down from REFERENCE_FIRST_GC in order of their first crossing.
+enum { REFERENCE_NULL = 0, REFERENCE_OBJECT = -1, REFERENCE_FIRST_GC = -2 };

@@ -6,6 +6,7 @@ portable_sources += files(
   'digest.c',
   'globals.c',
   'memories.c',
+  'objects.c',
   'operands.c',
   'pass.c',
   'recorder.c',

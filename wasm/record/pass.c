@@ -55,8 +55,8 @@ static void add_switches(struct recorder *recorder, struct buffer *prepare)
     EMIT(prepare, {OP_I32_CONST, 1}, {OP_GLOBAL_SET, recorder->step});
     EMIT(&add_helper(recorder, ":", "halt")->code, {OP_I32_CONST, 0}, {OP_GLOBAL_SET, depth},
          {OP_I32_CONST, 0}, {OP_GLOBAL_SET, recorder->step});
-    EMIT(&add_helper(recorder, "i:i", "swapDepth")->code, {OP_GLOBAL_GET, depth}, {OP_LOCAL_GET, 0},
-         {OP_GLOBAL_SET, depth});
+    EMIT(&add_helper(recorder, ":i", "depth")->code, {OP_GLOBAL_GET, depth});
+    EMIT(&add_helper(recorder, "i:", "setDepth")->code, {OP_LOCAL_GET, 0}, {OP_GLOBAL_SET, depth});
 }
 
 // The agent checks that no two of these are one object, which the shadows could not follow.
@@ -106,7 +106,8 @@ bool record_pass(struct rewrite *rewrite, const char *options, struct error *err
                            "repeat how their reads and writes interleave");
 
     struct recorder *recorder = memory_new(1, sizeof *recorder);
-    *recorder = (struct recorder){rewrite, module, first_use(module, &HANDLERS)};
+    *recorder =
+        (struct recorder){rewrite, module, first_use(module, &HANDLERS), opens_externrefs(module)};
     struct rewrite_visitor visitor = {.context = recorder, .visit = visit, .release = release};
     for (int opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++)
         visitor.opcodes.has[opcode] = visitor_for(opcode) != NULL;

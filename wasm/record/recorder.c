@@ -1,6 +1,21 @@
 // Code that all parts of the recording pass write: log entries, helpers and saved operands.
 #include "wasm/record/recorder.h"
 
+static uint32_t add_object_code(struct recorder *recorder)
+{
+    uint32_t hook = rewrite_add_hook(recorder->rewrite, "objectCode", "e:i");
+    struct rewrite_function *function = add_helper(recorder, "n:i", NULL);
+    struct buffer *out = &function->code;
+    EMIT(out, {OP_LOCAL_GET, 0}, {OP_REF_TEST, WASM_I31REF}, {OP_IF}, {OP_LOCAL_GET, 0},
+         {OP_REF_CAST, WASM_I31REF}, {OP_I31_GET_U}, {OP_I32_CONST, 1}, {OP_I32_ADD}, {OP_RETURN},
+         {OP_END});
+    EMIT(out, {OP_LOCAL_GET, 0}, {OP_REF_TEST, WASM_EQREF}, {OP_IF}, {OP_LOCAL_GET, 0},
+         {OP_EXTERN_CONVERT_ANY}, {OP_CALL, hook}, {OP_RETURN}, {OP_END});
+    EMIT(out, {OP_LOCAL_GET, 0}, {OP_REF_IS_NULL}, {OP_I32_CONST, (uint64_t)REFERENCE_OBJECT},
+         {OP_I32_ADD});
+    return function->index;
+}
+
 void add_log_hooks(struct recorder *recorder)
 {
     static const char *const NAMES[WORDS_PER_HOOK] = {"put1", "put2", "put3", "put4"};
@@ -17,6 +32,8 @@ void add_log_hooks(struct recorder *recorder)
          {OP_I32_CONST, 0}, {OP_I32_LT_S}, {OP_GLOBAL_GET, recorder->has_foreign}, {OP_I32_OR},
          {OP_GLOBAL_SET, recorder->has_foreign}, {OP_LOCAL_GET, code});
     recorder->function_code = function->index;
+    if (recorder->opens_externrefs || names_reference(recorder->module, REFERENCE_TO_ANY))
+        recorder->object_code = add_object_code(recorder);
 }
 
 static void make_room(struct log_entry *entry)
@@ -45,6 +62,9 @@ void emit_reference_code(const struct recorder *recorder, struct buffer *out, ui
 {
     if (holds_functions(recorder->module, type))
         EMIT(out, {OP_CALL, recorder->function_code});
+    else if (can_look_inside(recorder->module, recorder->opens_externrefs, type))
+        EMIT(out, {holds_externrefs(recorder->module, type) ? OP_ANY_CONVERT_EXTERN : OP_NOP},
+             {OP_CALL, recorder->object_code});
     else
         EMIT(out, {OP_REF_IS_NULL}, {OP_I32_CONST, (uint64_t)REFERENCE_OBJECT}, {OP_I32_ADD});
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "wasm/record/log.h"
+#include "wasm/record/objects.h"
 #include "wasm/record/operands.h"
 
 enum { WORDS_PER_HOOK = 4 };
@@ -28,6 +29,7 @@ struct recorder {
     struct rewrite *rewrite;
     const struct wasm_module *module;
     enum wasm_opcode handler; // OP_TRY_TABLE or OP_TRY, as the module catches; else OP_NOP
+    bool opens_externrefs;
     struct arena arena;
     struct recorded_memory *memories;
     struct recorded_global *globals;
@@ -42,9 +44,11 @@ struct recorder {
     uint32_t put[WORDS_PER_HOOK]; // each ends an entry with one more word than the last
     uint32_t put_more;
     uint32_t function_code;
+    uint32_t object_code; // only in a module that has GC
     uint32_t sync_sizes;
     uint32_t table_written;
     uint32_t table_full;
+    uint32_t out_of_turn; // a call to the host has returned before one that began inside it
     uint32_t log_exception;
     struct map foreign_callers; // by table and type
 };
