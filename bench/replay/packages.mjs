@@ -7,7 +7,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bodiesOf, instantiate, writeReplay } from '../../tests/replay/support.mjs';
 import { binary, folderWith, wcause } from '../../tests/support/wcause.mjs';
-import { compare, printRatios } from '../agent/compare.mjs';
+import { compare, printRatios, recordWith } from '../agent/compare.mjs';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 const MODULES = {
@@ -69,13 +69,10 @@ const mean = (values) =>
 const percent = (share) => `${(100 * share).toFixed(3).padStart(8)}%`;
 
 const trace = path.join(folderWith(), 'trace.bin');
-const times = await compare(siteFiles(), '', Number(process.argv[2] ?? 3), [
-  '--replayable',
-  '-o',
-  trace,
-]);
+const traced = recordWith(['--replayable', '-o', trace]);
+const times = await compare(siteFiles(), '', Number(process.argv[2] ?? 3), traced);
 printRatios(times);
-const ratios = Object.values(times).map(({ traced, untraced }) => traced / untraced);
+const ratios = Object.values(times).map((time) => time.traced / time.untraced);
 console.log(`recording, geometric mean: ${mean(ratios).toFixed(2)}x\n`);
 
 const verified = (await wcause(['replay', trace, '--verify'])).stdout;
