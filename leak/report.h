@@ -43,6 +43,7 @@ struct leak_stack {
     // The event that it ran in, from which `cause` is filled. 0 where not known.
     uint64_t context_key;
     uint64_t event;
+    struct stack awaiters; // earlier calls that were waiting for this one, without symbols
 };
 
 // One object on the way from a garbage-collection root to the leak root.

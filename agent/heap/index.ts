@@ -8,7 +8,7 @@ import { Memory, sizeOf, wasm } from './builtins';
 import { beginInstance, installInstances } from './instances';
 import { examineHeap, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
-import { guarded, measurePools, PoolKind } from './pools';
+import { announceStacks, guarded, measurePools, PoolKind } from './pools';
 import { installTables } from './tables';
 import { installThreads } from './threads';
 import { installWorkers, setRunningWorkers } from './workers';
@@ -48,5 +48,6 @@ export function installHeap(): void {
     flush();
     return censuses;
   });
+  register('heap.announce', announceStacks);
   register('heap.examine', ({ pool, contexts }) => examineHeap(pool, contexts));
 }

@@ -1,7 +1,7 @@
 // What is measured after each round: sets of items that come and go.
 import { encodeText } from '../core/encoder';
 import { currentEvent } from '../core/events';
-import { apply, floor, list } from '../core/pristine';
+import { apply, floor, list, SafeMap, scope } from '../core/pristine';
 import { contextKey, hookFailed, records } from '../core/sink';
 import { captureStack } from '../core/stack';
 
@@ -41,10 +41,14 @@ type Measure = (round: number) => boolean;
 /** An allocation may lie under a deep stack of Wasm frames, and the app's come last. */
 const STACK_FRAMES = 256;
 
+const MOST_ANNOUNCED = 2000;
+
+const consoleTrace = scope.console.trace;
 const Bytes = Uint8Array;
 let measures = list<Measure>();
 let poolCount = 0;
 let round = 0;
+let announced: SafeMap<number, true> | undefined;
 
 /** The round that is running; 0 during start-up. */
 export function currentRound(): number {
@@ -79,8 +83,18 @@ export function measurePools(ended: number): number {
   return measures.length;
 }
 
+/** Starts or stops showing each stack to the inspector, for cli/linear/awaiters.c. */
+export function announceStacks(on: boolean): void {
+  announced = on ? new SafeMap() : undefined;
+}
+
 export function here(): Place {
-  return { event: currentEvent(), stack: captureStack(STACK_FRAMES) };
+  const stack = captureStack(STACK_FRAMES);
+  if (announced && !announced.has(stack) && announced.size < MOST_ANNOUNCED) {
+    announced.set(stack, true);
+    consoleTrace('wcause stack', contextKey, stack);
+  }
+  return { event: currentEvent(), stack };
 }
 
 export function writeSample(pool: PoolName, sample: number, place: Place, label = ''): void {

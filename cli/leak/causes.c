@@ -27,6 +27,21 @@ static struct stack last_call_of_app(const struct graph *graph, const struct cha
     return (struct stack){0};
 }
 
+// The first run of the app's frames, after the library's function that it called.
+static struct stack first_call_of_app(struct stack stack)
+{
+    size_t first = 0;
+    while (first < stack.count && stack.frames[first].library)
+        first++;
+    size_t end = first;
+    while (end < stack.count && !stack.frames[end].library)
+        end++;
+    if (first == end)
+        return (struct stack){0};
+    first -= first > 0;
+    return (struct stack){stack.frames + first, end - first};
+}
+
 static struct stack joined(struct stack inner, struct stack outer, struct arena *arena)
 {
     struct stack both = {.count = inner.count + outer.count};
@@ -54,6 +69,10 @@ void causes_add(struct leak *leak, const struct graph *graph, struct symbols *sy
     for (size_t i = 0; i < leak->stack_count; i++) {
         struct leak_stack *stack = &leak->stacks[i];
         stack->stack = symbols_resolve(symbols, stack->stack, arena);
+        if (stack->awaiters.count && !runs_through_app(stack->stack)) {
+            struct stack awaiters = symbols_resolve(symbols, stack->awaiters, arena);
+            stack->stack = joined(stack->stack, first_call_of_app(awaiters), arena);
+        }
         uint32_t event = graph_find(graph, stack->context_key, stack->event);
         if (event == NO_INDEX)
             continue;

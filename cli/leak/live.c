@@ -95,7 +95,8 @@ static bool measure(struct live *live, struct error *error)
 // The leaks are known by now, and are worth a report even without their stacks.
 static bool diagnose(struct live *live, struct error *error)
 {
-    if (diagnosis_run(&live->heaps, live->loop, &live->clues, &live->report.arena, error))
+    if (linear_find_awaiters(live->linear, live->loop, error) &&
+        diagnosis_run(&live->heaps, live->loop, &live->clues, &live->report.arena, error))
         return true;
     if (!session_is_usable(live->session))
         return false;

@@ -1,6 +1,7 @@
 // The part of `leak` that follows Wasm: asks the agents to measure, and gathers what they say.
 #include "cli/linear/linear.h"
 
+#include "cli/linear/awaiters.h"
 #include "cli/linear/wrappers.h"
 #include "collector/reactor.h"
 #include "leak/linear/findings.h"
@@ -23,6 +24,7 @@ struct linear {
     int64_t censuses_due; // written by agents, and not here yet
     uint32_t round_limit; // 0 until more rounds are first offered
     double time_limit;
+    bool has_growth;    // known once the pools are examined
     struct map blocked; // the keys of the contexts that have not answered
 };
 
@@ -199,6 +201,7 @@ static bool examine(struct linear *linear, size_t index, struct error *error)
     cJSON *contexts = realm && pool_is_current(history, pool) ? growing_contexts(pool) : NULL;
     if (!contexts)
         return true;
+    linear->has_growth = true;
     if (pool->kind != POOL_BLOCKS) {
         uint64_t bytes = pool->kind == POOL_WORKERS ? worker_bytes(linear->session) : 0;
         history->pools.items[index].item_bytes = bytes;
@@ -220,6 +223,30 @@ bool linear_examine(struct linear *linear, struct error *error)
             return false;
     }
     return true;
+}
+
+static bool switch_awaiters(struct linear *linear, bool on, struct error *error)
+{
+    const struct realm *realm = NULL;
+    for (size_t i = 0; (realm = session_realm(linear->session, i)); i++) {
+        if (!should_ask(linear, realm))
+            continue;
+        awaiters_switch(linear->session, realm, on);
+        if (!call(linear, realm, "heap.announce", cJSON_CreateBool(on), error))
+            return false;
+    }
+    return true;
+}
+
+bool linear_find_awaiters(struct linear *linear, struct loop *loop, struct error *error)
+{
+    if (!linear->has_growth)
+        return true;
+    session_listen(linear->session, "Runtime.consoleAPICalled", awaiters_note, &linear->history);
+    bool good = switch_awaiters(linear, true, error) && loop_round(loop, error) &&
+                switch_awaiters(linear, false, error);
+    session_stop_listening(linear->session, awaiters_note, &linear->history);
+    return good;
 }
 
 static void warn_of_gaps(const struct linear *linear, struct leak_report *report)

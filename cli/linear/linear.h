@@ -1,10 +1,12 @@
 // The part of `leak` that follows Wasm: linear memory, tables, instances, memories and workers.
 //
 // The order of calls: linear_new, linear_configure, session_start, linear_attach; linear_measure
-// once before the first round and once after each; linear_examine; linear_report; linear_free.
+// once before the first round and once after each; linear_examine; linear_find_awaiters;
+// linear_report; linear_free.
 #pragma once
 
 #include "cli/linear/allocator_options.h"
+#include "collector/loop.h"
 #include "collector/session.h"
 #include "leak/report.h"
 #include "trace/trace.h"
@@ -30,6 +32,9 @@ bool linear_wants_round(struct linear *linear);
 // Call it straight after the last measurement, while the page lives: it follows the pointers to
 // the blocks that leak.
 bool linear_examine(struct linear *linear, struct error *error) MUST_CHECK;
+
+// If anything leaks, runs one more round, to learn which calls were waiting for the code that does.
+bool linear_find_awaiters(struct linear *linear, struct loop *loop, struct error *error) MUST_CHECK;
 
 // Adds leaks, heaps and warnings. `trace` is the session's, flushed after linear_examine; the
 // stacks come from it, without symbols or causes.

@@ -1,1 +1,1 @@
-sources += files('allocator_options.c', 'inspect.c', 'inspection.c', 'linear.c', 'wrappers.c')
+sources += files('allocator_options.c', 'awaiters.c', 'inspect.c', 'inspection.c', 'linear.c', 'wrappers.c')

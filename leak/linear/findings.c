@@ -25,6 +25,7 @@ static const struct {
 };
 
 struct entry {
+    const struct linear_history *history;
     const struct strands *strands;
     const struct trace *trace;
     struct arena *arena;
@@ -78,14 +79,17 @@ static void add_strands(struct entry *entry)
                                      .bytes = (uint64_t)llround(strand->growth.bytes_per_round),
                                      .stack = strand->stack,
                                      .context_key = sample->key,
-                                     .event = sample->event});
+                                     .event = sample->event,
+                                     .awaiters = linear_history_awaiters(entry->history, sample)});
     }
     entry->swells = leak->items_per_round == 0;
     vec_sort(&stacks, by_frequency);
     leak->stack_count = MIN_OF(stacks.count, MOST_STACKS);
     leak->stacks = arena_copy(entry->arena, stacks.items, leak->stack_count, sizeof *leak->stacks);
-    for (size_t i = 0; i < leak->stack_count; i++)
+    for (size_t i = 0; i < leak->stack_count; i++) {
         leak->stacks[i].stack = copy_stack(leak->stacks[i].stack, entry->arena);
+        leak->stacks[i].awaiters = copy_stack(leak->stacks[i].awaiters, entry->arena);
+    }
     if (stacks.count > MOST_STACKS)
         leak->note = arena_format(entry->arena, "%zu stacks of fewer blocks are left out",
                                   stacks.count - MOST_STACKS);
@@ -235,7 +239,7 @@ void linear_add_leaks(const struct linear_history *history, const struct trace *
         defects_join(&strands);
         struct retention *retentions = retention_find(&strands);
         for (uint32_t k = 0; k < strands.all.count; k++) {
-            struct entry entry = {&strands, trace, &report->arena, k, .label = ""};
+            struct entry entry = {history, &strands, trace, &report->arena, k, .label = ""};
             if (strands_defect(&strands, k) == k)
                 add_leak(&entry, &retentions[k], history->last_round, report);
         }

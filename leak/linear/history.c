@@ -140,6 +140,22 @@ void linear_history_add(struct linear_history *history, uint64_t key, struct rec
     }
 }
 
+void linear_history_add_awaiters(struct linear_history *history, const struct sample *sample,
+                                 struct stack stack)
+{
+    stack.frames = arena_copy(&history->arena, stack.frames, stack.count, sizeof *stack.frames);
+    map_set(&history->awaiters_by_stack, hash_combine(sample->key, sample->stack),
+            (uint32_t)history->awaiters.count);
+    vec_push(&history->awaiters, stack);
+}
+
+struct stack linear_history_awaiters(const struct linear_history *history,
+                                     const struct sample *sample)
+{
+    uint32_t index = map_get(&history->awaiters_by_stack, hash_combine(sample->key, sample->stack));
+    return index == NO_INDEX ? (struct stack){0} : history->awaiters.items[index];
+}
+
 bool pool_is_current(const struct linear_history *history, const struct pool *pool)
 {
     return pool->censuses.count && vec_last(&pool->censuses).round == history->last_round;
@@ -198,5 +214,7 @@ void linear_history_free(struct linear_history *history)
     }
     vec_free(&history->pools);
     map_free(&history->pool_by_name);
+    vec_free(&history->awaiters);
+    map_free(&history->awaiters_by_stack);
     arena_free(&history->arena);
 }

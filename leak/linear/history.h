@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/frame.h"
 #include "base/map.h"
 #include "base/vec.h"
 #include "trace/records.h"
@@ -96,11 +97,20 @@ struct linear_history {
     struct arena arena;
     VEC(struct pool) pools;
     struct map pool_by_name;
+    VEC(struct stack) awaiters;
+    struct map awaiters_by_stack;
     uint32_t last_round; // for its owner to set: pools that were not measured then are gone
 };
 
 // Takes a record of the context `key`. It passes over other types, and over what is malformed.
 void linear_history_add(struct linear_history *history, uint64_t key, struct record *record);
+
+// The calls that were waiting for the code on a sample's stack, innermost first; empty if none are
+// known. The history copies the frames, whose strings must be in its arena.
+void linear_history_add_awaiters(struct linear_history *history, const struct sample *sample,
+                                 struct stack stack);
+struct stack linear_history_awaiters(const struct linear_history *history,
+                                     const struct sample *sample);
 
 // Whether the pool was still there at the last measurement.
 bool pool_is_current(const struct linear_history *history, const struct pool *pool);

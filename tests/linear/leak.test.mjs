@@ -74,16 +74,23 @@ describe('a stripped module that leaks in several ways', () => {
         keepOne();
       }
       function keepOne() { app.malloc(44); }
-      function round() {
+      const { enqueue } = await import('./node_modules/queue/index.js');
+      function defer() { return enqueue(app.lose_aligned); }
+      async function round() {
+        await defer();
         for (const step of [forget, forgetAligned, collect, link, log, wrap, borrow, stumble, recurse, needle]) step();
         app.churn(500);
       }`;
     const module = without(appModule('-O2', ['-Wl,--export=malloc,--export=free']));
-    report = await findLeaks(script, { 'app.wasm': module }, { status: 1 });
+    const files = {
+      'node_modules/queue/index.js':
+        'export function enqueue(job) { Promise.resolve().then(() => job()); }',
+    };
+    report = await findLeaks(script, { 'app.wasm': module }, { files, status: 1 });
   });
 
   test('has one entry for each defect, and none for what is freed', () => {
-    assert.equal(outsideJavaScript(report).length, 9);
+    assert.equal(outsideJavaScript(report).length, 10);
     assert.ok(!report.leaks.flatMap(functionsOf).includes('borrow'));
     assert.deepEqual(report.warnings, []);
   });
@@ -101,6 +108,14 @@ describe('a stripped module that leaks in several ways', () => {
       assert.equal(frames[0].module, 'app.wasm');
       assert.ok(cause.some(({ label }) => label === 'click on button#go'));
     }
+  });
+
+  test("what a library does later is traced to the app's call", () => {
+    assert.deepEqual(functionsOf(leakOf(report, 'defer')).slice(-4, -1), [
+      'enqueue',
+      'defer',
+      'round',
+    ]);
   });
 
   test('an aligned block counts once', () => {

@@ -40,10 +40,14 @@ static void find_unaided(const struct wasm_module *module, const struct call_gra
         allocator->source = FOUND_BY_NAME;
     if (named.functions.count && !are_wrappers)
         allocator->kind = KIND_OTHER;
+    // Only dlmalloc's memalign is sure to call malloc. Another may have a fast path of its own.
+    bool lacks_memalign =
+        allocator->kind != KIND_DLMALLOC && !allocator_has(allocator, ROLE_MEMALIGN);
     for (size_t i = 0; i < named.functions.count; i++) {
         const struct allocator_function *entry = &named.functions.items[i];
+        bool needs_hook = !are_wrappers || (entry->role == ROLE_MEMALIGN && lacks_memalign);
         allocator_add(allocator, entry->index, entry->role, entry->parameters,
-                      are_wrappers || entry->forwards);
+                      !needs_hook || entry->forwards);
     }
     allocator_free(&named);
     if (has_mimalloc && allocator->kind == KIND_OTHER)
