@@ -1,6 +1,8 @@
 // Decides which strands are one defect.
 #include "leak/linear/defects.h"
 
+#include "source/library.h"
+
 struct link {
     uint32_t parent;
     uint32_t child;
@@ -64,13 +66,30 @@ static void join_linked(struct strands *strands)
     free(blocks);
 }
 
+// The frames from the app's innermost one outwards, or else the outermost of a library.
+static struct stack outside_libraries(struct stack stack, bool *enters_library)
+{
+    size_t first = 0;
+    for (; first + 1 < stack.count; first++) {
+        const struct frame *frame = &stack.frames[first];
+        if (!frame->module && !is_library_url(frame->url))
+            break;
+        *enters_library |= !frame->module;
+    }
+    return first ? (struct stack){stack.frames + first, stack.count - first} : stack;
+}
+
 void defects_join(struct strands *strands)
 {
     join_linked(strands);
     struct map first_by_caller = {0};
-    for (uint32_t i = 0; !strands->pool->has_names && i < strands->all.count; i++) {
-        uint64_t caller = stack_script_hash(strands->all.items[i].stack);
-        strands_join(strands, i, map_get_or_set(&first_by_caller, caller, i));
+    for (uint32_t i = 0; i < strands->all.count; i++) {
+        bool enters_library = false;
+        struct stack caller = outside_libraries(strands->all.items[i].stack, &enters_library);
+        // In the app's own module, names tell apart the defects that lie under one call.
+        if (enters_library || !strands->pool->has_names)
+            strands_join(strands, i,
+                         map_get_or_set(&first_by_caller, stack_script_hash(caller), i));
     }
     map_free(&first_by_caller);
 }

@@ -230,8 +230,8 @@ describe('what piles up beside blocks', () => {
     const files = {
       'idle.js': 'onmessage = () => {}; postMessage(0);',
       'node_modules/engine/index.js': `export const start = (module) =>
-        new Promise((resolve) => setTimeout(() => resolve(
-          [1, 2].map(() => new WebAssembly.Instance(module, { host: { fail() {} } }).exports))));`,
+        new Promise((resolve) => setTimeout(() => resolve([make(module), make(module)])));
+        const make = (module) => new WebAssembly.Instance(module, { host: { fail() {} } }).exports;`,
     };
     report = await findLeaks(script, modules, { files, options, status: 1 });
   });
