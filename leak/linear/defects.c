@@ -1,6 +1,7 @@
 // Decides which strands are one defect.
 #include "leak/linear/defects.h"
 
+#include "base/hash.h"
 #include "source/library.h"
 
 struct link {
@@ -66,17 +67,28 @@ static void join_linked(struct strands *strands)
     free(blocks);
 }
 
-// The frames from the app's innermost one outwards, or else the outermost of a library.
-static struct stack outside_libraries(struct stack stack, bool *enters_library)
+struct caller {
+    uint64_t hash;
+    bool enters_library;
+};
+
+// The app's frames, or else the function in which a library began its work.
+static struct caller caller_of(struct stack stack)
 {
-    size_t first = 0;
-    for (; first + 1 < stack.count; first++) {
-        const struct frame *frame = &stack.frames[first];
-        if (!frame->module && !is_library_url(frame->url))
+    struct caller caller = {0};
+    for (size_t i = 0; i < stack.count; i++) {
+        const struct frame *frame = &stack.frames[i];
+        if (frame->module)
+            continue;
+        if (!is_library_url(frame->url)) {
+            caller.hash = stack_script_hash((struct stack){stack.frames + i, stack.count - i});
             break;
-        *enters_library |= !frame->module;
+        }
+        caller.enters_library = true;
+        caller.hash =
+            hash_combine(hash_bytes(bytes_of(frame->url)), hash_bytes(bytes_of(frame->function)));
     }
-    return first ? (struct stack){stack.frames + first, stack.count - first} : stack;
+    return caller;
 }
 
 void defects_join(struct strands *strands)
@@ -84,12 +96,10 @@ void defects_join(struct strands *strands)
     join_linked(strands);
     struct map first_by_caller = {0};
     for (uint32_t i = 0; i < strands->all.count; i++) {
-        bool enters_library = false;
-        struct stack caller = outside_libraries(strands->all.items[i].stack, &enters_library);
+        struct caller caller = caller_of(strands->all.items[i].stack);
         // In the app's own module, names tell apart the defects that lie under one call.
-        if (enters_library || !strands->pool->has_names)
-            strands_join(strands, i,
-                         map_get_or_set(&first_by_caller, stack_script_hash(caller), i));
+        if (caller.enters_library || !strands->pool->has_names)
+            strands_join(strands, i, map_get_or_set(&first_by_caller, caller.hash, i));
     }
     map_free(&first_by_caller);
 }
