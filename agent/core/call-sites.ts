@@ -15,7 +15,7 @@ import {
   type Untyped,
   uncurry,
 } from './patch';
-import { untracedLine } from './wasm-frames';
+import { shownFrame, untracedLine, type WasmFrame } from './wasm-frames';
 
 /** The part of V8's CallSite that the agent reads. Other engines' frames are parsed into it. */
 export interface CallSite {
@@ -27,6 +27,8 @@ export interface CallSite {
   getEnclosingColumnNumber?(): number | null;
   isAsync(): boolean;
   toString(): string;
+  /** Set if it is a Wasm frame that is in the app's terms already. */
+  wasmFrame?: WasmFrame;
 }
 
 /** A stack that has been taken but not read, which is the smaller part of the cost. */
@@ -85,6 +87,13 @@ export function parseSites(text: string): CallSite[] {
     const site = parseSite(lines[i]);
     if (site) sites.push(site);
   }
+  return sites;
+}
+
+/** The frames in the text of a stack as the app sees it. */
+export function parseShownSites(text: string): CallSite[] {
+  const sites = parseSites(text);
+  sites.forEach((site) => (site.wasmFrame = shownFrame(site.getScriptNameOrSourceURL()!)));
   return sites;
 }
 

@@ -27,7 +27,7 @@ let stackCount = 0;
 function writeFrame(site: CallSite, url: string, line: number, column: number): number {
   const name = site.getFunctionName() ?? '';
   const seen = wasmPosition(site.toString());
-  const frame = seen && mapWasmFrame(seen);
+  const frame = site.wasmFrame ?? (seen && mapWasmFrame(seen));
   if (frame === null) return HIDDEN;
   if (frame) records.frame('', '', 0, 0, frame.module, frame.index, frame.offset);
   else if (seen) records.frame(name || `wasm-function[${seen.index}]`, seen.url, 0, 0, 0, 0, 0);

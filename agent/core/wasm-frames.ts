@@ -1,5 +1,5 @@
 // Reads the Wasm frames of a stack, which lie in rewritten modules, in terms of the app's own.
-import { methodOf } from './pristine';
+import { methodOf, RecentMap } from './pristine';
 
 /** A Wasm frame as the engine saw it, in the module that actually runs. */
 export interface EngineWasmFrame {
@@ -23,6 +23,9 @@ const POSITION = /^([^@]*@|.* \(|)(.*):wasm-function\[(\d+)\]:(0x[0-9a-f]+)(\)?)
 const exec = methodOf('RegExp', 'exec');
 const numberText = methodOf('Number', 'toString');
 
+/** By the line that the app was shown for it. */
+const shownFrames = new RecentMap<string, WasmFrame>();
+
 export let mapWasmFrame: WasmFrameMapper = () => undefined;
 
 /** The answer for a position in a module is remembered, so it must not change. */
@@ -43,5 +46,11 @@ export function untracedLine(text: string): string | null {
   if (!frame) return frame === null ? null : text;
   const parts = exec(POSITION, text);
   const place = `wasm-function[${frame.index}]:0x${numberText(frame.offset, 16)}`;
+  shownFrames.set(`${frame.url}:${place}`, frame);
   return `${parts[1]}${frame.url}:${place}${parts[5]}`;
+}
+
+/** The frame that `untracedLine` has shown at `place`, which must not be mapped a second time. */
+export function shownFrame(place: string): WasmFrame | undefined {
+  return shownFrames.get(place);
 }

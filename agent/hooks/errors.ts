@@ -1,6 +1,12 @@
 // Records uncaught errors and unhandled rejections in the events that they came from.
 import { reportFailure } from '../contexts/workers';
-import { type CallSite, isAgentUrl, onErrorMade, parseSites } from '../core/call-sites';
+import {
+  type CallSite,
+  isAgentUrl,
+  onErrorMade,
+  parseShownSites,
+  parseSites,
+} from '../core/call-sites';
 import { listenFirst } from '../core/context';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
@@ -78,7 +84,7 @@ function onError(domEvent: Event): void {
   if (!isErrorEvent(domEvent)) return;
   reported = new SafeWeakRef(domEvent);
   if (!domEvent.isTrusted) return;
-  const sites = parseSites(textOf(domEvent.error, 'stack'));
+  const sites = parseShownSites(textOf(domEvent.error, 'stack'));
   notePlace(
     domEvent,
     sites.find((site) => site.getLineNumber()),
@@ -108,7 +114,7 @@ function onRejection(domEvent: PromiseRejectionEvent): void {
   const text = isObject(reason)
     ? `${textOf(reason, 'name')}: ${textOf(reason, 'message')}`
     : String(reason);
-  const stack = internSites(parseSites(textOf(reason, 'stack')));
+  const stack = internSites(parseShownSites(textOf(reason, 'stack')));
   recordError(domEvent, eventOfRejection(domEvent), `Uncaught (in promise) ${text}`, stack);
 }
 

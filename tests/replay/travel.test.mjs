@@ -96,6 +96,13 @@ test('a write belongs to the response that made it, not to the timer that first 
   assert.match((await wcause(['why', trace, 'replay:4'])).stdout, /setTimeout/);
 });
 
+test('an uncaught trap has its place in the original module', async () => {
+  const { chain } = await wcauseJson(['why', trace, 'error']);
+  const [{ module, index, offset }] = chain.at(-1).errors[0].stack;
+  const I32_DIV_U = 0x6e;
+  assert.deepEqual([module, index, APP[offset]], ['app.wasm', 6, I32_DIV_U]);
+});
+
 test('--until stops at a mark, at an event and at an interaction', async () => {
   assert.deepEqual((await run('--until', 'mark:half')).bytes, [1, 0, 0, 0, 0]);
   assert.deepEqual((await run('--until', 'wasm:load')).bytes, [2, 0, 0, 0, 0]);
