@@ -16,6 +16,7 @@ sources += files(
   'routes.c',
   'trend.c',
   'verdict.c',
+  'walk.c',
   'wording.c',
 )
 
