@@ -2,6 +2,7 @@
 //
 // Only an action that keeps repeating stacks seen before, in events of one name, and faster than
 // any animation, goes without some. It then has none: a stack is never guessed.
+import { config } from './config';
 import { type Callable, min, now, RecentMap } from './pristine';
 import { warn } from './sink';
 import { captureStack, DEFAULT_FRAMES } from './stack';
@@ -36,7 +37,9 @@ export function stackWithinBudget(
 ): number | undefined {
   const budget = budgetOf(eventLabel, name);
   if (budget.stacks < 1) {
-    warn('some actions that were repeated hundreds of times a second have no stack');
+    // A leak report takes its stacks from probes, which have no budget.
+    if (!config.heap)
+      warn('some actions that were repeated hundreds of times a second have no stack');
     return undefined;
   }
   const stack = captureStack(DEFAULT_FRAMES, below);

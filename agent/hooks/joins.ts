@@ -13,37 +13,42 @@ const DECIDES_ALONE = {
   race: { fulfilled: true, rejected: true },
 };
 
-function patchJoin(name: keyof typeof DECIDES_ALONE): void {
+type JoinName = keyof typeof DECIDES_ALONE;
+
+// A pending input keeps this scope alive, so the call's arguments must not be in it.
+function inputWatcher(join: Origin, name: JoinName): (input: object) => void {
   const rule = DECIDES_ALONE[name];
+  let decided = false;
+  let lastSettler = 0;
+
+  const settled = (input: object, alone: boolean): void => {
+    if (decided) return;
+    decided = alone;
+    if (alone) join.causes.length = lastSettler = 0;
+    const causes = promiseOrigins.get(input)?.causes ?? [];
+    for (let i = 0; i < causes.length; i++) join.causes.push(causes[i]);
+    const settler = queuingEvent()?.id;
+    if (!settler || settler === join.event || settler === lastSettler) return;
+    join.causes.push(actionOf((lastSettler = settler), 'resolve'));
+  };
+  return (input) =>
+    react(
+      input,
+      () => settled(input, rule.fulfilled),
+      () => settled(input, rule.rejected),
+    );
+}
+
+function patchJoin(name: JoinName): void {
   const label = `Promise.${name}`;
   patchMethod(NativePromise, name, (original, self, args) => {
     const join: Origin = { label, event: currentEvent(), causes: list(), joins: true };
-    let decided = false;
-    let lastSettler = 0;
-
-    const settled = (input: object, alone: boolean): void => {
-      if (decided) return;
-      decided = alone;
-      if (alone) join.causes.length = lastSettler = 0;
-      const causes = promiseOrigins.get(input)?.causes ?? [];
-      for (let i = 0; i < causes.length; i++) join.causes.push(causes[i]);
-      const settler = queuingEvent()?.id;
-      if (!settler || settler === join.event || settler === lastSettler) return;
-      join.causes.push(actionOf((lastSettler = settler), 'resolve'));
-    };
-    const addInput = (input: object): void =>
-      react(
-        input,
-        () => settled(input, rule.fulfilled),
-        () => settled(input, rule.rejected),
-      );
-
-    const result = interceptWaiters(addInput, () => apply(original, self, args));
+    const result = interceptWaiters(inputWatcher(join, name), () => apply(original, self, args));
     if (isPromise(result)) promiseOrigins.set(result, join);
     return result;
   });
 }
 
 export function installJoins(): void {
-  for (const name in DECIDES_ALONE) patchJoin(name as keyof typeof DECIDES_ALONE);
+  for (const name in DECIDES_ALONE) patchJoin(name as JoinName);
 }
