@@ -109,24 +109,29 @@ static char **build_command(struct arena *arena, char *program,
         vec_push(&words, FLAGS[i]);
     if (settings->headless)
         vec_push(&words, "--headless");
-    if (settings->large_stack)
-        vec_push(&words, "--js-flags=--stack-size=2900");
     if (geteuid() == 0)
         vec_push(&words, "--no-sandbox"); // Chromium refuses to run as root otherwise
     const char *profile =
         settings->profile ? settings->profile : arena_format(arena, "%s/profile", folder);
     vec_push(&words, arena_format(arena, "--user-data-dir=%s", profile));
 
-    // Of a repeated flag Chromium takes the last, so the user's features join ours.
+    // Of a repeated flag Chromium takes the last, so the user's lists join ours.
     const char *features = arena_format(arena, "--disable-features=%s", UNWANTED_FEATURES);
+    const char *js_flags =
+        arena_format(arena, "--js-flags=%s%s", settings->large_stack ? "--stack-size=2900 " : "",
+                     settings->without_compaction ? "--no-compact " : "");
     for (size_t i = 0; i < settings->argument_count; i++) {
         const char *argument = settings->arguments[i];
         if (string_starts_with(argument, "--disable-features="))
             features = arena_format(arena, "%s,%s", features, strchr(argument, '=') + 1);
+        else if (string_starts_with(argument, "--js-flags="))
+            js_flags = arena_format(arena, "%s%s ", js_flags, strchr(argument, '=') + 1);
         else
             vec_push(&words, argument);
     }
     vec_push(&words, features);
+    if (!string_ends_with(js_flags, "="))
+        vec_push(&words, js_flags);
     vec_push(&words, "about:blank");
     vec_push(&words, NULL);
     char **command = arena_copy(arena, words.items, words.count, sizeof *command);

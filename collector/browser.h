@@ -11,6 +11,7 @@ struct browser_settings {
     const char *attach;  // the endpoint of a running browser, or NULL
     bool headless;
     bool large_stack; // for pages, three times the usual: recorded Wasm calls take that much more
+    bool without_compaction; // V8 then leaves old objects where they are
 };
 
 // Starts it under `keeper`, with its files in `folder`. Gives the descriptor on which it speaks

@@ -10,7 +10,7 @@ static const struct option OPTIONS[] = {
     {"rounds", OPTION_COUNT, AT(rounds), "N",
      "Rounds with a snapshot, at least 3. Default: the script's `iterations`, or 8."},
     {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N",
-     "The most rounds to add, to see whether growth stops. Default: 57."},
+     "The most rounds to add, to see whether growth stops. Default: 121."},
     {"headed", OPTION_FLAG, AT(headed), NULL, "Show the browser's window."},
     {"keep-snapshots", OPTION_TEXT, AT(keep_folder), "DIR",
      "Save each round's heap snapshots in DIR. DevTools opens them."},

@@ -52,6 +52,8 @@ static bool start(struct live *live, const char *script, struct error *error)
 
     struct session_settings session =
         browser_options_settings(&settings->browser, !settings->headed);
+    // The allocation tracker goes by address, and gives an object that moves another's stack.
+    session.browser.without_compaction = true;
     cJSON *config = cJSON_CreateObject();
     linear_configure(live->linear, config);
     session.agent_config = config;
@@ -79,6 +81,8 @@ static bool measure(struct live *live, struct error *error)
         .planned = MAX_OF(planned, LEAST_ROUNDS),
         .most_extra =
             settings->extra_rounds < 0 ? DEFAULT_EXTRA_ROUNDS : (unsigned)settings->extra_rounds,
+        .may_plan_fewer = settings->rounds == 0,
+        .may_add_fewer = settings->extra_rounds < 0,
     };
     if (!rounds_run(&rounds, error) || !linear_examine(live->linear, error))
         return false;

@@ -6,11 +6,16 @@
 #include "collector/reactor.h"
 #include "viz/units.h"
 
-enum { FIRST_STRETCH = 8, LEAST_STRETCH = 2, STRETCHES = 3, LATER_SNAPSHOTS = 5 };
+enum { FIRST_STRETCH = 8, LEAST_STRETCH = 2, STRETCHES = 4, LATER_SNAPSHOTS = 5 };
+enum { ROUNDS_FOR_TREND = 5 };
 
-// A stretch is cut to fit this, with what a fast leak adds to the later snapshots. The last one is
-// left out unless it fits or a doubt remains.
-static const double STRETCH_SECONDS = 12;
+// Slower rounds than this, with what a fast leak adds to the later snapshots, make a stretch
+// shorter.
+static const double SECONDS_A_ROUND = 1.5;
+// The last stretch is as long as all before it, and is run only if it would end by this time.
+static const double SECONDS_FOR_LAST = 100;
+// After this time, no more planned rounds are run than it takes to see a trend.
+static const double SECONDS_FOR_PLANNED = 45;
 
 static bool go_round(struct rounds *rounds, struct error *error)
 {
@@ -32,6 +37,9 @@ static bool run_planned(struct rounds *rounds, struct error *error)
             return false;
         say_progress("round %u of %u: %s in JavaScript objects", rounds->done, rounds->planned,
                      in_bytes((double)heaps_bytes(rounds->heaps)).text);
+        if (rounds->may_plan_fewer && rounds->done >= ROUNDS_FOR_TREND &&
+            clock_now() - rounds->start > SECONDS_FOR_PLANNED)
+            rounds->planned = rounds->done;
     }
     return true;
 }
@@ -48,23 +56,29 @@ static bool run_stretch(struct rounds *rounds, unsigned length, struct error *er
     return heaps_measure_suspects(rounds->heaps, rounds->done, error);
 }
 
+// The rounds of a stretch that there is time for; 0 to leave it out.
+static unsigned affordable(const struct rounds *rounds, unsigned length, bool is_last)
+{
+    double cost = rounds->seconds + LATER_SNAPSHOTS * heaps_slowdown(rounds->heaps);
+    if (!rounds->may_add_fewer)
+        return length;
+    if (is_last)
+        return clock_now() - rounds->start + length * cost <= SECONDS_FOR_LAST ? length : 0;
+    unsigned count = (unsigned)(length * SECONDS_A_ROUND / MAX_OF(cost, SECONDS_A_ROUND));
+    return MAX_OF(count, LEAST_STRETCH);
+}
+
 static bool run_extra(struct rounds *rounds, struct error *error)
 {
     // One round is kept for the end, to see that what grew in the last stretch still does.
     unsigned left = rounds->most_extra > 0 ? rounds->most_extra - 1 : 0;
     unsigned length = MAX_OF(MIN_OF(FIRST_STRETCH, left / ((1U << STRETCHES) - 1)), LEAST_STRETCH);
     enum trend trend = heaps_judge(rounds->heaps);
-    for (int i = 0; i < STRETCHES && trend != TREND_FLAT && left >= LEAST_STRETCH;
+    for (int i = 1; i <= STRETCHES && trend != TREND_FLAT && left >= LEAST_STRETCH;
          i++, length *= 2) {
-        if (i == STRETCHES - 1)
-            length = left;
-        double cost = rounds->seconds + LATER_SNAPSHOTS * heaps_slowdown(rounds->heaps);
-        bool fits = length * cost <= STRETCH_SECONDS;
-        if (!fits && i == STRETCHES - 1 && trend == TREND_GROWING)
-            break;
-        unsigned count = MIN_OF(fits ? length : (unsigned)(STRETCH_SECONDS / cost), left);
-        count = MAX_OF(count, LEAST_STRETCH);
-        if (!run_stretch(rounds, count, error))
+        bool is_last = i == STRETCHES;
+        unsigned count = affordable(rounds, is_last ? left : MIN_OF(length, left), is_last);
+        if (count > 0 && !run_stretch(rounds, count, error))
             return false;
         left -= count;
         trend = heaps_judge(rounds->heaps);
@@ -75,6 +89,7 @@ static bool run_extra(struct rounds *rounds, struct error *error)
 
 bool rounds_run(struct rounds *rounds, struct error *error)
 {
+    rounds->start = clock_now();
     if (!run_planned(rounds, error) || !run_extra(rounds, error))
         return false;
     while (rounds->done - rounds->planned < rounds->most_extra &&

@@ -5,7 +5,7 @@
 #include "cli/linear/linear.h"
 #include "collector/loop.h"
 
-enum { LEAST_ROUNDS = 3, DEFAULT_EXTRA_ROUNDS = 57 };
+enum { LEAST_ROUNDS = 3, DEFAULT_EXTRA_ROUNDS = 121 };
 
 struct rounds {
     struct loop *loop;
@@ -13,7 +13,10 @@ struct rounds {
     struct heaps *heaps;
     unsigned planned;    // each with a snapshot
     unsigned most_extra; // while something grows
+    bool may_plan_fewer; // if snapshots are slow
+    bool may_add_fewer;  // if rounds are slow
     unsigned done;
+    double start;
     double seconds; // that the latest round took, without its snapshots
 };
 
