@@ -10,12 +10,12 @@
 static const double SECONDS_FOR_HANDLES = 4;
 enum { LEAST_HANDLES = 64 };
 
-// Holes are no items; but a very long array is not searched for them.
+// Holes and slots that were emptied are no items; but a very long array is not searched for them.
 static const char COUNT_ITEMS[] =
     "function () {"
     "  if (!Array.isArray(this)) return this.size;"
     "  let holes = 0;"
-    "  for (let i = 0; i < this.length && i < 1e5; i++) holes += !(i in this);"
+    "  for (let i = 0; i < this.length && i < 1e5; i++) holes += this[i] == null;"
     "  return this.length - holes;"
     "}";
 

@@ -16,7 +16,7 @@ static uint32_t *advance(struct finder *finder, struct snapshot *snapshot, struc
     *before = finder->owners;
     finder->snapshot = *snapshot;
     *snapshot = (struct snapshot){0};
-    owners_build(&finder->owners, &finder->snapshot);
+    owners_build(&finder->owners, &finder->snapshot, finder->last_first_id);
     if (before->all.count == 0)
         return NULL;
     return owners_match(before, &finder->owners);
@@ -53,12 +53,28 @@ void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round
         ask_sizes(finder, &before, previous, sizes, true);
         ask_sizes(finder, &before, previous, sizes, false);
     }
-    for (size_t i = 0; !previous && i < finder->owners.all.count; i++)
+    // Files may come from different runs, whose ids say nothing of age.
+    for (size_t i = 0; !previous && sizes.ask && i < finder->owners.all.count; i++)
         finder->last_first_id = MAX_OF(finder->last_first_id, finder->owners.all.items[i].id);
     growth_add(&finder->growth, round, &before, &finder->owners, previous);
     vec_push(&finder->heap_bytes, finder->owners.all.items[0].bytes);
     free(previous);
     owners_free(&before);
+}
+
+// If the list has another owner now, its new head was not matched; but it is above the old one.
+static uint32_t head_of(const struct owners *owners, uint32_t link)
+{
+    enum { MOST_NEW_LINKS = 64 };
+    const struct owner *all = owners->all.items;
+    uint32_t head = link;
+    uint32_t at = all[link].parent;
+    for (int i = 0; i < MOST_NEW_LINKS && at != 0 && all[link].flags & OWNER_OLD;
+         i++, at = all[at].parent) {
+        if (!(all[at].flags & OWNER_OLD) && all[at].class_hash == all[link].class_hash)
+            head = at;
+    }
+    return head;
 }
 
 void finder_follow(struct finder *finder, struct snapshot *snapshot, struct findings *findings)
@@ -74,7 +90,12 @@ void finder_follow(struct finder *finder, struct snapshot *snapshot, struct find
     }
     for (size_t i = 0; i < findings->all.count; i++) {
         uint32_t *owner = &findings->all.items[i].owner;
-        *owner = *owner == NO_INDEX ? NO_INDEX : next[*owner];
+        if (*owner == NO_INDEX)
+            continue;
+        bool is_head = before.all.items[*owner].flags & OWNER_PREPENDED;
+        *owner = next[*owner];
+        if (is_head && *owner != NO_INDEX)
+            *owner = head_of(&finder->owners, *owner);
     }
     free(next);
     free(previous);

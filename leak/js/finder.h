@@ -17,7 +17,7 @@ struct finder {
     struct owners owners;
     struct growth growth;
     VEC(uint64_t) heap_bytes; // at each measurement
-    uint32_t last_first_id;   // the highest id of the first measurement
+    uint32_t last_first_id;   // the highest id of a live heap's first measurement
 };
 
 // A leak root that was reported.

@@ -102,14 +102,30 @@ static enum trend judge(const struct search *search, const double *values, doubl
         &(struct series){values, growth->rounds.items, growth->rounds.count, least_rate});
 }
 
+// A collection's store grows in steps, of which the last may come long after it is full. So where
+// its bytes have only kept step with its items, the items decide.
+static bool bytes_follow_items(const struct search *search)
+{
+    enum { LEAST_GAINED = 4, ROOM_AN_ITEM = 64 };
+    const double *bytes = search->bytes;
+    const double *items = search->items;
+    size_t last = search->growth->rounds.count - 1;
+    size_t middle = last / 2;
+    if (items[middle] <= items[0] || items[last] - items[0] < LEAST_GAINED)
+        return false;
+    double earlier = (bytes[middle] - bytes[0]) / (items[middle] - items[0]);
+    return bytes[last] - bytes[0] <= (earlier + ROOM_AN_ITEM) * (items[last] - items[0]);
+}
+
 // Whether an owner looks like a later link of a chain, whose first link should take the blame.
 static bool is_link(const struct owners *owners, uint32_t index, const struct account *below)
 {
     const struct owner *all = owners->all.items;
     const struct owner *owner = &all[index];
     const struct owner *above = &all[owner->parent];
+    // Functions that each wrap the one before are linked through their scopes.
     if (owner->role != ROLE_OBJECT)
-        return false;
+        return owner->role == ROLE_SCOPE && owner->flags & above->flags & OWNER_PREPENDED;
     if (below->has_list && below->list_key == owner->key)
         return above->role == ROLE_OBJECT;
     if (owner->flags & above->flags & OWNER_PREPENDED)
@@ -155,17 +171,22 @@ static void examine(struct search *search, uint32_t index)
     enum trend by_items = judge(search, search->items, LEAST_ITEMS);
     enum trend by_bytes = judge(search, search->bytes, few ? LEAST_BYTES_IN_FEW : LEAST_BYTES);
     // A collection that was asked for its size is believed, whatever its store does.
-    if (owner->role == ROLE_BROWSER || (owner->flags & OWNER_COUNTED && by_items == TREND_FLAT))
+    bool items_decide =
+        owner->role == ROLE_OBJECT && (owner->flags & OWNER_COUNTED || bytes_follow_items(search));
+    if (owner->role == ROLE_BROWSER || items_decide)
         by_bytes = TREND_FLAT;
-    struct leak_root root = {index, MAX_OF(by_items, by_bytes), by_items == TREND_GROWING,
-                             below.has_list};
+    struct leak_root root = {index, MAX_OF(by_items, by_bytes), by_items == TREND_GROWING};
+    root.is_list = !root.gains_items && (below.has_list || owner->flags & OWNER_PREPENDED);
     if (root.trend != TREND_FLAT && !root.gains_items && is_link(search->owners, index, &below)) {
         struct account *above = account_for(search, owner->parent);
         above->has_list = true;
         above->list_key = owner->key;
-    } else if (root.trend == TREND_GROWING) {
-        add_root(search, root);
+        return;
+    }
+    if (root.trend == TREND_GROWING || items_decide)
         pass_up(search, owner, search->bytes, search->items);
+    if (root.trend == TREND_GROWING) {
+        add_root(search, root);
     } else if (root.trend == TREND_UNSURE || below.has_doubt) {
         if (!below.has_doubt)
             add_root(search, root);

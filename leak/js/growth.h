@@ -27,7 +27,7 @@ struct leak_root {
     uint32_t owner;
     enum trend trend;
     bool gains_items;
-    bool is_list; // it is the first link of a chain that grows
+    bool is_list; // it is the first link of a chain that grows, at either end
 
     // One for each measurement, less the growth of the leak roots below it.
     double *bytes;

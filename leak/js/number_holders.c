@@ -19,7 +19,7 @@ void number_holders_find(const struct snapshot *snapshot,
                          void (*found)(void *data, uint64_t value, const char *path), void *data)
 {
     struct owners owners;
-    owners_build(&owners, snapshot);
+    owners_build(&owners, snapshot, 0);
     struct buffer path = {0};
     for (uint32_t owner = 1; owner < owners.all.count; owner++) {
         FOR_EDGES(edge, snapshot, owners.places.items[owner].node)

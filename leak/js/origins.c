@@ -9,7 +9,9 @@ enum { ORIGINS_A_LEAK = 5 };
 static uint32_t call_of(const struct finder *finder, uint32_t owner)
 {
     const struct snapshot *snapshot = &finder->snapshot;
-    if (owner == NO_INDEX || !snapshot->trace_ids)
+    // What is older than the tracking may have moved to where a tracked object was.
+    if (owner == NO_INDEX || !snapshot->trace_ids ||
+        finder->owners.all.items[owner].flags & OWNER_OLD)
         return NO_INDEX;
     uint32_t trace_id = snapshot->trace_ids[finder->owners.places.items[owner].node];
     return trace_id == 0 ? NO_INDEX : map_get(&snapshot->call_by_trace_id, trace_id);
@@ -91,6 +93,33 @@ static int compare_origins(const void *a, const void *b)
     return left->call < right->call ? -1 : 1;
 }
 
+// The newest links of a list may have other owners, such as a variable for its end. So a leak that
+// owns nothing new goes by the new objects that its properties refer to.
+static void tally_neighbours(struct tally *tally, const struct finder *finder,
+                             const struct findings *findings, const struct allocations *allocations,
+                             const uint32_t *above)
+{
+    const struct snapshot *snapshot = &finder->snapshot;
+    struct map explained = {0};
+    for (size_t i = 0; i < tally->origins.all.count; i++)
+        map_set(&explained, tally->origins.all.items[i].leak, true);
+    for (uint32_t owner = 1; owner < finder->owners.all.count; owner++) {
+        if (above[owner] == NO_INDEX)
+            continue;
+        uint32_t leak = findings->all.items[above[owner]].leak;
+        if (map_get(&explained, leak) != NO_INDEX)
+            continue;
+        FOR_EDGES(edge, snapshot, finder->owners.places.items[owner].node)
+        {
+            uint32_t id = snapshot->ids[snapshot->targets[edge]];
+            uint32_t call = map_get(&allocations->call_by_id, id);
+            if (call != NO_INDEX && label_type(snapshot->labels[edge]) == REFERENCE_PROPERTY)
+                count_origin(tally, leak, call)->owner = owner;
+        }
+    }
+    map_free(&explained);
+}
+
 static struct origins tally_origins(const struct finder *finder, const struct findings *findings,
                                     const struct allocations *allocations)
 {
@@ -122,6 +151,7 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
             origin->owner = (uint32_t)i;
         }
     }
+    tally_neighbours(&tally, finder, findings, allocations, above);
     free(depths);
     free(above);
     map_free(&tally.by_leak_and_call);

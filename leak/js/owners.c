@@ -107,15 +107,19 @@ static void add_up(struct owners *owners)
     free(below);
 }
 
-void owners_build(struct owners *owners, const struct snapshot *snapshot)
+void owners_build(struct owners *owners, const struct snapshot *snapshot, uint32_t last_old_id)
 {
     *owners = (struct owners){
         .snapshot = snapshot,
         .kinds = kinds_find(snapshot),
         .reached = column_new(snapshot->node_count, sizeof *owners->reached),
     };
-    struct walk walk = {owners, snapshot, owners->kinds.of_node, owners->reached,
-                        dom_tree_build(&owners->kinds)};
+    struct walk walk = {owners,
+                        snapshot,
+                        owners->kinds.of_node,
+                        owners->reached,
+                        dom_tree_build(&owners->kinds),
+                        last_old_id};
     // No more than every node can be an owner, and room that is never used costs nothing.
     owners->all.capacity = owners->places.capacity = snapshot->node_count;
     owners->all.items = column_resize(NULL, snapshot->node_count, sizeof *owners->all.items);

@@ -57,7 +57,9 @@ struct owners {
     VEC(struct owner_place) places;
 };
 
-void owners_build(struct owners *owners, const struct snapshot *snapshot);
+// Paths through objects with ids up to `last_old_id` are preferred, since what the latest round
+// left in a variable often leads to a leak too, and is not what holds it. 0 prefers none.
+void owners_build(struct owners *owners, const struct snapshot *snapshot, uint32_t last_old_id);
 
 // Cuts the edges of the tree's snapshot that keep nothing of the app's alive.
 void owners_cut_edges(struct owners *owners, uint32_t *targets);

@@ -51,7 +51,8 @@ void path_step(struct buffer *text, const struct snapshot *snapshot, uint32_t la
              (type != REFERENCE_PROPERTY && string_equal(name, "elements")))
         buffer_text(text, "[*]");
     else if (type != REFERENCE_PROPERTY)
-        append_between(text, "[[", name, "]]");
+        append_between(text, "[[",
+                       string_equal(name, "reactions_or_result") ? "PromiseResult" : name, "]]");
     else if (is_identifier(name))
         append_between(text, ".", name, "");
     else if (name[0] == '<')
@@ -245,8 +246,11 @@ static bool is_anchor(const struct owners *owners, uint32_t owner)
 {
     enum role role = role_of(owners, owner);
     enum role above = role_of(owners, parent_of(owners, owner));
+    bool is_property = label_type(owners->places.items[owner].label) == REFERENCE_PROPERTY;
+    // No script can follow the browser's own references.
+    bool is_browsers = !is_property && (above == ROLE_BROWSER || role == ROLE_BROWSER);
     return is_scope(role) || role == ROLE_DOM || role == ROLE_REALM || above == ROLE_TOP ||
-           above == ROLE_BROWSER || owner_is_global(owners, owner);
+           is_browsers || owner_is_global(owners, owner);
 }
 
 // `labels` run from the last step back to the first.

@@ -14,6 +14,8 @@ struct search {
     const struct owners *owners;
     struct arrival *arrivals;
     VEC(uint32_t) queue;
+    uint32_t last_lasting_id; // objects with higher ids may be gone by the time of the look-up
+    VEC(uint32_t) put_off;
 };
 
 static void arrive(struct search *search, uint32_t node, uint32_t from, uint32_t label)
@@ -21,7 +23,11 @@ static void arrive(struct search *search, uint32_t node, uint32_t from, uint32_t
     if (node == 0 || search->arrivals[node].from != 0 || !search->owners->reached[node])
         return;
     search->arrivals[node] = (struct arrival){from, label};
-    vec_push(&search->queue, node);
+    if (search->owners->kinds.of_node[node] == KIND_OBJECT &&
+        search->owners->snapshot->ids[node] > search->last_lasting_id)
+        vec_push(&search->put_off, node);
+    else
+        vec_push(&search->queue, node);
 }
 
 static bool is_walkable(const struct owners *owners, uint32_t node, uint32_t edge)
@@ -91,14 +97,14 @@ static void start_at_globals(struct search *search)
     }
 }
 
-static void start_at_browser(struct search *search, uint32_t highest_id)
+static void start_at_browser(struct search *search)
 {
     const struct owners *owners = search->owners;
     const struct snapshot *snapshot = owners->snapshot;
     for (uint32_t i = 1; i < owners->all.count; i++) {
         const struct owner *owner = &owners->all.items[i];
         uint32_t node = owners->places.items[i].node;
-        if (owner->role == ROLE_DOM && owner->id <= highest_id)
+        if (owner->role == ROLE_DOM && owner->id <= search->last_lasting_id)
             arrive(search, node, NO_INDEX, START_ELEMENT);
         if (owner->role != ROLE_BROWSER)
             continue;
@@ -108,7 +114,7 @@ static void start_at_browser(struct search *search, uint32_t highest_id)
             uint32_t callback = owners->kinds.of_node[target] == KIND_AGENT_FUNCTION
                                     ? kinds_unwrap(&owners->kinds, target).callback
                                     : 0;
-            if (snapshot->ids[callback] <= highest_id)
+            if (snapshot->ids[callback] <= search->last_lasting_id)
                 arrive(search, callback, NO_INDEX, START_CALLBACK);
         }
     }
@@ -118,12 +124,19 @@ struct routes routes_find(const struct finder *finder)
 {
     struct search search = {&finder->owners,
                             memory_new(finder->snapshot.node_count, sizeof(struct arrival))};
+    search.last_lasting_id = finder->last_first_id;
     start_at_globals(&search);
     spread(&search);
-    start_at_browser(&search, finder->last_first_id);
+    start_at_browser(&search);
     spread(&search);
-    start_at_browser(&search, UINT32_MAX);
+
+    search.last_lasting_id = UINT32_MAX;
+    for (size_t i = 0; i < search.put_off.count; i++)
+        vec_push(&search.queue, search.put_off.items[i]);
     spread(&search);
+    start_at_browser(&search);
+    spread(&search);
+    vec_free(&search.put_off);
     vec_free(&search.queue);
     return (struct routes){search.owners, search.arrivals};
 }

@@ -31,13 +31,14 @@ static size_t times_grown(const struct series *series, size_t from, size_t to)
     return times;
 }
 
-// Work in flight comes and goes, so growth must stand well above the deepest fall.
+// Work in flight comes and goes, so growth must stand well above the deepest fall. A first
+// fall is no noise: start-up data goes, and what several objects share settles with one of them.
 static bool is_above_noise(const struct series *series, size_t last)
 {
     double fall = 0;
-    for (size_t at = 1; at < series->count; at++)
+    for (size_t at = 2; at < series->count; at++)
         fall = MAX_OF(fall, series->values[at - 1] - series->values[at]);
-    return series->values[last] - series->values[0] > 2 * fall;
+    return series->values[last] - MIN_OF(series->values[0], series->values[1]) > 2 * fall;
 }
 
 static bool is_stretch(const struct series *series, size_t at)
@@ -51,7 +52,7 @@ static enum trend judge_rounds(const struct series *series, size_t last)
     if (grew(series, last) && times >= last - last / 4 && is_above_noise(series, last))
         return TREND_GROWING;
     bool lately = times_grown(series, last - MIN_OF(last, 2), last) > 0;
-    return lately || (times >= 2 && rate(series, 0, last) > 0) ? TREND_UNSURE : TREND_FLAT;
+    return lately || (times >= 2 && rate(series, 1, last) > 0) ? TREND_UNSURE : TREND_FLAT;
 }
 
 // Measurements up to `base` are a round apart, and stretches follow them up to `last`.
@@ -71,7 +72,7 @@ static enum trend judge_stretches(const struct series *series, size_t base, size
         times_grown(series, last, end) == 0)
         return TREND_FLAT;
     double before = stretches > 1 ? rate(series, last - 2, last - 1) : rate(series, base / 2, base);
-    double overall = rate(series, 0, last);
+    double overall = rate(series, base > 0, last);
     bool steady = rate(series, last - 1, last) >= STEADY * MIN_OF(before, overall);
     return steady ? TREND_GROWING : TREND_UNSURE;
 }

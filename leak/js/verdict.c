@@ -23,6 +23,7 @@ struct verdict {
     struct wording wording;
     struct names paths;
     struct map leak_by_path;
+    struct map leak_by_list;
     VEC(struct entry) entries;
 };
 
@@ -41,16 +42,30 @@ static size_t even_measurements(const struct growth *growth)
     return count;
 }
 
+// A list that is linked both ways has a root at each end, side by side in one object. Gives what
+// such roots have in common, and 0 for any other.
+static uint64_t list_of(const struct owners *owners, const struct leak_root *root)
+{
+    const struct owner *end = &owners->all.items[root->owner];
+    bool is_end = root->is_list && owners->all.items[end->parent].role == ROLE_OBJECT &&
+                  !owner_is_global(owners, end->parent);
+    return is_end ? (uint64_t)end->parent << 16 | end->class_hash : 0;
+}
+
 static uint32_t add_leak(struct verdict *verdict, const struct leak_root *root)
 {
     struct leak_report *report = verdict->report;
     struct leak leak = {.context = verdict->context};
     const char *path = wording_describe(&verdict->wording, root, &leak);
     uint32_t index = (uint32_t)report->leaks.count;
+    uint64_t list = list_of(&verdict->finder->owners, root);
+    index = MIN_OF(index, map_get(&verdict->leak_by_list, list));
     // Listeners of different types have one path until their types are known.
     if (leak.space != SPACE_LISTENER)
         index = map_get_or_set(&verdict->leak_by_path,
                                names_intern(&verdict->paths, bytes_of(path)), index);
+    if (list != 0)
+        map_set(&verdict->leak_by_list, list, index);
     if (index < report->leaks.count)
         return index;
     leak.paths = arena_new(&report->arena, MAX_PATHS, sizeof *leak.paths);
@@ -235,6 +250,7 @@ struct findings verdict_report(struct finder *finder, const char *context,
     leak_roots_free(&roots);
     names_free(&verdict.paths);
     map_free(&verdict.leak_by_path);
+    map_free(&verdict.leak_by_list);
     vec_free(&verdict.entries);
     return findings;
 }

@@ -7,6 +7,7 @@ enum {
     SMALL_STRING = 64,   // bytes; a smaller one in a property is just a part of its object
     SMALL_ELEMENTS = 72, // an array that has been pushed to is at least this large
     SMALL_TABLE = 100,   // a Map or a Set that was never enlarged is smaller
+    MOST_ROOM_AN_ITEM = 64,
 };
 
 static bool is_name(uint32_t label, enum role parent)
@@ -16,18 +17,29 @@ static bool is_name(uint32_t label, enum role parent)
            (type == REFERENCE_INTERNAL && parent != ROLE_TOP && parent != ROLE_BROWSER);
 }
 
-void walk_add_owner(struct walk *walk, uint32_t parent, uint32_t node, uint32_t label,
-                      enum role role)
+static enum rank rank_of(const struct walk *walk, uint32_t parent, uint32_t node, uint32_t label,
+                         enum role role)
 {
-    static const uint8_t RANK_OF[] = {
-        [ROLE_DOM] = RANK_DOM, [ROLE_DETACHED] = RANK_DOM, [ROLE_BROWSER] = RANK_BROWSER};
+    if (role >= ROLE_DOM)
+        return role == ROLE_BROWSER ? RANK_BROWSER : RANK_DOM;
+    if (walk->last_old_id == 0 || walk->snapshot->ids[node] <= walk->last_old_id)
+        return RANK_SCRIPT;
+    bool is_link = label_type(label) == REFERENCE_PROPERTY &&
+                   label == walk->owners->places.items[parent].label;
+    return is_link ? RANK_LINK : RANK_YOUNG;
+}
+
+void walk_add_owner(struct walk *walk, uint32_t parent, uint32_t node, uint32_t label,
+                    enum role role)
+{
     struct owners *owners = walk->owners;
     bool named = is_name(label, walk->role);
     uint32_t reference = named ? kinds_hash(&owners->kinds, label_value(label)) : 0;
     if (walk->role == ROLE_OBJECT && label_type(label) == REFERENCE_ELEMENT)
         reference = label;
     walk->reached[node] = true;
-    vec_push(&walk->queues[RANK_OF[role]].owners, (uint32_t)owners->all.count);
+    enum rank rank = rank_of(walk, parent, node, label, role);
+    vec_push(&walk->queues[rank].owners, (uint32_t)owners->all.count);
     vec_push(&owners->places, (struct owner_place){node, label});
     vec_push(&owners->all, (struct owner){
                                .parent = parent,
@@ -110,9 +122,9 @@ static void meet(struct walk *walk, uint32_t node, uint32_t label)
         break;
     case KIND_NATIVE:
         walk_add_owner(walk, walk->owner, node, label,
-                  is_scripted(walk->role) || label_type(label) == REFERENCE_PROPERTY
-                      ? ROLE_HOST
-                      : ROLE_BROWSER);
+                       is_scripted(walk->role) || label_type(label) == REFERENCE_PROPERTY
+                           ? ROLE_HOST
+                           : ROLE_BROWSER);
         break;
     case KIND_DOM:
     case KIND_ATTACHED:
@@ -248,6 +260,7 @@ static void search_part(struct walk *walk, struct part part)
     }
 }
 
+// Whether it has a store with more room than the items in the snapshot explain.
 static bool is_opaque(const struct walk *walk, uint32_t node)
 {
     const struct snapshot *snapshot = walk->snapshot;
@@ -255,7 +268,7 @@ static bool is_opaque(const struct walk *walk, uint32_t node)
     {
         uint32_t store = snapshot->targets[edge];
         if (snapshot->types[store] != NODE_ARRAY || snapshot->sizes[store] < SMALL_ELEMENTS ||
-            snapshot->first_edge[store + 1] - snapshot->first_edge[store] > 1)
+            snapshot->sizes[store] < (uint64_t)walk->items * MOST_ROOM_AN_ITEM)
             continue;
         const char *name = snapshot_edge_name(snapshot, edge);
         if (string_equal(name, "table") ? snapshot->sizes[store] >= SMALL_TABLE
@@ -286,8 +299,6 @@ static void search_object(struct walk *walk, uint32_t node)
 
 void walk_expand(struct walk *walk, uint32_t index)
 {
-    // An empty object has its prototype for an item, and an empty store of numbers adds none.
-    enum { FEW_ITEMS = 2, LEAST_OPAQUE = SMALL_ELEMENTS };
     struct owners *owners = walk->owners;
     uint32_t node = owners->places.items[index].node;
     walk->owner = index;
@@ -310,7 +321,6 @@ void walk_expand(struct walk *walk, uint32_t index)
     owner->id = walk->snapshot->ids[node];
     owner->bytes = walk->bytes;
     owner->items = walk->items;
-    if (walk->role == ROLE_OBJECT && walk->items <= FEW_ITEMS && walk->bytes >= LEAST_OPAQUE &&
-        is_opaque(walk, node))
+    if (walk->role == ROLE_OBJECT && walk->bytes >= SMALL_ELEMENTS && is_opaque(walk, node))
         owner->flags |= OWNER_OPAQUE;
 }

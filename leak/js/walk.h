@@ -4,7 +4,15 @@
 #include "leak/js/dom_tree.h"
 #include "leak/js/owners.h"
 
-enum rank { RANK_SCRIPT, RANK_DOM, RANK_BROWSER, RANKS };
+// The order in which owners are expanded.
+enum rank {
+    RANK_LINK, // of a young chain, which is followed to its end so that it is not split at random
+    RANK_SCRIPT,
+    RANK_YOUNG,
+    RANK_DOM,
+    RANK_BROWSER,
+    RANKS,
+};
 
 struct queue {
     VEC(uint32_t) owners;
@@ -23,6 +31,7 @@ struct walk {
     uint8_t *kinds;
     uint8_t *reached;
     struct dom_tree dom;
+    uint32_t last_old_id;
     struct queue queues[RANKS];
     struct map half_reached; // by ephemeron: the owner of the edge that was met first
     VEC(struct part) parts;

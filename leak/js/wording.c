@@ -141,8 +141,7 @@ static const char *title_of_object(const struct wording *wording, const struct l
     const struct owner *owner = &wording->finder->owners.all.items[root->owner];
     if (owner->role == ROLE_SCOPE || owner->role == ROLE_MODULE)
         return "closure variables";
-    if (owner->role == ROLE_OBJECT && !root->gains_items &&
-        (root->is_list || owner->flags & OWNER_PREPENDED))
+    if (owner->role == ROLE_OBJECT && root->is_list)
         return "linked list";
     return object_of(wording, root->owner);
 }

@@ -57,7 +57,10 @@ export const pathsOf = (report) => report.leaks.map((leak) => leak.paths[0]);
 
 export function leakAt(report, wanted) {
   const leak = report.leaks.find(({ paths }) => paths.includes(wanted));
-  assert.ok(leak, `no leak at ${wanted}; there are:\n${pathsOf(report).join('\n')}`);
+  assert.ok(
+    leak,
+    `no leak at ${wanted}; there are:\n${[...pathsOf(report), ...report.warnings].join('\n')}`,
+  );
   return leak;
 }
 

@@ -24,6 +24,9 @@ const KINDS = [
   ['mutation observers', 'observeChanges', 'MutationObservers on head', 'js'],
   ['a list that grows at its head', 'prependLink', top('undo'), 'js'],
   ['a list that grows at its tail', 'appendLink', top('queue.first'), 'js'],
+  ['a list with two ends', 'linkBothWays', 'window.app.tweens.first', 'js'],
+  ['an array behind a handle', 'subscribe', 'window.app.store.topics.news.subscribers', 'js'],
+  ['functions that wrap each other', 'wrapFunction', 'window.app.route', 'js'],
   ['a string', 'extendString', 'window.app.log', 'js'],
   ['an array of numbers', 'pushNumber', top('timings'), 'js'],
   ['a Map of numbers', 'setNumber', top('offsets'), 'js'],
@@ -67,6 +70,14 @@ describe('a page with a leak of each kind', () => {
   test('code whose items were removed again is not blamed', () => {
     assert.ok(!blamed(leakAt(report, 'window.app.history')).includes('pushAndTakeBack'));
     assert.equal(leakAt(report, 'timers on window').stacks.length, 1);
+  });
+
+  test('no leak is given the stack of another', () => {
+    const culprits = KINDS.map(([, culprit]) => culprit);
+    for (const [, culprit, path] of KINDS) {
+      const named = new Set(blamed(leakAt(report, path)).filter((name) => culprits.includes(name)));
+      assert.deepEqual([...named], [culprit]);
+    }
   });
 
   test('the heaviest leak comes first, and sizes are those of the objects', () => {

@@ -6,7 +6,9 @@ import { findLeaks, pathsOf } from './apps.mjs';
 const QUICK = ['--rounds', '3', '--extra-rounds', '0'];
 
 test('caches that fill, start-up work, logs, entries, weak holders and code are no leaks', async () => {
-  const { report } = await findLeaks('traps.js', { options: ['--rounds', '4'] });
+  const { report } = await findLeaks('traps.js', {
+    options: ['--rounds', '4', '--extra-rounds', '31'],
+  });
   assert.deepEqual(pathsOf(report), []);
   assert.ok(report.extra_rounds > 0, 'the cache was still filling after the planned rounds');
 });

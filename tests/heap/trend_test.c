@@ -62,6 +62,11 @@ static double doubling_buffer(unsigned round, unsigned bytes_a_round)
     return exp2(ceil(log2(round * bytes_a_round)));
 }
 
+static double leak_after_clean_up(unsigned round, unsigned freed)
+{
+    return round == 1 ? freed : round;
+}
+
 static double leak_beside_cache(unsigned round, unsigned limit)
 {
     return round + 20 * bounded_cache(round, limit);
@@ -80,6 +85,7 @@ TEST(uneven_growth_is_a_leak_after_extra_rounds)
         assert_true(is_reported(periodic_leak, parameter));
         assert_true(is_reported(late_leak, parameter + 3));
         assert_true(is_reported(doubling_buffer, parameter * 100));
+        assert_true(is_reported(leak_after_clean_up, parameter * 1000));
         assert_true(is_reported(leak_beside_cache, parameter * 3));
     }
 }

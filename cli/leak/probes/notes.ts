@@ -29,7 +29,7 @@ declare const $wcause: { call(name: 'here', frames: number): Place };
 /** The number of this realm's first note. No two realms' numbers overlap. */
 declare const FIRST_NOTE: number;
 
-const FRAMES = 64;
+const FRAMES = 200;
 const MAX_NOTES = 20_000;
 
 const notes: Note[] = [];

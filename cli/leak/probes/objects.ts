@@ -63,8 +63,10 @@ export function watchObject(object: object, leak: number): void {
 }
 
 /** NaN for what has no size, such as the head of a list. */
-function sizeOf(value: Untyped): number {
-  return Number(value?.byteLength ?? value?.length ?? value?.size);
+function sizeOf(value: unknown): number {
+  if (typeof value === 'string' || Array.isArray(value)) return value.length;
+  if (value instanceof Map || value instanceof Set) return value.size;
+  return value instanceof ArrayBuffer || ArrayBuffer.isView(value) ? value.byteLength : NaN;
 }
 
 /** Notes who replaces a property's value with one that is not known to be as small. */

@@ -138,6 +138,7 @@ view(function pushNumber(round) {
   return () => timings.pop();
 });
 
+// A snapshot shows one of its keys, since -0 is no small integer.
 const offsets = new Map(Array.from({ length: 70 }, (_, i) => [-i, i]));
 view(function setNumber(round) {
   offsets.set(round, round); // setNumber
@@ -176,6 +177,30 @@ const privates = new WeakMap([[panel, { marks: [] }]]);
 view(function pushInWeakMap() {
   privates.get(panel).marks.push(payload()); // pushInWeakMap
   return () => privates.get(panel).marks.pop();
+});
+
+app.tweens = { first: { earlier: null, later: null } };
+app.tweens.last = app.tweens.first;
+view(function linkBothWays() {
+  const { tweens } = app;
+  tweens.last = tweens.last.later = { earlier: tweens.last, later: null };
+  return () => ((tweens.last = tweens.first).later = null);
+});
+
+// The handle is the shortest way to the array, but only until the next round.
+app.store = { topics: { news: { subscribers: [] } } };
+view(function subscribe() {
+  const { subscribers } = app.store.topics.news;
+  subscribers.push(payload()); // subscribe
+  app.handle = { subscribers };
+  return () => subscribers.pop();
+});
+
+app.route = () => {};
+view(function wrapFunction() {
+  const original = app.route;
+  app.route = () => original(); // wrapFunction
+  return () => (app.route = original);
 });
 
 const registry = new Registry();

@@ -10,6 +10,13 @@ view(function fillCache(round) {
   if (recent.size > 7) recent.delete(recent.keys().next().value);
 });
 
+// Once it is full, turnover still makes its table larger.
+const flags = new Map();
+view(function fillSmallCache(round) {
+  flags.set(`key ${round}`, true);
+  if (flags.size > 9) flags.delete(flags.keys().next().value);
+});
+
 const window5 = [];
 view(function slideWindow(round) {
   window5.push(round + 0.5);
