@@ -3,18 +3,23 @@
 // An export counts in its own prologue, so that the app holds the very function that its table
 // holds, and stacks gain no frame. To tell the module's own calls from the host's, a call that may
 // reach an export first leaves a token in the global `callee`: DIRECT, or else the slot of the
-// table.
+// table. A function that the host can reach only through the table does the same, and all such
+// functions share one counter.
 #include "wasm/calls.h"
 
 #include "base/hash.h"
 
-enum { DIRECT = -1, NOBODY = -2, PROBE = -1 };
+// ELSEWHERE is a call by reference or through another table. An export cannot trust it, since it
+// stays behind when the callee has no prologue.
+enum { DIRECT = -1, NOBODY = -2, ELSEWHERE = -3, PROBE = -1 };
 
 // Each slot costs a test in a prologue. A call through a further one counts as the host's.
 enum { MOST_SLOTS = 64 };
 
 // What a call_indirect of some type may reach.
-enum { REACHES_EXPORT = 1, REACHES_IMPORT = 2, REACH_KNOWN = 4 };
+enum { REACHES_EXPORT = 1, REACHES_IMPORT = 2, REACHES_UNEXPORTED = 4, REACH_KNOWN = 8 };
+
+static const char TABLE_COUNTER[] = "(table)";
 
 struct choice {
     uint32_t key;
@@ -22,9 +27,9 @@ struct choice {
 };
 
 struct counter {
-    uint32_t function;
+    uint32_t function; // NO_INDEX for the table's
     uint32_t global;
-    uint32_t adder; // for an import, a function that counts one call
+    uint32_t adder; // for an import or the table, a function that counts one call
     uint32_t slots; // for an export, how many slots its prologue tests
 };
 
@@ -33,6 +38,8 @@ struct calls {
     const struct wasm_module *module;
     VEC(struct counter) counters; // those of exports first
     uint32_t *counter_of;         // by function
+    uint32_t export_count;        // of counters, the table's among them
+    uint32_t table_counter;       // NO_INDEX if the host cannot reach the table
     uint32_t touched;
     uint32_t table; // the one whose slots are followed, or NO_INDEX
     uint32_t token_type;
@@ -66,6 +73,13 @@ static void emit_token(const struct calls *calls, struct buffer *code, int token
 {
     emit_integer(code, calls->token_type, token);
     emit_index(code, OP_GLOBAL_SET, calls->callee);
+}
+
+static void emit_has_token(const struct calls *calls, struct buffer *code, int token)
+{
+    emit_index(code, OP_GLOBAL_GET, calls->callee);
+    emit_integer(code, calls->token_type, token);
+    emit_op(code, calls->token_type == WASM_I64 ? OP_I64_EQ : OP_I32_EQ);
 }
 
 // Pushes how far `callee` lies past the start of a segment, whose offset may be a global.
@@ -120,11 +134,32 @@ static void emit_import_slot(const struct calls *calls, struct buffer *code, str
     emit_op(code, OP_END);
 }
 
-static void add_counter(struct calls *calls, uint32_t function)
+static uint32_t add_counter(struct calls *calls, uint32_t function)
 {
-    calls->counter_of[function] = (uint32_t)calls->counters.count;
     vec_push(&calls->counters,
              (struct counter){function, rewrite_add_global(calls->rewrite, WASM_I64, 0)});
+    return (uint32_t)calls->counters.count - 1;
+}
+
+// The host may call back from an import, so the adder leaves no token behind.
+static void add_adder(struct calls *calls, uint32_t counter)
+{
+    struct rewrite_function *adder =
+        rewrite_add_function(calls->rewrite, rewrite_add_signature(calls->rewrite, ":"));
+    emit_count(calls, &adder->code, counter);
+    emit_token(calls, &adder->code, NOBODY);
+    calls->counters.items[counter].adder = adder->index;
+}
+
+static bool host_has_table(const struct calls *calls)
+{
+    const struct wasm_module *module = calls->module;
+    bool has = calls->table < module->imported[WASM_TABLE];
+    for (size_t i = 0; i < module->exports.count && !has; i++) {
+        const struct wasm_export *export = &module->exports.items[i];
+        has = export->kind == WASM_TABLE && export->index == calls->table;
+    }
+    return has;
 }
 
 // A function with several names counts under the first: the host calls one object by any of them.
@@ -135,23 +170,26 @@ static void add_export_counters(struct calls *calls, struct buffer *names)
         if (export->kind != WASM_FUNCTION || is_import(calls, export->index) ||
             calls->counter_of[export->index] != NO_INDEX)
             continue;
-        add_counter(calls, export->index);
+        calls->counter_of[export->index] = add_counter(calls, export->index);
         buffer_sized(names, export->name);
     }
+    calls->table_counter = host_has_table(calls) ? add_counter(calls, NO_INDEX) : NO_INDEX;
+    if (calls->table_counter != NO_INDEX) {
+        add_adder(calls, calls->table_counter);
+        buffer_sized(names, bytes_of(TABLE_COUNTER));
+    }
+    calls->export_count = (uint32_t)calls->counters.count;
 }
 
 static void add_import_counters(struct calls *calls, struct buffer *names)
 {
-    uint32_t type = rewrite_add_signature(calls->rewrite, ":");
     for (size_t i = 0; i < calls->module->imports.count; i++) {
         const struct wasm_import *import = &calls->module->imports.items[i];
         // The engine's built-ins, such as those of wasm:js-string, never leave the module.
         if (import->kind != WASM_FUNCTION || bytes_start_with(import->module, "wasm:"))
             continue;
-        add_counter(calls, import->index);
-        struct rewrite_function *adder = rewrite_add_function(calls->rewrite, type);
-        emit_count(calls, &adder->code, calls->counter_of[import->index]);
-        vec_last(&calls->counters).adder = adder->index;
+        calls->counter_of[import->index] = add_counter(calls, import->index);
+        add_adder(calls, calls->counter_of[import->index]);
         buffer_uleb(names, import->module.size + 1 + import->name.size);
         buffer_append(names, import->module.data, import->module.size);
         buffer_byte(names, '.');
@@ -165,7 +203,7 @@ static void add_counters(struct calls *calls)
     struct buffer names = {0};
     add_export_counters(calls, &names);
     buffer_sized(note, calls->module->name);
-    buffer_uleb(note, calls->counters.count);
+    buffer_uleb(note, calls->export_count);
     add_import_counters(calls, &names);
     buffer_append(note, names.data, names.size);
     buffer_free(&names);
@@ -232,14 +270,31 @@ static void follow_imports(struct calls *calls, const struct wasm_element *segme
     emit_search(calls, &calls->count_slot->code, imports, count, emit_import_slot);
 }
 
+// Any token will do, since every call of the module's own that may come here leaves one.
+static void follow_unexported(struct calls *calls, uint32_t function)
+{
+    calls->counter_of[function] = calls->table_counter;
+    note_reach(calls, function, REACHES_UNEXPORTED);
+    struct buffer *code = rewrite_prologue(calls->rewrite, function);
+    emit_has_token(calls, code, NOBODY);
+    emit_block(code, OP_IF, WASM_VOID);
+    emit_index(code, OP_CALL, calls->counters.items[calls->table_counter].adder);
+    emit_op(code, OP_END);
+    emit_token(calls, code, NOBODY);
+}
+
 // Adds to each export's prologue a test for the slots at which this segment puts it.
 static void follow_segment(struct calls *calls, const struct wasm_element *segment)
 {
     VEC(struct choice) imports = {0};
     for (uint32_t i = 0; i < segment->count; i++) {
         uint32_t function = segment->functions[i];
-        uint32_t counter = function == NO_INDEX ? NO_INDEX : calls->counter_of[function];
-        if (counter == NO_INDEX)
+        if (function == NO_INDEX)
+            continue;
+        uint32_t counter = calls->counter_of[function];
+        if (counter == NO_INDEX && calls->table_counter != NO_INDEX && !is_import(calls, function))
+            follow_unexported(calls, function);
+        if (counter == NO_INDEX || counter == calls->table_counter)
             continue;
         if (is_import(calls, function)) {
             note_reach(calls, function, REACHES_IMPORT);
@@ -275,14 +330,9 @@ static void choose_table(struct calls *calls)
 static void add_prologues(struct calls *calls)
 {
     const struct counter *counters = calls->counters.items;
-    uint32_t exports = 0;
-    for (; exports < calls->counters.count && !is_import(calls, counters[exports].function);
-         exports++) {
-        struct buffer *code = rewrite_prologue(calls->rewrite, counters[exports].function);
-        emit_index(code, OP_GLOBAL_GET, calls->callee);
-        emit_integer(code, calls->token_type, DIRECT);
-        emit_op(code, calls->token_type == WASM_I64 ? OP_I64_EQ : OP_I32_EQ);
-    }
+    uint32_t exports = calls->export_count - (calls->table_counter != NO_INDEX);
+    for (uint32_t i = 0; i < exports; i++)
+        emit_has_token(calls, rewrite_prologue(calls->rewrite, counters[i].function), DIRECT);
     for (size_t i = 0; i < calls->module->elements.count; i++) {
         const struct wasm_element *segment = &calls->module->elements.items[i];
         if (segment->mode == SEGMENT_ACTIVE && segment->table == calls->table)
@@ -290,18 +340,24 @@ static void add_prologues(struct calls *calls)
     }
     for (uint32_t i = 0; i < exports; i++) {
         struct buffer *code = rewrite_prologue(calls->rewrite, counters[i].function);
+        emit_op(code, OP_I32_EQZ);
         emit_block(code, OP_IF, WASM_VOID);
-        emit_token(calls, code, NOBODY);
-        emit_op(code, OP_ELSE);
         emit_count(calls, code, i);
         emit_op(code, OP_END);
+        emit_token(calls, code, NOBODY);
     }
 }
 
 static void visit_indirect(struct calls *calls, struct rewrite_site *site)
 {
     uint8_t reach = reach_of(calls, site->instruction->index);
-    if (site->instruction->second != calls->table || reach == REACH_KNOWN)
+    if (WASM_OPCODES[site->instruction->opcode].immediates != IMMEDIATES_TYPE_TABLE ||
+        site->instruction->second != calls->table) {
+        if (reach & REACHES_UNEXPORTED)
+            emit_token(calls, site->before, ELSEWHERE);
+        return;
+    }
+    if (reach == REACH_KNOWN)
         return;
     emit_index(site->before, OP_GLOBAL_SET, calls->callee);
     emit_index(site->before, OP_GLOBAL_GET, calls->callee);
@@ -312,7 +368,7 @@ static void visit_indirect(struct calls *calls, struct rewrite_site *site)
 static void visit(void *context, struct rewrite_site *site)
 {
     struct calls *calls = context;
-    if (WASM_OPCODES[site->instruction->opcode].immediates == IMMEDIATES_TYPE_TABLE) {
+    if (site->instruction->opcode != OP_CALL && site->instruction->opcode != OP_RETURN_CALL) {
         visit_indirect(calls, site);
         return;
     }
@@ -356,5 +412,6 @@ void calls_pass(struct rewrite *rewrite)
     bool *wanted = visitor.opcodes.has;
     wanted[OP_CALL] = wanted[OP_RETURN_CALL] = true;
     wanted[OP_CALL_INDIRECT] = wanted[OP_RETURN_CALL_INDIRECT] = true;
+    wanted[OP_CALL_REF] = wanted[OP_RETURN_CALL_REF] = true;
     rewrite_visit(rewrite, &visitor);
 }

@@ -8,7 +8,7 @@
 #include "collector/loop/input.h"
 #include "collector/reactor.h"
 
-#define SCRIPT_URL RUNNER_URL "/script"
+#define SCRIPT_URL RUNNER_URL "/loop-script"
 
 enum { MAX_SCRIPT_SIZE = 16 << 20 };
 

@@ -4,7 +4,7 @@
 #include "collector/session.h"
 
 // The runner's object in the page, a top-level constant as the agent's is. Its code has the URL
-// wcause://loop, and the script's wcause://loop/script.
+// wcause://loop, and the script's wcause://loop/loop-script.
 #define RUNNER "$wcauseLoop"
 #define RUNNER_URL "wcause://loop"
 

@@ -53,6 +53,8 @@ const PAGE = `
   await started;
   const indirect = await W.instantiate(await bytes('indirect'), imports());
   await task(() => (performance.mark('indirect'), indirect.instance.exports.run()));
+  const bound = (await W.instantiate(await bytes('bound'))).instance.exports;
+  await task(() => (performance.mark('bound'), bound.run(), [0, 1, 1].map((slot) => bound.table.get(slot)())));
   const crowded = await W.instantiate(await bytes('crowded'));
   await task(() => performance.mark('crowded gave ' + crowded.instance.exports['wcause:take']()));
   performance.mark('done');`;
@@ -74,6 +76,10 @@ const FILES = {
     (func (export "run") (result i32)
       (call_indirect (param i32) (result i32) (call $same (i32.const 1)) (i32.const 0))
       (return_call_indirect (param i32) (result i32) (i32.const 1))))`),
+  'bound.wasm': assemble(`(module
+    (table (export "table") 2 funcref) (elem (i32.const 0) $leaf $twig)
+    (func $leaf) (func $twig (call $leaf) (call_indirect (i32.const 0)))
+    (func (export "run") (call $twig) (call_indirect (i32.const 1))))`),
   'crowded.wasm': assemble('(module (func (export "wcause:take") (result i32) (i32.const 4)))'),
 };
 
@@ -105,6 +111,10 @@ test('a nested event has its own calls', () => {
 
 test("a module's own calls of an export do not count, and its indirect calls of an import do", () => {
   assert.deepEqual(callsAt('indirect'), ['indirect.wasm run 1', 'indirect.wasm env.log 1']);
+});
+
+test("the host's calls of functions that only the table holds count together", () => {
+  assert.deepEqual(callsAt('bound'), ['bound.wasm run 1', 'bound.wasm (table) 3']);
 });
 
 test('a start function runs in an event that instantiating caused', () => {

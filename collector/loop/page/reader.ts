@@ -36,7 +36,7 @@ function aliases(exports: RegExpExecArray[]): Map<string, string> {
 
 /** Only the engine knows all that a declaration exports, so the module is run once to ask it. */
 async function exportedNames(source: string): Promise<string[]> {
-  const code = `let wcause = {};${source}\n//# sourceURL=wcause://loop/script`;
+  const code = `let wcause = {};${source}\n//# sourceURL=wcause://loop/loop-script`;
   return Object.keys(
     await import(URL.createObjectURL(new Blob([code], { type: 'text/javascript' }))),
   );
