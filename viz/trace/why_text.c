@@ -154,7 +154,7 @@ static void print_loop(const struct telling *telling, const struct step *step)
                    moment_caption(graph->events.items[step->first_event].start_us).text);
     terminal_print(&telling->out, STYLE_PLAIN, " ┊  a loop: it comes round %s",
                    in_count(step->turns, "time").text);
-    if (step->skipped >= step->turns) {
+    if (step->edge && step->skipped >= step->turns) {
         quote(telling, STYLE_PLAIN,
               format_caption(", by way of %s", event_caption(graph, step->edge->from).text));
     }
