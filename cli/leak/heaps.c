@@ -85,11 +85,17 @@ static bool can_go_on(struct heap *heap)
     return true;
 }
 
-static bool collect_each(struct heaps *heaps, struct error *error)
+// Collecting in each of the workers that pile up would make every round slower than the last.
+static bool is_passed_over(const struct heap *heap, unsigned round)
+{
+    return heap->number == 0 && heap->first_round > 1 && heap->first_round + 1 < round;
+}
+
+static bool collect_each(struct heaps *heaps, unsigned round, struct error *error)
 {
     for (size_t i = 0; i < heaps->all.count; i++) {
         struct heap *heap = heaps->all.items[i];
-        if (!is_ready(heap))
+        if (!is_ready(heap) || is_passed_over(heap, round))
             continue;
         // What the console holds would keep finalizers from running.
         bool done = heap_command(heap, "Runtime.discardConsoleEntries", NULL, error) &&
@@ -117,8 +123,9 @@ bool heaps_collect(struct heaps *heaps, unsigned round, struct error *error)
     add_new_targets(heaps, round);
     notice_navigation(heaps);
     call_roll(heaps);
-    return collect_each(heaps, error) && session_sleep(heaps->session, FINALIZER_SECONDS, error) &&
-           collect_each(heaps, error);
+    return collect_each(heaps, round, error) &&
+           session_sleep(heaps->session, FINALIZER_SECONDS, error) &&
+           collect_each(heaps, round, error);
 }
 
 // One that first appears after the first round may be gone after the next.

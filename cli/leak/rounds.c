@@ -16,6 +16,8 @@ static const double SECONDS_A_ROUND = 1.5;
 static const double SECONDS_FOR_LAST = 100;
 // After this time, no more planned rounds are run than it takes to see a trend.
 static const double SECONDS_FOR_PLANNED = 45;
+// After this time, every stretch is as short as can be.
+static const double SECONDS_FOR_ALL = 140;
 
 static bool go_round(struct rounds *rounds, struct error *error)
 {
@@ -52,6 +54,10 @@ static bool run_stretch(struct rounds *rounds, unsigned length, struct error *er
     for (unsigned i = 0; i < length; i++) {
         if (!go_round(rounds, error))
             return false;
+        // A leak of timers or workers makes the rounds ever slower than was foreseen.
+        if (rounds->may_add_fewer && i + 1 >= LEAST_STRETCH &&
+            clock_now() - rounds->start > SECONDS_FOR_ALL)
+            break;
     }
     return heaps_measure_suspects(rounds->heaps, rounds->done, error);
 }
