@@ -156,14 +156,29 @@ static enum status check_instance(struct runner *runner, struct instance *instan
     return status;
 }
 
+// Emscripten makes such an instance for each function of JavaScript that it puts in a table.
+static bool is_adapter(const struct instance *instance)
+{
+    const struct wasm_module *module = &instance->module;
+    return module->functions.count == module->imported[WASM_FUNCTION] &&
+           module->memories.count == 0 && instance->replay.interactions == 0;
+}
+
+// With `adapters`, it only counts one of those.
 static enum status verify_instance(const struct replay_query *query, struct runner *runner,
-                                   size_t index, const char *until, struct error *error)
+                                   size_t index, const char *until, size_t *adapters,
+                                   struct error *error)
 {
     struct instance instance;
     struct buffer report = {0};
-    enum status status = instance_open(&instance, query, index, error)
-                             ? check_instance(runner, &instance, until, &report, error)
-                             : STATUS_FAILED;
+    bool is_open = instance_open(&instance, query, index, error);
+    if (is_open && adapters && is_adapter(&instance)) {
+        ++*adapters;
+        instance_close(&instance);
+        return STATUS_CLEAN;
+    }
+    enum status status =
+        is_open ? check_instance(runner, &instance, until, &report, error) : STATUS_FAILED;
     if (status != STATUS_FAILED) {
         struct terminal terminal = terminal_of(stdout);
         terminal_print(&terminal, STYLE_PLAIN, "instance %zu (", index);
@@ -187,11 +202,12 @@ enum status verify_instances(const struct replay_query *query, struct runner *ru
         return STATUS_FAILED;
     size_t count = query->recordings.instances.count;
     if (query->options->instance >= 0 || until || count == 1)
-        return verify_instance(query, runner, first, until, error);
+        return verify_instance(query, runner, first, until, NULL, error);
 
+    size_t adapters = 0;
     size_t counts[STATUS_FAILED + 1] = {0};
     for (size_t i = 0; i < count; i++) {
-        enum status status = verify_instance(query, runner, i, NULL, error);
+        enum status status = verify_instance(query, runner, i, NULL, &adapters, error);
         counts[status]++;
         if (status != STATUS_FAILED)
             continue;
@@ -200,6 +216,8 @@ enum status verify_instances(const struct replay_query *query, struct runner *ru
             return STATUS_FAILED;
         say_error(error);
     }
+    if (adapters > 0)
+        printf("%s had no code or memory to verify.\n", in_count(adapters, "other instance").text);
     if (counts[STATUS_FINDINGS] > 0 || counts[STATUS_FAILED] == 0)
         return counts[STATUS_FINDINGS] > 0 ? STATUS_FINDINGS : STATUS_CLEAN;
     error_set(error, "%zu of %zu instances could not be verified", counts[STATUS_FAILED], count);

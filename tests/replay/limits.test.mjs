@@ -1,5 +1,6 @@
 // The edge of what can be replayed. What lies past it is refused, and still runs as it does untraced.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { folderWith, record, recordGraph, wcause } from '../support/wcause.mjs';
 import { BOXES } from './boxes.mjs';
@@ -32,6 +33,7 @@ async function page() {
   const twins = [await load('idle.wasm'), await load('idle.wasm')];
   for (let i = 0; i < 1000; i++) twins[1].checksum();
   twins[0].checksum();
+  await load('adapter.wasm', { f() {} });
   performance.mark(`shared ${new Int32Array(memory.buffer)[0]}`);
   performance.mark('done');
 }
@@ -67,6 +69,9 @@ const site = folderWith({
   'twice.wasm': assemble(
     '(import "env" "a" (global (mut i32))) (import "env" "b" (global (mut i32)))',
   ),
+  'adapter.wasm': execFileSync('wat2wasm', ['-', '--output=-'], {
+    input: '(module (func (export "f") (import "env" "f")))',
+  }),
   'idle.wasm': assemble(''),
   'asks.wasm': assemble(ASKS),
 });
@@ -114,7 +119,8 @@ test('of the instances of one module, the one called last is the default', async
 test('--verify checks the instances that it can, and does not pass the others', async () => {
   const { stdout, stderr } = await wcause(['replay', trace, '--verify'], { status: 2 });
   assert.match(stdout, /^instance 1 .* verified: 14 interactions/);
-  assert.match(stderr, /4 of 9 instances could not be verified/);
+  assert.match(stdout, /^1 other instance had no code or memory/m);
+  assert.match(stderr, /4 of 10 instances could not be verified/);
 });
 
 test('a trace without replay data says how to record it', async () => {
