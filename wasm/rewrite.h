@@ -90,6 +90,9 @@ struct rewrite_site {
 // Drops the instruction, and gives the buffer for what stands in for it. Only one pass may.
 struct buffer *rewrite_replace(struct rewrite_site *site);
 
+// Tells engines that the `if` which is about to be written to `after` is seldom taken.
+void rewrite_hint_seldom(struct rewrite_site *site);
+
 // A new local of the site's function.
 uint32_t rewrite_site_local(struct rewrite_site *site, uint32_t type);
 

@@ -1,8 +1,8 @@
 // Bounds the time that goes into reading whole memories, which a replay can do without.
 import { min, now } from '../core/pristine';
 
-/** About a twentieth of the rate at which memories are compared. */
-const BYTES_PER_MS = 1 << 18;
+/** About a fortieth of the rate at which memories are compared. */
+const BYTES_PER_MS = 1 << 17;
 const MOST_SAVED = 1 << 26;
 
 export class Budget {

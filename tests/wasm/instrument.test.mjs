@@ -5,7 +5,9 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { test } from 'node:test';
+import { bodiesOf } from '../replay/support.mjs';
 import { binary, folderWith, root, wcause } from '../support/wcause.mjs';
+import { assemble } from './browsers.mjs';
 import { moduleOf, name, sized } from './generator/binary.mjs';
 import { Choices } from './generator/choices.mjs';
 import { COMMON_FEATURES, generate } from './generator/module.mjs';
@@ -52,6 +54,19 @@ test('custom sections stay, but for those that hold offsets of code', () => {
   const module = new WebAssembly.Module(instrument(input));
   const has = (each) => WebAssembly.Module.customSections(module, each).length > 0;
   assert.deepEqual([...kept, ...stale].filter(has), kept);
+});
+
+test('the comparison after each load is hinted as seldom taken', () => {
+  const IF = 0x04;
+  const loads = `(module (memory (export "memory") 1)
+    (func (param i32) (result i32) (i32.load8_u (i32.load offset=300 (local.get 0)))))`;
+  const output = instrument(assemble(loads), '--mode', 'replay');
+  const title = 'metadata.code.branch_hint';
+  const hints = output.subarray(output.indexOf(title) + title.length);
+  const [functions, index, count, first, , firstHint, second, , secondHint] = hints;
+  assert.deepEqual([functions, index, count, firstHint, secondHint], [1, 0, 2, 0, 0]);
+  const body = bodiesOf(output).subarray(1);
+  assert.deepEqual([body[first], body[second]], [IF, IF]);
 });
 
 test('a module that is cut off is refused at the section that is short', async () => {

@@ -4,6 +4,7 @@
 #include "wasm/record/recorder.h"
 
 struct access {
+    struct rewrite_site *site;
     const struct wasm_instruction *instruction;
     const struct recorded_memory *recorded;
     uint32_t address_type;
@@ -43,6 +44,8 @@ static void emit_compare(struct buffer *out, const struct access *access, enum w
     if (type == WASM_V128)
         emit_op(out, OP_V128_XOR);
     emit_op(out, type == WASM_I32 ? OP_I32_NE : type == WASM_I64 ? OP_I64_NE : OP_V128_ANY_TRUE);
+    if (out == access->site->after)
+        rewrite_hint_seldom(access->site);
     emit_block(out, OP_IF, WASM_VOID);
     emit_index(out, OP_LOCAL_GET, access->address);
     if (offset > 0) {
@@ -109,7 +112,7 @@ void visit_access(struct recorder *recorder, struct rewrite_site *site)
     const struct wasm_instruction *instruction = site->instruction;
     const struct wasm_opcode_info *info = &WASM_OPCODES[instruction->opcode];
     struct access access = {
-        instruction, &recorder->memories[instruction->memory],
+        site, instruction, &recorder->memories[instruction->memory],
         wasm_address_type(&recorder->module->memories.items[instruction->memory])};
     if (access.recorded->shadow == instruction->memory)
         return;

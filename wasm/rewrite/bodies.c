@@ -24,6 +24,8 @@ struct editor {
     uint32_t local_count;
     VEC(uint32_t) locals;
     VEC(struct scratch) scratches;
+    VEC(uint32_t) hints; // offsets in `out`; from `placed_hints` on, in `after`
+    size_t placed_hints;
 };
 
 struct buffer *rewrite_replace(struct rewrite_site *site)
@@ -31,6 +33,12 @@ struct buffer *rewrite_replace(struct rewrite_site *site)
     struct editor *editor = (struct editor *)site;
     editor->clashed |= editor->replacements++ > 0;
     return &editor->instead;
+}
+
+void rewrite_hint_seldom(struct rewrite_site *site)
+{
+    struct editor *editor = (struct editor *)site;
+    vec_push(&editor->hints, (uint32_t)editor->after.size);
 }
 
 uint32_t rewrite_site_local(struct rewrite_site *site, uint32_t type)
@@ -104,6 +112,8 @@ static void edit(struct editor *editor, const struct wasm_instruction *instructi
         move_to(&editor->out, &editor->instead);
     else
         buffer_append(&editor->out, instruction->bytes.data, instruction->bytes.size);
+    for (; editor->placed_hints < editor->hints.count; editor->placed_hints++)
+        editor->hints.items[editor->placed_hints] += (uint32_t)editor->out.size;
     move_to(&editor->out, &editor->after);
     resume_at(editor, instruction->bytes.data + instruction->bytes.size);
 }
@@ -177,6 +187,23 @@ static bool rewrite_original(struct editor *editor, uint32_t function, struct bu
            fail(error, "function %u would have more locals than engines take", function);
 }
 
+static void write_hints(struct editor *editor, size_t function)
+{
+    enum { HINT_SIZE = 1, NOT_TAKEN = 0 };
+    struct additions *hints = &editor->rewrite->hints;
+    if (editor->hints.count == 0)
+        return;
+    hints->count++;
+    buffer_uleb(&hints->entries, function);
+    buffer_uleb(&hints->entries, editor->hints.count);
+    for (size_t i = 0; i < editor->hints.count; i++) {
+        buffer_uleb(&hints->entries, editor->head.size + editor->hints.items[i]);
+        buffer_byte(&hints->entries, HINT_SIZE);
+        buffer_byte(&hints->entries, NOT_TAKEN);
+    }
+    editor->hints.count = editor->placed_hints = 0;
+}
+
 // Moves the finished body to `edited`, and makes its spans count from its start.
 static void keep(struct editor *editor, struct slot *slot, size_t first_span)
 {
@@ -210,6 +237,7 @@ static bool edit_each(struct editor *editor, struct error *error)
             continue;
         if (!rewrite_original(editor, slot.original, slot.prologue, error))
             return false;
+        write_hints(editor, i);
         keep(editor, &rewrite->slots.items[i], first_span);
         if (rewrite->edited.size > WASM_MAX_MODULE_SIZE)
             return fail(error, "the code would have more than the 1 GiB that engines take");
@@ -235,5 +263,6 @@ bool edit_bodies(struct rewrite *rewrite, struct rewritten *result, struct error
     buffer_free(&editor.head);
     vec_free(&editor.locals);
     vec_free(&editor.scratches);
+    vec_free(&editor.hints);
     return done;
 }

@@ -78,6 +78,15 @@ static struct bytes written_body(const struct slot *slot, struct buffer *body)
     return buffer_bytes(body);
 }
 
+static void write_hints(const struct rewrite *rewrite, struct buffer *out)
+{
+    size_t start = emit_section_start(out, SECTION_CUSTOM);
+    buffer_sized(out, bytes_of("metadata.code.branch_hint"));
+    buffer_uleb(out, rewrite->hints.count);
+    buffer_append(out, rewrite->hints.entries.data, rewrite->hints.entries.size);
+    emit_section_end(out, start);
+}
+
 static bool write_code(const struct rewrite *rewrite, struct rewritten *result, struct error *error)
 {
     struct buffer *out = &result->bytes;
@@ -122,6 +131,8 @@ static bool write_section(const struct rewrite *rewrite, enum wasm_section_id id
 {
     struct buffer *out = &result->bytes;
     bool may_refer = id == SECTION_TABLE || id == SECTION_GLOBAL || id == SECTION_ELEMENT;
+    if (id == SECTION_CODE && rewrite->hints.count > 0)
+        write_hints(rewrite, out);
     if (id == SECTION_CODE)
         return (!original && rewrite->added[SECTION_FUNCTION].count == 0) ||
                write_code(rewrite, result, error);

@@ -36,6 +36,7 @@ void rewrite_free(struct rewrite *rewrite)
     vec_free(&rewrite->hooks);
     vec_free(&rewrite->visitors);
     buffer_free(&rewrite->edited);
+    buffer_free(&rewrite->hints.entries);
     arena_free(&rewrite->arena);
     free(rewrite);
 }

@@ -45,7 +45,8 @@ struct rewrite {
     VEC(struct rewrite_visitor) visitors;
     struct map redirects[USE_COUNT]; // by the number of the use's bit
     bool defers_start;
-    struct buffer edited; // the bodies that have original code, in the order of their slots
+    struct buffer edited;   // the bodies that have original code, in the order of their slots
+    struct additions hints; // the entries of the section of branch hints
 };
 
 static inline const struct wasm_type *plan_type(const struct rewrite *rewrite, uint32_t type)
