@@ -1,5 +1,5 @@
-// Runs scripts of the specification's test suite with and without the agent, and their modules
-// through the command. See testsuite/run.mjs.
+// Runs scripts of the specification's test suite with and without the agent, and checks what
+// the command made of their modules. See testsuite/run.mjs.
 import { MODES, openRealm } from './realm.mjs';
 
 const counts = {};
@@ -80,25 +80,15 @@ async function compareRuns(file, steps) {
   }
 }
 
-async function instrument(mode, bytes) {
-  const reply = await fetch(`/instrument?${mode}`, { method: 'POST', body: bytes });
-  return reply.ok ? { result: await reply.bytes() } : { error: await reply.text() };
-}
-
-async function checkModule(where, { bytes: base64, assertion }) {
-  const bytes = Uint8Array.fromBase64(base64);
-  if (WebAssembly.validate(bytes)) {
+function checkModule(where, { bytes, assertion, instrumented, error }) {
+  const isValid = (base64) => WebAssembly.validate(Uint8Array.fromBase64(base64));
+  if (isValid(bytes)) {
     count('modules are valid in this engine');
-    for (const mode of Object.keys(MODES)) {
-      const { result, error } = await instrument(mode, bytes);
-      if (result && WebAssembly.validate(result))
-        count(`of them are valid after instrument --mode ${mode}`);
-      else failures.push(`${where}, ${mode}: ${error ?? 'the result is invalid'}`);
-    }
+    if (instrumented && isValid(instrumented)) count('of them are valid after instrument');
+    else failures.push(`${where}: ${error || 'the result is invalid'}`);
   } else if (assertion === 'assert_malformed') {
-    const { error } = await instrument('calls', bytes);
     if (/byte offset/.test(error)) count('malformed modules are refused with a byte offset');
-    else failures.push(`${where}: a malformed module is not refused: ${base64}`);
+    else failures.push(`${where}: a malformed module is not refused: ${bytes}`);
   } else {
     count(
       assertion === 'assert_invalid'
@@ -114,7 +104,7 @@ export default async function runScripts(files) {
     await compareRuns(file, steps);
     for (const [i, step] of steps.entries()) {
       if (step.kind === 'unassembled') count('modules could not be assembled');
-      if (step.bytes !== undefined) await checkModule(`${file}, step ${i}`, step);
+      if (step.bytes !== undefined) checkModule(`${file}, step ${i}`, step);
     }
   }
   return { counts, failures };
