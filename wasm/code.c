@@ -102,6 +102,16 @@ static void read_cast(struct wasm_code *code, struct wasm_instruction *instructi
     instruction->type = wasm_reference_type(wasm_read_heap_type(&code->cursor), flags & 2);
 }
 
+// A tenth byte holds one bit of the number, and six copies of it.
+static int64_t read_i64(struct wasm_code *code)
+{
+    const uint8_t *start = code->cursor.at;
+    int64_t value = cursor_sleb(&code->cursor);
+    if (UNLIKELY(code->cursor.at - start == 10 && start[9] != 0 && start[9] != 0x7f))
+        reject(code, start, "a constant is too long for i64");
+    return value;
+}
+
 static int64_t read_i32(struct wasm_code *code)
 {
     const uint8_t *start = code->cursor.at;
@@ -205,7 +215,7 @@ static void read_immediates(struct wasm_code *code, struct wasm_instruction *ins
         instruction->value = read_i32(code);
         break;
     case IMMEDIATES_I64:
-        instruction->value = cursor_sleb(cursor);
+        instruction->value = read_i64(code);
         break;
     case IMMEDIATES_F32:
         instruction->value = (int64_t)cursor_fixed(cursor, 4);

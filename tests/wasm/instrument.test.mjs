@@ -47,6 +47,20 @@ for (const mode of ['calls', 'heap']) {
   });
 }
 
+test('a start function still runs at instantiation, with an allocator to track too', () => {
+  const starts = `(module (import "env" "begun" (func $begun)) (memory 1) (start $begun)
+    (func (export "malloc") (param i32) (result i32) (i32.const 8)) (func (export "free") (param i32)))`;
+  let count = 0;
+  const module = new WebAssembly.Module(instrument(assemble(starts), '--mode', 'heap'));
+  new WebAssembly.Instance(module, { env: { begun: () => count++ } });
+  assert.equal(count, 1);
+});
+
+test('an i64 constant with bits to spare is refused', async () => {
+  const global = [1, 0x7e, 0, 0x42, Array(9).fill(0x80), 0x02, 0x0b];
+  assert.match(await refusal(moduleOf([[6, sized(global)]])), /at byte offset \d+/);
+});
+
 test('custom sections stay, but for those that hold offsets of code', () => {
   const kept = ['dylink.0', 'name', 'producers'];
   const stale = ['.debug_line', 'sourceMappingURL', 'metadata.code.branch_hint'];

@@ -114,7 +114,6 @@ static uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *
     hooks.inside = rewrite_add_global(rewrite, WASM_I32, 0);
     rewrite_export(rewrite, "context", WASM_GLOBAL, hooks.context);
     rewrite_export(rewrite, "inside", WASM_GLOBAL, hooks.inside);
-    rewrite_defer_start(rewrite);
 
     struct map wrapped = {0};
     for (uint32_t i = 0; i < allocator->functions.count; i++) {
