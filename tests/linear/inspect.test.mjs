@@ -36,10 +36,16 @@ for (const options of [{}, { bits: 64 }, { shared: true }]) {
     const truth = functionIndices(module);
     const allocator = await allocatorOf(without(module));
     assert.equal(allocator.kind, 'other');
-    assert.deepEqual(allocator.malloc, [truth.heap_get, truth.get]);
+    assert.deepEqual(allocator.malloc, [truth.heap_get, truth.get, truth.get_with_room]);
     assert.deepEqual(allocator.free, [truth.heap_put, truth.put]);
   });
 }
+
+test('what cuts its block from a larger one is hooked, and no mere wrapper', async () => {
+  const { stdout } = await wcause(['inspect', ownAllocatorModule()]);
+  assert.match(stdout, / get +\(a wrapper\)$/m);
+  assert.match(stdout, / get_with_room$/m);
+});
 
 test("finds in sql.js the functions that its glue calls malloc and free, and not SQLite's", async () => {
   const dist = path.join(root, 'node_modules/sql.js/dist');

@@ -15,6 +15,7 @@ enum {
     LARGEST_BODY = 40000,
     LARGEST_FORWARDER = 40,
     MOST_DESCENT = 8,
+    ALIGNING_ROOM = 32, // more than any rounding of a size
 
     // An allocator with no more callers than this may only be there to feed another.
     FEW_CALLERS = 16,
@@ -132,11 +133,15 @@ static bool is_wrapped(const struct family *family, const struct guess *guess,
     const struct allocator *members = &family->members;
     if (guess->role == ROLE_FREE || guess->role == ROLE_REALLOC)
         return allocator_entry(members, call->function, guess->role);
-    if (!allocator_entry(members, call->function, ROLE_COUNT))
+    const struct allocator_function *inner = allocator_entry(members, call->function, ROLE_COUNT);
+    if (!inner)
         return false;
-    // What cuts its block from another's is a memalign, even when it is asked for little.
+    // What cuts its block from another's is a memalign, even when it is asked for little. An
+    // optimiser may have made a constant of its alignment, and then it looks like a malloc.
+    const char *size = strchr(inner->parameters, PARAMETER_SIZE);
     if (guess->role != ROLE_MEMALIGN)
-        return true;
+        return guess->parameters[1] ||
+               (size && call->arguments[size - inner->parameters] < request.size + ALIGNING_ROOM);
     return call->result == request.pointer &&
            allocator_entry(members, call->function, ROLE_MEMALIGN);
 }
