@@ -1,3 +1,3 @@
 esbuild = find_program('esbuild')
 bundle = find_program('bundle')
-embed = executable('embed', 'embed.c', native: true, override_options: ['b_sanitize=none'])
+embed = executable('embed', 'embed.c', native: true)

@@ -5,6 +5,5 @@ write_records = executable(
   'write_records.c',
   include_directories: root,
   native: true,
-  override_options: ['b_sanitize=none'],
 )
 generated += custom_target(output: 'records.ts', command: write_records, capture: true)
