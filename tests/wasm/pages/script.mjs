@@ -82,7 +82,8 @@ async function compareRuns(file, steps) {
 
 function checkModule(where, { bytes, assertion, instrumented, error }) {
   const isValid = (base64) => WebAssembly.validate(Uint8Array.fromBase64(base64));
-  if (isValid(bytes)) {
+  // Some scripts of proposals call invalid what a later proposal allowed.
+  if (assertion !== 'assert_invalid' && isValid(bytes)) {
     count('modules are valid in this engine');
     if (instrumented && isValid(instrumented)) count('of them are valid after instrument');
     else failures.push(`${where}: ${error || 'the result is invalid'}`);
