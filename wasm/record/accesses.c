@@ -86,6 +86,17 @@ static void visit_store(struct rewrite_site *site, struct access *access, uint32
                 access->instruction->offset);
 }
 
+// The comparison comes first, so it must trap as the instruction would: an atomic checks alignment.
+static enum wasm_opcode load_like(enum wasm_opcode opcode)
+{
+    static const enum wasm_opcode ATOMIC[] = {[1] = OP_I32_ATOMIC_LOAD8_U,
+                                              [2] = OP_I32_ATOMIC_LOAD16_U,
+                                              [4] = OP_I32_ATOMIC_LOAD,
+                                              [8] = OP_I64_ATOMIC_LOAD};
+    const struct wasm_opcode_info *info = &WASM_OPCODES[opcode];
+    return info->prefix == WASM_PREFIX_ATOMICS ? ATOMIC[info->access_size] : plain_for(opcode).load;
+}
+
 // Atomics and lanes: the bytes are compared before the instruction, and copied after it.
 static void visit_other(struct rewrite_site *site, struct access *access,
                         const struct wasm_module *module)
@@ -97,7 +108,7 @@ static void visit_other(struct rewrite_site *site, struct access *access,
     access->address = operands.locals[0];
     if (has_result) {
         EMIT(site->before, {OP_LOCAL_GET, access->address},
-             {plain.load, instruction->memory, instruction->offset});
+             {load_like(instruction->opcode), instruction->memory, instruction->offset});
         emit_compare(site->before, access, plain.load, plain.type);
     }
     restore_operands(site, &operands);
