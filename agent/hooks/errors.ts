@@ -2,6 +2,7 @@
 import { reportFailure } from '../contexts/workers';
 import {
   type CallSite,
+  isAgentSite,
   isAgentUrl,
   onErrorMade,
   parseShownSites,
@@ -87,7 +88,7 @@ function onError(domEvent: Event): void {
   const sites = parseShownSites(textOf(domEvent.error, 'stack'));
   notePlace(
     domEvent,
-    sites.find((site) => site.getLineNumber()),
+    sites.find((site) => site.getLineNumber() && !isAgentSite(site)),
   );
   const { filename, lineno, colno, message } = domEvent;
   const stack =

@@ -2,6 +2,7 @@
 #include "cli/leak/files.h"
 
 #include "cli/messages.h"
+#include "leak/js/columns.h"
 #include "leak/js/ranking.h"
 #include "leak/js/snapshot/reader.h"
 #include "leak/js/verdict.h"
@@ -23,6 +24,7 @@ enum status files_run(struct words paths, struct leak_output *output, struct err
 {
     struct finder finder = {0};
     struct leak_report report = {.rounds = (unsigned)paths.count};
+    columns_reuse_pages();
     bool good = read_all(&finder, paths, error);
     if (good) {
         struct findings findings = verdict_report(&finder, paths.items[paths.count - 1], &report);

@@ -6,6 +6,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <limits.h>
+#include <malloc.h>
+#endif
+
 #include "base/memory.h"
 
 enum { LARGE_PAGE = 2 << 20 };
@@ -31,4 +36,13 @@ void *column_new(size_t count, size_t size)
 void *column_resize(void *items, size_t count, size_t size)
 {
     return advise(memory_resize(items, count, size), count * size);
+}
+
+void columns_reuse_pages(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, INT_MAX);
+#endif
 }

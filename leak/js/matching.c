@@ -28,16 +28,32 @@ struct matcher {
     VEC(uint32_t) keys;
 };
 
-static uint32_t *find_slot(const struct id_table *table, uint32_t id)
+// How many owners ahead the loops below fetch what they will need.
+enum { AHEAD = 16 };
+
+static uint32_t *slot_at(const struct id_table *table, uint32_t id, uint32_t attempt)
 {
     enum { BLOCK_BITS = 5, STRIDE = 37 };
+    uint64_t hash = (id >> BLOCK_BITS) * UINT64_C(0x9e3779b97f4a7c15);
+    return &table->slots[((uint32_t)(hash >> 32) + id + attempt * STRIDE) & table->mask];
+}
+
+static uint32_t *find_slot(const struct id_table *table, uint32_t id)
+{
     for (uint32_t attempt = 0;; attempt++) {
-        uint64_t hash = (id >> BLOCK_BITS) * UINT64_C(0x9e3779b97f4a7c15);
-        uint32_t *slot =
-            &table->slots[((uint32_t)(hash >> 32) + id + attempt * STRIDE) & table->mask];
+        uint32_t *slot = slot_at(table, id, attempt);
         if (*slot == 0 || table->owners[*slot].id == id)
             return slot;
     }
+}
+
+static void fetch_ahead(const struct id_table *table, const struct owners *owners, size_t index)
+{
+    if (index + 2 * (size_t)AHEAD >= owners->all.count)
+        return;
+    const struct owner *ahead = owners->all.items + index + AHEAD;
+    column_prefetch(slot_at(table, ahead[AHEAD].id, 0));
+    column_prefetch(&table->owners[*slot_at(table, ahead->id, 0)].id);
 }
 
 static struct id_table index_ids(const struct owners *owners)
@@ -47,8 +63,10 @@ static struct id_table index_ids(const struct owners *owners)
         size *= 2;
     struct id_table table = {owners->all.items, column_new(size, sizeof(uint32_t)),
                              (uint32_t)size - 1};
-    for (uint32_t i = 1; i < owners->all.count; i++)
+    for (uint32_t i = 1; i < owners->all.count; i++) {
+        fetch_ahead(&table, owners, i);
         *find_slot(&table, owners->all.items[i].id) = i;
+    }
     return table;
 }
 
@@ -61,6 +79,7 @@ static bool match_ids(struct matcher *matcher)
     size_t misfits = 0;
     for (uint32_t i = 1; i < matcher->now->all.count; i++) {
         const struct owner *owner = &matcher->now->all.items[i];
+        fetch_ahead(&table, matcher->now, i);
         uint32_t old = *find_slot(&table, owner->id);
         bool fits = old != 0 && table.owners[old].class_hash == owner->class_hash;
         matcher->previous[i] = fits ? old : NO_INDEX;

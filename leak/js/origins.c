@@ -165,7 +165,10 @@ static const struct allocating_function *visible_function(const struct allocatio
     const struct allocating_function *function =
         &allocations->functions.items[allocations->calls.items[call].function];
     bool is_ours = string_starts_with(function->frame.url, "wcause://");
-    return function->script_id == 0 || function->frame.line == 0 || is_ours ? NULL : function;
+    bool is_glue = string_starts_with(function->frame.function, "js-to-wasm") ||
+                   string_starts_with(function->frame.function, "wasm-to-js");
+    return function->script_id == 0 || function->frame.line == 0 || is_ours || is_glue ? NULL
+                                                                                       : function;
 }
 
 // Equal for stacks that differ only within packages. 0 for one without frames.

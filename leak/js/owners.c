@@ -16,18 +16,18 @@ static void fetch_ahead(const struct walk *walk, const struct queue *queue)
     if (queue->next + 3 * (size_t)STAGE >= queue->owners.count)
         return;
     uint32_t node = places[ahead[3 * STAGE]].node;
-    __builtin_prefetch(&snapshot->first_edge[node]);
-    __builtin_prefetch(&snapshot->names[node]);
-    __builtin_prefetch(&snapshot->ids[node]);
-    __builtin_prefetch(&snapshot->sizes[node]);
+    column_prefetch(&snapshot->first_edge[node]);
+    column_prefetch(&snapshot->names[node]);
+    column_prefetch(&snapshot->ids[node]);
+    column_prefetch(&snapshot->sizes[node]);
     uint32_t edge = snapshot->first_edge[places[ahead[2 * STAGE]].node];
-    __builtin_prefetch(snapshot->labels + edge);
-    __builtin_prefetch(snapshot->targets + edge);
+    column_prefetch(snapshot->labels + edge);
+    column_prefetch(snapshot->targets + edge);
     node = places[ahead[STAGE]].node;
     uint32_t end = MIN_OF(snapshot->first_edge[node + 1], snapshot->first_edge[node] + MOST_EDGES);
     for (edge = snapshot->first_edge[node]; edge < end; edge++) {
-        __builtin_prefetch(&walk->kinds[snapshot->targets[edge]]);
-        __builtin_prefetch(&walk->reached[snapshot->targets[edge]]);
+        column_prefetch(&walk->kinds[snapshot->targets[edge]]);
+        column_prefetch(&walk->reached[snapshot->targets[edge]]);
     }
 }
 

@@ -7,6 +7,7 @@ import { openInFirefox } from '../support/firefox.mjs';
 import { withSite } from '../support/site.mjs';
 import { folderWith, start, wcauseJson } from '../support/wcause.mjs';
 import { acceptWebSockets, others, paper } from './cases/apis.mjs';
+import { builtIns } from './cases/built-ins.mjs';
 import { sameSiteFrames, workers } from './cases/contexts.mjs';
 import { elements, modules } from './cases/documents.mjs';
 import { callbacks, promises } from './cases/scheduling.mjs';
@@ -72,7 +73,7 @@ describe('in Firefox, the true cause and no other is an ancestor', () => {
 });
 
 describe('in Firefox, the app behaves as it does untraced', () => {
-  const { listeners, builtIns, messages } = transparency;
+  const { listeners, messages } = transparency;
   const checks = inReach({ ...listeners, ...transparency.promises, ...builtIns, ...messages });
   let untraced;
   let traced;
