@@ -86,7 +86,8 @@ describe('a stripped module that leaks in several ways', () => {
       'node_modules/queue/index.js':
         'export function enqueue(job) { Promise.resolve().then(() => job()); }',
     };
-    report = await findLeaks(script, { 'app.wasm': module }, { files, status: 1 });
+    const options = ['--extra-rounds', '24'];
+    report = await findLeaks(script, { 'app.wasm': module }, { files, options, status: 1 });
   });
 
   test('has one entry for each defect, and none for what is freed', () => {

@@ -32,10 +32,12 @@ INLINED size_t list_places(uint64_t bits, uint32_t base, uint32_t *places)
 {
     size_t count = (size_t)__builtin_popcountll(bits);
     size_t at = 0;
+    // Or the compiler gathers the places into vectors, which takes longer than storing them.
+    volatile uint32_t *one_by_one = places;
     do {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++, bits &= bits - 1)
-            places[at + i] = base + (uint32_t)__builtin_ctzll(bits | UINT64_C(1) << 63);
+            one_by_one[at + i] = base + (uint32_t)__builtin_ctzll(bits | UINT64_C(1) << 63);
         at += 8;
     } while (at < 16 || at < count);
     return count;
