@@ -1,17 +1,28 @@
 // Runs a page with and without wcause, in the same browser, and compares the times that it reports.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram, withSite } from '../../tests/support/site.mjs';
 import { folderWith, wcause } from '../../tests/support/wcause.mjs';
 
 const BROWSER = process.env.WCAUSE_BROWSER ?? findProgram('chromium', 'google-chrome');
 
+/** The flags that wcause gives its browser, since the window's size alone changes a page's speed. */
+async function ownFlags() {
+  const folder = folderWith({ browser: '#!/bin/sh\nprintf "%s\\n" "$@" >"$0.flags"\n' });
+  const listener = path.join(folder, 'browser');
+  fs.chmodSync(listener, 0o755);
+  await wcause(['record', 'about:blank', '--headless', '--browser', listener], { status: 2 });
+  const flags = fs.readFileSync(`${listener}.flags`, 'utf8').split('\n');
+  return flags.filter((flag) => /^--(?!remote-debugging|user-data-dir|keep-alive)/.test(flag));
+}
+
+const FLAGS = await ownFlags();
+
 /** Nothing is attached to this browser, since even an idle DevTools client slows a page. */
 async function runUntraced(url, reported) {
-  const args = ['--headless', '--disable-gpu', '--no-first-run', '--disable-background-networking'];
-  if (process.getuid() === 0) args.push('--no-sandbox');
-  const browser = spawn(BROWSER, [...args, `--user-data-dir=${folderWith()}`, url], {
+  const browser = spawn(BROWSER, [...FLAGS, `--user-data-dir=${folderWith()}`, url], {
     stdio: 'ignore',
   });
   const exited = once(browser, 'exit');
