@@ -51,7 +51,7 @@ struct body *driver_add_helper(struct driver *driver, const char *signature)
                     (uint32_t)strcspn(signature, ":"));
 }
 
-struct body *driver_add_function(struct driver *driver, uint32_t type)
+static struct body *driver_add_function(struct driver *driver, uint32_t type)
 {
     return add_body(driver, driver->counts[WASM_FUNCTION]++, type,
                     driver->module->types.items[type].param_count);

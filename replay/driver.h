@@ -74,9 +74,8 @@ struct buffer *driver_entry(struct driver *driver, enum wasm_section_id id);
 void driver_export(struct driver *driver, const char *prefix, struct bytes name,
                    enum wasm_kind kind, uint32_t index);
 
-// These three take a signature as wasm_type_of_letter reads it, a type, and an i32 or i64.
+// These two take a signature as wasm_type_of_letter reads it, and an i32 or i64.
 struct body *driver_add_helper(struct driver *driver, const char *signature);
-struct body *driver_add_function(struct driver *driver, uint32_t type);
 uint32_t driver_add_global(struct driver *driver, uint32_t type, int64_t initial);
 uint32_t body_add_local(struct body *body, uint32_t type);
 

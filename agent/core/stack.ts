@@ -1,5 +1,5 @@
 // Turns the engine's stacks into frame and stack records, each written once.
-import { type CallSite, isAgentUrl, type RawStack, readStack, takeStack } from './call-sites';
+import { type CallSite, isAgentUrl, readStack, takeStack } from './call-sites';
 import { type Callable, SafeMap } from './pristine';
 import { records } from './sink';
 import { mapWasmFrame, wasmPosition } from './wasm-frames';
@@ -87,11 +87,7 @@ export function internSites(sites: CallSite[]): number {
   return node === root ? 0 : (node.id ||= writeStack(sites));
 }
 
-export function internStack(raw: RawStack): number {
-  return internSites(readStack(raw));
-}
-
 /** The id of the current stack. Naming the agent's outermost function as `below` saves time. */
 export function captureStack(frames = DEFAULT_FRAMES, below: Callable = captureStack): number {
-  return internStack(takeStack(frames, below));
+  return internSites(readStack(takeStack(frames, below)));
 }

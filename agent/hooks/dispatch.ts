@@ -33,7 +33,7 @@ interface Dispatch {
 const INTERFERING_INPUT = ['keydown', 'pointerdown', 'wheel'];
 
 export const typeOf = getterOf('Event', 'type');
-export const targetOf = getterOf('Event', 'target');
+const targetOf = getterOf('Event', 'target');
 const isElement = instanceTest('Element');
 const isFetchEvent = instanceTest<Event & { request: Request }>('FetchEvent');
 const isConnected = getterOf('Node', 'isConnected');

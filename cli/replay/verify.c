@@ -74,8 +74,8 @@ static uint32_t interaction_at(const struct replay *replay, size_t entry, bool r
     return NO_INDEX;
 }
 
-void describe_divergence(const struct instance *instance, const struct plan *plan,
-                         const struct outcome *outcome, struct buffer *out)
+static void describe_divergence(const struct instance *instance, const struct plan *plan,
+                                const struct outcome *outcome, struct buffer *out)
 {
     const struct replay *replay = &instance->replay;
     if ((uint64_t)outcome->entry >= plan->end) {

@@ -8,10 +8,6 @@
 enum status verify_instances(const struct replay_query *query, struct runner *runner,
                              const char *until, struct error *error);
 
-// For a run that was not faithful: names the first interaction that differs, and says how.
-void describe_divergence(const struct instance *instance, const struct plan *plan,
-                         const struct outcome *outcome, struct buffer *out);
-
-// The same as an error, for a command that cannot go on. Gives false.
+// For a run that was not faithful: an error that names the first interaction that differs.
 bool fail_diverged(const struct instance *instance, const struct plan *plan,
                    const struct outcome *outcome, struct error *error);
