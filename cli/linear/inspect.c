@@ -15,8 +15,10 @@ struct settings {
 };
 
 static const struct option OPTIONS[] = {
-    {"output", OPTION_TEXT, offsetof(struct settings, output), "FILE", "Write the result to FILE.", 'o'},
-    {"format", OPTION_TEXT, offsetof(struct settings, format), "text|json", "Default: by the extension of -o, or else text."},
+    {"output", OPTION_TEXT, offsetof(struct settings, output), "FILE", "Write the result to FILE.",
+     'o'},
+    {"format", OPTION_TEXT, offsetof(struct settings, format), "text|json",
+     "Default: by the extension of -o, or else text."},
     {0},
 };
 

@@ -15,7 +15,8 @@ const savedJson = (name) => JSON.parse(fs.readFileSync(saved(name)));
 function assertHolds(actual, expected, place = '') {
   if (typeof expected !== 'object' || !expected) return assert.equal(actual, expected, place);
   if (Array.isArray(expected)) assert.equal(actual.length, expected.length, place);
-  for (const key of Object.keys(expected)) assertHolds(actual[key], expected[key], `${place}/${key}`);
+  for (const key of Object.keys(expected))
+    assertHolds(actual[key], expected[key], `${place}/${key}`);
 }
 
 test('a version 1 trace gives the graph that it gave then', async () => {
