@@ -188,3 +188,12 @@ test('blame leads with where the time went, and its line', async () => {
     /9\.0 ms \(92\.8%\) in timer from setTimeout\n.*app\.js:2:1\n +2 \| setTimeout\(flush, 20\);\n.*\^+\n +cause: click on button#save/,
   );
 });
+
+test('a chain may begin with a loop whose start is unknown', async () => {
+  const trace = new Trace();
+  const page = trace.context();
+  let causes = [];
+  for (let turn = 0; turn < 5; turn++)
+    causes = [page.action(page.event('timer', 'tick', { causes }), '')];
+  assert.match(await text('why', trace.write(), '4'), /a loop: it comes round 5 times/);
+});

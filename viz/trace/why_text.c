@@ -277,8 +277,9 @@ void write_why_text(FILE *stream, const struct why *why)
     print_finding(&telling, &chain);
     for (size_t i = 0; i < chain.steps.count; i++) {
         const struct step *step = &chain.steps.items[i];
-        if (step->edge) {
-            const struct edge *entry = graph_cause(why->graph, step->first_event);
+        // A chain may begin with a loop, whose last turn has an edge though its first has none.
+        const struct edge *entry = graph_cause(why->graph, step->first_event);
+        if (entry) {
             print_action(&telling, entry->from, entry->action);
             terminal_print(&telling.out, STYLE_FAINT, " ▼\n");
         }

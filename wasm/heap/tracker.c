@@ -6,6 +6,10 @@
 // this module's memory, so nothing here may use the C stack or static variables.
 #include <stdint.h>
 
+#ifndef INITIAL_MEMORY
+#define INITIAL_MEMORY SIZE_MAX // the build gives it; a linter does not
+#endif
+
 #define EXPORT(name) __attribute__((export_name(#name))) name
 
 enum {
