@@ -26,8 +26,8 @@ static struct recording *find(struct recordings *recordings, uint32_t context, u
     return &recordings->instances.items[index];
 }
 
-static bool add_instance(struct recordings *recordings, uint32_t context, uint64_t module,
-                         struct error *error)
+static bool add_instance(struct recordings *recordings, uint32_t context,
+                         struct recording_record made, struct error *error)
 {
     if (recordings->instances.count == MAX_INSTANCES)
         return fail(error, "the trace records more than %d instances", MAX_INSTANCES);
@@ -35,7 +35,7 @@ static bool add_instance(struct recordings *recordings, uint32_t context, uint64
     map_set(&recordings->per_context, context, instance);
     map_set(&recordings->by_id, instance_key(context, instance),
             (uint32_t)recordings->instances.count);
-    vec_push(&recordings->instances, (struct recording){.context = context, .module = module});
+    vec_push(&recordings->instances, (struct recording){context, instance, made.module, made.time});
     return true;
 }
 
@@ -76,7 +76,7 @@ static bool visit(void *data, uint32_t context, struct record *record, struct er
     case RECORD_REPLAYABLE:
         return check_version(recordings, replayable_record_read(payload).version, error);
     case RECORD_RECORDING:
-        return add_instance(recordings, context, recording_record_read(payload).module, error);
+        return add_instance(recordings, context, recording_record_read(payload), error);
     case RECORD_RECORDING_LOG:
         add_log(recordings, context, recording_log_record_read(payload));
         return true;
@@ -96,6 +96,26 @@ static bool visit(void *data, uint32_t context, struct record *record, struct er
 struct record_visitor recordings_visitor(struct recordings *recordings)
 {
     return (struct record_visitor){visit, recordings};
+}
+
+static int compare_instances(const void *a, const void *b)
+{
+    const struct recording *left = a;
+    const struct recording *right = b;
+    if (left->time_us != right->time_us)
+        return left->time_us < right->time_us ? -1 : 1;
+    uint64_t left_key = instance_key(left->context, left->number);
+    return left_key < instance_key(right->context, right->number) ? -1 : 1;
+}
+
+void recordings_sort(struct recordings *recordings, const struct trace *trace)
+{
+    for (size_t i = 0; i < recordings->instances.count; i++) {
+        struct recording *recording = &recordings->instances.items[i];
+        recording->time_us += trace->contexts.items[recording->context].origin_us;
+    }
+    vec_sort(&recordings->instances, compare_instances);
+    map_free(&recordings->by_id);
 }
 
 const char *recording_name(const struct recording *recording, const struct trace *trace)

@@ -1,6 +1,7 @@
 // The logs of the instances that a trace recorded, as they were written.
 //
-// A zeroed set is empty. Read the trace with its visitor; its owner calls recordings_free.
+// A zeroed set is empty. Read the trace with its visitor, and then call recordings_sort. Its owner
+// calls recordings_free.
 #pragma once
 
 #include "trace/trace.h"
@@ -19,14 +20,16 @@ struct log_piece {
 
 struct recording {
     uint32_t context;
+    uint32_t number;    // in its context
     uint64_t module;    // in its context
+    uint64_t time_us;   // when it was made
     uint64_t last_call; // orders the instances of one context by the host's latest call to each
     struct buffer log;
     VEC(struct log_piece) pieces;
     char *stop_reason; // why it cannot be replayed, or NULL
 };
 
-// In order of arrival. Users count them from 0.
+// Users count them from 0.
 struct recordings {
     VEC(struct recording) instances;
     VEC(struct log_mark) marks;
@@ -36,6 +39,10 @@ struct recordings {
 };
 
 struct record_visitor recordings_visitor(struct recordings *recordings);
+
+// Puts the instances in the order in which they were made. That in which the records of different
+// contexts arrive varies from run to run.
+void recordings_sort(struct recordings *recordings, const struct trace *trace);
 
 // The name of an instance's module.
 const char *recording_name(const struct recording *recording, const struct trace *trace);

@@ -1,8 +1,8 @@
 // Records every Wasm instance of this context for a replay.
-import { currentEvent, onEventSwitch, runningEvent } from '../core/events';
+import { currentEvent, microseconds, onEventSwitch, runningEvent } from '../core/events';
 import { apply, type Callable, patchMethod, standIn } from '../core/patch';
 import { getOwnPropertyDescriptor, isObject, list, methodOf, ownKeys } from '../core/pristine';
-import { SafeMap, SafeWeakRef, scope } from '../core/pristine';
+import { now, SafeMap, SafeWeakRef, scope } from '../core/pristine';
 import { onFlush, records } from '../core/sink';
 import { onMark } from '../hooks/marks';
 import type { Hooks, NewInstance, WasmPlugin } from '../wasm/plugin';
@@ -53,7 +53,7 @@ function importsOneThingTwice(hidden: NewInstance['hidden']): boolean {
 
 function record(made: NewInstance, imports: unknown): Hooks | undefined {
   instanceCount++;
-  records.recording(made.module.id);
+  records.recording(made.module.id, microseconds(now()));
   if (made.problem !== undefined) return refuse(made, imports);
   const { hidden } = made;
   const { start } = hidden;

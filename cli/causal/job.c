@@ -63,6 +63,7 @@ bool job_begin(struct job *job, const char *trace_path, const char *output_path,
     if (!output_open(&job->output, output_path, OUTPUT_SHARED, error) ||
         !graph_read(&job->graph, trace_path, others, error))
         return false;
+    recordings_sort(&job->query.recordings, &job->graph.trace);
     name_exports(&job->graph);
     return true;
 }

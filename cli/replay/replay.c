@@ -82,8 +82,10 @@ static enum status run_replay(const void *data, struct words arguments, struct e
     struct replay_query query = {.graph = &graph, .options = &settings->query};
     struct runner runner = {&settings->browser};
     enum status status = STATUS_FAILED;
-    if (graph_read(&graph, arguments.items[0], recordings_visitor(&query.recordings), error))
+    if (graph_read(&graph, arguments.items[0], recordings_visitor(&query.recordings), error)) {
+        recordings_sort(&query.recordings, &graph.trace);
         status = do_replay(settings, &query, &runner, range, error);
+    }
     runner_free(&runner);
     replay_query_free(&query);
     graph_free(&graph);
