@@ -91,20 +91,18 @@ static void walk_top(struct walk *walk)
 static void add_up(struct owners *owners)
 {
     struct owner *all = owners->all.items;
-    uint64_t *below = column_new(owners->all.count, sizeof *below);
     for (size_t i = owners->all.count; i-- > 1;) {
         struct owner *owner = &all[i];
-        if (owner->role == ROLE_BROWSER) {
-            if (owner->items != 1)
-                owner->bytes = 0;
-            if (all[owner->parent].role == ROLE_BROWSER)
-                all[owner->parent].items += owner->items;
-        }
-        owner->bytes += below[i];
-        below[owner->parent] += owner->bytes;
+        if (owner->role != ROLE_BROWSER)
+            continue;
+        if (owner->items != 1)
+            owner->bytes = 0;
+        if (all[owner->parent].role == ROLE_BROWSER)
+            all[owner->parent].items += owner->items;
     }
-    all[0].bytes = below[0];
-    free(below);
+    all[0].bytes = 0;
+    for (size_t i = owners->all.count; i-- > 1;)
+        all[all[i].parent].bytes += all[i].bytes;
 }
 
 void owners_build(struct owners *owners, const struct snapshot *snapshot, uint32_t last_old_id)

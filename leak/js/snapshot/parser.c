@@ -66,13 +66,17 @@ static bool read_table(struct parser *parser, const char *name, uint32_t width, 
 static bool make_room(struct parser *parser, const struct table_layout *table, const char *row,
                       uint32_t count, size_t rows, uint32_t *capacity)
 {
+    enum { GROWTH = 32 };
     size_t left = table->row_count - count;
     if (rows > left)
         return input_fail(parser->input,
                           offset_of(parser, parser->batch.values + left * table->width),
                           "there are more %ss than the %s_count of %u", row, row, table->row_count);
-    if (count + rows > *capacity)
-        *capacity = (uint32_t)MIN_OF(table->row_count, (count + rows) * 8);
+    // The steps count down from the declared size, so that the last copies next to nothing.
+    if (count + rows > *capacity) {
+        for (*capacity = table->row_count; *capacity / GROWTH >= count + rows;)
+            *capacity /= GROWTH;
+    }
     return true;
 }
 
