@@ -155,7 +155,8 @@ static void write_check_digest(struct driver *driver, struct body *body, uint32_
         struct body *digest = driver_add_helper(driver, "I:I");
         for (int local = 0; local < DIGEST_LOCALS; local++)
             body_add_local(digest, WASM_I64);
-        emit_memory_digest(&digest->code, i, &module->memories.items[i]);
+        EMIT(&digest->code, {OP_MEMORY_SIZE, i});
+        emit_memory_digest(&digest->code, i, 0, &module->memories.items[i]);
         EMIT(out, {OP_CALL, digest->index});
     }
     for (uint32_t i = 0; i < module->globals.count; i++)

@@ -23,6 +23,9 @@ uint32_t rewrite_add_type(struct rewrite *rewrite, const struct wasm_type *type)
 uint32_t rewrite_add_table(struct rewrite *rewrite, uint32_t type, struct wasm_limits limits);
 uint32_t rewrite_add_memory(struct rewrite *rewrite, struct wasm_limits limits);
 
+// Gives a memory that the module defines another maximum, in pages.
+void rewrite_limit_memory(struct rewrite *rewrite, uint32_t memory, uint64_t maximum);
+
 // A type such as "iI:F": see wasm_type_of_letter.
 uint32_t rewrite_add_signature(struct rewrite *rewrite, const char *signature);
 

@@ -67,7 +67,8 @@ export class Recording implements TableOwner {
     this.codes = new FunctionCodes(hidden.functions);
     for (let i = 0; hidden[`memory${i}`]; i++) {
       const memory = hidden[`memory${i}`];
-      this.memories.push(new ShadowedMemory(i, memory, hidden[`shadow${i}`], this.log));
+      const skew = hidden[`skew${i}`].value;
+      this.memories.push(new ShadowedMemory(i, memory, hidden[`shadow${i}`], skew, this.log));
       this.ceilings.push(Infinity);
       const users = memoryUsers.get(memory) ?? list<Recording>();
       memoryUsers.set(memory, users);

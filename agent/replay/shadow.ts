@@ -26,6 +26,8 @@ export class ShadowedMemory {
     private readonly index: number,
     readonly memory: WebAssembly.Memory,
     private readonly shadow: WebAssembly.Memory,
+    /** By which each byte lies further on in the shadow, which then has one more page. */
+    private readonly skew: number,
     private readonly log: Log,
   ) {}
 
@@ -35,7 +37,7 @@ export class ShadowedMemory {
   }
 
   get size(): number {
-    return bufferOf(this.shadow).byteLength;
+    return bufferOf(this.shadow).byteLength - (this.skew > 0 ? PAGE_BYTES : 0);
   }
 
   /**
@@ -58,7 +60,7 @@ export class ShadowedMemory {
   logContents(): void {
     this.renewViews();
     const { log, seen } = this;
-    const words = new Words(seen.buffer);
+    const words = new Words(seen.buffer, this.skew, seen.length / 4);
     log.entry(Code.GrowMemory, this.index, seen.length / PAGE_BYTES);
     log.word(Code.Write);
     log.word(this.index);
@@ -77,7 +79,7 @@ export class ShadowedMemory {
 
   private renewViews(): void {
     this.real = new Bytes(bufferOf(this.memory));
-    this.seen = new Bytes(bufferOf(this.shadow));
+    this.seen = new Bytes(bufferOf(this.shadow), this.skew, this.size);
   }
 
   private startOfWrite(address: number): number {

@@ -34,13 +34,21 @@ static struct plain plain_for(enum wasm_opcode opcode)
     }
 }
 
+// An offset that has no room for the skew is past any memory that has one, and traps before this.
+static uint64_t shadow_offset(const struct access *access)
+{
+    uint64_t offset = access->instruction->offset;
+    uint32_t skew = access->recorded->skew;
+    return offset <= UINT32_MAX - skew ? offset + skew : offset;
+}
+
 // Compares the integer or vector on the stack with what `load` finds in the shadow.
 static void emit_compare(struct buffer *out, const struct access *access, enum wasm_opcode load,
                          uint32_t type)
 {
     uint64_t offset = access->instruction->offset;
     emit_index(out, OP_LOCAL_GET, access->address);
-    emit_access(out, load, access->recorded->shadow, offset);
+    emit_access(out, load, access->recorded->shadow, shadow_offset(access));
     if (type == WASM_V128)
         emit_op(out, OP_V128_XOR);
     emit_op(out, type == WASM_I32 ? OP_I32_NE : type == WASM_I64 ? OP_I64_NE : OP_V128_ANY_TRUE);
@@ -83,7 +91,7 @@ static void visit_store(struct rewrite_site *site, struct access *access, uint32
     emit_index(site->after, OP_LOCAL_GET, address);
     emit_index(site->after, OP_LOCAL_GET, value);
     emit_access(site->after, access->instruction->opcode, access->recorded->shadow,
-                access->instruction->offset);
+                shadow_offset(access));
 }
 
 // The comparison comes first, so it must trap as the instruction would: an atomic checks alignment.
@@ -115,7 +123,7 @@ static void visit_other(struct rewrite_site *site, struct access *access,
     if (writes_memory(instruction->opcode))
         EMIT(site->after, {OP_LOCAL_GET, access->address}, {OP_LOCAL_GET, access->address},
              {plain.load, instruction->memory, instruction->offset},
-             {plain.store, access->recorded->shadow, instruction->offset});
+             {plain.store, access->recorded->shadow, shadow_offset(access)});
 }
 
 void visit_access(struct recorder *recorder, struct rewrite_site *site)

@@ -14,14 +14,14 @@ static void emit_step(struct buffer *out)
          {OP_I64_ROTL});
 }
 
-void emit_memory_digest(struct buffer *out, uint32_t memory, const struct wasm_limits *limits)
+void emit_memory_digest(struct buffer *out, uint32_t memory, uint32_t skew,
+                        const struct wasm_limits *limits)
 {
-    EMIT(out, {OP_MEMORY_SIZE, memory}, {op_widen(limits)}, {OP_I64_CONST, PAGE_BITS}, {OP_I64_SHL},
-         {OP_LOCAL_SET, END});
+    EMIT(out, {op_widen(limits)}, {OP_I64_CONST, PAGE_BITS}, {OP_I64_SHL}, {OP_LOCAL_SET, END});
     EMIT(out, {OP_LOOP}, {OP_LOCAL_GET, ADDRESS}, {OP_LOCAL_GET, END}, {OP_I64_LT_U}, {OP_IF});
     for (uint64_t lane = 0; lane < LANES; lane++) {
         EMIT(out, {OP_LOCAL_GET, FIRST_LANE + lane}, {OP_I64_CONST, 1}, {OP_I64_ADD},
-             {OP_LOCAL_GET, ADDRESS}, {op_narrow(limits)}, {OP_I64_LOAD, memory, 8 * lane});
+             {OP_LOCAL_GET, ADDRESS}, {op_narrow(limits)}, {OP_I64_LOAD, memory, skew + 8 * lane});
         emit_step(out);
         EMIT(out, {OP_LOCAL_SET, FIRST_LANE + lane});
     }

@@ -6,9 +6,11 @@
 
 #include "wasm/record/assemble.h"
 
-// Its parameter is the digest so far, and so is its result. The locals after that are i64.
+// The rest of a function whose parameter is the digest so far, and so is its result. The locals
+// after that are i64. It takes a number of pages from the stack, which start `skew` bytes in.
 enum { DIGEST_LOCALS = 6 };
-void emit_memory_digest(struct buffer *out, uint32_t memory, const struct wasm_limits *limits);
+void emit_memory_digest(struct buffer *out, uint32_t memory, uint32_t skew,
+                        const struct wasm_limits *limits);
 
 static inline bool digest_covers(const struct wasm_global *global)
 {

@@ -3,7 +3,12 @@
 #include "wasm/record/digest.h"
 #include "wasm/record/recorder.h"
 
-enum { CHUNK = 16, PAGE_BITS = 16 };
+enum { CHUNK = 16, PAGE_BITS = 16, MOST_PAGES = 1 << 16 };
+
+// Engines place memories whole gigabytes apart. A level 1 cache that goes by the low bits of an
+// address, as AMD's does, then takes a byte and its shadow for one another and misses at every
+// turn.
+enum { SKEW = WASM_PAGE_SIZE - 2048 };
 
 // The last argument of the hook "memoryResized".
 enum { RESIZED_BY_HOST, RESIZED_BY_INSTANCE, RESIZE_FAILED };
@@ -16,6 +21,23 @@ struct memory_hooks {
 static const struct wasm_limits *limits_of(const struct recorder *recorder, uint32_t memory)
 {
     return &recorder->module->memories.items[memory];
+}
+
+// Pushes the size of the memory that the shadow can serve, in pages.
+static void emit_shadow_size(const struct recorder *recorder, struct buffer *out, uint32_t memory)
+{
+    bool is_64 = limits_of(recorder, memory)->is_64;
+    EMIT(out, {OP_MEMORY_SIZE, recorder->memories[memory].shadow});
+    if (recorder->memories[memory].skew > 0)
+        EMIT(out, {is_64 ? OP_I64_CONST : OP_I32_CONST, 1}, {is_64 ? OP_I64_SUB : OP_I32_SUB});
+}
+
+// Turns the address on the stack into that of its shadow.
+static void emit_skew(const struct recorder *recorder, struct buffer *out, uint32_t memory)
+{
+    bool is_64 = limits_of(recorder, memory)->is_64;
+    EMIT(out, {is_64 ? OP_I64_CONST : OP_I32_CONST, recorder->memories[memory].skew},
+         {is_64 ? OP_I64_ADD : OP_I32_ADD});
 }
 
 static uint32_t add_missed(struct recorder *recorder, uint32_t memory, uint32_t differs)
@@ -36,14 +58,15 @@ static uint32_t add_check_range(struct recorder *recorder, uint32_t memory)
     enum wasm_opcode narrow = op_narrow(limits);
     struct rewrite_function *function = add_helper(recorder, "II:", NULL);
     struct buffer *out = &function->code;
-    EMIT(out, {OP_LOCAL_GET, AT}, {OP_LOCAL_GET, END}, {OP_I64_ADD}, {OP_LOCAL_TEE, END},
-         {OP_MEMORY_SIZE, recorded->shadow}, {op_widen(limits)}, {OP_I64_CONST, PAGE_BITS},
-         {OP_I64_SHL}, {OP_I64_GT_U}, {OP_BR_IF, 0});
+    EMIT(out, {OP_LOCAL_GET, AT}, {OP_LOCAL_GET, END}, {OP_I64_ADD}, {OP_LOCAL_TEE, END});
+    emit_shadow_size(recorder, out, memory);
+    EMIT(out, {op_widen(limits)}, {OP_I64_CONST, PAGE_BITS}, {OP_I64_SHL}, {OP_I64_GT_U},
+         {OP_BR_IF, 0});
     EMIT(out, {OP_LOCAL_GET, AT}, {OP_I64_CONST, (uint64_t)-CHUNK}, {OP_I64_AND},
          {OP_LOCAL_SET, AT});
     EMIT(out, {OP_LOOP}, {OP_LOCAL_GET, AT}, {OP_LOCAL_GET, END}, {OP_I64_GE_U}, {OP_BR_IF, 1});
     EMIT(out, {OP_LOCAL_GET, AT}, {narrow}, {OP_V128_LOAD, memory}, {OP_LOCAL_GET, AT}, {narrow},
-         {OP_V128_LOAD, recorded->shadow}, {OP_V128_XOR}, {OP_V128_ANY_TRUE});
+         {OP_V128_LOAD, recorded->shadow, recorded->skew}, {OP_V128_XOR}, {OP_V128_ANY_TRUE});
     EMIT(out, {OP_IF}, {OP_LOCAL_GET, AT}, {narrow}, {OP_CALL, recorded->missed}, {OP_END});
     EMIT(out, {OP_LOCAL_GET, AT}, {OP_I64_CONST, CHUNK}, {OP_I64_ADD}, {OP_LOCAL_SET, AT},
          {OP_BR, 0}, {OP_END});
@@ -55,11 +78,12 @@ static void emit_follow_size(const struct recorder *recorder, struct buffer *out
                              uint32_t resized, uint32_t by)
 {
     bool is_64 = limits_of(recorder, memory)->is_64;
-    uint32_t shadow = recorder->memories[memory].shadow;
-    EMIT(out, {OP_MEMORY_SIZE, memory}, {OP_MEMORY_SIZE, shadow}, {is_64 ? OP_I64_NE : OP_I32_NE},
-         {OP_IF});
-    EMIT(out, {OP_MEMORY_SIZE, memory}, {OP_MEMORY_SIZE, shadow}, {is_64 ? OP_I64_SUB : OP_I32_SUB},
-         {OP_MEMORY_GROW, shadow}, {OP_DROP});
+    EMIT(out, {OP_MEMORY_SIZE, memory});
+    emit_shadow_size(recorder, out, memory);
+    EMIT(out, {is_64 ? OP_I64_NE : OP_I32_NE}, {OP_IF}, {OP_MEMORY_SIZE, memory});
+    emit_shadow_size(recorder, out, memory);
+    EMIT(out, {is_64 ? OP_I64_SUB : OP_I32_SUB},
+         {OP_MEMORY_GROW, recorder->memories[memory].shadow}, {OP_DROP});
     EMIT(out, {OP_I32_CONST, memory}, {OP_MEMORY_SIZE, memory},
          {is_64 ? OP_F64_CONVERT_I64_U : OP_F64_CONVERT_I32_U}, {OP_I32_CONST, by},
          {OP_CALL, resized}, {OP_END});
@@ -86,23 +110,43 @@ static uint32_t add_digest(struct recorder *recorder, uint32_t memory)
     struct rewrite_function *function = add_helper(recorder, "I:I", NULL);
     for (int i = 0; i < DIGEST_LOCALS; i++)
         rewrite_add_local(function, WASM_I64);
+    emit_shadow_size(recorder, &function->code, memory);
     emit_memory_digest(&function->code, recorder->memories[memory].shadow,
-                       limits_of(recorder, memory));
+                       recorder->memories[memory].skew, limits_of(recorder, memory));
     return function->index;
+}
+
+// A skewed shadow has one more page than its memory. Where that could be past the most that 32 bits
+// allow, a memory of the module's own gives up its last page, and any other goes without the skew.
+static void add_shadow_memory(struct recorder *recorder, uint32_t memory)
+{
+    struct recorded_memory *recorded = &recorder->memories[memory];
+    struct wasm_limits limits = *limits_of(recorder, memory);
+    bool has_room = limits.has_maximum && limits.maximum < MOST_PAGES;
+    bool can_yield = memory >= recorder->module->imported[WASM_MEMORY] && !limits.is_64 &&
+                     limits.minimum < MOST_PAGES;
+    if (!has_room && can_yield)
+        rewrite_limit_memory(recorder->rewrite, memory, MOST_PAGES - 1);
+    if (has_room || can_yield) {
+        recorded->skew = SKEW;
+        limits.minimum++;
+        limits.maximum += has_room;
+    }
+    limits.shared = false;
+    recorded->shadow = rewrite_add_memory(recorder->rewrite, limits);
 }
 
 static void add_shadow(struct recorder *recorder, uint32_t memory, struct memory_hooks hooks,
                        struct buffer *sync_sizes, struct buffer *sweep)
 {
     struct recorded_memory *recorded = &recorder->memories[memory];
-    struct wasm_limits limits = *limits_of(recorder, memory);
-    limits.shared = false;
-    recorded->shadow = rewrite_add_memory(recorder->rewrite, limits);
+    add_shadow_memory(recorder, memory);
     recorded->missed = add_missed(recorder, memory, hooks.differs);
     recorded->check_range = add_check_range(recorder, memory);
     emit_follow_size(recorder, sync_sizes, memory, hooks.resized, RESIZED_BY_HOST);
-    EMIT(sweep, {OP_I64_CONST, 0}, {OP_MEMORY_SIZE, memory}, {op_widen(&limits)},
-         {OP_I64_CONST, PAGE_BITS}, {OP_I64_SHL}, {OP_CALL, recorded->check_range});
+    EMIT(sweep, {OP_I64_CONST, 0}, {OP_MEMORY_SIZE, memory},
+         {op_widen(limits_of(recorder, memory))}, {OP_I64_CONST, PAGE_BITS}, {OP_I64_SHL},
+         {OP_CALL, recorded->check_range});
 }
 
 // A replay gets its data segments from the module, so the shadow starts with them too.
@@ -112,8 +156,9 @@ static void emit_copy_data(const struct recorder *recorder, struct buffer *out)
         const struct wasm_data *data = &recorder->module->data.items[i];
         if (data->mode != SEGMENT_ACTIVE || recorder->memories[data->memory].shadow == data->memory)
             continue;
-        for (int copy = 0; copy < 2; copy++)
-            buffer_append(out, data->offset.data, data->offset.size - 1);
+        buffer_append(out, data->offset.data, data->offset.size - 1);
+        emit_skew(recorder, out, data->memory);
+        buffer_append(out, data->offset.data, data->offset.size - 1);
         emit_integer(out, wasm_address_type(limits_of(recorder, data->memory)),
                      (int64_t)data->bytes.size);
         EMIT(out, {OP_MEMORY_COPY, recorder->memories[data->memory].shadow, data->memory});
@@ -138,6 +183,8 @@ void record_memories(struct recorder *recorder, const struct duties *duties)
         recorded->grown = add_grown(recorder, i, hooks.resized);
         export_numbered(recorder, "memory", i, WASM_MEMORY, i);
         export_numbered(recorder, "shadow", i, WASM_MEMORY, recorded->shadow);
+        export_numbered(recorder, "skew", i, WASM_GLOBAL,
+                        rewrite_add_global(recorder->rewrite, WASM_I32, recorded->skew));
         EMIT(duties->digest, {OP_CALL, add_digest(recorder, i)});
     }
     EMIT(duties->prepare, {OP_CALL, sync_sizes->index});
@@ -161,8 +208,9 @@ void visit_bulk_memory(struct recorder *recorder, struct rewrite_site *site)
     restore_operands(site, &operands);
     if (recorder->memories[memory].shadow == memory)
         return;
-    EMIT(site->after, {OP_LOCAL_GET, operands.locals[TARGET]},
-         {OP_LOCAL_GET, operands.locals[TARGET]});
+    EMIT(site->after, {OP_LOCAL_GET, operands.locals[TARGET]});
+    emit_skew(recorder, site->after, memory);
+    EMIT(site->after, {OP_LOCAL_GET, operands.locals[TARGET]});
     emit_wide_operand(site->after, &operands, SIZE);
     EMIT(site->after, {op_narrow(limits_of(recorder, memory))},
          {OP_MEMORY_COPY, recorder->memories[memory].shadow, memory});

@@ -10,6 +10,7 @@ enum { WORDS_PER_HOOK = 4 };
 // The host can reach an item that is imported or exported. Any other is its own shadow.
 struct recorded_memory {
     uint32_t shadow;
+    uint32_t skew;        // by which each byte lies further on in the shadow
     uint32_t missed;      // (address): the shadow differs within 16 bytes of it
     uint32_t check_range; // (i64 start, i64 size)
     uint32_t grown;       // (old size or -1, pages asked for) -> old size or -1

@@ -51,6 +51,14 @@ static void redirect_references(struct splicer *splicer, enum wasm_section_id id
         redirect_element(splicer, &module->elements.items[i]);
 }
 
+static void replace_memories(struct splicer *splicer, struct bytes entries)
+{
+    const struct rewrite *rewrite = splicer->rewrite;
+    replace(splicer, entries);
+    for (size_t i = rewrite->module->imported[WASM_MEMORY]; i < rewrite->memories.count; i++)
+        emit_limits(splicer->out, &rewrite->memories.items[i]);
+}
+
 // Writes a section that is a vector: the original's entries, if it has any, and then the added.
 static void write_entries(const struct rewrite *rewrite, enum wasm_section_id id,
                           struct bytes original, struct buffer *out)
@@ -61,6 +69,8 @@ static void write_entries(const struct rewrite *rewrite, enum wasm_section_id id
     struct splicer splicer = {rewrite, out, entries.at};
     if (plan_redirects(rewrite, REWRITE_REFERENCES)->count > 0)
         redirect_references(&splicer, id);
+    if (id == SECTION_MEMORY && rewrite->memories.count > 0)
+        replace_memories(&splicer, (struct bytes){entries.at, cursor_left(&entries)});
     replace(&splicer, (struct bytes){entries.end, 0});
     buffer_append(out, rewrite->added[id].entries.data, rewrite->added[id].entries.size);
     emit_section_end(out, start);
@@ -131,6 +141,7 @@ static bool write_section(const struct rewrite *rewrite, enum wasm_section_id id
 {
     struct buffer *out = &result->bytes;
     bool may_refer = id == SECTION_TABLE || id == SECTION_GLOBAL || id == SECTION_ELEMENT;
+    bool is_changed = may_refer || (id == SECTION_MEMORY && rewrite->memories.count > 0);
     if (id == SECTION_CODE && rewrite->hints.count > 0)
         write_hints(rewrite, out);
     if (id == SECTION_CODE)
@@ -139,7 +150,7 @@ static bool write_section(const struct rewrite *rewrite, enum wasm_section_id id
     if (id == SECTION_START) {
         if (original && !rewrite->defers_start)
             write_start(rewrite, out);
-    } else if (rewrite->added[id].count > 0 || (original && may_refer)) {
+    } else if (rewrite->added[id].count > 0 || (original && is_changed)) {
         write_entries(rewrite, id, original ? original->payload : bytes_of(""), out);
     } else if (original) {
         buffer_append(out, original->whole.data, original->whole.size);

@@ -32,6 +32,7 @@ void rewrite_free(struct rewrite *rewrite)
     vec_free(&rewrite->slots);
     vec_free(&rewrite->written);
     vec_free(&rewrite->tables);
+    vec_free(&rewrite->memories);
     vec_free(&rewrite->notes);
     vec_free(&rewrite->hooks);
     vec_free(&rewrite->visitors);
@@ -82,6 +83,14 @@ uint32_t rewrite_add_table(struct rewrite *rewrite, uint32_t type, struct wasm_l
 {
     vec_push(&rewrite->tables, (struct wasm_table){type, limits});
     return (uint32_t)(rewrite->module->tables.count + rewrite->tables.count - 1);
+}
+
+void rewrite_limit_memory(struct rewrite *rewrite, uint32_t memory, uint64_t maximum)
+{
+    for (size_t i = rewrite->memories.count; i < rewrite->module->memories.count; i++)
+        vec_push(&rewrite->memories, rewrite->module->memories.items[i]);
+    rewrite->memories.items[memory].maximum = maximum;
+    rewrite->memories.items[memory].has_maximum = true;
 }
 
 uint32_t rewrite_add_memory(struct rewrite *rewrite, struct wasm_limits limits)

@@ -37,7 +37,8 @@ struct rewrite {
     VEC(struct wasm_type) types; // the added ones
     VEC(struct slot) slots;
     VEC(struct rewrite_function *) written;
-    VEC(struct wasm_table) tables; // the added ones
+    VEC(struct wasm_table) tables;    // the added ones
+    VEC(struct wasm_limits) memories; // the original ones, if any has changed
     struct additions added[WASM_SECTION_COUNT];
     VEC(struct note *) notes;
     VEC(struct hook) hooks;
