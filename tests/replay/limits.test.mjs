@@ -135,3 +135,26 @@ test('a trace without replay data says how to record it', async () => {
     assert.match((await wcause(args, { status: 2 })).stderr, /record --replayable/);
   }
 });
+
+test('a memory with no maximum works up to its last byte, one page short of 4 GiB', async () => {
+  async function fillAddressSpace() {
+    const { exports } = (await WebAssembly.instantiateStreaming(fetch('huge.wasm'))).instance;
+    const sizes = [exports.grow(65534), exports.grow(1)];
+    const last = 65535 * 65536 - 1;
+    new Uint8Array(exports.memory.buffer)[last] = 41;
+    performance.mark(`${sizes} ${exports.bump(last)}`);
+    performance.mark('done');
+  }
+  const huge = await recordGraph(
+    folderWith({
+      'index.html': `<script>(${fillAddressSpace})()</script>`,
+      'huge.wasm': assemble(`(memory (export "memory") 1)
+        (func (export "grow") (param i32) (result i32) (memory.grow (local.get 0)))
+        (func (export "bump") (param i32) (result i32)
+          (i32.store8 (local.get 0) (i32.add (i32.load8_u (local.get 0)) (i32.const 1)))
+          (i32.load8_u (local.get 0)))`),
+    }),
+    ['--replayable'],
+  );
+  assert.ok(huge.marks.includes('1,-1 42'), `${huge.marks}`);
+});
