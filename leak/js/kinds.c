@@ -286,6 +286,17 @@ bool kinds_is_callback(const struct kinds *kinds, uint32_t node)
             snapshot_script_of(kinds->snapshot, node) != 0);
 }
 
+bool kinds_is_builtin_scope(const struct kinds *kinds, uint32_t function, uint32_t scope)
+{
+    const struct snapshot *snapshot = kinds->snapshot;
+    FOR_EDGES(edge, snapshot, scope)
+    {
+        if (label_type(snapshot->labels[edge]) == REFERENCE_VARIABLE)
+            return false;
+    }
+    return snapshot->types[function] == NODE_CLOSURE && snapshot_script_of(snapshot, function) == 0;
+}
+
 uint64_t ephemeron_hash(const char *name)
 {
     return hash_bytes(bytes_of(strstr(name, EPHEMERON)));

@@ -77,5 +77,15 @@ struct wrapping kinds_unwrap(const struct kinds *kinds, uint32_t function);
 // Whether the browser, if it holds this node, does so for the app.
 bool kinds_is_callback(const struct kinds *kinds, uint32_t node);
 
+// Whether a scope is one in which a built-in function keeps its state, as `resolve` does its
+// promise.
+bool kinds_is_builtin_scope(const struct kinds *kinds, uint32_t function, uint32_t scope);
+
+// Such a list of the browser's, as adoptedStyleSheets is, holds only what the app has put in it.
+static inline bool is_observable_array(const char *name)
+{
+    return string_starts_with(name, "V8ObservableArray");
+}
+
 // A hash that is the same for both edges of an ephemeron.
 uint64_t ephemeron_hash(const char *name);

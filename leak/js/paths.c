@@ -246,6 +246,11 @@ static bool is_anchor(const struct owners *owners, uint32_t owner)
 {
     enum role role = role_of(owners, owner);
     enum role above = role_of(owners, parent_of(owners, owner));
+    const struct owner_place *places = owners->places.items;
+    if (role == ROLE_SCOPE &&
+        kinds_is_builtin_scope(&owners->kinds, places[parent_of(owners, owner)].node,
+                               places[owner].node))
+        return false;
     bool is_property = label_type(owners->places.items[owner].label) == REFERENCE_PROPERTY;
     // No script can follow the browser's own references.
     bool is_browsers = !is_property && (above == ROLE_BROWSER || role == ROLE_BROWSER);

@@ -21,7 +21,12 @@ static enum rank rank_of(const struct walk *walk, uint32_t parent, uint32_t node
                          enum role role)
 {
     if (role >= ROLE_DOM)
-        return role == ROLE_BROWSER ? RANK_BROWSER : RANK_DOM;
+        return role == ROLE_BROWSER && !is_observable_array(snapshot_name(walk->snapshot, node))
+                   ? RANK_BROWSER
+                   : RANK_DOM;
+    if (role == ROLE_SCOPE &&
+        kinds_is_builtin_scope(&walk->owners->kinds, walk->owners->places.items[parent].node, node))
+        return RANK_BUILTIN;
     if (walk->last_old_id == 0 || walk->snapshot->ids[node] <= walk->last_old_id)
         return RANK_SCRIPT;
     bool is_link = label_type(label) == REFERENCE_PROPERTY &&
@@ -313,6 +318,10 @@ void walk_expand(struct walk *walk, uint32_t index)
     search_object(walk, node);
     while (walk->parts.count > 0)
         search_part(walk, vec_pop(&walk->parts));
+
+    if (walk->role == ROLE_BROWSER && walk->items == 0 &&
+        is_observable_array(owner_name(owners, owners->all.items[index].parent)))
+        walk->items = 1;
 
     struct owner *owner = &owners->all.items[index];
     uint32_t class_hash = kinds_class(&owners->kinds, node);

@@ -11,6 +11,7 @@ enum rank {
     RANK_YOUNG,
     RANK_DOM,
     RANK_BROWSER,
+    RANK_BUILTIN, // the scope of one, whose slots have no names
     RANKS,
 };
 

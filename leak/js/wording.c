@@ -72,7 +72,8 @@ static bool is_internal(const struct owners *owners, uint32_t owner)
     const char *name = owner_name(owners, owner);
     return owners->all.items[owner].role == ROLE_BROWSER &&
            (strstr(name, "::") || strstr(name, "Internal") || string_ends_with(name, "Data") ||
-            string_ends_with(name, "Controller") || string_starts_with(name, "Pending "));
+            string_ends_with(name, "Controller") || string_starts_with(name, "Pending ") ||
+            is_observable_array(name));
 }
 
 // The object for which the browser keeps a list; 0 if there is none.

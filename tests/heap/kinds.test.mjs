@@ -34,6 +34,8 @@ const KINDS = [
   ['an array among shifting siblings', 'pushAmongShifting', top('rooms[*].unread'), 'js'],
   ['an array whose holders are replaced', 'replaceHolders', top('state.inbox.mails'), 'js'],
   ['reactions to a promise', 'awaitForever', top('never'), 'js'],
+  ['a promise whose resolver is kept', 'awaitSignIn', top('signedIn'), 'js'],
+  ['adopted style sheets', 'adoptSheet', 'CSSStyleSheets on document', 'js'],
   ['an array in a WeakMap', 'pushInWeakMap', '(main#panel)[[WeakMap value]].marks', 'js'],
   ['two collections of a package', 'registerTwice', top('registry.list'), 'js'],
 ];

@@ -173,6 +173,17 @@ view(function awaitForever() {
   if (!fixed) never.then(() => result);
 });
 
+const signedIn = new Promise((resolve) => (app.signIn = resolve));
+view(function awaitSignIn() {
+  const result = payload();
+  if (!fixed) signedIn.then(() => result);
+});
+
+view(function adoptSheet() {
+  document.adoptedStyleSheets.push(new CSSStyleSheet());
+  return () => document.adoptedStyleSheets.pop();
+});
+
 const privates = new WeakMap([[panel, { marks: [] }]]);
 view(function pushInWeakMap() {
   privates.get(panel).marks.push(payload()); // pushInWeakMap
