@@ -30,9 +30,24 @@ static uint64_t hash_lines(struct stack stack, bool with_libraries)
     return hash;
 }
 
+// A running worker shows in the JavaScript heap too, with a stack whose innermost place is rougher.
+static uint64_t defect_of_workers(const struct leak *leak)
+{
+    const struct frame *culprit = leak_culprit(leak);
+    bool is_workers =
+        leak->space == SPACE_WORKER || (leak->item && string_equal(leak->item, "Worker"));
+    if (!is_workers || !culprit)
+        return 0;
+    return hash_combine(hash_bytes(bytes_of(culprit->url)),
+                        hash_bytes(bytes_of(culprit->function)));
+}
+
 // The callers count too, since one helper of the app's may serve many defects.
 static uint64_t defect_of(const struct leak *leak)
 {
+    uint64_t of_workers = defect_of_workers(leak);
+    if (of_workers != 0)
+        return of_workers;
     const struct leak_stack *stack = leak_main_stack(leak);
     if (!stack || leak->space == SPACE_WASM)
         return 0;

@@ -67,39 +67,76 @@ static void join_linked(struct strands *strands)
     free(blocks);
 }
 
+// The app's frames, or else the function in which a library began its work.
 struct caller {
-    uint64_t hash;
+    VEC(uint64_t) hashes; // of the innermost frame, the innermost two, and so on; one at least
     bool enters_library;
 };
 
-// The app's frames, or else the function in which a library began its work.
-static struct caller caller_of(struct stack stack)
+// An async function stands at its call until the callee first waits, and at its `await` from then
+// on. So a column counts only where the app calls Wasm itself, or in a line of minified code.
+static void add_app_frames(struct caller *caller, struct stack stack, size_t first)
 {
-    struct caller caller = {0};
+    enum { LONGEST_WRITTEN_LINE = 200 };
+    uint64_t hash = 0;
+    for (size_t i = first; i < stack.count; i++) {
+        const struct frame *frame = &stack.frames[i];
+        if (frame->module)
+            continue;
+        bool is_exact =
+            (i == first && !caller->enters_library) || frame->column > LONGEST_WRITTEN_LINE;
+        hash = hash_combine(hash_combine(hash, hash_bytes(bytes_of(frame->url))),
+                            (uint64_t)frame->line << 32 | (is_exact ? frame->column : 0));
+        vec_push(&caller->hashes, hash);
+    }
+}
+
+static void find_caller(struct caller *caller, struct stack stack)
+{
+    uint64_t in_library = 0;
+    caller->hashes.count = 0;
+    caller->enters_library = false;
     for (size_t i = 0; i < stack.count; i++) {
         const struct frame *frame = &stack.frames[i];
         if (frame->module)
             continue;
         if (!is_library_url(frame->url)) {
-            caller.hash = stack_script_hash((struct stack){stack.frames + i, stack.count - i});
-            break;
+            add_app_frames(caller, stack, i);
+            return;
         }
-        caller.enters_library = true;
-        caller.hash =
+        caller->enters_library = true;
+        in_library =
             hash_combine(hash_bytes(bytes_of(frame->url)), hash_bytes(bytes_of(frame->function)));
     }
-    return caller;
+    vec_push(&caller->hashes, in_library);
+}
+
+// A stack loses its outer frames once a function on it has waited, so a caller that is the inner
+// part of another is the same. The first pass lists the callers, and the second finds such parts.
+static void join_by_caller(struct strands *strands)
+{
+    struct map first_by_caller = {0};
+    struct caller caller = {0};
+    for (int pass = 0; pass < 2; pass++) {
+        for (uint32_t i = 0; i < strands->all.count; i++) {
+            find_caller(&caller, strands->all.items[i].stack);
+            // In the app's own module, names tell apart the defects that lie under one call.
+            if (!caller.enters_library && strands->pool->has_names)
+                continue;
+            map_get_or_set(&first_by_caller, vec_last(&caller.hashes), i);
+            for (size_t k = 0; pass == 1 && k < caller.hashes.count; k++) {
+                uint32_t other = map_get(&first_by_caller, caller.hashes.items[k]);
+                if (other != NO_INDEX)
+                    strands_join(strands, i, other);
+            }
+        }
+    }
+    vec_free(&caller.hashes);
+    map_free(&first_by_caller);
 }
 
 void defects_join(struct strands *strands)
 {
     join_linked(strands);
-    struct map first_by_caller = {0};
-    for (uint32_t i = 0; i < strands->all.count; i++) {
-        struct caller caller = caller_of(strands->all.items[i].stack);
-        // In the app's own module, names tell apart the defects that lie under one call.
-        if (caller.enters_library || !strands->pool->has_names)
-            strands_join(strands, i, map_get_or_set(&first_by_caller, caller.hash, i));
-    }
-    map_free(&first_by_caller);
+    join_by_caller(strands);
 }
