@@ -18,6 +18,8 @@ struct live {
     struct clues clues;
     struct graph graph;
     struct leak_report report;
+    bool has_broken_down;
+    struct error breakdown;
 };
 
 static void warn(struct live *live, const char *warning)
@@ -84,7 +86,13 @@ static bool measure(struct live *live, struct error *error)
         .may_plan_fewer = settings->rounds == 0,
         .may_add_fewer = settings->extra_rounds < 0,
     };
-    if (!rounds_run(&rounds, error) || !linear_examine(live->linear, error))
+    if (!rounds_run(&rounds, error)) {
+        if (!rounds.has_broken_down || !session_is_usable(live->session))
+            return false;
+        live->has_broken_down = true;
+        live->breakdown = *error;
+    }
+    if (!linear_examine(live->linear, error))
         return false;
     live->report.rounds = rounds.planned;
     live->report.extra_rounds = rounds.done - rounds.planned;
@@ -99,6 +107,8 @@ static bool measure(struct live *live, struct error *error)
 // The leaks are known by now, and are worth a report even without their stacks.
 static bool diagnose(struct live *live, struct error *error)
 {
+    if (live->has_broken_down)
+        return true;
     if (linear_find_awaiters(live->linear, live->loop, error) &&
         diagnosis_run(&live->heaps, live->loop, &live->clues, &live->report.arena, error))
         return true;
@@ -133,6 +143,20 @@ static bool explain(struct live *live, struct error *error)
     return true;
 }
 
+// A leak may be what broke the app. Without one, the failure is all that there is to tell.
+static bool excuse_breakdown(struct live *live, struct error *error)
+{
+    if (!live->has_broken_down)
+        return true;
+    *error = live->breakdown;
+    if (live->report.leaks.count == 0)
+        return false;
+    error_prefix(error, "the loop failed before a cache could be ruled out, and leaks in "
+                        "JavaScript lack their stacks; a lower --extra-rounds ends the run sooner");
+    warn(live, error->message);
+    return true;
+}
+
 enum status live_run(const struct leak_settings *settings, const char *script,
                      struct leak_output *output, struct error *error)
 {
@@ -140,7 +164,8 @@ enum status live_run(const struct leak_settings *settings, const char *script,
     bool good = start(&live, script, error);
     if (good && leak_output_shows_states(output))
         loop_on_state(live.loop, keep_screenshot, &live);
-    good = good && measure(&live, error) && diagnose(&live, error) && explain(&live, error);
+    good = good && measure(&live, error) && diagnose(&live, error) && explain(&live, error) &&
+           excuse_breakdown(&live, error);
     heaps_free(&live.heaps);
     loop_free(live.loop);
     linear_free(live.linear);

@@ -23,8 +23,9 @@ static bool go_round(struct rounds *rounds, struct error *error)
 {
     double start = clock_now();
     rounds->done++;
-    bool good = loop_round(rounds->loop, error) &&
-                heaps_collect(rounds->heaps, rounds->done, error) &&
+    bool has_run = loop_round(rounds->loop, error);
+    rounds->has_broken_down = !has_run && rounds->done > rounds->planned;
+    bool good = has_run && heaps_collect(rounds->heaps, rounds->done, error) &&
                 linear_measure(rounds->linear, error);
     rounds->seconds = clock_now() - start;
     return good || fail_in(error, "round %u", rounds->done);
@@ -54,6 +55,8 @@ static bool run_stretch(struct rounds *rounds, unsigned length, struct error *er
     for (unsigned i = 0; i < length; i++) {
         if (!go_round(rounds, error))
             return false;
+        if (linear_nears_limits(rounds->linear))
+            break;
         // A leak of timers or workers makes the rounds ever slower than was foreseen.
         if (rounds->may_add_fewer && i + 1 >= LEAST_STRETCH &&
             clock_now() - rounds->start > SECONDS_FOR_ALL)
@@ -62,10 +65,12 @@ static bool run_stretch(struct rounds *rounds, unsigned length, struct error *er
     return heaps_measure_suspects(rounds->heaps, rounds->done, error);
 }
 
-// The rounds of a stretch that there is time for; 0 to leave it out.
+// The rounds of a stretch that there is time and memory for; 0 to leave it out.
 static unsigned affordable(const struct rounds *rounds, unsigned length, bool is_last)
 {
     double cost = rounds->seconds + LATER_SNAPSHOTS * heaps_slowdown(rounds->heaps);
+    if (linear_nears_limits(rounds->linear))
+        return 0;
     if (!rounds->may_add_fewer)
         return length;
     if (is_last)
@@ -99,7 +104,7 @@ bool rounds_run(struct rounds *rounds, struct error *error)
     if (!run_planned(rounds, error) || !run_extra(rounds, error))
         return false;
     while (rounds->done - rounds->planned < rounds->most_extra &&
-           linear_wants_round(rounds->linear)) {
+           !linear_nears_limits(rounds->linear) && linear_wants_round(rounds->linear)) {
         say_progress("round %u: seeing whether the growth in Wasm stops", rounds->done + 1);
         if (!go_round(rounds, error))
             return false;

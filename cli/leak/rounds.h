@@ -16,6 +16,7 @@ struct rounds {
     bool may_plan_fewer; // if snapshots are slow
     bool may_add_fewer;  // if rounds are slow
     unsigned done;
+    bool has_broken_down; // a step failed in an extra round, so the measurements before it stand
     double start;
     double seconds; // that the latest round took, without its snapshots
 };

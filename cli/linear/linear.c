@@ -141,6 +141,11 @@ bool linear_measure(struct linear *linear, struct error *error)
     return waited == WAIT_DONE || waited == WAIT_TIMED_OUT;
 }
 
+bool linear_nears_limits(const struct linear *linear)
+{
+    return growth_nears_limits(&linear->history);
+}
+
 bool linear_wants_round(struct linear *linear)
 {
     uint32_t done = linear->history.last_round;

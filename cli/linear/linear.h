@@ -25,6 +25,9 @@ void linear_attach(struct linear *linear, struct session *session);
 // again, in every page and worker.
 bool linear_measure(struct linear *linear, struct error *error) MUST_CHECK;
 
+// Whether the page would soon run out of Wasm memory, if the loop went on.
+bool linear_nears_limits(const struct linear *linear);
+
 // Whether one more round, with its measurement, would settle a doubt. It says so only a bounded
 // number of times after the first time that it is asked.
 bool linear_wants_round(struct linear *linear);

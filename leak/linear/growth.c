@@ -200,6 +200,30 @@ static bool has_stack(const struct pool *pool, const struct holding *holding)
     return false;
 }
 
+bool growth_nears_limits(const struct linear_history *history)
+{
+    // V8 has address space for about 125 memories, in a page and its workers together.
+    enum { MOST_MEMORIES = 110, ROUNDS_TO_COME = 6, MOST_GROWTH = 512 << 20 };
+    struct map first_of_owner = {0};
+    uint64_t memories = 0;
+    uint64_t new_memories = 0;
+    bool has_swollen = false;
+    for (uint32_t i = 0; i < history->pools.count; i++) {
+        const struct pool *pool = &history->pools.items[i];
+        if (pool->kind > POOL_MEMORY_SIZE || !pool_is_current(history, pool))
+            continue;
+        has_swollen |= vec_last(&pool->censuses).size > pool->censuses.items[0].size + MOST_GROWTH;
+        // The list of a heap's blocks has a memory too, and so has each context's rewriter.
+        unsigned cost = 1 + (pool->kind == POOL_BLOCKS) +
+                        (map_get_or_set(&first_of_owner, pool->owner, i) == i);
+        memories += cost;
+        new_memories += pool->censuses.count == 1 ? cost : 0;
+    }
+    map_free(&first_of_owner);
+    return has_swollen ||
+           (new_memories > 0 && memories + ROUNDS_TO_COME * new_memories > MOST_MEMORIES);
+}
+
 bool growth_wants_rounds(const struct linear_history *history)
 {
     bool is_unsettled = false;

@@ -38,5 +38,8 @@ struct growth growth_by_survival(const struct pool *pool, const struct site *sit
 
 enum { CONFIRMING_ROUNDS = 24 };
 
+// Whether a few more rounds may use up the engine's room for memories, or one memory's addresses.
+bool growth_nears_limits(const struct linear_history *history);
+
 // Whether more rounds would settle a doubt, find a stack that is missing, or let a cache fill.
 bool growth_wants_rounds(const struct linear_history *history);

@@ -312,3 +312,41 @@ test('threads share one heap, even while one is blocked', async () => {
   assert.equal(leakOf(report, 'spill').bytes_per_round, 208);
   assert.doesNotMatch(report.warnings.join('\n'), /not seen being allocated/);
 });
+
+test('running workers are one entry, though the JavaScript heap shows them too', async () => {
+  const script = `let worker;
+    function round() {
+      worker = new Worker('idle.js');
+      return new Promise((resolve) => (worker.onmessage = resolve));
+    }`;
+  const files = { 'idle.js': 'onmessage = () => {}; postMessage(0);' };
+  const options = ['--rounds', '4', '--extra-rounds', '0'];
+  const report = await findLeaks(script, {}, { files, options, status: 1 });
+  assert.deepEqual(
+    report.leaks.map(({ space }) => space),
+    ['worker'],
+  );
+});
+
+test('the extra rounds end before leaked memories use up the address space', async () => {
+  const script = `const kept = [];
+    async function round() { for (let i = 0; i < 4; i++) kept.push(await load('unseen.wasm')); }`;
+  const modules = { 'unseen.wasm': assemble(GROWING_MEMORY) };
+  const options = ['--rounds', '3', '--extra-rounds', '121'];
+  const report = await findLeaks(script, modules, { options, status: 1 });
+  assert.equal(leakOf(report, 'round').items_per_round, 4);
+  assert.doesNotMatch(report.warnings.join('\n'), /failed/);
+});
+
+test('a leak that breaks the app in an extra round is still reported', async () => {
+  const script = `const heap = await load('own.wasm');
+    let count = 0;
+    function round() {
+      if (++count > 10) throw new Error('out of memory');
+      heap.get(96);
+    }`;
+  const modules = { 'own.wasm': ownAllocatorModule() };
+  const report = await findLeaks(script, modules, { options: ['--timeout', '10'], status: 1 });
+  assert.equal(leakOf(report, 'round').items_per_round, 1);
+  assert.match(report.warnings.join('\n'), /the loop failed.*round 11/);
+});
