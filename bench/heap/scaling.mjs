@@ -21,6 +21,8 @@ function run(records, roots, shared, runs) {
     );
     return file;
   });
+  // Or writing them to the disk would compete with the runs.
+  execFileSync('sync', files);
   const result = measureWcause(files, runs);
   assert.equal(result.leaks.length, roots);
   return { ...result, size: fs.statSync(files[2]).size / 1e6 };
@@ -28,7 +30,7 @@ function run(records, roots, shared, runs) {
 
 let first;
 for (const scale of [1, 4, 14.5]) {
-  const result = run(RECORDS * scale, 1, 0, scale > 4 ? 1 : 3);
+  const result = run(RECORDS * scale, 1, 0, 3);
   first ??= result;
   const perByte = (name) => (result[name] / result.size / (first[name] / first.size)).toFixed(2);
   console.log(
