@@ -179,7 +179,7 @@ static void on_socket(struct network *network, struct news news)
         begin(network, news, url, record);
 }
 
-// The script of a service worker is the one request whose beginning is not told.
+// The script of a service worker is the one request whose beginning is not always told.
 static struct open_request *begin_late(struct network *network, struct news news)
 {
     const char *url = json_string_at(news.parameters, "response.url");
@@ -209,8 +209,9 @@ static void on_response(struct network *network, struct news news)
                      json_string_at(response, "url"), (unsigned)request->end.status);
     }
 
-    bool starts_worker =
-        request->target != news.target && string_ends_with(news.target->type, "worker");
+    bool is_own_script = request->target != news.target ||
+                         string_equal(json_string_at(response, "url"), news.target->url);
+    bool starts_worker = is_own_script && string_ends_with(news.target->type, "worker");
     if (!starts_worker || !request->end.bytes)
         return;
     request->header_size = request->end.bytes;
