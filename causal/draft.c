@@ -10,7 +10,7 @@
 // Times beyond this, some 140 years, cannot be real. Cut to it, they add without overflow.
 #define MAX_TIME_US (UINT64_C(1) << 52)
 
-enum { ROOT_FLAG = 1, TAB_FLAG = 1 };
+enum { ROOT_FLAG = 1, TAB_FLAG = 1, DOUBTFUL_FLAG = 1 };
 
 static uint32_t saturated(uint64_t value)
 {
@@ -149,7 +149,8 @@ static void add_ask(struct arrival in, struct request_record record)
     uint32_t action = find_in(&in.context->actions, record.action);
     if (action != NO_INDEX)
         vec_push(&in.draft->asks, (struct url_use){name_of(in, record.url), in.index, action,
-                                                   MIN_OF(record.time_us, MAX_TIME_US)});
+                                                   MIN_OF(record.time_us, MAX_TIME_US),
+                                                   record.flags & DOUBTFUL_FLAG});
 }
 
 static void add_load(struct arrival in, struct loaded_record record)

@@ -40,6 +40,7 @@ struct url_use {
     uint32_t context;
     uint32_t index; // of the action or the event
     uint64_t time_us;
+    bool is_doubtful; // of an ask: a text that names the URL is the likelier cause
 };
 
 // A request as the collector saw it.

@@ -107,7 +107,7 @@ static void pair_asks(struct tying *tying, bool at_home)
             continue;
         uint64_t key = (uint64_t)(at_home ? tying->homes[i] : 0) << 32 | request->url;
         const struct entry *found = take_ask(&asks, &next_by_key, key, request->start_us);
-        if (!found)
+        if (!found || (draft->asks.items[found->index].is_doubtful && transfer->referrer))
             continue;
         tying->is_answered[found->index] = true;
         transfer->context = draft->asks.items[found->index].context;
@@ -186,7 +186,7 @@ static void keep_unanswered(struct tying *tying)
     for (size_t i = 0; i < tying->draft->asks.count; i++) {
         struct url_use ask = tying->draft->asks.items[i];
         const char *url = names_text(&tying->trace->names, ask.url);
-        if (tying->is_answered[i] || !*url)
+        if (tying->is_answered[i] || ask.is_doubtful || !*url)
             continue;
         const char *document = tying->trace->contexts.items[ask.context].url;
         struct request request = {.url = ask.url,

@@ -8,7 +8,7 @@ import { actionOf, type Cause, nextId } from './edges';
 import { type Callable, list, now, round, SafeWeakMap } from './pristine';
 import { hookFailed, records } from './sink';
 import { stackWithinBudget } from './stack-budget';
-import { noteSwitch } from './timeline';
+import { noteSwitch, startTime } from './timeline';
 
 export class TracedEvent {
   readonly id = nextId();
@@ -100,7 +100,7 @@ function switchTo(event: TracedEvent | undefined, time: number, starts: boolean)
   }
   running = event;
   runningSince = time;
-  noteSwitch(time, event ? event.id : 0);
+  noteSwitch(time, event ? event.id : 0, event !== undefined && event.holds > 0);
   announce(starts ? event : undefined);
 }
 
@@ -134,7 +134,7 @@ function open(
   outer: TracedEvent | undefined,
   isRoot = false,
 ): TracedEvent {
-  const event = new TracedEvent(label, now(), outer);
+  const event = new TracedEvent(label, running ? now() : startTime(), outer);
   records.event(event.id, kind, label, microseconds(event.start), isRoot ? ROOT_FLAG : 0);
   switchTo(event, event.start, true);
   return event;

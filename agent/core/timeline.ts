@@ -1,32 +1,69 @@
 // Remembers which event ran when, for actions that the agent hears of only afterwards.
+import { isV8 } from './call-sites';
+import { floor, min, now } from './pristine';
 
 const CAPACITY = 1 << 14;
+const MOST_WAITS = 32;
+/** A wait is earned for each whole span of this length in which none was needed. */
+const QUIET_MS = 2;
+/** For a clock that stands still, as under virtual time. */
+const MOST_POLLS = 5000;
 
 const times = new Float64Array(CAPACITY);
 const events = new Uint32Array(CAPACITY);
+const resumes = new Uint8Array(CAPACITY);
 let count = 0;
+let waitsLeft = MOST_WAITS;
+let lastNeed = 0;
 
-/** Notes that the event `event` runs from `time` on. 0 is none. */
-export function noteSwitch(time: number, event: number): void {
+/**
+ * The time at which an event begins. What happens in a tick of the clock that two events share
+ * cannot be placed, so this waits out the tick in which the last one ran: 0.1 ms at most in Chromium.
+ * A flood of events does not wait.
+ */
+export function startTime(): number {
+  const last = times[(count - 1) % CAPACITY];
+  let time = now();
+  if (time !== last || !isV8) return time;
+  waitsLeft = min(MOST_WAITS, waitsLeft + floor((time - lastNeed) / QUIET_MS));
+  lastNeed = time;
+  if (waitsLeft === 0) return time;
+  waitsLeft--;
+  for (let i = 0; i < MOST_POLLS && time === last; i++) time = now();
+  return time;
+}
+
+/**
+ * Notes that the event `event` runs from `time` on. 0 is none. With `hasRun`, it is taken up again,
+ * which mostly is just its turn among the microtasks.
+ */
+export function noteSwitch(time: number, event: number, hasRun: boolean): void {
+  resumes[count % CAPACITY] = +hasRun;
   times[count % CAPACITY] = time;
   events[count++ % CAPACITY] = event;
 }
 
 export interface Sighting {
   event: number;
+  /** When it began to run. */
+  since: number;
   /** False if the event began or ended in that tick of the clock, so it may just have missed it. */
   certain: boolean;
 }
 
-/** The one event that ran at `time`, if there was just one. */
+/**
+ * The one event that ran at `time`, if there was just one. One that was only taken up again in that
+ * tick does not count: Chromium takes longer than a tick to begin a request.
+ */
 export function eventAt(time: number): Sighting | undefined {
-  const found = { event: 0, certain: true };
+  const found = { event: 0, since: time, certain: true };
   for (let i = count - 1; i >= 0 && i >= count - CAPACITY; i--) {
     const since = times[i % CAPACITY];
     if (since > time) continue;
-    const event = events[i % CAPACITY];
+    const event = isV8 && since === time && resumes[i % CAPACITY] ? 0 : events[i % CAPACITY];
     if (event !== 0 && found.event !== 0 && event !== found.event) return undefined;
     found.event ||= event;
+    if (event !== 0) found.since = since;
     if (since < time) break;
     found.certain = false;
   }

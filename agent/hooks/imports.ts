@@ -34,12 +34,14 @@ function noteResource(entry: PerformanceResourceTiming): void {
   const { initiatorType, name, startTime, responseEnd } = entry;
   if (initiatorType !== 'script') return;
   const sighting = wasRequested(name) ? undefined : eventAt(startTime);
-  const isImport = sighting && (sighting.certain || !mayBeStatic(name, startTime));
+  const isDoubtful = sighting && !sighting.certain && mayBeStatic(name, startTime);
   if (arrivals.push(responseEnd) > REMEMBERED_ARRIVALS) arrivals.shift();
-  if (!isImport) return;
+  if (!sighting) return;
   const action = actionOf(sighting.event, 'import');
-  recordRequest(action, name, startTime);
-  imports.set(name, { event: sighting.event, action });
+  // The browser takes `startTime` only after it has told the collector, maybe much later.
+  recordRequest(action, name, sighting.since, isDoubtful);
+  // The collector settles a doubt, since it hears which requests a module's text names.
+  if (!isDoubtful) imports.set(name, { event: sighting.event, action });
   importers.set(sighting.event, true);
 }
 

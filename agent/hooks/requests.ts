@@ -18,6 +18,8 @@ const PATTERNS = {
   css: /(?:url\(|@import\s*(?=["']))\s*["']?([^"')\s]+)/gi,
 };
 
+const DOUBTFUL_FLAG = 1;
+
 const NativeUrl = scope.URL;
 const exec = methodOf('RegExp', 'exec');
 const startsWith = methodOf('String', 'startsWith');
@@ -51,10 +53,15 @@ export function absoluteUrl(text: string): string | undefined {
   }
 }
 
-export function recordRequest(action: number, text: string, time: number): void {
+export function recordRequest(
+  action: number,
+  text: string,
+  time: number,
+  isDoubtful = false,
+): void {
   const url = text === '' || startsWith(text, 'data:') ? undefined : absoluteUrl(text);
   if (!url) return;
-  records.request(action, url, microseconds(time));
+  records.request(action, url, microseconds(time), isDoubtful ? DOUBTFUL_FLAG : 0);
   requested.set(url, true);
 }
 

@@ -87,6 +87,11 @@ export const modules = {
     setup: `const url = URL.createObjectURL(new Blob(["EFFECT()"], { type: 'text/javascript' }))`,
     cause: `await import(url)`,
   },
+  'import-of-one-in-a-series': {
+    files: { 'CASE.js': '', 'CASE-last.js': 'EFFECT()' },
+    cause: `for (let i = 0; i < 20; i++) { await import('./CASE.js?' + i); await sleep(0); }
+      import('./CASE-last.js')`,
+  },
   'top-level-await': {
     files: { 'CASE.js': `await fetch('data.json'); EFFECT()` },
     cause: `import('./CASE.js')`,
