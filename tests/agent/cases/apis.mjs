@@ -207,14 +207,15 @@ export const others = {
             items.get(1).onsuccess = () => { mark('read'); items.put({}, 2); }`,
     through: ['read'],
   },
+  // Firefox can lose a traversal that meets a change of the history, so none is on its way here.
+  'history-back': {
+    setup: `addEventListener('popstate', ({ state }) => state === 'CASE' && effect())`,
+    cause: `history.pushState('CASE', ''); history.pushState(null, ''); await sleep(300); history.back()`,
+  },
   'location-hash': {
     setup: `addEventListener('hashchange', ({ newURL }) => newURL.endsWith('#CASE') && effect())`,
     cause: `location.hash = 'CASE'; setTimeout(() => { mark('later'); location.hash = 'later'; })`,
     unrelated: ['later'],
-  },
-  'history-back': {
-    setup: `addEventListener('popstate', ({ state }) => state === 'CASE' && effect())`,
-    cause: `history.pushState('CASE', ''); history.pushState(null, ''); history.back()`,
   },
   'media-seek': {
     setup: `const audio = new Audio('silence.wav'); audio.onseeked = effect`,
