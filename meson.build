@@ -40,7 +40,7 @@ bundles = {}          # asset name: the entry point of TypeScript to bundle and 
 assets = {}           # asset name: a file to embed as it is
 
 subdir('tools')
-foreach folder : ['base', 'trace', 'source', 'wasm', 'agent', 'collector', 'causal', 'leak', 'replay', 'viz', 'cli']
+foreach folder : ['base', 'trace', 'wasm', 'symbols', 'agent', 'collector', 'causal', 'leak', 'replay', 'viz', 'cli']
   subdir(folder)
 endforeach
 

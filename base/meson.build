@@ -9,4 +9,12 @@ portable_sources += files(
   'names.c',
   'vec.c',
 )
-sources += files('file.c', 'json_tree.c', 'litter.c', 'text.c', 'url.c')
+sources += files(
+  'credentials.c',
+  'file.c',
+  'json_input.c',
+  'json_tree.c',
+  'litter.c',
+  'text.c',
+  'url.c',
+)

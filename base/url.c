@@ -1,135 +1,133 @@
-// Finds credentials in text that holds URLs.
+// Splits and resolves URLs, and decodes data: URLs.
 #include "base/url.h"
 
 #include <ctype.h>
 #include <strings.h>
 
-// A parameter is secret if its name ends with one of these.
-static const char *const SECRET_NAMES[] = {
-    "password", "passwd",  "secret",    "token",      "apikey", "api_key",
-    "api-key",  "api.key", "signature", "credential", "jwt",    "authorization",
-};
+#include "base/text.h"
 
-struct scanner {
-    struct bytes text;
-    size_t at;
-    bool in_url;
-};
-
-struct secret {
-    size_t start;
-    size_t end;
-    bool is_user; // "user:password@", rather than a parameter's value
-};
-
-static bool ends_url(uint8_t byte)
+static struct bytes take(const char **at, size_t size)
 {
-    return byte <= ' ' || strchr("\"'`<>\\", byte);
+    struct bytes part = {(const uint8_t *)*at, size};
+    *at += size;
+    return part;
 }
 
-static size_t skip_until(struct bytes text, size_t at, const char *stops)
+// A single letter is a Windows drive.
+static size_t scheme_size(const char *url)
 {
-    while (at < text.size && !ends_url(text.data[at]) && !strchr(stops, text.data[at]))
-        at++;
-    return at;
+    size_t size = 0;
+    while (isalnum((unsigned char)url[size]) || (url[size] && strchr("+-.", url[size])))
+        size++;
+    return size > 1 && url[size] == ':' ? size + 1 : 0;
 }
 
-static bool find_user(struct scanner *scanner, struct secret *secret)
+struct url_parts url_split(const char *url)
 {
-    size_t start = scanner->at;
-    size_t end = scanner->at = skip_until(scanner->text, start, "/?#");
-    while (end > start && scanner->text.data[end - 1] != '@')
-        end--;
-    *secret = (struct secret){start, end, true};
-    return end > start;
+    struct url_parts parts;
+    parts.scheme = take(&url, scheme_size(url));
+    parts.authority = take(&url, string_starts_with(url, "//") ? 2 + strcspn(url + 2, "/?#") : 0);
+    parts.path = take(&url, strcspn(url, "?#"));
+    parts.query = take(&url, strcspn(url, "#"));
+    return parts;
 }
 
-static bool find_secret_value(struct scanner *scanner, struct secret *secret)
+static struct bytes after_last(struct bytes text, char separator)
 {
-    struct bytes text = scanner->text;
-    size_t start = scanner->at;
-    size_t equals = scanner->at = skip_until(text, start, "=&#?:");
-    if (equals == text.size || text.data[equals] != '=')
+    size_t start = text.size;
+    while (start && text.data[start - 1] != (uint8_t)separator)
+        start--;
+    return (struct bytes){text.data + start, text.size - start};
+}
+
+// Takes back the last segment, unless there is none to take or it is itself "..".
+static bool leave_folder(struct buffer *url, size_t root)
+{
+    if (url->size == root)
         return false;
-    for (size_t i = 0; i < LENGTH_OF(SECRET_NAMES); i++) {
-        size_t size = strlen(SECRET_NAMES[i]);
-        if (equals - start < size ||
-            strncasecmp((const char *)text.data + equals - size, SECRET_NAMES[i], size) != 0)
+    struct bytes folder = after_last((struct bytes){url->data + root, url->size - root - 1}, '/');
+    if (bytes_are(folder, ".."))
+        return false;
+    url->size -= folder.size + 1;
+    return true;
+}
+
+static void append_without_dots(struct buffer *url, const char *path)
+{
+    bool absolute = *path == '/';
+    if (absolute)
+        buffer_byte(url, (uint8_t)*path++);
+    size_t root = url->size;
+    while (*path) {
+        struct bytes segment = take(&path, strcspn(path, "/"));
+        bool is_folder = *path == '/';
+        path += is_folder;
+        if (bytes_are(segment, ".") ||
+            (bytes_are(segment, "..") && (leave_folder(url, root) || absolute)))
             continue;
-        // "$" and "{" begin a placeholder in source text; ":" begins a frame's line number.
-        scanner->at = skip_until(text, equals + 1, "&#${:)");
-        *secret = (struct secret){equals + 1, scanner->at, false};
-        return secret->end > secret->start;
+        buffer_append(url, segment.data, segment.size + is_folder);
     }
-    return false;
 }
 
-static bool next_secret(struct scanner *scanner, struct secret *secret)
+char *url_resolve(const char *base, const char *reference)
 {
-    struct bytes text = scanner->text;
-    while (scanner->at < text.size) {
-        const uint8_t *here = text.data + scanner->at++;
-        if (*here == ':' && text.size - scanner->at >= 2 && here[1] == '/' && here[2] == '/') {
-            scanner->in_url = true;
-            scanner->at += 2;
-            if (find_user(scanner, secret))
-                return true;
-        } else if (scanner->in_url && ends_url(*here)) {
-            scanner->in_url = false;
-        } else if (*here == '?' || (scanner->in_url && (*here == '&' || *here == '#'))) {
-            // A query marks a relative URL too.
-            scanner->in_url = true;
-            if (find_secret_value(scanner, secret))
-                return true;
-        }
+    if (url_has_scheme(reference, "data:"))
+        return string_copy(reference);
+    struct url_parts from = url_split(base);
+    struct url_parts to = url_split(reference);
+    struct buffer path = {0};
+    if (!to.scheme.size && !to.authority.size) {
+        to.authority = from.authority;
+        if (!to.path.size)
+            to.path = from.path;
+        else if (to.path.data[0] != '/' && from.authority.size && !from.path.size)
+            buffer_byte(&path, '/');
+        else if (to.path.data[0] != '/')
+            buffer_append(&path, from.path.data, from.path.size - after_last(from.path, '/').size);
     }
-    return false;
+    buffer_append(&path, to.path.data, to.path.size);
+
+    struct buffer url = {0};
+    struct bytes scheme = to.scheme.size ? to.scheme : from.scheme;
+    buffer_append(&url, scheme.data, scheme.size);
+    struct bytes host = after_last(to.authority, '@');
+    buffer_text(&url, host.size < to.authority.size ? "//" : "");
+    buffer_append(&url, host.data, host.size);
+    append_without_dots(&url, buffer_string(&path));
+    buffer_append(&url, to.query.data, to.query.size);
+    buffer_free(&path);
+    return buffer_take(&url);
 }
 
-void url_append_scrubbed(struct buffer *scrubbed, struct bytes text)
+bool url_has_scheme(const char *url, const char *scheme_and_colon)
 {
-    if (text.size == 0)
-        return;
-    struct scanner scanner = {.text = text};
-    size_t copied = 0;
-    for (struct secret secret; next_secret(&scanner, &secret); copied = secret.end) {
-        buffer_append(scrubbed, text.data + copied, secret.start - copied);
-        if (!secret.is_user)
-            buffer_text(scrubbed, "***");
+    return strncasecmp(url, scheme_and_colon, strlen(scheme_and_colon)) == 0;
+}
+
+bool url_is_web(const char *url)
+{
+    return url_has_scheme(url, "http:") || url_has_scheme(url, "https:");
+}
+
+struct bytes url_file_name(const char *url)
+{
+    return after_last(after_last(url_split(url).path, '/'), '\\');
+}
+
+bool url_read_data(const char *url, struct buffer *body)
+{
+    static const char MARK[] = ";base64";
+    const size_t mark_size = sizeof MARK - 1;
+    const char *comma = strchr(url, ',');
+    if (!comma)
+        return false;
+    if ((size_t)(comma - url) < mark_size || strncasecmp(comma - mark_size, MARK, mark_size) != 0) {
+        percent_decode(body, bytes_of(comma + 1));
+        return true;
     }
-    buffer_append(scrubbed, text.data + copied, text.size - copied);
-}
-
-char *url_without_credentials(const char *text)
-{
-    struct buffer scrubbed = {0};
-    url_append_scrubbed(&scrubbed, bytes_of(text));
-    return buffer_take(&scrubbed);
-}
-
-void url_mask_credentials(uint8_t *text, size_t size)
-{
-    struct scanner scanner = {.text = {text, size}};
-    for (struct secret secret; next_secret(&scanner, &secret);)
-        memset(text + secret.start, '*', secret.end - secret.start - secret.is_user);
-}
-
-bool url_is_absolute(const char *text)
-{
-    const char *end = text;
-    while (isalnum((unsigned char)*end) || (*end && strchr("+.-", *end)))
-        end++;
-    return end > text && string_starts_with(end, "://");
-}
-
-static struct bytes origin_of(const char *url)
-{
-    const char *host = strstr(url, "://");
-    const char *end = host ? host + 3 + strcspn(host + 3, "/?#") : url + strlen(url);
-    return (struct bytes){(const uint8_t *)url, (size_t)(end - url)};
-}
-
-bool url_same_origin(const char *a, const char *b)
-{
-    return bytes_equal(origin_of(a), origin_of(b));
+    struct buffer digits = {0};
+    percent_decode(&digits, bytes_of(comma + 1));
+    bool decoded = base64_decode(body, buffer_bytes(&digits));
+    buffer_free(&digits);
+    return decoded;
 }

@@ -1,20 +1,27 @@
-// Keeps the credentials in URLs out of traces: the user and password before the host, and the
-// values of query and fragment parameters with names such as `access_token`.
+// The URLs of scripts, source maps and source files. A plain path counts as a URL with no scheme.
 #pragma once
 
 #include "base/buffer.h"
 
-// Appends `text`, which may hold any number of URLs, without their credentials.
-void url_append_scrubbed(struct buffer *scrubbed, struct bytes text);
+// Each part keeps its delimiters, so that the parts in order are the URL without its fragment.
+struct url_parts {
+    struct bytes scheme;    // "https:"
+    struct bytes authority; // "//example.com"
+    struct bytes path;
+    struct bytes query; // "?a=1"
+};
 
-// The same, as a string that the caller frees.
-char *url_without_credentials(const char *text) NEVER_NULL;
+struct url_parts url_split(const char *url);
 
-// Overwrites the credentials with asterisks, for source text whose columns must stay.
-void url_mask_credentials(uint8_t *text, size_t size);
+// Resolves a reference as RFC 3986 does, and drops any credentials and fragment. The caller frees
+// the result.
+char *url_resolve(const char *base, const char *reference) NEVER_NULL;
 
-// Whether it starts with a scheme and "://".
-bool url_is_absolute(const char *text);
+bool url_has_scheme(const char *url, const char *scheme_and_colon);
+bool url_is_web(const char *url);
 
-// Whether two absolute URLs, as a browser writes them, agree up to their paths.
-bool url_same_origin(const char *a, const char *b);
+// The last segment of the path.
+struct bytes url_file_name(const char *url);
+
+// Appends the body of a data: URL; false if it is malformed.
+bool url_read_data(const char *url, struct buffer *body) MUST_CHECK;

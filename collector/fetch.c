@@ -1,9 +1,9 @@
 // Gets bytes out of the browser: resources and screenshots.
 #include <unistd.h>
 
+#include "base/credentials.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "base/url.h"
 #include "collector/files.h"
 #include "collector/state.h"
 

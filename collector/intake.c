@@ -1,7 +1,7 @@
 // Orders, checks and scrubs batches.
 #include "collector/intake.h"
 
-#include "base/url.h"
+#include "base/credentials.h"
 
 enum { MAX_EARLY_SIZE = 1 << 30, MAX_EARLY_BATCHES = 1 << 14 };
 

@@ -10,6 +10,7 @@ sources += files(
   'inject.c',
   'intake.c',
   'keeper.c',
+  'live_scripts.c',
   'mark_watch.c',
   'open.c',
   'reactor.c',

@@ -3,8 +3,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/credentials.h"
 #include "base/text.h"
-#include "base/url.h"
 #include "collector/state.h"
 
 struct navigation {

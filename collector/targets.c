@@ -1,7 +1,7 @@
 // Follows the browser's pages, frames and workers, and injects the agent into each before it runs.
+#include "base/credentials.h"
 #include "base/hash.h"
 #include "base/text.h"
-#include "base/url.h"
 #include "collector/inject.h"
 #include "collector/state.h"
 

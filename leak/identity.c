@@ -6,9 +6,9 @@
 
 #include "base/hash.h"
 #include "base/map.h"
-#include "source/lines.h"
-#include "source/place.h"
-#include "source/url.h"
+#include "base/url.h"
+#include "symbols/place.h"
+#include "symbols/source/lines.h"
 
 enum { SHORTEST_BUILD_HASH = 6 };
 

@@ -1,7 +1,7 @@
 // Questions about a leak report, and its upkeep.
 #include "leak/report.h"
 
-#include "source/place.h"
+#include "symbols/place.h"
 
 const char *const LEAK_SPACE_NAMES[] = {"js",    "dom",      "listener", "wasm",
                                         "table", "instance", "worker"};

@@ -4,9 +4,9 @@
 #include <math.h>
 
 #include "base/hash.h"
+#include "base/json_input.h"
 #include "base/map.h"
 #include "base/text.h"
-#include "source/json_input.h"
 
 struct reader {
     struct leak_report *report;

@@ -4,8 +4,8 @@
 #include <ctype.h>
 
 #include "base/text.h"
-#include "source/lines.h"
-#include "source/place.h"
+#include "symbols/place.h"
+#include "symbols/source/lines.h"
 
 enum { MAX_NAME_COLUMN = 36, MAX_SHOWN_LINES = 12 };
 

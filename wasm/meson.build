@@ -17,7 +17,6 @@ sources += files('proposals.c')
 
 subdir('heap')
 subdir('record')
-subdir('symbols')
 
 # The same rewriter, built for the page.
 clang = find_program('clang')

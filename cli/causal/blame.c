@@ -3,7 +3,7 @@
 #include "cli/causal/job.h"
 #include "cli/format.h"
 #include "cli/messages.h"
-#include "cli/output/symbols.h"
+#include "symbols/symbols.h"
 
 struct settings {
     const char *output;

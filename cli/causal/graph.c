@@ -2,7 +2,7 @@
 #include "cli/causal/job.h"
 #include "cli/format.h"
 #include "cli/messages.h"
-#include "cli/output/symbols.h"
+#include "symbols/symbols.h"
 #include "viz/trace/dot.h"
 #include "viz/trace/graph_json.h"
 #include "viz/trace/perfetto.h"

@@ -5,7 +5,7 @@
 
 #include "base/hash.h"
 #include "cli/messages.h"
-#include "cli/output/symbols.h"
+#include "symbols/symbols.h"
 
 static bool is_same_file(const char *a, const char *b)
 {

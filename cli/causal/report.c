@@ -6,7 +6,7 @@
 #include "cli/causal/job.h"
 #include "cli/messages.h"
 #include "cli/output/leak_output.h"
-#include "cli/output/symbols.h"
+#include "symbols/symbols.h"
 #include "viz/trace/report/page.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"

@@ -2,7 +2,7 @@
 #include "viz/trace/why.h"
 #include "cli/causal/job.h"
 #include "cli/format.h"
-#include "cli/output/symbols.h"
+#include "symbols/symbols.h"
 #include "viz/trace/dot.h"
 
 struct settings {

@@ -1,9 +1,9 @@
 // Ties the stacks of leaks to the events that led to them.
 #include "cli/leak/causes.h"
 
+#include "base/url.h"
 #include "causal/chain.h"
-#include "source/place.h"
-#include "source/url.h"
+#include "symbols/place.h"
 
 static bool runs_through_app(struct stack stack)
 {

@@ -2,7 +2,7 @@
 #include "cli/leak/clues.h"
 
 #include "base/hash.h"
-#include "source/place.h"
+#include "symbols/place.h"
 
 enum { MAX_SIGHTED = 8, MAX_INFERRED = 3, MAX_TYPES = 3, FRAMES_TO_MATCH = 24 };
 

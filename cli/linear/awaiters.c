@@ -5,8 +5,8 @@
 // console message, which the agent therefore writes (agent/heap/pools.ts).
 #include "cli/linear/awaiters.h"
 
+#include "base/credentials.h"
 #include "base/url.h"
-#include "source/url.h"
 
 enum { DEPTH = 48, FRAMES = 24 };
 

@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
+#include "symbols/wasm/symbols.h"
 #include "wasm/heap/allocator.h"
-#include "wasm/symbols/symbols.h"
 
 struct inspection {
     const char *path;

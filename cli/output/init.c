@@ -2,8 +2,8 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "base/credentials.h"
 #include "base/file.h"
-#include "base/url.h"
 #include "cli/browser_options.h"
 #include "cli/messages.h"
 #include "cli/output/trip.h"

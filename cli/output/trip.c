@@ -1,7 +1,7 @@
 // Gathers steps, picks for each the fact that tells its state from the one before, and writes them.
 #include "cli/output/trip.h"
 
-#include "source/json_input.h"
+#include "base/json_input.h"
 
 // The functions that the recorder's code calls. A script gets those that it uses.
 static const struct {

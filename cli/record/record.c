@@ -3,10 +3,10 @@
 
 #include "cli/browser_options.h"
 #include "cli/messages.h"
-#include "cli/output/symbols.h"
 #include "cli/record/recording.h"
 #include "collector/loop.h"
 #include "collector/reactor.h"
+#include "symbols/symbols.h"
 
 struct settings {
     struct recording_options recording;

@@ -6,8 +6,8 @@
 
 #include <time.h>
 
+#include "base/credentials.h"
 #include "base/hash.h"
-#include "base/url.h"
 
 enum { TAB_FLAG = 1, NOT_MODIFIED = 304, FIRST_ERROR_STATUS = 400 };
 

@@ -1,8 +1,8 @@
 // Finds which allocations belong to which leak.
 #include "leak/js/origins.h"
 
+#include "base/credentials.h"
 #include "base/hash.h"
-#include "base/url.h"
 
 enum { ORIGINS_A_LEAK = 5 };
 

@@ -2,7 +2,7 @@
 #include "leak/linear/defects.h"
 
 #include "base/hash.h"
-#include "source/library.h"
+#include "symbols/library.h"
 
 struct link {
     uint32_t parent;

@@ -1,8 +1,8 @@
 // What the agents have said of their pools, round by round.
 #include "leak/linear/history.h"
 
+#include "base/credentials.h"
 #include "base/hash.h"
-#include "base/url.h"
 
 static struct pool *pool_named(struct linear_history *history, uint64_t owner, uint64_t id)
 {

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "base/url.h"
+#include "base/credentials.h"
 
 TEST(credentials_are_removed_and_all_else_stays)
 {

@@ -1,5 +1,5 @@
 // Reads a module's names and DWARF, and looks up places in each function.
-#include "wasm/symbols/symbols.h"
+#include "symbols/wasm/symbols.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -2,7 +2,7 @@
 #include "tests/support/unit.h"
 
 #include "base/buffer.h"
-#include "wasm/symbols/demangle.h"
+#include "symbols/wasm/demangle.h"
 
 TEST(names_read_as_their_authors_wrote_them)
 {

@@ -1,7 +1,7 @@
 // The function around a place. In each case the place is the word HERE.
 #include "tests/support/unit.h"
 
-#include "source/functions.h"
+#include "symbols/source/functions.h"
 
 struct example {
     const char *code;

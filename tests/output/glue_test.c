@@ -2,7 +2,7 @@
 #include "tests/support/unit.h"
 
 #include "base/buffer.h"
-#include "wasm/symbols/glue.h"
+#include "symbols/wasm/glue.h"
 
 static void assert_names(const char *script, const char *expected)
 {

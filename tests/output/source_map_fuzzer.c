@@ -1,8 +1,8 @@
 // Takes the input as a source map and as a script, and looks up places in both.
-#include "source/functions.h"
-#include "source/lines.h"
-#include "source/place.h"
-#include "source/source_map.h"
+#include "symbols/place.h"
+#include "symbols/source/functions.h"
+#include "symbols/source/lines.h"
+#include "symbols/source/source_map.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

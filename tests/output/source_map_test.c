@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "base/buffer.h"
-#include "source/json_input.h"
-#include "source/source_map.h"
+#include "base/json_input.h"
+#include "symbols/source/source_map.h"
 
 // Single quotes stand for double ones.
 static struct source_map *parse(const char *text, struct error *error)

@@ -1,10 +1,10 @@
 // URLs, excerpts, and the frames that are shown.
 #include "tests/support/unit.h"
 
-#include "source/library.h"
-#include "source/lines.h"
-#include "source/place.h"
-#include "source/url.h"
+#include "base/url.h"
+#include "symbols/library.h"
+#include "symbols/place.h"
+#include "symbols/source/lines.h"
 
 TEST(references_resolve_as_in_rfc_3986)
 {

@@ -1,8 +1,8 @@
 // Writes frames as rows that open to show their source.
 #include "viz/html/stack_html.h"
 
-#include "source/lines.h"
-#include "source/place.h"
+#include "symbols/place.h"
+#include "symbols/source/lines.h"
 #include "viz/html/html.h"
 
 static void write_marked_line(FILE *stream, const struct frame *frame)

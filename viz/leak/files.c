@@ -4,7 +4,7 @@
 #include <ctype.h>
 
 #include "base/text.h"
-#include "source/url.h"
+#include "base/url.h"
 
 static void append_encoded(struct buffer *uri, struct bytes path)
 {

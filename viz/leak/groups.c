@@ -3,7 +3,7 @@
 
 #include "base/hash.h"
 #include "base/map.h"
-#include "source/place.h"
+#include "symbols/place.h"
 
 static uint64_t hash_own_frames(struct stack stack)
 {

@@ -2,7 +2,7 @@
 #include "viz/html/html.h"
 
 #include "base/text.h"
-#include "source/place.h"
+#include "symbols/place.h"
 #include "viz/html/stack_html.h"
 #include "viz/leak/chart.h"
 #include "viz/leak/formats.h"

@@ -1,6 +1,6 @@
 // The leak report as JUnit XML: a test case for each leak, skipped if the gate lets it pass.
 #include "base/text.h"
-#include "source/place.h"
+#include "symbols/place.h"
 #include "viz/html/html.h"
 #include "viz/leak/files.h"
 #include "viz/leak/formats.h"

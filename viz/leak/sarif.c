@@ -1,6 +1,6 @@
 // The leak report as SARIF 2.1.0, for code scanning: a rule for each space, a result for each leak.
 #include "base/buffer.h"
-#include "source/place.h"
+#include "symbols/place.h"
 #include "viz/json.h"
 #include "viz/leak/files.h"
 #include "viz/leak/formats.h"

@@ -1,5 +1,5 @@
 // The leak report in a terminal, laid out as a compiler's diagnostics are.
-#include "source/place.h"
+#include "symbols/place.h"
 #include "viz/leak/formats.h"
 #include "viz/leak/wording.h"
 #include "viz/stack_text.h"

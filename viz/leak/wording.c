@@ -5,8 +5,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/url.h"
-#include "source/place.h"
+#include "base/credentials.h"
+#include "symbols/place.h"
 #include "viz/units.h"
 
 enum { MAX_TWIN_RANK = 100 };

@@ -1,7 +1,7 @@
 // Shortens and words labels, URLs and shares.
 #include "viz/trace/wording.h"
 
-#include "source/url.h"
+#include "base/url.h"
 #include "viz/units.h"
 
 enum { LABEL_WIDTH = 100, URL_WIDTH = 72 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "causal/blame.h"
-#include "source/place.h"
+#include "symbols/place.h"
 
 // The URL of the first page that has a real one, or "".
 const char *home_url(const struct graph *graph);

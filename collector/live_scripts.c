@@ -1,7 +1,7 @@
 // Lists scripts and reads their source through the DevTools Debugger domain.
-#include "cli/output/live_scripts.h"
+#include "collector/live_scripts.h"
 
-#include "base/url.h"
+#include "base/credentials.h"
 
 static const double PATIENCE_SECONDS = 1;
 

@@ -1,5 +1,5 @@
 // The conventions by which library code is known.
-#include "source/library.h"
+#include "symbols/library.h"
 
 #include <ctype.h>
 

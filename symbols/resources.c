@@ -1,8 +1,8 @@
 // Finds a resource in the trace, or fetches it and adds it to the trace.
-#include "cli/output/resources.h"
+#include "symbols/resources.h"
 
+#include "base/credentials.h"
 #include "base/url.h"
-#include "source/url.h"
 
 enum { MAX_FETCHES = 5000, MAX_RESOURCE_SIZE = 512 << 20, MAX_FETCHED_SIZE = 1 << 30 };
 

@@ -1,5 +1,5 @@
 // Indexes the lines of a text, and cuts excerpts from it.
-#include "source/lines.h"
+#include "symbols/source/lines.h"
 
 #include <ctype.h>
 

@@ -1,5 +1,5 @@
 // Lays out an ELF header, section headers, their names and the sections.
-#include "wasm/symbols/elf_image.h"
+#include "symbols/wasm/elf_image.h"
 
 #include <elf.h>
 

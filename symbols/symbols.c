@@ -1,14 +1,14 @@
 // Resolves each distinct frame once, through its script's or its module's symbols.
-#include "cli/output/symbols.h"
+#include "symbols/symbols.h"
 
 #include "base/hash.h"
-#include "cli/output/scripts.h"
-#include "source/library.h"
-#include "source/place.h"
-#include "source/url.h"
+#include "base/url.h"
+#include "symbols/library.h"
+#include "symbols/place.h"
+#include "symbols/scripts.h"
+#include "symbols/wasm/glue.h"
+#include "symbols/wasm/symbols.h"
 #include "trace/reader.h"
-#include "wasm/symbols/glue.h"
-#include "wasm/symbols/symbols.h"
 
 struct known_module {
     struct wasm_symbols symbols;

@@ -1,7 +1,7 @@
 // Walks outward from a token until it meets the head of a function.
 //
 // Indices only count down here. One that passes the first token wraps round, and has kind 0.
-#include "source/functions.h"
+#include "symbols/source/functions.h"
 
 // How many tokens a type annotation, or the head of a class, may have.
 enum { MAX_HEAD = 48 };

@@ -1,7 +1,7 @@
 // The names that Emscripten's JavaScript glue has for a module's minified exports.
 #pragma once
 
-#include "source/tokens.h"
+#include "symbols/source/tokens.h"
 #include "wasm/module.h"
 
 // Whether the exports have names such as "a" and "Xb", which say nothing.

@@ -5,7 +5,7 @@
 // opened.
 #pragma once
 
-#include "cli/output/live_scripts.h"
+#include "collector/live_scripts.h"
 #include "trace/trace.h"
 
 // Its owner sets the first two, zeroes the rest, and calls resources_free.

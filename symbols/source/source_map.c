@@ -1,13 +1,13 @@
 // Decodes a source map into one sorted array of mappings, and searches it.
-#include "source/source_map.h"
+#include "symbols/source/source_map.h"
 
 #include <ctype.h>
 
 #include "base/cursor.h"
+#include "base/json_input.h"
 #include "base/map.h"
+#include "base/url.h"
 #include "base/vec.h"
-#include "source/json_input.h"
-#include "source/url.h"
 
 struct mapping {
     uint64_t position; // the generated line above the generated column

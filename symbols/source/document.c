@@ -1,5 +1,5 @@
 // Finds <script> elements by their tags alone.
-#include "source/document.h"
+#include "symbols/source/document.h"
 
 #include <ctype.h>
 #include <strings.h>

@@ -1,5 +1,5 @@
 // Demangles through libiberty, and finishes the Rust names that a linker has half demangled.
-#include "wasm/symbols/demangle.h"
+#include "symbols/wasm/demangle.h"
 
 #include <libiberty/demangle.h>
 #include <setjmp.h>

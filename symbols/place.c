@@ -1,9 +1,9 @@
 // Writes the names and places of frames.
-#include "source/place.h"
+#include "symbols/place.h"
 
 #include "base/text.h"
-#include "source/library.h"
-#include "source/url.h"
+#include "base/url.h"
+#include "symbols/library.h"
 
 enum { LONG_PATH = 64, FOLD_FILES = 2 };
 

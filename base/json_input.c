@@ -1,5 +1,5 @@
 // Checks JSON text against the limits, and hands it to cJSON.
-#include "source/json_input.h"
+#include "base/json_input.h"
 
 #include <stdlib.h>
 #include <strings.h>

@@ -2,7 +2,7 @@
 //
 // Any script has assignments of that shape, so they are believed only from an object of which most
 // of the module's exports are taken.
-#include "wasm/symbols/glue.h"
+#include "symbols/wasm/glue.h"
 
 #include "base/hash.h"
 

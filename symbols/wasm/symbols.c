@@ -1,7 +1,7 @@
 // Names a Wasm frame from DWARF, else the name section, else the exports.
-#include "wasm/symbols/symbols.h"
+#include "symbols/wasm/symbols.h"
 
-#include "wasm/symbols/demangle.h"
+#include "symbols/wasm/demangle.h"
 
 static struct bytes sized_contents(const struct wasm_module *module, const char *name)
 {

@@ -1,13 +1,13 @@
 // Looks addresses up through libdw.
 //
 // The calls that follow a skeleton unit to its .dwo file are avoided, since a page names that file.
-#include "wasm/symbols/dwarf.h"
+#include "symbols/wasm/dwarf.h"
 
 #include <dwarf.h>
 #include <elfutils/libdw.h>
 
-#include "wasm/symbols/demangle.h"
-#include "wasm/symbols/elf_image.h"
+#include "symbols/wasm/demangle.h"
+#include "symbols/wasm/elf_image.h"
 
 enum { MAX_NESTING = 128 };
 

@@ -1,7 +1,7 @@
 // What a module, and the debug file that it may point to, know about a place in its code.
 #pragma once
 
-#include "wasm/symbols/dwarf.h"
+#include "symbols/wasm/dwarf.h"
 
 // It borrows the bytes of the module and of the debug file. Its owner calls wasm_symbols_free.
 struct wasm_symbols {

@@ -1,9 +1,9 @@
 // Scripts and source files, each loaded and indexed once, and the way through their source maps.
 #pragma once
 
-#include "cli/output/resources.h"
-#include "source/source_map.h"
-#include "source/tokens.h"
+#include "symbols/resources.h"
+#include "symbols/source/source_map.h"
+#include "symbols/source/tokens.h"
 
 // Its owner sets `resources`, zeroes the rest, and calls scripts_free.
 struct scripts {

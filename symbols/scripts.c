@@ -1,12 +1,12 @@
 // Follows a frame from generated code to the original, and names its function there.
-#include "cli/output/scripts.h"
+#include "symbols/scripts.h"
 
-#include "source/document.h"
-#include "source/functions.h"
-#include "source/library.h"
-#include "source/lines.h"
-#include "source/place.h"
-#include "source/url.h"
+#include "base/url.h"
+#include "symbols/library.h"
+#include "symbols/place.h"
+#include "symbols/source/document.h"
+#include "symbols/source/functions.h"
+#include "symbols/source/lines.h"
 
 struct script {
     struct lines lines; // empty if it could not be loaded

@@ -1,5 +1,5 @@
 // Splits JavaScript into tokens, passing over comments, strings, templates and regular expressions.
-#include "source/tokens.h"
+#include "symbols/source/tokens.h"
 
 #include <ctype.h>
 

@@ -1,0 +1,3 @@
+sources += files('library.c', 'place.c', 'resources.c', 'scripts.c', 'symbols.c')
+subdir('source')
+subdir('wasm')
