@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "causal/select.h"
 #include "cli/command.h"
-#include "cli/replay/query.h"
+#include "replay/analyses/query.h"
 
 // A zeroed job has not begun. Set `query.options` to have the recordings for replay read too.
 struct job {

@@ -1,8 +1,8 @@
 // wcause replay
 #include "cli/messages.h"
-#include "cli/replay/dump.h"
 #include "cli/replay/save.h"
-#include "cli/replay/verify.h"
+#include "replay/analyses/dump.h"
+#include "replay/analyses/verify.h"
 #include "viz/terminal.h"
 #include "viz/units.h"
 

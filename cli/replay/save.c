@@ -7,7 +7,7 @@
 #include "base/file.h"
 #include "cli/format.h"
 #include "cli/messages.h"
-#include "replay/forms.h"
+#include "replay/build/forms.h"
 #include "viz/units.h"
 #include "wasm/proposals.h"
 

@@ -1,7 +1,7 @@
 // Writes a replay to its files.
 #pragma once
 
-#include "cli/replay/instance.h"
+#include "replay/session/instance.h"
 
 // Each may be NULL.
 struct save_options {

@@ -1,0 +1,1 @@
+sources += files('dump.c', 'last_write.c', 'query.c', 'verify.c')

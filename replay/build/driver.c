@@ -1,0 +1,253 @@
+// The frame of the driver: the loop that plays the host's turn, and the stubs that the app calls.
+#include "replay/build/driver.h"
+
+enum { ELEMENTS_PASSIVE = 5, ELEMENTS_ACTIVE = 6 };
+
+struct buffer *driver_entry(struct driver *driver, enum wasm_section_id id)
+{
+    driver->added[id].count++;
+    return &driver->added[id].entries;
+}
+
+void driver_export(struct driver *driver, const char *prefix, struct bytes name,
+                   enum wasm_kind kind, uint32_t index)
+{
+    struct buffer *entry = driver_entry(driver, SECTION_EXPORT);
+    buffer_uleb(entry, strlen(prefix) + name.size);
+    buffer_text(entry, prefix);
+    buffer_append(entry, name.data, name.size);
+    buffer_byte(entry, (uint8_t)kind);
+    buffer_uleb(entry, index);
+}
+
+static struct body *add_body(struct driver *driver, uint32_t index, uint32_t type,
+                             uint32_t param_count)
+{
+    struct body *body = arena_new(&driver->arena, 1, sizeof *body);
+    *body = (struct body){index, type, param_count};
+    vec_push(&driver->bodies, body);
+    return body;
+}
+
+static uint32_t add_signature(struct driver *driver, const char *signature)
+{
+    uint32_t values[2];
+    uint32_t count = 0;
+    for (const char *letter = signature; *letter; letter++)
+        if (*letter != ':')
+            values[count++] = wasm_type_of_letter(*letter, 0);
+    uint32_t params = (uint32_t)strcspn(signature, ":");
+    emit_function_type(
+        driver_entry(driver, SECTION_TYPE),
+        &(struct wasm_type){WASM_FORM_FUNCTION, params, count - params, values, values + params});
+    return (uint32_t)driver->module->types.count + driver->added[SECTION_TYPE].count - 1;
+}
+
+struct body *driver_add_helper(struct driver *driver, const char *signature)
+{
+    uint32_t type =
+        string_equal(signature, ":") ? driver->void_type : add_signature(driver, signature);
+    return add_body(driver, driver->counts[WASM_FUNCTION]++, type,
+                    (uint32_t)strcspn(signature, ":"));
+}
+
+static struct body *driver_add_function(struct driver *driver, uint32_t type)
+{
+    return add_body(driver, driver->counts[WASM_FUNCTION]++, type,
+                    driver->module->types.items[type].param_count);
+}
+
+uint32_t driver_add_global(struct driver *driver, uint32_t type, int64_t initial)
+{
+    struct buffer *entry = driver_entry(driver, SECTION_GLOBAL);
+    emit_value_type(entry, type);
+    buffer_byte(entry, true);
+    emit_integer(entry, type, initial);
+    emit_op(entry, OP_END);
+    return driver->counts[WASM_GLOBAL]++;
+}
+
+uint32_t body_add_local(struct body *body, uint32_t type)
+{
+    vec_push(&body->locals, type);
+    return body->param_count + (uint32_t)body->locals.count - 1;
+}
+
+void emit_switch(struct buffer *out, uint32_t local, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        EMIT(out, {OP_BLOCK});
+    EMIT(out, {OP_LOCAL_GET, local}, {OP_BR_TABLE, count - 1});
+    for (uint32_t i = 0; i < count; i++)
+        buffer_uleb(out, i);
+}
+
+// A difference leaves both numbers in their globals, and traps.
+static void add_checks(struct driver *driver)
+{
+    static const char *const NAMES[CHECK_GLOBALS] = {"entry", "operand", "expected", "actual"};
+    uint32_t globals[CHECK_GLOBALS];
+    for (size_t i = 0; i < CHECK_GLOBALS; i++) {
+        globals[i] = driver_add_global(driver, WASM_I64, -1);
+        driver_export(driver, "check.", bytes_of(NAMES[i]), WASM_GLOBAL, globals[i]);
+    }
+    struct body *expect = driver_add_helper(driver, "I:");
+    EMIT(&expect->code, {OP_CALL, driver->read_number}, {OP_GLOBAL_SET, globals[CHECK_EXPECTED]},
+         {OP_LOCAL_GET, 0}, {OP_GLOBAL_SET, globals[CHECK_ACTUAL]});
+    EMIT(&expect->code, {OP_GLOBAL_GET, globals[CHECK_EXPECTED]}, {OP_LOCAL_GET, 0}, {OP_I64_NE},
+         {OP_IF}, {OP_UNREACHABLE}, {OP_END});
+    EMIT(&expect->code, {OP_GLOBAL_GET, globals[CHECK_OPERAND]}, {OP_I64_CONST, 1}, {OP_I64_ADD},
+         {OP_GLOBAL_SET, globals[CHECK_OPERAND]});
+    struct body *checkpoint = driver_add_helper(driver, "I:");
+    EMIT(&checkpoint->code, {OP_CALL, driver->read_number}, {OP_GLOBAL_SET, globals[CHECK_ENTRY]},
+         {OP_I64_CONST, 0}, {OP_GLOBAL_SET, globals[CHECK_OPERAND]}, {OP_LOCAL_GET, 0},
+         {OP_CALL, expect->index});
+    driver->expect = expect->index;
+    driver->checkpoint = checkpoint->index;
+}
+
+static void emit_checkpoint(const struct driver *driver, struct buffer *out, int64_t code,
+                            uint32_t first, struct types types)
+{
+    EMIT(out, {OP_I64_CONST, (uint64_t)code}, {OP_CALL, driver->checkpoint});
+    for (uint32_t i = 0; i < types.count; i++) {
+        if (wasm_is_reference(types.items[i]))
+            continue;
+        for (unsigned half = 0; half < value_halves(types.items[i]); half++) {
+            emit_bits_of(out, (struct op){OP_LOCAL_GET, first + i}, types.items[i], half);
+            EMIT(out, {OP_CALL, driver->expect});
+        }
+    }
+}
+
+void driver_emit_check(const struct driver *driver, struct buffer *out, int64_t code,
+                       uint32_t first, struct types types)
+{
+    const struct host_script *script = driver->script;
+    if (script->is_checked)
+        emit_checkpoint(driver, out, code, first, types);
+    for (uint32_t i = 0; i < types.count && script->object_slots > 0; i++) {
+        if (!replay_looks_inside(script->replay, types.items[i]))
+            continue;
+        EMIT(out, {OP_CALL, driver->read_number}, {OP_I32_WRAP_I64}, {OP_LOCAL_GET, first + i},
+             {holds_externrefs(driver->module, types.items[i]) ? OP_ANY_CONVERT_EXTERN : OP_NOP},
+             {OP_TABLE_SET, driver->object_table});
+    }
+}
+
+static void write_stub(const struct driver *driver, struct body *stub, int64_t code)
+{
+    const struct wasm_type *type = &driver->module->types.items[stub->type];
+    driver_emit_check(driver, &stub->code, code, 0, params_of(type));
+    EMIT(&stub->code, {OP_CALL, driver->start});
+    driver_emit_reads(driver, &stub->code, results_of(type));
+}
+
+static uint32_t add_foreign_stub(struct driver *driver, uint32_t type)
+{
+    struct body *stub =
+        type == NO_INDEX ? driver_add_helper(driver, ":") : driver_add_function(driver, type);
+    if (type == NO_INDEX)
+        EMIT(&stub->code, {OP_UNREACHABLE});
+    else
+        write_stub(driver, stub, checkpoint_code(LOG_FOREIGN, 0));
+    return stub->index;
+}
+
+static void emit_references(const struct driver *driver, struct buffer *out)
+{
+    emit_value_type(out, WASM_FUNCREF);
+    buffer_uleb(out, driver->script->references.count);
+    for (size_t i = 0; i < driver->script->references.count; i++) {
+        driver_emit_constant(driver, out, (struct value){(int64_t)i}, WASM_FUNCREF);
+        EMIT(out, {OP_END});
+    }
+}
+
+static void add_table(struct driver *driver, uint32_t type, size_t size)
+{
+    struct buffer *table = driver_entry(driver, SECTION_TABLE);
+    emit_value_type(table, type);
+    emit_limits(table, &(struct wasm_limits){size});
+}
+
+// table.init, which is all that bulk memory offers, takes them from a segment. Only an app that
+// has references as values gets a table of them as well.
+static void add_references(struct driver *driver)
+{
+    const struct host_script *script = driver->script;
+    size_t count = script->references.count;
+    driver->references = arena_new(&driver->arena, count, sizeof *driver->references);
+    for (size_t i = 1; i < count; i++) {
+        struct reference reference = script->references.items[i];
+        driver->references[i] = reference.is_foreign ? add_foreign_stub(driver, reference.index)
+                                                     : driver_app_function(driver, reference.index);
+    }
+    if (count > 1 || driver->module->tables.count > 0) {
+        struct buffer *segment = driver_entry(driver, SECTION_ELEMENT);
+        buffer_byte(segment, ELEMENTS_PASSIVE);
+        emit_references(driver, segment);
+    }
+    if (!script->passes_functions)
+        return;
+    add_table(driver, WASM_FUNCREF, count);
+    struct buffer *segment = driver_entry(driver, SECTION_ELEMENT);
+    buffer_byte(segment, ELEMENTS_ACTIVE);
+    buffer_uleb(segment, driver->reference_table);
+    EMIT(segment, {OP_I32_CONST, 0}, {OP_END});
+    emit_references(driver, segment);
+}
+
+static void write_turn(struct driver *driver, struct body *turn)
+{
+    const struct host_script *script = driver->script;
+    uint32_t count = (uint32_t)script->operations.count;
+    uint32_t operation = body_add_local(turn, WASM_I32);
+    struct buffer *out = &turn->code;
+    EMIT(out, {OP_LOOP}, {OP_CALL, driver->read_number}, {OP_I32_WRAP_I64},
+         {OP_LOCAL_SET, operation});
+    emit_switch(out, operation, count);
+    EMIT(out, {OP_END}, {OP_RETURN});
+    for (uint32_t i = 1; i < count; i++)
+        EMIT(out, {OP_END}, {OP_CALL, driver_add_operation(driver, script->operations.items[i])},
+             {OP_BR, count - 1 - i});
+    EMIT(out, {OP_END});
+}
+
+void driver_build(struct driver *driver)
+{
+    const struct wasm_module *module = driver->module = driver->script->replay->module;
+    uint32_t imports = module->imported[WASM_FUNCTION];
+    for (uint32_t i = 0; i < imports; i++) {
+        uint32_t type = module->functions.items[i].type;
+        add_body(driver, driver->app_functions ? driver->counts[WASM_FUNCTION]++ : i, type,
+                 module->types.items[type].param_count);
+    }
+    driver->void_type = add_signature(driver, ":");
+    driver->reference_table = driver->counts[WASM_TABLE];
+    driver->object_table = driver->reference_table + driver->script->passes_functions;
+    struct body *turn = driver_add_helper(driver, ":");
+    driver->start = turn->index;
+    driver_export(driver, "", bytes_of("_start"), WASM_FUNCTION, turn->index);
+    driver_add_reader(driver);
+    if (driver->script->is_checked)
+        add_checks(driver);
+    for (uint32_t i = 0; i < imports; i++)
+        write_stub(driver, driver->bodies.items[i], checkpoint_code(LOG_IMPORT, i));
+    add_references(driver);
+    if (driver->script->object_slots > 0)
+        add_table(driver, WASM_ANYREF, driver->script->object_slots);
+    write_turn(driver, turn);
+}
+
+void driver_free(struct driver *driver)
+{
+    for (size_t i = 0; i < driver->bodies.count; i++) {
+        vec_free(&driver->bodies.items[i]->locals);
+        buffer_free(&driver->bodies.items[i]->code);
+    }
+    for (size_t i = 0; i < WASM_SECTION_COUNT; i++)
+        buffer_free(&driver->added[i].entries);
+    vec_free(&driver->bodies);
+    arena_free(&driver->arena);
+}

@@ -1,8 +1,0 @@
-// Describes a script and the app's imports to JavaScript, as replay/host/manifest.ts declares.
-#pragma once
-
-#include "base/json_tree.h"
-#include "replay/script.h"
-
-// The caller deletes it. It fails on what cannot pass through JavaScript unchanged.
-cJSON *manifest_of(const struct host_script *script, struct error *error) MUST_CHECK;
