@@ -1,13 +1,15 @@
 sources += files(
+  'allocator_options.c',
   'browser_options.c',
   'command.c',
   'format.c',
   'help.c',
+  'job.c',
+  'leak_output.c',
   'messages.c',
   'nearest.c',
   'options.c',
+  'recording.c',
+  'replay_files.c',
 )
-
-foreach folder : ['causal', 'leak', 'linear', 'output', 'record', 'replay', 'wasm']
-  subdir(folder)
-endforeach
+subdir('commands')

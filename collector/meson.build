@@ -21,3 +21,4 @@ sources += files(
 
 subdir('loop')
 subdir('network')
+subdir('recorder')

@@ -1,4 +1,13 @@
-sources += files('gate.c', 'identity.c', 'ignore.c', 'report.c', 'saved.c')
+sources += files(
+  'causes.c',
+  'gate.c',
+  'identity.c',
+  'ignore.c',
+  'ranking.c',
+  'report.c',
+  'saved.c',
+)
 
 subdir('js')
 subdir('linear')
+subdir('run')

@@ -1,4 +1,4 @@
-sources += files('json.c', 'stack_text.c', 'terminal.c', 'units.c')
+sources += files('inspection.c', 'json.c', 'stack_text.c', 'terminal.c', 'units.c')
 
 subdir('html')
 subdir('trace')

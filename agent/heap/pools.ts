@@ -83,7 +83,7 @@ export function measurePools(ended: number): number {
   return measures.length;
 }
 
-/** Starts or stops showing each stack to the inspector, for cli/linear/awaiters.c. */
+/** Starts or stops showing each stack to the inspector, for leak/run/awaiters.c. */
 export function announceStacks(on: boolean): void {
   announced = on ? new SafeMap() : undefined;
 }

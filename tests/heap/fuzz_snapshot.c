@@ -1,7 +1,7 @@
 // Reads snapshots, one after each form feed, and takes those that parse through the whole analysis.
-#include "leak/js/ranking.h"
 #include "leak/js/snapshot/reader.h"
 #include "leak/js/verdict.h"
+#include "leak/ranking.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,1 +1,0 @@
-sources += files('blame.c', 'events.c', 'graph.c', 'job.c', 'report.c', 'why.c')

@@ -1,0 +1,169 @@
+// wcause init: records one round trip through an app, and writes the loop script for it.
+#include <math.h>
+#include <unistd.h>
+
+#include "base/credentials.h"
+#include "base/file.h"
+#include "cli/browser_options.h"
+#include "cli/messages.h"
+#include "collector/recorder/trip.h"
+#include "viz/units.h"
+
+#define WORLD "wcause-recorder"
+#define BINDING "wcauseRecord"
+
+static const char DEFAULT_PATH[] = "loop.js";
+
+extern const struct bytes init_recorder_asset;
+
+struct settings {
+    const char *path;
+    struct browser_options browser;
+};
+
+static void on_message(void *data, struct target *target, const char *method,
+                       const cJSON *parameters)
+{
+    (void)target;
+    (void)method;
+    struct trip *trip = data;
+    if (!string_equal(json_string_at(parameters, "name"), BINDING))
+        return;
+    size_t before = trip->steps.count;
+    size_t setup_before = trip->setup_count;
+    cJSON *message = cJSON_Parse(json_string_at(parameters, "payload"));
+    trip_add(trip, message);
+    cJSON_Delete(message);
+    if (trip->steps.count > before)
+        say("  %zu. %s", trip->steps.count, vec_last(&trip->steps).name);
+    if (trip->setup_count > setup_before)
+        say("The loop starts here. The steps so far will run once, as its setup.");
+}
+
+static bool is_done(void *trip)
+{
+    return ((const struct trip *)trip)->done;
+}
+
+static bool record(struct session *session, const char *target, struct trip *trip,
+                   struct error *error)
+{
+    const struct target *tab = session_tab(session);
+    session_listen(session, "Runtime.bindingCalled", on_message, trip);
+    if (!session_do(session, tab, "Runtime.addBinding",
+                    json_object("s:name s:executionContextName", BINDING, WORLD), error) ||
+        !session_do(session, tab, "Page.addScriptToEvaluateOnNewDocument",
+                    json_object("s:source s:worldName", init_recorder_asset.data, WORLD), error) ||
+        !session_open(session, target, NULL, error))
+        return false;
+    say("Recording. Go through the app and back to where you began, then press Done, close the "
+        "window or press Ctrl-C.");
+    // Steps that were recorded are kept however the wait ends.
+    enum wait_result waited = session_wait(session, is_done, trip, INFINITY, error);
+    if (trip->steps.count > trip->setup_count)
+        return true;
+    if (waited != WAIT_FAILED) {
+        error_set(error, "no click or key was recorded for the loop, so no script was written");
+        error_hint(error, "Open a view of the app, close it again, and then press Done.");
+    }
+    return false;
+}
+
+// A script's `url` is taken from the script's folder, and the target from the working directory.
+static char *url_for_script(const char *target, const char *path)
+{
+    size_t size = url_is_absolute(target) ? 0 : strcspn(target, "?#");
+    size = access(target, F_OK) == 0 ? strlen(target) : size;
+    char *name = memory_copy(target, size);
+    char *real = realpath(name, NULL);
+    char *folder =
+        string_format("%.*s.", strrchr(path, '/') ? (int)(strrchr(path, '/') - path) + 1 : 0, path);
+    char *base = realpath(folder, NULL);
+    char *url;
+    if (real && base) {
+        // Naming its folder makes that the root of the site, as it was while recording.
+        if (string_ends_with(real, "/index.html"))
+            *strrchr(real, '/') = '\0';
+        size_t shared = strlen(base);
+        bool within = string_starts_with(real, base) && (!real[shared] || real[shared] == '/');
+        const char *file = !within ? real : real[shared] ? real + shared + 1 : "index.html";
+        url = string_format("%s%s", file, target + size);
+    } else {
+        url = url_without_credentials(target);
+    }
+    free(name);
+    free(real);
+    free(folder);
+    free(base);
+    return url;
+}
+
+static bool save(struct trip *trip, const char *target, const char *path, struct output *output,
+                 struct error *error)
+{
+    struct buffer script = {0};
+    char *url = url_for_script(target, path);
+    trip_write(trip, url, &script);
+    fputs(buffer_string(&script), output->stream);
+    free(url);
+    buffer_free(&script);
+    if (!output_commit(output, error))
+        return false;
+    say_warnings(&trip->warnings);
+    if (!string_equal(path, "-"))
+        say("Wrote %s, with %s in its loop. Next: wcause leak %s", path,
+            in_count(trip->steps.count - trip->setup_count, "step").text, path);
+    return true;
+}
+
+static enum status run_init(const void *data, struct words arguments, struct error *error)
+{
+    const struct settings *settings = data;
+    const char *path = settings->path ? settings->path : DEFAULT_PATH;
+    if (!settings->path && access(path, F_OK) == 0) {
+        error_set(error, "%s is there already", path);
+        error_hint(error, "Name another file with -o, or replace it with -o %s.", path);
+        return STATUS_FAILED;
+    }
+    struct output output = {0};
+    if (!output_open(&output, path, OUTPUT_SHARED, error))
+        return STATUS_FAILED;
+
+    struct session_settings wanted = browser_options_settings(&settings->browser, false);
+    wanted.untraced = true;
+    wanted.is_attended = true;
+    struct trip trip = {0};
+    struct session *session = session_start(&wanted, error);
+    bool saved = session && record(session, arguments.items[0], &trip, error) &&
+                 save(&trip, arguments.items[0], path, &output, error);
+    session_free(session);
+    output_discard(&output);
+    trip_free(&trip);
+    return saved ? STATUS_CLEAN : STATUS_FAILED;
+}
+
+static const struct option OPTIONS[] = {
+    {"output", OPTION_TEXT, offsetof(struct settings, path), "FILE",
+     "Write the script to FILE. Default: loop.js.", 'o'},
+    {0},
+};
+
+const struct command INIT_COMMAND = {
+    .name = "init",
+    .arguments = "TARGET",
+    .least_arguments = 1,
+    .most_arguments = 1,
+    .summary = "Write a loop script from your own clicks and keys",
+    .description =
+        "Opens TARGET, which is a URL, an HTML file or a folder. Go through the app and back to "
+        "where you began; then press Done, close the window or press Ctrl-C. Each click, key and "
+        "run of typing becomes a step, with a check for the state that it was made in.\n"
+        "To log in or get to a view first, do so and press \"Start the loop here\": the steps "
+        "until "
+        "then become the script's setup. Passwords are not recorded.",
+    .examples = "wcause init http://localhost:8000\n"
+                "wcause init dist -o editor.loop.js",
+    .settings_size = sizeof(struct settings),
+    .groups = {{OPTIONS}, {BROWSER_OPTIONS, offsetof(struct settings, browser)}},
+    .run = run_init,
+};

@@ -1,0 +1,79 @@
+// Reads a trace into a graph, and looks after the output.
+#include "cli/job.h"
+
+#include <sys/stat.h>
+
+#include "base/hash.h"
+#include "cli/messages.h"
+#include "symbols/symbols.h"
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat one;
+    struct stat other;
+    return stat(a, &one) == 0 && stat(b, &other) == 0 && S_ISREG(one.st_mode) &&
+           one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
+
+static uint32_t readable_name(struct graph *graph, struct symbols *symbols, uint32_t context,
+                              const struct note *call)
+{
+    const struct trace_module *module = trace_module(&graph->trace, context, call->detail);
+    if (!module)
+        return call->name;
+    struct bytes name = symbols_export_name(symbols, module->hash, graph_text(graph, call->name));
+    return names_intern(&graph->trace.names, name);
+}
+
+// Release builds call sqlite3_step "S", but the script that loads them still tells its name.
+static void name_exports(struct graph *graph)
+{
+    struct symbols *symbols = symbols_open(&graph->trace, NULL);
+    struct map known = {0};
+    for (uint32_t event = 0, at = 0; event < graph->events.count; event++) {
+        uint32_t context = graph->events.items[event].context;
+        for (; at < graph->events.items[event].notes_end; at++) {
+            struct note *note = &graph->notes.items[at];
+            if (note->kind != NOTE_EXPORT)
+                continue;
+            uint64_t key = hash_combine((uint64_t)context << 32 | note->detail, note->name);
+            uint32_t name = map_get(&known, key);
+            if (name == NO_INDEX) {
+                name = readable_name(graph, symbols, context, note);
+                map_set(&known, key, name);
+            }
+            note->minified = name == note->name ? 0 : note->name;
+            note->name = name;
+        }
+    }
+    map_free(&known);
+    symbols_free(symbols);
+}
+
+bool job_begin(struct job *job, const char *trace_path, const char *output_path,
+               struct error *error)
+{
+    if (output_path && is_same_file(trace_path, output_path))
+        return fail(error, "the output would replace the trace, %s\nGive -o another name.",
+                    trace_path);
+    struct record_visitor others = {0};
+    job->query.graph = &job->graph;
+    if (job->query.options)
+        others = recordings_visitor(&job->query.recordings);
+    if (!output_open(&job->output, output_path, OUTPUT_SHARED, error) ||
+        !graph_read(&job->graph, trace_path, others, error))
+        return false;
+    recordings_sort(&job->query.recordings, &job->graph.trace);
+    name_exports(&job->graph);
+    return true;
+}
+
+enum status job_end(struct job *job, bool ok, struct error *error)
+{
+    ok = ok && output_commit(&job->output, error);
+    say_warnings(&job->graph.trace.warnings);
+    output_discard(&job->output);
+    replay_query_free(&job->query);
+    graph_free(&job->graph);
+    return ok ? STATUS_CLEAN : STATUS_FAILED;
+}

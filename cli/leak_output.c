@@ -1,0 +1,162 @@
+// Reads the gate's files, judges a leak report, and writes it in the chosen format.
+#include "cli/leak_output.h"
+
+#include "base/file.h"
+#include "cli/format.h"
+#include "cli/messages.h"
+#include "leak/gate.h"
+#include "leak/identity.h"
+#include "leak/saved.h"
+#include "viz/leak/formats.h"
+
+enum { MAX_IGNORE_FILE_SIZE = 1 << 20 };
+
+#define FIELD(name) offsetof(struct leak_output_options, name)
+
+const struct option LEAK_OUTPUT_OPTIONS[] = {
+    {"output", OPTION_TEXT, FIELD(path), "FILE", "Write the report to FILE.", 'o'},
+    {"format", OPTION_TEXT, FIELD(format), "text|json|html|junit|sarif",
+     "The format of the report. Default: by the extension of -o, else text."},
+    {"from", OPTION_TEXT, FIELD(saved), "FILE",
+     "Run nothing: judge and render the result that --format json saved in FILE."},
+    {"budget", OPTION_TEXT, FIELD(budget), "BYTES",
+     "Pass while the leaks come to no more than this a round, such as 4096 or 10KB."},
+    {"baseline", OPTION_LIST, FIELD(baselines), "FILE",
+     "Fail only on leaks that this saved JSON result does not have. May be repeated."},
+    {"ignore", OPTION_TEXT, FIELD(ignore_path), "FILE",
+     "Do not fail on the leaks that FILE lists: an id, path:PATTERN, function:PATTERN or "
+     "file:PATTERN on each line."},
+    {"source-root", OPTION_TEXT, FIELD(source_root), "DIR",
+     "In SARIF and JUnit, the folder of the repository that the site's root stands for."},
+    {"all-frames", OPTION_FLAG, FIELD(all_frames), NULL,
+     "In text, show every path, stack and library frame."},
+    {0},
+};
+
+static const struct leak_format {
+    struct format format;
+    leak_writer *write;
+    bool shows_states;
+} FORMATS[] = {
+    {{"text", ".txt "}, write_leaks_text, false},
+    {{"sarif", ".sarif .sarif.json "}, write_leaks_sarif, false},
+    {{"json", ".json "}, write_leaks_json, true},
+    {{"html", ".html .htm "}, write_leaks_html, true},
+    {{"junit", ".xml "}, write_leaks_junit, false},
+};
+
+struct leak_output {
+    struct leak_output_options options;
+    const struct leak_format *format;
+    struct leak_gate gate;
+    struct output file;
+};
+
+static bool read_result(struct leak_report *report, const char *path, struct error *error)
+{
+    struct buffer text = {0};
+    bool read = file_read_text(path, SAVED_MAX_SIZE, &text, error);
+    if (read && !leak_report_read(report, buffer_bytes(&text), error)) {
+        read = fail_in(error, "cannot read %s as a leak result", path);
+        error_hint(error, "Save one with: wcause leak LOOP.js -o result.json");
+    }
+    buffer_free(&text);
+    return read;
+}
+
+static bool read_ignore_file(struct ignore_list *list, const char *path, struct error *error)
+{
+    struct buffer text = {0};
+    bool read =
+        file_read_text(path, MAX_IGNORE_FILE_SIZE, &text, error) &&
+        (ignore_list_parse(list, buffer_string(&text), error) || fail_in(error, "%s", path));
+    buffer_free(&text);
+    return read;
+}
+
+static bool read_gate(struct leak_gate *gate, const struct leak_output_options *options,
+                      struct error *error)
+{
+    if (options->budget && !leak_gate_set_budget(gate, options->budget, error))
+        return fail_in(error, "--budget");
+    for (size_t i = 0; i < options->baselines.count; i++)
+        if (!read_result(&gate->baseline, options->baselines.items[i], error))
+            return fail_in(error, "--baseline");
+    return !options->ignore_path || read_ignore_file(&gate->ignored, options->ignore_path, error);
+}
+
+struct leak_output *leak_output_open(const struct leak_output_options *options, struct error *error)
+{
+    struct leak_output *output = memory_new(1, sizeof *output);
+    output->options = *options;
+    output->format = format_choose(FORMATS, options->format, options->path);
+    if (read_gate(&output->gate, options, error) &&
+        output_open(&output->file, options->path, OUTPUT_SHARED, error))
+        return output;
+    leak_output_free(output);
+    return NULL;
+}
+
+bool leak_output_shows_states(const struct leak_output *output)
+{
+    return output->format->shows_states;
+}
+
+static void judge(struct leak_output *output, struct leak_report *report)
+{
+    leak_gate_judge(&output->gate, report);
+    const struct ignore_list *ignored = &output->gate.ignored;
+    for (size_t i = 0; i < ignored->rules.count; i++)
+        if (!ignored->rules.items[i].used)
+            say("%s, line %u: no leak matches this rule", output->options.ignore_path,
+                ignored->rules.items[i].line);
+}
+
+static enum status write_report(struct leak_output *output, const struct leak_report *report,
+                                struct error *error)
+{
+    const struct leak_output_options *options = &output->options;
+    struct leak_view view = {options->all_frames, options->source_root};
+    end_progress();
+    output->format->write(output->file.stream, report, &view);
+    if (!output_commit(&output->file, error))
+        return STATUS_FAILED;
+    // With the report in a file, the log of a CI job should still say why the job failed.
+    if (options->path && !string_equal(options->path, "-")) {
+        write_leaks_brief(stderr, report, &view);
+        say("Wrote %s.", options->path);
+    }
+    return leak_report_count(report, VERDICT_FAILS) ? STATUS_FINDINGS : STATUS_CLEAN;
+}
+
+enum status leak_output_write(struct leak_output *output, struct leak_report *report,
+                              struct error *error)
+{
+    leak_report_identify(report);
+    judge(output, report);
+    return write_report(output, report, error);
+}
+
+enum status leak_output_write_saved(struct leak_output *output, struct error *error)
+{
+    const struct leak_output_options *options = &output->options;
+    struct leak_report report = {0};
+    enum status status = STATUS_FAILED;
+    if (read_result(&report, options->saved, error)) {
+        // Without a gate of its own, a rendering keeps the verdicts of the run.
+        if (options->budget || options->baselines.count || options->ignore_path)
+            judge(output, &report);
+        status = write_report(output, &report, error);
+    }
+    leak_report_free(&report);
+    return status;
+}
+
+void leak_output_free(struct leak_output *output)
+{
+    if (!output)
+        return;
+    output_discard(&output->file);
+    leak_gate_free(&output->gate);
+    free(output);
+}

@@ -1,1 +1,0 @@
-sources += files('collect.c', 'record.c', 'recording.c')

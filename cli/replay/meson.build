@@ -1,1 +1,0 @@
-sources += files('replay.c', 'save.c')

@@ -1,0 +1,2 @@
+sources += files('trip.c')
+bundles += {'init_recorder': files('page/recorder.ts')}

@@ -1,0 +1,200 @@
+// Gathers steps, picks for each the fact that tells its state from the one before, and writes them.
+#include "collector/recorder/trip.h"
+
+#include "base/json_input.h"
+
+// The functions that the recorder's code calls. A script gets those that it uses.
+static const struct {
+    const char *call;
+    const char *definition;
+} HELPERS[] = {
+    {"shown(", "const shown = (selector) =>\n"
+               "  find(selector)?.checkVisibility({ visibilityProperty: true }) ?? false;\n"},
+    {"text(", "const text = (selector) => find(selector)?.textContent.trim();\n"},
+    {"selectAll(", "function selectAll(selector) {\n"
+                   "  find(selector).focus();\n"
+                   "  find(selector).select();\n"
+                   "}\n"},
+    {"choose(", "function choose(selector, value) {\n"
+                "  find(selector).value = value;\n"
+                "  for (const type of ['input', 'change']) {\n"
+                "    find(selector)?.dispatchEvent(new Event(type, { bubbles: true }));\n"
+                "  }\n"
+                "}\n"},
+    {"clickAt(",
+     "function clickAt(selector, x, y) {\n"
+     "  find(selector).scrollIntoViewIfNeeded();\n"
+     "  for (let at = find(selector); at; at = at.ownerDocument.defaultView.frameElement) {\n"
+     "    const box = at.getBoundingClientRect();\n"
+     "    const isFrame = at.localName === 'iframe';\n"
+     "    x += box.left + (isFrame ? at.clientLeft : 0);\n"
+     "    y += box.top + (isFrame ? at.clientTop : 0);\n"
+     "  }\n"
+     "  return wcause.click(x, y);\n"
+     "}\n"},
+};
+
+static const char FIND[] = "const find = (selector) => document.querySelector(selector);\n";
+static const char FIND_DEEP[] =
+    "// \" >>> \" steps into a shadow root or a frame.\n"
+    "const inside = (node) => node?.shadowRoot ?? node?.contentDocument ?? node;\n"
+    "const find = (selector) =>\n"
+    "  selector.split(' >>> ').reduce((node, part) => inside(node)?.querySelector(part), "
+    "document);\n";
+
+static void add_step(struct trip *trip, const cJSON *message)
+{
+    struct trip_step step = {
+        .name = arena_string(&trip->arena, json_string_at(message, "name")),
+        .ready = arena_string(&trip->arena, json_string_at(message, "ready")),
+        .code = arena_string(&trip->arena, json_string_at(message, "code")),
+        .before = {arena_copy(&trip->arena, trip->latest_facts.items, trip->latest_facts.count,
+                              sizeof(uint32_t)),
+                   trip->latest_facts.count},
+    };
+    vec_push(&trip->steps, step);
+}
+
+void trip_add(struct trip *trip, const cJSON *message)
+{
+    const char *kind = json_string_at(message, "kind");
+    if (trip->done)
+        return;
+    if (json_at(message, "facts"))
+        trip->latest_facts.count = 0;
+    for (const cJSON *fact = json_first_at(message, "facts"); fact; fact = fact->next)
+        vec_push(&trip->latest_facts,
+                 names_intern(&trip->facts, bytes_of(json_string_at(fact, ""))));
+
+    if (string_equal(kind, "action"))
+        add_step(trip, message);
+    if (trip->steps.count)
+        buffer_text(&vec_last(&trip->steps).typed, json_string_at(message, "typed"));
+    if (string_equal(kind, "warning"))
+        names_intern(&trip->warnings, bytes_of(json_string_at(message, "warning")));
+    if (string_equal(kind, "restart"))
+        trip->setup_count = trip->steps.count;
+    trip->reloaded =
+        trip->steps.count > trip->setup_count && (trip->reloaded || string_equal(kind, "loaded"));
+    trip->done = string_equal(kind, "done");
+}
+
+static bool holds(struct page_state state, uint32_t fact)
+{
+    for (size_t i = 0; i < state.count; i++)
+        if (state.facts[i] == fact)
+            return true;
+    return false;
+}
+
+// The best fact that holds in both `state` and `again`, and not in `other`; or NO_INDEX.
+static uint32_t telling_fact(struct page_state state, struct page_state again,
+                             struct page_state other)
+{
+    for (size_t i = 0; i < state.count; i++)
+        if (!holds(other, state.facts[i]) && holds(again, state.facts[i]))
+            return state.facts[i];
+    return NO_INDEX;
+}
+
+static struct page_state last_state(const struct trip *trip)
+{
+    return (struct page_state){trip->latest_facts.items, trip->latest_facts.count};
+}
+
+// The loop's first state is met twice: when the page has loaded, and after the last step.
+static void write_check(const struct trip *trip, size_t index, struct buffer *script)
+{
+    const struct trip_step *step = &trip->steps.items[index];
+    bool begins_loop = index == trip->setup_count;
+    struct page_state again = begins_loop ? last_state(trip) : step->before;
+    struct page_state before = {0};
+    if (begins_loop || index > 0)
+        before = begins_loop ? vec_last(&trip->steps).before : step[-1].before;
+
+    uint32_t come = telling_fact(step->before, again, before);
+    uint32_t gone = NO_INDEX;
+    for (size_t i = 0; come == NO_INDEX && gone == NO_INDEX && i < before.count; i++)
+        if (!holds(step->before, before.facts[i]) && !holds(again, before.facts[i]) &&
+            string_starts_with(names_text(&trip->facts, before.facts[i]), "shown("))
+            gone = before.facts[i];
+
+    uint32_t chosen = come == NO_INDEX ? gone : come;
+    const char *fact = chosen == NO_INDEX ? "" : names_text(&trip->facts, chosen);
+    if (string_equal(fact, step->ready))
+        fact = "";
+    buffer_printf(script, "    check: () => %s%s%s%s,\n", *fact && come == NO_INDEX ? "!" : "",
+                  fact, *fact && *step->ready ? " && " : "",
+                  *fact || *step->ready ? step->ready : "true");
+}
+
+static void write_steps(struct trip *trip, const char *phase, size_t first, size_t end,
+                        struct buffer *script)
+{
+    if (first == end)
+        return;
+    buffer_printf(script, "\nexports.%s = [\n", phase);
+    for (size_t i = first; i < end; i++) {
+        struct trip_step *step = &trip->steps.items[i];
+        buffer_printf(script, "  {\n    name: %s,\n", step->name);
+        write_check(trip, i, script);
+        buffer_text(script, "    async next() {\n");
+        if (*step->code)
+            buffer_printf(script, "      %s\n", step->code);
+        if (step->typed.size)
+            buffer_printf(script, "      await wcause.type('%s');\n", buffer_string(&step->typed));
+        buffer_text(script, "    },\n  },\n");
+    }
+    buffer_text(script, "];\n");
+}
+
+static void add_warnings(struct trip *trip)
+{
+    const struct trip_step *first = &trip->steps.items[trip->setup_count];
+    struct page_state last = last_state(trip);
+    uint32_t ready = names_find(&trip->facts, bytes_of(first->ready));
+    bool lost_first =
+        first->before.count &&
+        string_starts_with(names_text(&trip->facts, first->before.facts[0]), "find(") &&
+        !holds(last, first->before.facts[0]);
+    if (lost_first || (holds(first->before, ready) && !holds(last, ready)))
+        names_intern(&trip->warnings, bytes_of("the page did not end in the state that it began "
+                                               "in, so the loop may not go round twice"));
+    if (trip->reloaded)
+        names_intern(&trip->warnings, bytes_of("the round trip loads a new document, which starts "
+                                               "a new heap: such a loop cannot show growth"));
+}
+
+void trip_write(struct trip *trip, const char *url, struct buffer *script)
+{
+    struct buffer steps = {0};
+    write_steps(trip, "setup", 0, trip->setup_count, &steps);
+    write_steps(trip, "loop", trip->setup_count, trip->steps.count, &steps);
+    const char *code = buffer_string(&steps);
+
+    cJSON *value = cJSON_CreateString(url);
+    char *literal = cJSON_PrintUnformatted(value);
+    buffer_printf(script,
+                  "// A round trip for `wcause leak`. Each step waits until `check` holds, then "
+                  "runs `next`.\nexports.url = %s;\n\n%s",
+                  literal, strstr(code, " >>> ") ? FIND_DEEP : FIND);
+    for (size_t i = 0; i < LENGTH_OF(HELPERS); i++)
+        if (strstr(code, HELPERS[i].call))
+            buffer_text(script, HELPERS[i].definition);
+    buffer_text(script, code);
+    add_warnings(trip);
+    free(literal);
+    cJSON_Delete(value);
+    buffer_free(&steps);
+}
+
+void trip_free(struct trip *trip)
+{
+    for (size_t i = 0; i < trip->steps.count; i++)
+        buffer_free(&trip->steps.items[i].typed);
+    vec_free(&trip->steps);
+    vec_free(&trip->latest_facts);
+    names_free(&trip->facts);
+    names_free(&trip->warnings);
+    arena_free(&trip->arena);
+}

@@ -1,0 +1,115 @@
+// In the first round, probes and the allocation tracker watch. The second lets the app remove what
+// it is going to. The third runs with breakpoints in the functions that allocated what stayed.
+#include "leak/run/diagnosis.h"
+
+#include "cli/messages.h"
+#include "leak/run/breakpoints.h"
+#include "leak/run/capture.h"
+#include "leak/run/probes.h"
+
+struct patient {
+    struct heap *heap;
+    struct allocations allocations;
+    bool has_breakpoints;
+};
+
+struct diagnosis {
+    VEC(struct patient) patients;
+    struct clues *clues;
+    struct arena *arena;
+};
+
+typedef bool step(struct diagnosis *diagnosis, struct patient *patient, struct error *error);
+
+static bool for_each(struct diagnosis *diagnosis, step *take, struct error *error)
+{
+    for (size_t i = 0; i < diagnosis->patients.count; i++) {
+        struct patient *patient = &diagnosis->patients.items[i];
+        if (heap_target(patient->heap) && !take(diagnosis, patient, error))
+            return false;
+    }
+    return true;
+}
+
+static bool start_watching(struct diagnosis *diagnosis, struct patient *patient,
+                           struct error *error)
+{
+    (void)diagnosis;
+    struct heap *heap = patient->heap;
+    probes_place(heap);
+    // Counting calls turns the optimiser off, whose inlining would take frames from the stacks.
+    return heap_command(heap, "Profiler.enable", NULL, error) &&
+           heap_command(heap, "Profiler.startPreciseCoverage", "{\"callCount\": true}", error) &&
+           session_do(heap->session, heap_target(heap), "HeapProfiler.startTrackingHeapObjects",
+                      json_object("b:trackAllocations", true), error);
+}
+
+static bool follow(struct heap *heap, enum capture capture, struct error *error)
+{
+    struct snapshot snapshot;
+    finder_release(&heap->finder);
+    if (!capture_snapshot(heap->session, heap_target(heap), capture, &snapshot, error))
+        return false;
+    finder_follow(&heap->finder, &snapshot, &heap->findings);
+    return true;
+}
+
+static bool stop_watching(struct diagnosis *diagnosis, struct patient *patient, struct error *error)
+{
+    (void)diagnosis;
+    struct heap *heap = patient->heap;
+    cJSON_Delete(probes_call(heap, "stopNoting"));
+    if (!follow(heap, CAPTURE_ALLOCATIONS, error))
+        return false;
+    patient->allocations = allocations_keep(&heap->finder, &heap->findings);
+    return heap_command(heap, "Profiler.disable", NULL, error);
+}
+
+static bool see_what_stayed(struct diagnosis *diagnosis, struct patient *patient,
+                            struct error *error)
+{
+    struct heap *heap = patient->heap;
+    struct clues *clues = diagnosis->clues;
+    if (!follow(heap, CAPTURE_PLAIN, error))
+        return false;
+    probes_finish(heap, clues, diagnosis->arena);
+    patient->has_breakpoints = true;
+    if (!breakpoints_start(heap, &patient->allocations, error))
+        return false;
+    struct origins origins =
+        origins_find(&heap->finder, &heap->findings, &patient->allocations, diagnosis->arena);
+    size_t first = clues->origins.all.count;
+    for (size_t i = 0; i < origins.all.count; i++)
+        vec_push(&clues->origins.all, origins.all.items[i]);
+    vec_free(&origins.all);
+    breakpoints_set(heap, clues, first);
+    return true;
+}
+
+static bool run_rounds(struct diagnosis *diagnosis, struct loop *loop, struct error *error)
+{
+    say_progress("finding the code behind the growth");
+    return for_each(diagnosis, start_watching, error) && loop_round(loop, error) &&
+           for_each(diagnosis, stop_watching, error) && loop_round(loop, error) &&
+           for_each(diagnosis, see_what_stayed, error) &&
+           (diagnosis->clues->origins.all.count == 0 || loop_round(loop, error));
+}
+
+bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct clues *clues, struct arena *arena,
+                   struct error *error)
+{
+    struct diagnosis diagnosis = {.clues = clues, .arena = arena};
+    for (size_t i = 0; i < heaps->all.count; i++) {
+        if (heaps->all.items[i]->findings.all.count > 0 && !heaps->all.items[i]->is_blocked)
+            vec_push(&diagnosis.patients, (struct patient){heaps->all.items[i]});
+    }
+    bool good = diagnosis.patients.count == 0 || run_rounds(&diagnosis, loop, error);
+    for (size_t i = 0; i < diagnosis.patients.count; i++) {
+        struct patient *patient = &diagnosis.patients.items[i];
+        if (patient->has_breakpoints)
+            breakpoints_finish(patient->heap, clues);
+        allocations_free(&patient->allocations);
+    }
+    vec_free(&diagnosis.patients);
+    return good;
+}

@@ -1,0 +1,16 @@
+sources += files(
+  'awaiters.c',
+  'breakpoints.c',
+  'capture.c',
+  'clues.c',
+  'diagnosis.c',
+  'heap.c',
+  'heaps.c',
+  'linear.c',
+  'live.c',
+  'lookup.c',
+  'probes.c',
+  'rounds.c',
+  'wrappers.c',
+)
+bundles += {'leak_probes': files('probes/main.ts')}

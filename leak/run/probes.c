@@ -1,0 +1,148 @@
+// Chooses a probe for each leak root.
+#include "leak/run/probes.h"
+
+#include "leak/js/claims.h"
+#include "leak/run/lookup.h"
+
+extern const struct bytes leak_probes_asset;
+
+enum {
+    MOST_WATCHED = 200,
+    // A note's number must fit in an edge's label.
+    NOTE_BITS = 15,
+    MOST_REALMS = 1 << (32 - REFERENCE_TYPE_BITS - NOTE_BITS),
+};
+
+static void install(const struct heap *heap)
+{
+    const struct realm *realm;
+    for (size_t i = 0, count = 0; count < MOST_REALMS && (realm = session_realm(heap->session, i));
+         i++) {
+        if (!heap_has_realm(heap, realm))
+            continue;
+        char *source = string_format(
+            "const " PROBES_VARIABLE
+            " = (function (FIRST_NOTE) {'use strict';%.*s;return {...bundle};})(%zu);\n"
+            "//# sourceURL=wcause://probes",
+            (int)leak_probes_asset.size, (const char *)leak_probes_asset.data,
+            count++ << NOTE_BITS);
+        struct error error;
+        cJSON_Delete(session_evaluate(heap->session, realm, source, &error));
+        free(source);
+    }
+}
+
+cJSON *probes_call(const struct heap *heap, const char *name)
+{
+    cJSON *all = cJSON_CreateArray();
+    char *source = string_format(PROBES_VARIABLE ".%s()", name);
+    const struct realm *realm;
+    for (size_t i = 0; (realm = session_realm(heap->session, i)); i++) {
+        struct error error;
+        cJSON *list = heap_has_realm(heap, realm)
+                          ? session_evaluate(heap->session, realm, source, &error)
+                          : NULL;
+        while (list && cJSON_IsArray(list) && list->child)
+            cJSON_AddItemToArray(all, cJSON_DetachItemViaPointer(list, list->child));
+        cJSON_Delete(list);
+    }
+    free(source);
+    return all;
+}
+
+static void watch_property(struct heap *heap, const struct finding *finding)
+{
+    const struct owners *owners = &heap->finder.owners;
+    uint32_t holder = owners->all.items[finding->owner].parent;
+    uint32_t label = owners->places.items[finding->owner].label;
+    if (label_type(label) != REFERENCE_PROPERTY || !(owners->all.items[holder].flags & OWNER_OLD))
+        return;
+    char *name = script_literal(snapshot_string(owners->snapshot, label_value(label)));
+    char *function = string_format(
+        "function () { " PROBES_VARIABLE ".watchProperty(this, %s, %u); }", name, finding->leak);
+    heap_call(heap, owners->places.items[holder].node, function);
+    free(function);
+    free(name);
+}
+
+static void watch_object(struct heap *heap, const struct finding *finding)
+{
+    char *function =
+        string_format("function () { " PROBES_VARIABLE ".watchObject(this, %u); }", finding->leak);
+    heap_call(heap, heap->finder.owners.places.items[finding->owner].node, function);
+    free(function);
+}
+
+void probes_place(struct heap *heap)
+{
+    install(heap);
+    bool has_callbacks = false;
+    bool has_nodes = false;
+    for (size_t i = 0; i < heap->findings.all.count; i++) {
+        const struct finding *finding = &heap->findings.all.items[i];
+        const struct owner *root = &heap->finder.owners.all.items[finding->owner];
+        if (root->role == ROLE_BROWSER)
+            has_callbacks = true;
+        else if (root->role == ROLE_DOM)
+            has_nodes = true;
+        else if (i < MOST_WATCHED && !(root->flags & OWNER_OLD))
+            watch_property(heap, finding);
+        else if (i < MOST_WATCHED && root->role == ROLE_OBJECT)
+            watch_object(heap, finding);
+    }
+    if (has_callbacks)
+        cJSON_Delete(probes_call(heap, "watchCallbacks"));
+    if (has_nodes)
+        cJSON_Delete(probes_call(heap, "watchInsertions"));
+}
+
+struct moment moment_of(const cJSON *place)
+{
+    return (struct moment){(uint64_t)json_number_at(place, "key"),
+                           (uint64_t)json_number_at(place, "event"),
+                           (uint64_t)json_number_at(place, "stack")};
+}
+
+static bool has_leak(const struct findings *findings, double leak)
+{
+    for (size_t i = 0; i < findings->all.count; i++) {
+        if (findings->all.items[i].leak == leak)
+            return true;
+    }
+    return false;
+}
+
+void probes_finish(struct heap *heap, struct clues *clues, struct arena *arena)
+{
+    VEC(struct sighting) unclaimed = {0};
+    struct map by_note = {0};
+    cJSON *notes = probes_call(heap, "finish");
+    const cJSON *note;
+    cJSON_ArrayForEach (note, notes) {
+        struct sighting sighting = {
+            .moment = moment_of(note),
+            .action = arena_string(arena, json_string_at(note, "action")),
+            .detail = arena_string(arena, json_string_at(note, "detail")),
+        };
+        if (!json_at(note, "leak")) {
+            map_set(&by_note, (uint64_t)json_number_at(note, "note"), (uint32_t)unclaimed.count);
+            vec_push(&unclaimed, sighting);
+        } else if (has_leak(&heap->findings, json_number_at(note, "leak"))) {
+            sighting.leak = (uint32_t)json_number_at(note, "leak");
+            vec_push(&clues->sightings, sighting);
+        }
+    }
+    cJSON_Delete(notes);
+
+    struct claims claims = claims_find(&heap->finder, &heap->findings);
+    for (size_t i = 0; i < claims.all.count; i++) {
+        uint32_t index = map_get(&by_note, claims.all.items[i].note);
+        if (index < unclaimed.count) {
+            vec_push(&clues->sightings, unclaimed.items[index]);
+            vec_last(&clues->sightings).leak = claims.all.items[i].leak;
+        }
+    }
+    vec_free(&claims.all);
+    vec_free(&unclaimed);
+    map_free(&by_note);
+}
