@@ -3,7 +3,7 @@ unit_tests = {}
 fuzzers = {}
 test_tools = {} # programs that the Node tests run
 
-foreach folder : ['base', 'trace', 'collector', 'wasm', 'linear', 'heap', 'causal', 'output', 'replay']
+foreach folder : ['base', 'trace', 'collector', 'wasm', 'symbols', 'causal', 'leak', 'viz']
   subdir(folder)
 endforeach
 

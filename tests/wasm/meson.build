@@ -3,3 +3,4 @@ unit_tests += {
   'wasm_rewrite': files('rewrite_test.c'),
 }
 fuzzers += {'wasm': files('fuzz_wasm.c')}
+subdir('heap')

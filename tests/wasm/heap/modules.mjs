@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { folderWith, root } from '../support/wcause.mjs';
+import { folderWith, root } from '../../support/wcause.mjs';
 
 function run(program, args) {
   const output = path.join(folderWith(), 'module.wasm');
@@ -12,7 +12,7 @@ function run(program, args) {
 
 // Linking apart, without -O, keeps clang from running wasm-opt, which would drop the names.
 function build(source, target, compileFlags, linkFlags) {
-  const file = path.join(root, 'tests/linear/fixtures', source);
+  const file = path.join(root, 'tests/wasm/heap/fixtures', source);
   const object = run('clang', [`--target=${target}`, '-c', ...compileFlags, file]);
   return run('clang', [
     `--target=${target}`,

@@ -7,7 +7,7 @@ import { before, test } from 'node:test';
 import { withSite } from '../support/site.mjs';
 import { folderWith, record, root, wcause, wcauseJson } from '../support/wcause.mjs';
 
-const SHAPES = path.join(root, 'tests/output/fixtures/shapes.cpp');
+const SHAPES = path.join(root, 'tests/symbols/fixtures/shapes.cpp');
 const SECRET = 'the-secret-of-this-machine';
 const TYPESCRIPT = `interface Job { name: string }
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { before, describe, test } from 'node:test';
-import { folderWith, wcauseJson } from '../support/wcause.mjs';
+import { folderWith, wcauseJson } from '../../support/wcause.mjs';
 import { findLeaks, leakAt, markedLine, pathsOf } from './apps.mjs';
 
 const QUICK = ['--rounds', '3', '--extra-rounds', '0'];

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { withSite } from '../support/site.mjs';
-import { folderWith, wcause } from '../support/wcause.mjs';
+import { withSite } from '../../support/site.mjs';
+import { folderWith, wcause } from '../../support/wcause.mjs';
 
 const folder = new URL('pages/', import.meta.url);
 const sources = Object.fromEntries(

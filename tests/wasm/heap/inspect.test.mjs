@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { folderWith, root, wcause, wcauseJson } from '../support/wcause.mjs';
+import { folderWith, root, wcause, wcauseJson } from '../../support/wcause.mjs';
 import { appModule, assemble, functionIndices, ownAllocatorModule, without } from './modules.mjs';
 
 const CUSTOM_AND_EXPORTS = [0, 7];

@@ -4,8 +4,8 @@ import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { folderWith, wcause, wcauseJson } from '../support/wcause.mjs';
-import { pathsOf } from './apps.mjs';
+import { folderWith, wcause, wcauseJson } from '../../support/wcause.mjs';
+import { pathsOf } from '../run/apps.mjs';
 import { Heap } from './heap.mjs';
 
 function save(contents) {

@@ -1,14 +1,11 @@
 unit_tests += {
   'demangle': files('demangle_test.c'),
-  'encoding': files('encoding_test.c'),
   'functions': files('functions_test.c'),
   'glue': files('glue_test.c'),
-  'leak_gate': files('gate_test.c'),
   'source_map': files('source_map_test.c'),
   'source_text': files('source_text_test.c'),
 }
 fuzzers += {
   'debug_info': files('debug_info_fuzzer.c'),
-  'saved_result': files('saved_result_fuzzer.c'),
   'source_map': files('source_map_fuzzer.c'),
 }

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { before, describe, test } from 'node:test';
-import { folderWith, wcauseJson } from '../support/wcause.mjs';
-import { appModule, assemble, ownAllocatorModule, without } from './modules.mjs';
+import { folderWith, wcauseJson } from '../../support/wcause.mjs';
+import { appModule, assemble, ownAllocatorModule, without } from '../../wasm/heap/modules.mjs';
 
 const LOOP = `exports.url = 'index.html';
 exports.loop = [{

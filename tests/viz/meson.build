@@ -1,0 +1,1 @@
+unit_tests += {'viz_encoding': files('encoding_test.c')}

@@ -1,0 +1,1 @@
+fuzzers += {'scratch': files('fuzz_scratch.c')}
