@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/litter.h"
+#include "base/temp_files.h"
 #include "base/text.h"
 
 enum { READ_STEP = 64 * 1024, NAME_ATTEMPTS = 100 };
@@ -69,7 +69,7 @@ static int create_temporary(struct output *output, mode_t mode)
         int descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         if (descriptor >= 0) {
             output->temporary = name;
-            litter_add(name);
+            temp_files_add(name);
             return descriptor;
         }
         int cause = errno;
@@ -130,7 +130,7 @@ bool output_publish(struct output *output, struct error *error)
     if (!settle(output))
         return fail(error, "cannot write %s: %s", output->path, strerror(errno ? errno : EIO));
     if (output->temporary)
-        litter_forget(output->temporary);
+        temp_files_forget(output->temporary);
     free(output->temporary);
     output->temporary = NULL;
     return true;
@@ -148,7 +148,7 @@ void output_discard(struct output *output)
     if (output->stream && output->stream != stdout)
         fclose(output->stream);
     if (output->temporary)
-        litter_remove(output->temporary);
+        temp_files_remove(output->temporary);
     free(output->temporary);
     free(output->path);
     *output = (struct output){0};

@@ -14,7 +14,7 @@ sources += files(
   'file.c',
   'json_input.c',
   'json_tree.c',
-  'litter.c',
+  'temp_files.c',
   'text.c',
   'url.c',
 )

@@ -1,17 +1,17 @@
 // Reads a graph, and answers the simple questions about it.
 #include "causal/graph.h"
 
-#include "causal/draft.h"
+#include "causal/builder.h"
 #include "trace/reader.h"
 
 bool graph_read(struct graph *graph, const char *path, struct record_visitor others,
                 struct error *error)
 {
-    struct draft draft = {.graph = graph, .others = others};
-    bool ok = trace_read(&graph->trace, path, draft_visitor(&draft), error);
+    struct graph_builder builder = {.graph = graph, .others = others};
+    bool ok = trace_read(&graph->trace, path, builder_visitor(&builder), error);
     if (ok)
-        draft_finish(&draft);
-    draft_free(&draft);
+        builder_finish(&builder);
+    builder_free(&builder);
     return ok;
 }
 

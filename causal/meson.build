@@ -1,8 +1,8 @@
 sources += files(
   'blame.c',
   'blocking.c',
+  'builder.c',
   'chain.c',
-  'draft.c',
   'filter/filters.c',
   'filter/pattern.c',
   'filter/rule.c',

@@ -17,7 +17,7 @@ struct goal {
 };
 
 struct merge {
-    struct draft *draft;
+    struct graph_builder *builder;
     struct graph *graph;
     VEC(struct head) heads; // a binary heap
     VEC(struct goal) goals;
@@ -49,7 +49,7 @@ static uint32_t placed_count(const struct merge *merge, uint32_t context)
 
 static const struct event *next_event(const struct merge *merge, uint32_t context)
 {
-    return &merge->draft->contexts.items[context].events.items[placed_count(merge, context)];
+    return &merge->builder->contexts.items[context].events.items[placed_count(merge, context)];
 }
 
 static uint64_t start_of(const struct graph *graph, const struct event *event)
@@ -58,7 +58,7 @@ static uint64_t start_of(const struct graph *graph, const struct event *event)
            event->start_us;
 }
 
-static uint32_t source_place(const struct merge *merge, struct draft_edge edge)
+static uint32_t source_place(const struct merge *merge, struct pending_edge edge)
 {
     return merge->graph->contexts.items[edge.context].actions.items[edge.action].place;
 }
@@ -76,7 +76,7 @@ static void place_edges(struct merge *merge, uint32_t list)
     struct graph *graph = merge->graph;
     size_t first = graph->edges.count;
     while (list != NO_INDEX) {
-        struct draft_edge edge = merge->draft->edges.items[list];
+        struct pending_edge edge = merge->builder->edges.items[list];
         uint32_t place = source_place(merge, edge);
         if (place < placed_count(merge, edge.context)) {
             uint32_t from = graph->contexts.items[edge.context].events.items[place];
@@ -118,8 +118,8 @@ static void place_notes(struct merge *merge, uint32_t list)
     size_t first = graph->notes.count;
     uint64_t names_seen = 0; // a Bloom filter, which spares most events the search for repeats
     bool may_repeat = false;
-    for (; list != NO_INDEX; list = merge->draft->notes.items[list].next) {
-        struct note note = merge->draft->notes.items[list].note;
+    for (; list != NO_INDEX; list = merge->builder->notes.items[list].next) {
+        struct note note = merge->builder->notes.items[list].note;
         if (is_call(&note)) {
             may_repeat |= names_seen >> note.name % 64 & 1;
             names_seen |= UINT64_C(1) << note.name % 64;
@@ -155,7 +155,7 @@ static void place_with_causes(struct merge *merge, uint32_t context)
     while (merge->goals.count) {
         struct goal *goal = &vec_last(&merge->goals);
         if (goal->edge != NO_INDEX) {
-            struct draft_edge edge = merge->draft->edges.items[goal->edge];
+            struct pending_edge edge = merge->builder->edges.items[goal->edge];
             goal->edge = edge.next;
             if (!merge->is_goal[edge.context] &&
                 source_place(merge, edge) >= placed_count(merge, edge.context))
@@ -178,12 +178,12 @@ static struct head head_of(const struct merge *merge, uint32_t context)
 
 static void begin(struct merge *merge)
 {
-    struct draft *draft = merge->draft;
+    struct graph_builder *builder = merge->builder;
     struct graph *graph = merge->graph;
     size_t event_count = 0;
-    vec_resize(&graph->contexts, draft->contexts.count);
-    for (uint32_t i = 0; i < draft->contexts.count; i++) {
-        struct draft_context *from = &draft->contexts.items[i];
+    vec_resize(&graph->contexts, builder->contexts.count);
+    for (uint32_t i = 0; i < builder->contexts.count; i++) {
+        struct pending_context *from = &builder->contexts.items[i];
         struct graph_context *to = &graph->contexts.items[i];
         memcpy(&to->actions, &from->actions, sizeof to->actions);
         memset(&from->actions, 0, sizeof from->actions);
@@ -197,20 +197,20 @@ static void begin(struct merge *merge)
 
     // One more, so that no array is NULL when ranges are taken from it.
     vec_reserve(&graph->events, event_count + 1);
-    vec_reserve(&graph->edges, draft->edges.count + 1);
-    vec_reserve(&graph->notes, draft->notes.count + 1);
+    vec_reserve(&graph->edges, builder->edges.count + 1);
+    vec_reserve(&graph->notes, builder->notes.count + 1);
 }
 
-void order_events(struct draft *draft)
+void order_events(struct graph_builder *builder)
 {
-    struct merge merge = {.draft = draft, .graph = draft->graph};
-    merge.is_goal = memory_new(draft->contexts.count, sizeof *merge.is_goal);
+    struct merge merge = {.builder = builder, .graph = builder->graph};
+    merge.is_goal = memory_new(builder->contexts.count, sizeof *merge.is_goal);
     begin(&merge);
     while (merge.heads.count) {
         struct head head = merge.heads.items[0];
         if (head.place == placed_count(&merge, head.context))
             place_with_causes(&merge, head.context);
-        if (placed_count(&merge, head.context) < draft->contexts.items[head.context].events.count)
+        if (placed_count(&merge, head.context) < builder->contexts.items[head.context].events.count)
             head = head_of(&merge, head.context);
         else
             head = vec_pop(&merge.heads);

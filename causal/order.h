@@ -1,7 +1,7 @@
-// Merges the contexts of a draft into the one order of a graph.
+// Merges the contexts of a builder into the one order of a graph.
 #pragma once
 
-#include "causal/draft.h"
+#include "causal/builder.h"
 
-// Fills the events, edges, notes and contexts of draft->graph.
-void order_events(struct draft *draft);
+// Fills the events, edges, notes and contexts of builder->graph.
+void order_events(struct graph_builder *builder);

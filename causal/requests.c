@@ -16,7 +16,7 @@ enum {
 };
 
 struct tying {
-    struct draft *draft;
+    struct graph_builder *builder;
     struct trace *trace;
     timetable documents; // contexts, by host and URL
     uint32_t *homes;     // by transfer: the context that it is for, or that it loads
@@ -42,10 +42,10 @@ static void settle_use(struct trace *trace, struct url_use *use)
 // A document is looked for under its URL, and under any: history.pushState changes it.
 static void list_documents(struct tying *tying)
 {
-    for (size_t i = 0; i < tying->draft->hosts.count; i++) {
-        struct host_record host = tying->draft->hosts.items[i];
+    for (size_t i = 0; i < tying->builder->hosts.count; i++) {
+        struct host_record host = tying->builder->hosts.items[i];
         uint32_t index = map_get(&tying->trace->context_by_key, host.key);
-        if (index >= NO_INDEX || !tying->draft->contexts.items[index].events.count)
+        if (index >= NO_INDEX || !tying->builder->contexts.items[index].events.count)
             continue;
         const struct trace_context *context = &tying->trace->contexts.items[index];
         uint32_t url = without_fragment(tying->trace, context->url);
@@ -86,10 +86,10 @@ static const struct entry *take_ask(const timetable *asks, struct map *next_by_k
 // Most requests are asked for in the context that they are for. Frames and workers are not.
 static void pair_asks(struct tying *tying, bool at_home)
 {
-    struct draft *draft = tying->draft;
+    struct graph_builder *builder = tying->builder;
     timetable asks = {0};
-    for (uint32_t i = 0; i < draft->asks.count; i++) {
-        struct url_use ask = draft->asks.items[i];
+    for (uint32_t i = 0; i < builder->asks.count; i++) {
+        struct url_use ask = builder->asks.items[i];
         uint64_t key = (uint64_t)(at_home ? ask.context : 0) << 32 | ask.url;
         if (!tying->is_answered[i])
             vec_push(&asks, (struct entry){key, ask.time_us, i});
@@ -97,8 +97,8 @@ static void pair_asks(struct tying *tying, bool at_home)
     timetable_sort(&asks);
 
     struct map next_by_key = {0};
-    for (size_t i = 0; i < draft->transfers.count; i++) {
-        struct transfer *transfer = &draft->transfers.items[i];
+    for (size_t i = 0; i < builder->transfers.count; i++) {
+        struct transfer *transfer = &builder->transfers.items[i];
         struct request *request = &transfer->request;
         bool is_document = has_type(tying, transfer, "Document");
         if (request->action != NO_INDEX || request->is_redirect ||
@@ -107,11 +107,11 @@ static void pair_asks(struct tying *tying, bool at_home)
             continue;
         uint64_t key = (uint64_t)(at_home ? tying->homes[i] : 0) << 32 | request->url;
         const struct entry *found = take_ask(&asks, &next_by_key, key, request->start_us);
-        if (!found || (draft->asks.items[found->index].is_doubtful && transfer->referrer))
+        if (!found || (builder->asks.items[found->index].is_doubtful && transfer->referrer))
             continue;
         tying->is_answered[found->index] = true;
-        transfer->context = draft->asks.items[found->index].context;
-        request->action = draft->asks.items[found->index].index;
+        transfer->context = builder->asks.items[found->index].context;
+        request->action = builder->asks.items[found->index].index;
     }
     map_free(&next_by_key);
     vec_free(&asks);
@@ -121,7 +121,7 @@ static void pair_asks(struct tying *tying, bool at_home)
 static void add_action(struct tying *tying, struct transfer *transfer, uint32_t context,
                        const char *name)
 {
-    struct draft_context *owner = &tying->draft->contexts.items[context];
+    struct pending_context *owner = &tying->builder->contexts.items[context];
     transfer->context = context;
     transfer->request.action = (uint32_t)owner->actions.count;
     vec_push(&owner->actions,
@@ -136,7 +136,7 @@ static void inherit(struct transfer *transfer, const struct transfer *from)
 
 static void tie_to_text(struct tying *tying, uint32_t index, const struct map *latest_by_url)
 {
-    struct transfer *transfer = &tying->draft->transfers.items[index];
+    struct transfer *transfer = &tying->builder->transfers.items[index];
     uint32_t parent = map_get(latest_by_url, hash_combine(transfer->host, transfer->referrer));
     if (parent == NO_INDEX)
         parent = map_get(latest_by_url, transfer->referrer);
@@ -146,20 +146,20 @@ static void tie_to_text(struct tying *tying, uint32_t index, const struct map *l
     if (transfer->referrer == transfer->request.document && !has_type(tying, transfer, "Document"))
         home = tying->homes[index];
     else if (parent != NO_INDEX &&
-             has_type(tying, &tying->draft->transfers.items[parent], "Document"))
+             has_type(tying, &tying->builder->transfers.items[parent], "Document"))
         home = tying->homes[parent];
     if (home != NO_INDEX)
         add_action(tying, transfer, home, "HTML parser");
     else if (parent != NO_INDEX)
-        inherit(transfer, &tying->draft->transfers.items[parent]);
+        inherit(transfer, &tying->builder->transfers.items[parent]);
 }
 
 static void tie_unasked(struct tying *tying, uint32_t index, const struct map *latest_by_url)
 {
-    struct transfer *transfer = &tying->draft->transfers.items[index];
+    struct transfer *transfer = &tying->builder->transfers.items[index];
     uint32_t home = tying->homes[index];
     if (transfer->request.is_redirect) {
-        inherit(transfer, &tying->draft->transfers.items[transfer->request.parent]);
+        inherit(transfer, &tying->builder->transfers.items[transfer->request.parent]);
     } else if (transfer->referrer) {
         tie_to_text(tying, index, latest_by_url);
     } else if (home != NO_INDEX && transfer->request.is_tab) {
@@ -170,8 +170,8 @@ static void tie_unasked(struct tying *tying, uint32_t index, const struct map *l
 static void tie_all_unasked(struct tying *tying)
 {
     struct map latest_by_url = {0};
-    for (uint32_t i = 0; i < tying->draft->transfers.count; i++) {
-        const struct transfer *transfer = &tying->draft->transfers.items[i];
+    for (uint32_t i = 0; i < tying->builder->transfers.count; i++) {
+        const struct transfer *transfer = &tying->builder->transfers.items[i];
         if (transfer->request.action == NO_INDEX)
             tie_unasked(tying, i, &latest_by_url);
         map_set(&latest_by_url, transfer->request.url, i);
@@ -183,8 +183,8 @@ static void tie_all_unasked(struct tying *tying)
 // What the collector did not see came from a cache, or there was no collector in the browser.
 static void keep_unanswered(struct tying *tying)
 {
-    for (size_t i = 0; i < tying->draft->asks.count; i++) {
-        struct url_use ask = tying->draft->asks.items[i];
+    for (size_t i = 0; i < tying->builder->asks.count; i++) {
+        struct url_use ask = tying->builder->asks.items[i];
         const char *url = names_text(&tying->trace->names, ask.url);
         if (tying->is_answered[i] || ask.is_doubtful || !*url)
             continue;
@@ -194,70 +194,70 @@ static void keep_unanswered(struct tying *tying)
                                   .start_us = ask.time_us,
                                   .action = ask.index,
                                   .parent = NO_INDEX};
-        vec_push(&tying->draft->transfers, (struct transfer){request, .context = ask.context});
+        vec_push(&tying->builder->transfers, (struct transfer){request, .context = ask.context});
     }
 }
 
-static bool is_made_by_or_after(const struct draft *draft, const struct transfer *transfer,
-                                struct url_use load)
+static bool is_made_by_or_after(const struct graph_builder *builder,
+                                const struct transfer *transfer, struct url_use load)
 {
     return transfer->request.action != NO_INDEX && transfer->context == load.context &&
-           draft->contexts.items[load.context].actions.items[transfer->request.action].place >=
+           builder->contexts.items[load.context].actions.items[transfer->request.action].place >=
                load.index;
 }
 
-static void tie_load(struct draft *draft, const timetable *requests, struct url_use load)
+static void tie_load(struct graph_builder *builder, const timetable *requests, struct url_use load)
 {
-    struct event *event = &draft->contexts.items[load.context].events.items[load.index];
+    struct event *event = &builder->contexts.items[load.context].events.items[load.index];
     size_t end = timetable_seek(requests, load.url, load.time_us + 1);
     if (!timetable_at(requests, load.url, end - 1))
         end = timetable_seek(requests, load.url, load.time_us + SKEW_US);
     for (size_t back = 1; back <= MAX_OWN_REQUESTS && !event->is_root; back++) {
         const struct entry *entry = timetable_at(requests, load.url, end - back);
-        const struct transfer *transfer = entry ? &draft->transfers.items[entry->index] : NULL;
-        if (transfer && is_made_by_or_after(draft, transfer, load))
+        const struct transfer *transfer = entry ? &builder->transfers.items[entry->index] : NULL;
+        if (transfer && is_made_by_or_after(builder, transfer, load))
             continue;
         if (transfer && transfer->request.action != NO_INDEX)
-            draft_add_edge(draft, event,
-                           (struct draft_edge){.action = transfer->request.action,
-                                               .context = transfer->context,
-                                               .kind = EDGE_TRIGGER});
+            builder_add_edge(builder, event,
+                             (struct pending_edge){.action = transfer->request.action,
+                                                   .context = transfer->context,
+                                                   .kind = EDGE_TRIGGER});
         return;
     }
 }
 
 static void tie_loads(struct tying *tying)
 {
-    struct draft *draft = tying->draft;
+    struct graph_builder *builder = tying->builder;
     timetable requests = {0};
-    for (uint32_t i = 0; i < draft->transfers.count; i++) {
-        const struct request *request = &draft->transfers.items[i].request;
+    for (uint32_t i = 0; i < builder->transfers.count; i++) {
+        const struct request *request = &builder->transfers.items[i].request;
         vec_push(&requests, (struct entry){request->url, request->start_us, i});
     }
     timetable_sort(&requests);
-    for (size_t i = 0; i < draft->loads.count; i++) {
-        settle_use(tying->trace, &draft->loads.items[i]);
-        tie_load(draft, &requests, draft->loads.items[i]);
+    for (size_t i = 0; i < builder->loads.count; i++) {
+        settle_use(tying->trace, &builder->loads.items[i]);
+        tie_load(builder, &requests, builder->loads.items[i]);
     }
     vec_free(&requests);
 }
 
-void tie_requests(struct draft *draft)
+void tie_requests(struct graph_builder *builder)
 {
-    struct tying tying = {.draft = draft, .trace = &draft->graph->trace};
-    tying.homes = memory_new(draft->transfers.count, sizeof *tying.homes);
-    tying.is_answered = memory_new(draft->asks.count, sizeof *tying.is_answered);
-    draft->graph->saw_network = draft->transfers.count > 0;
-    for (size_t i = 0; i < draft->asks.count; i++)
-        settle_use(tying.trace, &draft->asks.items[i]);
+    struct tying tying = {.builder = builder, .trace = &builder->graph->trace};
+    tying.homes = memory_new(builder->transfers.count, sizeof *tying.homes);
+    tying.is_answered = memory_new(builder->asks.count, sizeof *tying.is_answered);
+    builder->graph->saw_network = builder->transfers.count > 0;
+    for (size_t i = 0; i < builder->asks.count; i++)
+        settle_use(tying.trace, &builder->asks.items[i]);
     list_documents(&tying);
 
-    for (size_t i = 0; i < draft->transfers.count; i++)
-        tying.homes[i] = find_home(&tying, &draft->transfers.items[i]);
+    for (size_t i = 0; i < builder->transfers.count; i++)
+        tying.homes[i] = find_home(&tying, &builder->transfers.items[i]);
     // Only the last hop of a redirect has the URL of the document that it loads.
-    for (size_t i = draft->transfers.count; i-- > 0;) {
-        if (draft->transfers.items[i].request.is_redirect)
-            tying.homes[draft->transfers.items[i].request.parent] = tying.homes[i];
+    for (size_t i = builder->transfers.count; i-- > 0;) {
+        if (builder->transfers.items[i].request.is_redirect)
+            tying.homes[builder->transfers.items[i].request.parent] = tying.homes[i];
     }
     pair_asks(&tying, true);
     pair_asks(&tying, false);
@@ -269,11 +269,11 @@ void tie_requests(struct draft *draft)
     free(tying.is_answered);
 }
 
-void place_requests(struct draft *draft)
+void place_requests(struct graph_builder *builder)
 {
-    struct graph *graph = draft->graph;
-    for (size_t i = 0; i < draft->transfers.count; i++) {
-        const struct transfer *transfer = &draft->transfers.items[i];
+    struct graph *graph = builder->graph;
+    for (size_t i = 0; i < builder->transfers.count; i++) {
+        const struct transfer *transfer = &builder->transfers.items[i];
         struct request request = transfer->request;
         request.start_us -= MIN_OF(request.start_us, graph->origin_us);
         request.event = NO_INDEX;

@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "base/litter.h"
+#include "base/temp_files.h"
 #include "cli/help.h"
 #include "cli/messages.h"
 #include "cli/nearest.h"
@@ -28,7 +28,7 @@ static void prepare_process(void)
     signal(SIGXFSZ, SIG_IGN);
     memory_on_exhaustion(out_of_memory);
     cJSON_InitHooks(&(cJSON_Hooks){allocate_json, free});
-    atexit(litter_sweep);
+    atexit(temp_files_sweep);
 }
 
 static const struct command *find_command(const char *name, struct error *error)

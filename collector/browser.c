@@ -139,7 +139,7 @@ static char **build_command(struct arena *arena, char *program,
     return command;
 }
 
-static int start(struct keeper_task *task, struct keeper *keeper, struct error *error)
+static int start(struct watchdog_task *task, struct watchdog *watchdog, struct error *error)
 {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) {
@@ -150,7 +150,7 @@ static int start(struct keeper_task *task, struct keeper *keeper, struct error *
     fcntl(ends[1], F_SETFD, FD_CLOEXEC);
     task->other_end = ends[0];
     task->channel = ends[1];
-    bool started = keeper_start(keeper, task, error);
+    bool started = watchdog_start(watchdog, task, error);
     close(ends[1]);
     if (!started)
         close(ends[0]);
@@ -158,21 +158,21 @@ static int start(struct keeper_task *task, struct keeper *keeper, struct error *
 }
 
 int browser_launch(const struct browser_settings *settings, const char *folder,
-                   struct keeper *keeper, struct error *error)
+                   struct watchdog *watchdog, struct error *error)
 {
     struct arena arena = {0};
     char *program = find_browser(&arena, settings->program, error);
     int channel = -1;
     if (program) {
         bool all_in_folder = strlen(folder) <= LONGEST_TMPDIR;
-        struct keeper_task task = {
+        struct watchdog_task task = {
             .folder = folder,
             .command = build_command(&arena, program, settings, folder),
             .temporary = all_in_folder ? folder : "/tmp",
             .log = arena_format(&arena, "%s/browser.log", folder),
             .gently = settings->profile || !all_in_folder,
         };
-        channel = start(&task, keeper, error);
+        channel = start(&task, watchdog, error);
     }
     arena_free(&arena);
     return channel;

@@ -1,7 +1,7 @@
 // Finds a browser and starts it.
 #pragma once
 
-#include "collector/keeper.h"
+#include "collector/watchdog.h"
 
 struct browser_settings {
     const char *program; // NULL to search for one
@@ -14,10 +14,10 @@ struct browser_settings {
     bool without_compaction; // V8 then leaves old objects where they are
 };
 
-// Starts it under `keeper`, with its files in `folder`. Gives the descriptor on which it speaks
+// Starts it under `watchdog`, with its files in `folder`. Gives the descriptor on which it speaks
 // the DevTools protocol, which the caller closes, or -1.
 int browser_launch(const struct browser_settings *settings, const char *folder,
-                   struct keeper *keeper, struct error *error) MUST_CHECK;
+                   struct watchdog *watchdog, struct error *error) MUST_CHECK;
 
 // Adds the browser's last lines of output to an error.
 void browser_explain(const char *folder, struct error *error);

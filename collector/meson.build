@@ -9,7 +9,6 @@ sources += files(
   'http.c',
   'inject.c',
   'intake.c',
-  'keeper.c',
   'live_scripts.c',
   'mark_watch.c',
   'open.c',
@@ -17,6 +16,7 @@ sources += files(
   'server.c',
   'session.c',
   'targets.c',
+  'watchdog.c',
 )
 
 subdir('loop')

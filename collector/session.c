@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/hash.h"
-#include "base/litter.h"
+#include "base/temp_files.h"
 #include "collector/inject.h"
 #include "collector/state.h"
 
@@ -39,12 +39,13 @@ static bool connect_to_browser(struct session *session, struct error *error)
     const struct browser_settings *browser = &session->settings.browser;
     struct channel *channel = &session->devtools.channel;
     if (browser->attach) {
-        return keeper_start(&session->keeper, &(struct keeper_task){session->folder}, error) &&
+        return watchdog_start(&session->watchdog, &(struct watchdog_task){session->folder},
+                              error) &&
                reactor_start(&session->reactor, error) &&
                channel_open_socket(channel, &session->reactor, browser->attach,
                                    session->settings.timeout_seconds, error);
     }
-    int pipe = browser_launch(browser, session->folder, &session->keeper, error);
+    int pipe = browser_launch(browser, session->folder, &session->watchdog, error);
     return pipe >= 0 && reactor_start(&session->reactor, error) &&
            channel_open_pipe(channel, &session->reactor, pipe, error);
 }
@@ -76,7 +77,7 @@ static void explain_failed_start(struct session *session, struct error *error)
 
 static bool start(struct session *session, struct error *error)
 {
-    session->folder = litter_new_folder(error);
+    session->folder = temp_files_new_folder(error);
     if (!session->folder || !open_trace(session, error) || !connect_to_browser(session, error) ||
         !server_start(&session->server, &session->reactor, "", error))
         return false;
@@ -218,9 +219,9 @@ void session_free(struct session *session)
     network_free(session->network);
     reactor_stop(&session->reactor);
     trace_writer_free(session->intake.writer);
-    keeper_stop(&session->keeper);
+    watchdog_stop(&session->watchdog);
     if (session->folder)
-        litter_remove(session->folder);
+        temp_files_remove(session->folder);
     server_free(&session->server);
     intake_free(&session->intake);
     devtools_free(&session->devtools);

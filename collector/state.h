@@ -16,7 +16,7 @@ struct session {
     struct session_settings settings;
     struct arena arena;
     char *folder;
-    struct keeper keeper;
+    struct watchdog watchdog;
     struct reactor reactor;
     struct devtools devtools;
     struct intake intake;

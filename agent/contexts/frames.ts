@@ -9,7 +9,12 @@ import { captureStack } from '../core/stack';
 import { expect, findCauses, findPending } from '../hooks/causes';
 import type { Relation } from '../hooks/table';
 import { Note, noteListener, type NoteHandler } from '../messages/envelope';
-import { addToAudience, announceDocument, isSameOrigin, postNote } from '../messages/audience';
+import {
+  addCrossOriginPeer,
+  announceDocument,
+  isSameOrigin,
+  postNote,
+} from '../messages/cross-origin-peers';
 import { explainWindowMessage, noteAnnouncement, noteNextMessage } from '../messages/windows';
 import { answerPeers, ask, joinPeers, share } from './peers';
 import { recordStart, startCause } from './start';
@@ -62,7 +67,7 @@ const onNote: NoteHandler = (kind, value, event) => {
   if (kind === Note.Posting) return noteNextMessage(value);
   if (kind === Note.Running) return noteAnnouncement(event, value);
   const source = sourceOf(event);
-  addToAudience(source);
+  addCrossOriginPeer(source);
   const frame = frameOf(source);
   const causes = frame ? takeFrameCauses(frame) : [];
   for (let i = 0; i < causes.length; i++) records.send(causes[i], value[i]);

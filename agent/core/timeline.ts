@@ -43,7 +43,7 @@ export function noteSwitch(time: number, event: number, hasRun: boolean): void {
   events[count++ % CAPACITY] = event;
 }
 
-export interface Sighting {
+export interface EventAtTime {
   event: number;
   /** When it began to run. */
   since: number;
@@ -55,7 +55,7 @@ export interface Sighting {
  * The one event that ran at `time`, if there was just one. One that was only taken up again in that
  * tick does not count: Chromium takes longer than a tick to begin a request.
  */
-export function eventAt(time: number): Sighting | undefined {
+export function eventAt(time: number): EventAtTime | undefined {
   const found = { event: 0, since: time, certain: true };
   for (let i = count - 1; i >= 0 && i >= count - CAPACITY; i--) {
     const since = times[i % CAPACITY];

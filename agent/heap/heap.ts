@@ -2,12 +2,12 @@
 import { list, min, SafeMap } from '../core/pristine';
 import { records } from '../core/sink';
 import { type Block, type BlockList, checkHeaders, listBlocks } from './blocks';
-import { Numbers, type Site } from './pools';
+import { Numbers, type Tally } from './pools';
 import { copyStaticData, scanPointers } from './scan';
 import { Layout, type Tracker } from './tracker';
 
-/** What one calling context holds now, and how closely it is watched. */
-interface Holding {
+/** What one call path holds now, and how closely it is watched. */
+interface Series {
   bytes: number;
   bytesBefore: number;
   /** Blocks of the round that has just ended, without and with a stack. */
@@ -23,7 +23,7 @@ const PREVIEW_BYTES = 64;
 const MOST_PREVIEWS = 4000;
 
 export class Heap {
-  private readonly holdings = new SafeMap<number, Holding>();
+  private readonly allSeries = new SafeMap<number, Series>();
   private censusCount = 0;
   private staticData: DataView | undefined;
 
@@ -39,9 +39,9 @@ export class Heap {
   measure(view: DataView, round: number): void {
     const { blocks, denied, unlistedBytes } = this.liveBlocks(view);
     if (round === 0) this.staticData = copyStaticData(view, blocks);
-    const sites = this.sitesOf(blocks);
+    const tallies = this.talliesOf(blocks);
     const numbers = new Numbers();
-    sites.forEach((site) => numbers.addSite(site));
+    tallies.forEach((tally) => numbers.addTally(tally));
     const unknownFrees = this.tracker.unknown_frees() + this.tracker.unlisted_blocks();
     records.census(
       this.id,
@@ -53,17 +53,17 @@ export class Heap {
       unlistedBytes,
     );
     this.tracker.begin_round(round + 1);
-    this.watchGrowth(sites, round);
+    this.watchGrowth(tallies, round);
   }
 
-  /** Writes the scan, and previews of the newest blocks from `contexts`. */
-  examine(view: DataView, stackPointer: number, contexts: number[]): void {
+  /** Writes the scan, and previews of the newest blocks from `callPaths`. */
+  examine(view: DataView, stackPointer: number, callPaths: number[]): void {
     const { tracker, wordBytes } = this;
     const { blocks } = this.liveBlocks(view);
     const numbers = new Numbers();
     blocks.forEach(({ address, bytes }, index) => {
       numbers.add(address - (index > 0 ? blocks[index - 1].address : 0)).add(bytes);
-      numbers.add(tracker.context_of(address)).add(tracker.round_of(address));
+      numbers.add(tracker.call_path_of(address)).add(tracker.round_of(address));
       numbers.add(tracker.sample_of(address));
     });
     const isYoung = ({ address }: Block): boolean => tracker.round_of(address) > 0;
@@ -72,7 +72,7 @@ export class Heap {
       numbers.bytes,
       scanPointers({ view, wordBytes, blocks, isYoung, stackPointer, earlier: this.staticData }),
     );
-    this.writePreviews(view, blocks, contexts);
+    this.writePreviews(view, blocks, callPaths);
   }
 
   private liveBlocks(view: DataView): BlockList {
@@ -81,56 +81,56 @@ export class Heap {
     return hasHeaders ? checkHeaders(listed.blocks, view, this.wordBytes) : listed;
   }
 
-  private sitesOf(blocks: Block[]): SafeMap<number, Site> {
+  private talliesOf(blocks: Block[]): SafeMap<number, Tally> {
     const { tracker } = this;
-    const sites = new SafeMap<number, Site>();
+    const tallies = new SafeMap<number, Tally>();
     blocks.forEach(({ address, bytes }) => {
       const sample = tracker.sample_of(address);
-      const context = tracker.context_of(address);
+      const callPath = tracker.call_path_of(address);
       const round = tracker.round_of(address);
-      const key = sample ? -sample : context * ROUNDS + round;
-      let site = sites.get(key);
-      if (!site) sites.set(key, (site = { context, round, sample, items: 0, bytes: 0 }));
-      site.items++;
-      site.bytes += bytes;
+      const key = sample ? -sample : callPath * ROUNDS + round;
+      let tally = tallies.get(key);
+      if (!tally) tallies.set(key, (tally = { callPath, round, sample, items: 0, bytes: 0 }));
+      tally.items++;
+      tally.bytes += bytes;
     });
-    return sites;
+    return tallies;
   }
 
-  /** From now on, takes stacks in the contexts that hold more than they did a round ago. */
-  private watchGrowth(sites: SafeMap<number, Site>, round: number): void {
-    const { holdings } = this;
-    holdings.forEach((holding) => {
-      holding.bytesBefore = holding.bytes;
-      holding.bytes = holding.sampled = holding.unsampled = 0;
+  /** From now on, takes stacks in the call paths that hold more than they did a round ago. */
+  private watchGrowth(tallies: SafeMap<number, Tally>, round: number): void {
+    const { allSeries } = this;
+    allSeries.forEach((series) => {
+      series.bytesBefore = series.bytes;
+      series.bytes = series.sampled = series.unsampled = 0;
     });
-    sites.forEach((site) => {
-      let holding = holdings.get(site.context);
-      holding ??= { bytes: 0, bytesBefore: 0, unsampled: 0, sampled: 0, quota: 0 };
-      holdings.set(site.context, holding);
-      holding.bytes += site.bytes;
-      if (site.round === round) holding[site.sample ? 'sampled' : 'unsampled'] += site.items;
+    tallies.forEach((tally) => {
+      let series = allSeries.get(tally.callPath);
+      series ??= { bytes: 0, bytesBefore: 0, unsampled: 0, sampled: 0, quota: 0 };
+      allSeries.set(tally.callPath, series);
+      series.bytes += tally.bytes;
+      if (tally.round === round) series[tally.sample ? 'sampled' : 'unsampled'] += tally.items;
     });
     const census = this.censusCount++;
-    holdings.forEach((holding, context) => {
-      const grew = census > 0 && holding.bytes > holding.bytesBefore;
+    allSeries.forEach((series, callPath) => {
+      const grew = census > 0 && series.bytes > series.bytesBefore;
       // Most of what the first round leaves is lazy start-up work, so its suspects are let go.
-      if (census === 2 && !grew) holding.quota = 0;
+      if (census === 2 && !grew) series.quota = 0;
       // The blocks that stay may come after all those that the quota covered.
-      if (grew && holding.quota > 0 && holding.unsampled > holding.sampled) {
-        holding.quota = min(holding.quota * 8, LARGEST_QUOTA);
+      if (grew && series.quota > 0 && series.unsampled > series.sampled) {
+        series.quota = min(series.quota * 8, LARGEST_QUOTA);
       }
-      if (grew) holding.quota ||= FIRST_QUOTA;
-      if (holding.quota > 0) this.tracker.watch(context, holding.quota);
+      if (grew) series.quota ||= FIRST_QUOTA;
+      if (series.quota > 0) this.tracker.watch(callPath, series.quota);
     });
   }
 
-  private writePreviews(view: DataView, blocks: Block[], contexts: number[]): void {
+  private writePreviews(view: DataView, blocks: Block[], callPaths: number[]): void {
     const wanted = new SafeMap<number, true>();
-    for (let i = 0; i < contexts.length; i++) wanted.set(contexts[i], true);
+    for (let i = 0; i < callPaths.length; i++) wanted.set(callPaths[i], true);
     const chosen = list<{ index: number; age: number }>();
     blocks.forEach(({ address }, index) => {
-      if (!wanted.has(this.tracker.context_of(address))) return;
+      if (!wanted.has(this.tracker.call_path_of(address))) return;
       chosen.push({ index, age: ROUNDS - this.tracker.round_of(address) });
     });
     chosen.sort((a, b) => a.age - b.age).length = min(chosen.length, MOST_PREVIEWS);

@@ -3,7 +3,7 @@ import { config } from '../core/config';
 import { register } from '../core/control';
 import { apply, construct, patchConstructor, patchMethod } from '../core/patch';
 import { flush } from '../core/sink';
-import { plugins } from '../wasm/twin';
+import { plugins } from '../wasm/instrumented';
 import { Memory, sizeOf, wasm } from './builtins';
 import { beginInstance, installInstances } from './instances';
 import { examineHeap, noteGrowth } from './memories';
@@ -49,5 +49,5 @@ export function installHeap(): void {
     return censuses;
   });
   register('heap.announce', announceStacks);
-  register('heap.examine', ({ pool, contexts }) => examineHeap(pool, contexts));
+  register('heap.examine', ({ pool, callPaths }) => examineHeap(pool, callPaths));
 }

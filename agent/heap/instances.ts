@@ -52,7 +52,8 @@ function followHidden(made: NewInstance, note: HeapNote): Hooks {
   const { module, hidden } = made;
   for (let index = 0, table; (table = hidden[`table.${index}`]); index++)
     followTable(table, module.name);
-  if (note.tracked) callState.push(new SafeWeakRef(hidden.context), new SafeWeakRef(hidden.inside));
+  if (note.tracked)
+    callState.push(new SafeWeakRef(hidden.call_path), new SafeWeakRef(hidden.inside));
   return {
     ...followMemories(made, note),
     memory_grew: guarded('a memory', (index: number) => noteGrowth(hidden[`memory.${index}`])),

@@ -119,10 +119,10 @@ class Follower {
     }
   }
 
-  examine(contexts: number[]): void {
+  examine(callPaths: number[]): void {
     const memory = this.memory.deref();
     const stackPointer = Number(this.stackPointer?.deref()?.value ?? 0);
-    if (memory) this.heap?.examine(new DataView(bufferOf(memory)), stackPointer, contexts);
+    if (memory) this.heap?.examine(new DataView(bufferOf(memory)), stackPointer, callPaths);
   }
 
   private openTracker(): Tracker {
@@ -166,6 +166,6 @@ export function noteGrowth(memory: WebAssembly.Memory): void {
   followers.get(memory)?.noteGrowth();
 }
 
-export function examineHeap(pool: number, contexts: number[]): void {
-  followersByPool.get(pool)?.examine(contexts);
+export function examineHeap(pool: number, callPaths: number[]): void {
+  followersByPool.get(pool)?.examine(callPaths);
 }

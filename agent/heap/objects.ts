@@ -1,15 +1,15 @@
 // Counts the instances and memories that are still alive, without keeping any so.
 import { list, SafeWeakRef } from '../core/pristine';
-import { Pile } from './piles';
-import { declarePool, newPool, onMeasure, type Place, type PoolKind, type Site } from './pools';
+import { ResourceTracker } from './resource-tracker';
+import { declarePool, newPool, onMeasure, type Place, type PoolKind, type Tally } from './pools';
 
 interface Item<T extends object> {
   object: SafeWeakRef<T>;
-  site: Site;
+  tally: Tally;
 }
 
 export class LiveObjects<T extends object> {
-  private pile: Pile | undefined;
+  private tracker: ResourceTracker | undefined;
   private items = list<Item<T>>();
 
   constructor(
@@ -18,25 +18,28 @@ export class LiveObjects<T extends object> {
   ) {}
 
   add(object: T, label = '', place?: Place): void {
-    if (!this.pile) {
-      this.pile = new Pile(declarePool(newPool(), this.kind));
+    if (!this.tracker) {
+      this.tracker = new ResourceTracker(declarePool(newPool(), this.kind));
       onMeasure((round) => this.measure(round));
     }
-    this.items.push({ object: new SafeWeakRef(object), site: this.pile.birth(0, label, place) });
+    this.items.push({
+      object: new SafeWeakRef(object),
+      tally: this.tracker.origin(0, label, place),
+    });
   }
 
   private measure(round: number): boolean {
     const live = list<Item<T>>();
-    const sites = list<Site>();
+    const tallies = list<Tally>();
     this.items.forEach((item) => {
       const object = item.object.deref();
       if (!object) return;
-      item.site.bytes = this.bytesOf(object);
+      item.tally.bytes = this.bytesOf(object);
       live.push(item);
-      sites.push(item.site);
+      tallies.push(item.tally);
     });
     this.items = live;
-    this.pile!.writeCensus(round, sites);
+    this.tracker!.writeCensus(round, tallies);
     return true;
   }
 }

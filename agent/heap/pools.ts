@@ -21,9 +21,9 @@ export interface PoolName {
   id: number;
 }
 
-/** The live items with one place of birth. */
-export interface Site {
-  context: number;
+/** The live items with one place of origin. */
+export interface Tally {
+  callPath: number;
   round: number;
   sample: number;
   items: number;
@@ -131,8 +131,12 @@ export class Numbers {
     return this;
   }
 
-  addSite(site: Site): this {
-    return this.add(site.context).add(site.round).add(site.sample).add(site.items).add(site.bytes);
+  addTally(tally: Tally): this {
+    return this.add(tally.callPath)
+      .add(tally.round)
+      .add(tally.sample)
+      .add(tally.items)
+      .add(tally.bytes);
   }
 
   get bytes(): Uint8Array {

@@ -1,7 +1,7 @@
 // Follows tables: the slots that JavaScript fills, and else the growth of their length.
 import { apply, list, patchMethod, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/patch';
 import { isSlotFilled, lengthOf, Table } from './builtins';
-import { Pile } from './piles';
+import { ResourceTracker } from './resource-tracker';
 import {
   currentRound,
   declarePool,
@@ -9,7 +9,7 @@ import {
   newPool,
   onMeasure,
   PoolKind,
-  type Site,
+  type Tally,
 } from './pools';
 
 /** A reference, without what it leads to. */
@@ -18,13 +18,13 @@ const SLOT_BYTES = 8;
 const followers = new SafeWeakMap<WebAssembly.Table, Follower>();
 
 class Follower {
-  private readonly pile: Pile;
-  private readonly slots = new SafeMap<number, Site>();
-  private readonly steps = list<Site>();
+  private readonly tracker: ResourceTracker;
+  private readonly slots = new SafeMap<number, Tally>();
+  private readonly steps = list<Tally>();
   private length: number;
 
   constructor(table: WebAssembly.Table, name: string) {
-    this.pile = new Pile(declarePool(newPool(), PoolKind.Table, name));
+    this.tracker = new ResourceTracker(declarePool(newPool(), PoolKind.Table, name));
     this.length = lengthOf(table);
     const held = new SafeWeakRef(table);
     followers.set(table, this);
@@ -34,16 +34,16 @@ class Follower {
   noteGrowth(table: WebAssembly.Table): void {
     const items = lengthOf(table) - this.length;
     this.length += items;
-    if (items > 0) this.steps.push({ ...this.pile.birth(items * SLOT_BYTES), items });
+    if (items > 0) this.steps.push({ ...this.tracker.origin(items * SLOT_BYTES), items });
   }
 
   noteSlot(index: number, isFilled: boolean): void {
-    if (isFilled && currentRound() > 0) this.slots.set(index, this.pile.birth(SLOT_BYTES));
+    if (isFilled && currentRound() > 0) this.slots.set(index, this.tracker.origin(SLOT_BYTES));
     else this.slots.delete(index);
   }
 
   private measurer(held: SafeWeakRef<WebAssembly.Table>): (round: number) => boolean {
-    const { pile, slots, steps } = this;
+    const { tracker, slots, steps } = this;
     return (round) => {
       const table = held.deref();
       if (!table) return false;
@@ -52,7 +52,11 @@ class Follower {
       // Filled slots explain the growth that made room for them, unless it far outruns them.
       let gained = 0;
       steps.forEach((step) => (gained += step.round > 0 ? step.items : 0));
-      pile.writeCensus(round, 2 * slots.size >= gained ? slots : steps, this.length * SLOT_BYTES);
+      tracker.writeCensus(
+        round,
+        2 * slots.size >= gained ? slots : steps,
+        this.length * SLOT_BYTES,
+      );
       return true;
     };
   }

@@ -18,11 +18,11 @@ export interface Tracker {
   set_layout(layout: Layout): void;
   layout(): Layout;
   begin_round(round: number): void;
-  watch(context: number, quota: number): void;
+  watch(callPath: number, quota: number): void;
   next_block(previous: number): number;
   size_of(address: number): number;
   sample_of(address: number): number;
-  context_of(address: number): number;
+  call_path_of(address: number): number;
   round_of(address: number): number;
   unknown_frees(): number;
   unlisted_blocks(): number;

@@ -1,12 +1,12 @@
 // Counts the workers that this context has started and that still run.
 import { apply, construct, list, patchConstructor, patchMethod } from '../core/patch';
 import { SafeMap, SafeWeakMap, scope } from '../core/pristine';
-import { Pile } from './piles';
-import { declarePool, guarded, newPool, onMeasure, PoolKind, type Site } from './pools';
+import { ResourceTracker } from './resource-tracker';
+import { declarePool, guarded, newPool, onMeasure, PoolKind, type Tally } from './pools';
 
 interface Started {
   url: string;
-  site: Site;
+  tally: Tally;
   isTerminated: boolean;
 }
 
@@ -14,7 +14,7 @@ const Url: typeof URL = scope.URL;
 const startedAs = new SafeWeakMap<object, Started>();
 let started = list<Started>();
 let running = new SafeMap<string, number>();
-let pile: Pile | undefined;
+let tracker: ResourceTracker | undefined;
 
 /** Takes the URL of each worker that runs: only the browser knows of those that closed themselves. */
 export function setRunningWorkers(urls: string[]): void {
@@ -25,27 +25,27 @@ export function setRunningWorkers(urls: string[]): void {
 /** Where some workers of one URL have closed, the oldest are taken to be the ones that run. */
 function measure(round: number): boolean {
   const kept = list<Started>();
-  const sites = list<Site>();
+  const tallies = list<Tally>();
   started.forEach((worker) => {
     const left = running.get(worker.url);
     if (worker.isTerminated || left === undefined) return;
     kept.push(worker);
-    if (left > 0) sites.push(worker.site);
+    if (left > 0) tallies.push(worker.tally);
     running.set(worker.url, left - 1);
   });
   started = kept;
-  pile!.writeCensus(round, sites);
+  tracker!.writeCensus(round, tallies);
   return true;
 }
 
 const noteWorker = guarded('a new worker', (worker: object, script: unknown) => {
-  if (!pile) {
-    pile = new Pile(declarePool(newPool(), PoolKind.Workers));
+  if (!tracker) {
+    tracker = new ResourceTracker(declarePool(newPool(), PoolKind.Workers));
     onMeasure(measure);
   }
   const url = new Url(script as string, scope.document?.baseURI ?? scope.location.href);
   url.hash = url.search = '';
-  const entry = { url: url.href, site: pile.birth(0, url.href), isTerminated: false };
+  const entry = { url: url.href, tally: tracker.origin(0, url.href), isTerminated: false };
   started.push(entry);
   startedAs.set(worker, entry);
 });

@@ -33,16 +33,16 @@ function mayBeStatic(url: string, time: number): boolean {
 function noteResource(entry: PerformanceResourceTiming): void {
   const { initiatorType, name, startTime, responseEnd } = entry;
   if (initiatorType !== 'script') return;
-  const sighting = wasRequested(name) ? undefined : eventAt(startTime);
-  const isDoubtful = sighting && !sighting.certain && mayBeStatic(name, startTime);
+  const found = wasRequested(name) ? undefined : eventAt(startTime);
+  const isDoubtful = found && !found.certain && mayBeStatic(name, startTime);
   if (arrivals.push(responseEnd) > REMEMBERED_ARRIVALS) arrivals.shift();
-  if (!sighting) return;
-  const action = actionOf(sighting.event, 'import');
+  if (!found) return;
+  const action = actionOf(found.event, 'import');
   // The browser takes `startTime` only after it has told the collector, maybe much later.
-  recordRequest(action, name, sighting.since, isDoubtful);
+  recordRequest(action, name, found.since, isDoubtful);
   // The collector settles a doubt, since it hears which requests a module's text names.
-  if (!isDoubtful) imports.set(name, { event: sighting.event, action });
-  importers.set(sighting.event, true);
+  if (!isDoubtful) imports.set(name, { event: found.event, action });
+  importers.set(found.event, true);
 }
 
 function noteResources(entries: PerformanceEntryList): void {

@@ -1,7 +1,7 @@
 // Links the messages between windows to their senders, without touching the messages.
 //
 // The browser takes `event.source` from the code that calls postMessage, so no wrapper may call it.
-// Within an origin, a proxy notes the call and steps aside. For other origins, see audience.ts.
+// Within an origin, a proxy notes the call and steps aside. For other origins, see cross-origin-peers.ts.
 import { isV8 } from '../core/call-sites';
 import { contextKind } from '../core/context';
 import type { Cause } from '../core/edges';
@@ -20,7 +20,7 @@ import {
 import { Queue } from '../core/queue';
 import { flushEarly } from '../core/sink';
 import { setCause } from '../hooks/causes';
-import { addToAudience, installAudience, isSameOrigin } from './audience';
+import { addCrossOriginPeer, installCrossOriginPeers, isSameOrigin } from './cross-origin-peers';
 import { Note, note } from './envelope';
 
 const sourceOf = getterOf('MessageEvent', 'source');
@@ -35,7 +35,7 @@ let nextCause: Cause = 0;
 export function noteAnnouncement(event: MessageEvent, link: Cause): void {
   const source = sourceOf(event);
   if (!source) return;
-  addToAudience(source);
+  addCrossOriginPeer(source);
   announced.set(source, link);
 }
 
@@ -79,5 +79,5 @@ export function installWindowMessages(): void {
   replace(scope, 'postMessage', 'value', (original) =>
     disguise(new NativeProxy(original, handler), original),
   );
-  installAudience();
+  installCrossOriginPeers();
 }

@@ -6,12 +6,19 @@ import { apply, construct, isObject, NativePromise, type Untyped } from '../core
 import { patchConstructor, patchGetter, patchMethod } from '../core/patch';
 import { warn } from '../core/sink';
 import { quietly } from '../hooks/promises';
-import { type Carrier, carrierOf, keepBeside, plainOptions, storeModule, viewOf } from './carrier';
+import {
+  type OriginalModule,
+  originalOf,
+  keepBeside,
+  plainOptions,
+  storeModule,
+  viewOf,
+} from './original';
 import { beginInstance, finishInstance, visibleExports } from './instances';
 import { Bytes, compile, instantiate } from './native';
 import type { InstanceWatcher } from './plugin';
 import { cloneOf, isCompilable, readBody, urlOf } from './responses';
-import { type Twin, twinOf, twinOfNew } from './twin';
+import { type InstrumentedModule, instrumentedOf, instrumentNew } from './instrumented';
 
 /** One call of an asynchronous function. */
 interface Job {
@@ -26,10 +33,10 @@ interface Job {
 }
 
 /** Undefined for what is no BufferSource, or is too large to copy. */
-function tryCarrierOf(source: unknown, options: Untyped): Carrier | undefined {
+function tryOriginalOf(source: unknown, options: Untyped): OriginalModule | undefined {
   try {
     const view = viewOf(source);
-    return view && carrierOf(view, '', options);
+    return view && originalOf(view, '', options);
   } catch {
     return undefined;
   }
@@ -37,33 +44,40 @@ function tryCarrierOf(source: unknown, options: Untyped): Carrier | undefined {
 
 function newModule(original: Untyped, args: Untyped[], newTarget: Untyped): object {
   const options = plainOptions(args[1]);
-  const carrier = tryCarrierOf(args[0], options);
-  if (!carrier) return construct(original, args, newTarget);
+  const originalModule = tryOriginalOf(args[0], options);
+  if (!originalModule) return construct(original, args, newTarget);
   let module: object;
   try {
-    module = construct(original, [carrier.bytes, options], newTarget);
+    module = construct(original, [originalModule.bytes, options], newTarget);
   } catch {
-    module = construct(original, [carrier.original, options], newTarget);
-    keepBeside(module, carrier);
+    module = construct(original, [originalModule.appBytes, options], newTarget);
+    keepBeside(module, originalModule);
   }
-  storeModule(carrier);
+  storeModule(originalModule);
   return module;
 }
 
-function tryTwinOf(module: Untyped, mayWait: boolean): Twin | Promise<Twin> | undefined {
+function tryInstrumentedOf(
+  module: Untyped,
+  mayWait: boolean,
+): InstrumentedModule | Promise<InstrumentedModule> | undefined {
   try {
-    return twinOf(module, mayWait);
+    return instrumentedOf(module, mayWait);
   } catch {
     return undefined;
   }
 }
 
 function newInstance(original: Untyped, args: Untyped[], newTarget: Untyped): object {
-  const twin = tryTwinOf(args[0], false) as Twin | undefined;
-  if (!twin) return construct(original, args, newTarget);
+  const instrumented = tryInstrumentedOf(args[0], false) as InstrumentedModule | undefined;
+  if (!instrumented) return construct(original, args, newTarget);
   const watchers = beginInstance(args[1]);
-  const instance: WebAssembly.Instance = construct(original, [twin.module, args[1]], newTarget);
-  finishInstance(twin, instance, watchers, () => {});
+  const instance: WebAssembly.Instance = construct(
+    original,
+    [instrumented.module, args[1]],
+    newTarget,
+  );
+  finishInstance(instrumented, instance, watchers, () => {});
   return instance;
 }
 
@@ -74,35 +88,47 @@ function enterJob({ name, causes }: Job): void {
   for (let i = 0; i < causes.length; i++) edge(causes[i], id, Edge.Trigger);
 }
 
-async function instantiateTwin(job: Job, pending: Twin | Promise<Twin>): Promise<object> {
+async function instantiateInstrumented(
+  job: Job,
+  pending: InstrumentedModule | Promise<InstrumentedModule>,
+): Promise<object> {
   const { imports, watchers } = job.linking!;
   // With no wait, the imports are read during the app's call, as they are untraced.
-  const twin = pending instanceof NativePromise ? await quietly(pending) : pending;
-  const instance = await quietly(instantiate(twin.module, imports));
-  finishInstance(twin, instance, watchers, () => enterJob(job));
+  const instrumented = pending instanceof NativePromise ? await quietly(pending) : pending;
+  const instance = await quietly(instantiate(instrumented.module, imports));
+  finishInstance(instrumented, instance, watchers, () => enterJob(job));
   return instance;
 }
 
-/** If the carrier does not compile, the engine gets `spare` in the app's own way. */
-async function fromCarrier(job: Job, carrier: Carrier, spare: unknown): Promise<unknown> {
+/** If the original module does not compile, the engine gets `spare` in the app's own way. */
+async function fromOriginal(
+  job: Job,
+  originalModule: OriginalModule,
+  spare: unknown,
+): Promise<unknown> {
   let module: WebAssembly.Module;
   try {
-    module = await quietly(compile(carrier.bytes, job.options));
+    module = await quietly(compile(originalModule.bytes, job.options));
   } catch {
     const result = await quietly(job.native(spare));
-    warn(`a Wasm module of ${carrier.about.size} bytes is too large to trace, and runs untouched`);
+    warn(
+      `a Wasm module of ${originalModule.about.size} bytes is too large to trace, and runs untouched`,
+    );
     return result;
   }
-  const source = storeModule(carrier);
+  const source = storeModule(originalModule);
   if (!job.linking) return module;
-  return { module, instance: await quietly(instantiateTwin(job, twinOfNew(module, source))) };
+  return {
+    module,
+    instance: await quietly(instantiateInstrumented(job, instrumentNew(module, source))),
+  };
 }
 
 function fromBytesOrModule(job: Job, source: unknown): Promise<unknown> {
-  const carrier = tryCarrierOf(source, job.options);
-  if (carrier) return fromCarrier(job, carrier, carrier.original);
-  const twin = job.linking && tryTwinOf(source, true);
-  return twin ? instantiateTwin(job, twin) : job.native(source);
+  const originalModule = tryOriginalOf(source, job.options);
+  if (originalModule) return fromOriginal(job, originalModule, originalModule.appBytes);
+  const instrumented = job.linking && tryInstrumentedOf(source, true);
+  return instrumented ? instantiateInstrumented(job, instrumented) : job.native(source);
 }
 
 async function fromResponse(job: Job, source: unknown): Promise<unknown> {
@@ -110,13 +136,17 @@ async function fromResponse(job: Job, source: unknown): Promise<unknown> {
   if (runningEvent()) job.causes[job.causes.length] = action('response');
   if (!isCompilable(response)) return await quietly(job.native(response));
   const spare = cloneOf(response);
-  let carrier: Carrier;
+  let originalModule: OriginalModule;
   try {
-    carrier = carrierOf(new Bytes(await quietly(readBody(response))), urlOf(response), job.options);
+    originalModule = originalOf(
+      new Bytes(await quietly(readBody(response))),
+      urlOf(response),
+      job.options,
+    );
   } catch {
     return await quietly(job.native(spare));
   }
-  return await quietly(fromCarrier(job, carrier, spare));
+  return await quietly(fromOriginal(job, originalModule, spare));
 }
 
 function patchAsynchronous(key: string, links: boolean, start: typeof fromResponse): void {

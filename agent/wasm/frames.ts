@@ -1,10 +1,10 @@
-// Turns a frame in a twin into the frame that the app's own module would have had.
+// Turns a frame in an instrumented module into the frame that the app's own module would have had.
 import { readStack, takeStack } from '../core/call-sites';
 import { list, min, SafeMap, SafeWeakRef } from '../core/pristine';
 import { type EngineWasmFrame, type WasmFrame, wasmPosition } from '../core/wasm-frames';
 import { REMEMBERED_MODULES } from './names';
 import { sizeOf } from './native';
-import type { Twin } from './twin';
+import type { InstrumentedModule } from './instrumented';
 
 const SPAN_WORDS = 3;
 const ORIGIN_WORDS = 2;
@@ -13,19 +13,19 @@ const IN_PROLOGUE = 0;
 const PROBE_FRAMES = 12;
 
 /** Firefox has one name for all the modules that a script compiles, so a name may have many. */
-const twinsByUrl = new SafeMap<string, WeakRef<Twin>[]>();
+const modulesByUrl = new SafeMap<string, WeakRef<InstrumentedModule>[]>();
 
 /** Firefox shows a frame, at offset 0, in the module that puts hooks in their table. */
 let fillerUrl: string | undefined;
 
-function living(twins: WeakRef<Twin>[] | undefined): WeakRef<Twin>[] {
-  const kept = list<WeakRef<Twin>>();
-  twins?.forEach((twin) => twin.deref() && kept.push(twin));
+function living(modules: WeakRef<InstrumentedModule>[] | undefined): WeakRef<InstrumentedModule>[] {
+  const kept = list<WeakRef<InstrumentedModule>>();
+  modules?.forEach((instrumented) => instrumented.deref() && kept.push(instrumented));
   return kept;
 }
 
 function forgetDead(): void {
-  twinsByUrl.forEach((twins, url) => living(twins).length > 0 || twinsByUrl.delete(url));
+  modulesByUrl.forEach((modules, url) => living(modules).length > 0 || modulesByUrl.delete(url));
 }
 
 /** The URL of the outermost frame in the innermost run of Wasm. */
@@ -41,14 +41,14 @@ function callerUrl(): string | undefined {
   return url;
 }
 
-/** To be called from a hook that the probe of `twin` has called. */
-export function learnUrl(twin: Twin): void {
+/** To be called from a hook that the probe of `instrumented` has called. */
+export function learnUrl(instrumented: InstrumentedModule): void {
   const url = callerUrl();
   if (url === undefined) return;
-  if (twinsByUrl.size % REMEMBERED_MODULES === 0) forgetDead();
-  const twins = living(twinsByUrl.get(url));
-  twins.push(new SafeWeakRef(twin));
-  twinsByUrl.set(url, twins);
+  if (modulesByUrl.size % REMEMBERED_MODULES === 0) forgetDead();
+  const modules = living(modulesByUrl.get(url));
+  modules.push(new SafeWeakRef(instrumented));
+  modulesByUrl.set(url, modules);
 }
 
 function originalOffset(spans: Uint32Array, offset: number): number {
@@ -62,33 +62,41 @@ function originalOffset(spans: Uint32Array, offset: number): number {
   return min(spans[at + 1] + offset - spans[at], spans[at + 2]);
 }
 
-function holds(twin: Twin | undefined, { index, offset }: EngineWasmFrame): twin is Twin {
-  const functions = twin?.rewriting!.map.functions;
+function holds(
+  instrumented: InstrumentedModule | undefined,
+  { index, offset }: EngineWasmFrame,
+): instrumented is InstrumentedModule {
+  const functions = instrumented?.rewriting!.map.functions;
   const start = functions?.[index * ORIGIN_WORDS];
   return !!start && start <= offset && !(offset >= functions![(index + 1) * ORIGIN_WORDS]);
 }
 
-/** The one twin in which the frame can lie. */
-function twinOfFrame(frame: EngineWasmFrame): Twin | undefined {
-  const twins = twinsByUrl.get(frame.url) ?? [];
-  let found: Twin | undefined;
-  for (let i = 0; i < twins.length; i++) {
-    const twin = twins[i].deref();
-    if (!holds(twin, frame)) continue;
-    if (found && found.traced !== twin.traced) return undefined;
-    found = twin;
+/** The one instrumented module in which the frame can lie. */
+function moduleOfFrame(frame: EngineWasmFrame): InstrumentedModule | undefined {
+  const modules = modulesByUrl.get(frame.url) ?? [];
+  let found: InstrumentedModule | undefined;
+  for (let i = 0; i < modules.length; i++) {
+    const instrumented = modules[i].deref();
+    if (!holds(instrumented, frame)) continue;
+    if (found && found.traced !== instrumented.traced) return undefined;
+    found = instrumented;
   }
   return found;
 }
 
 export function mapFrame(frame: EngineWasmFrame): WasmFrame | null | undefined {
   if (frame.offset === 0 && frame.url === fillerUrl) return null;
-  const twin = twinOfFrame(frame);
-  if (!twin) return undefined;
-  const { spans, functions } = twin.rewriting!.map;
+  const instrumented = moduleOfFrame(frame);
+  if (!instrumented) return undefined;
+  const { spans, functions } = instrumented.rewriting!.map;
   const index = functions[frame.index * ORIGIN_WORDS + 1];
   if (index === WRITTEN_BY_PASS) return null;
   const offset = originalOffset(spans, frame.offset);
   if (offset === IN_PROLOGUE) return null;
-  return { module: twin.traced.id, index, offset, url: twin.streamedUrl || frame.url };
+  return {
+    module: instrumented.traced.id,
+    index,
+    offset,
+    url: instrumented.streamedUrl || frame.url,
+  };
 }

@@ -7,7 +7,7 @@ import { replayPlugin } from '../replay/index';
 import { patchWebAssembly } from './api';
 import { installCounters } from './counters';
 import { mapFrame } from './frames';
-import { plugins } from './twin';
+import { plugins } from './instrumented';
 
 export function installWasm(): void {
   if (!scope.WebAssembly) return;

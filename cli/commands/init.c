@@ -6,7 +6,7 @@
 #include "base/file.h"
 #include "cli/browser_options.h"
 #include "cli/messages.h"
-#include "collector/recorder/trip.h"
+#include "collector/recorder/steps.h"
 #include "viz/units.h"
 
 #define WORLD "wcause-recorder"
@@ -26,30 +26,30 @@ static void on_message(void *data, struct target *target, const char *method,
 {
     (void)target;
     (void)method;
-    struct trip *trip = data;
+    struct recorded_steps *recorded = data;
     if (!string_equal(json_string_at(parameters, "name"), BINDING))
         return;
-    size_t before = trip->steps.count;
-    size_t setup_before = trip->setup_count;
+    size_t before = recorded->steps.count;
+    size_t setup_before = recorded->setup_count;
     cJSON *message = cJSON_Parse(json_string_at(parameters, "payload"));
-    trip_add(trip, message);
+    recorded_steps_add(recorded, message);
     cJSON_Delete(message);
-    if (trip->steps.count > before)
-        say("  %zu. %s", trip->steps.count, vec_last(&trip->steps).name);
-    if (trip->setup_count > setup_before)
+    if (recorded->steps.count > before)
+        say("  %zu. %s", recorded->steps.count, vec_last(&recorded->steps).name);
+    if (recorded->setup_count > setup_before)
         say("The loop starts here. The steps so far will run once, as its setup.");
 }
 
-static bool is_done(void *trip)
+static bool is_done(void *recorded)
 {
-    return ((const struct trip *)trip)->done;
+    return ((const struct recorded_steps *)recorded)->done;
 }
 
-static bool record(struct session *session, const char *target, struct trip *trip,
+static bool record(struct session *session, const char *target, struct recorded_steps *recorded,
                    struct error *error)
 {
     const struct target *tab = session_tab(session);
-    session_listen(session, "Runtime.bindingCalled", on_message, trip);
+    session_listen(session, "Runtime.bindingCalled", on_message, recorded);
     if (!session_do(session, tab, "Runtime.addBinding",
                     json_object("s:name s:executionContextName", BINDING, WORLD), error) ||
         !session_do(session, tab, "Page.addScriptToEvaluateOnNewDocument",
@@ -59,8 +59,8 @@ static bool record(struct session *session, const char *target, struct trip *tri
     say("Recording. Go through the app and back to where you began, then press Done, close the "
         "window or press Ctrl-C.");
     // Steps that were recorded are kept however the wait ends.
-    enum wait_result waited = session_wait(session, is_done, trip, INFINITY, error);
-    if (trip->steps.count > trip->setup_count)
+    enum wait_result waited = session_wait(session, is_done, recorded, INFINITY, error);
+    if (recorded->steps.count > recorded->setup_count)
         return true;
     if (waited != WAIT_FAILED) {
         error_set(error, "no click or key was recorded for the loop, so no script was written");
@@ -98,21 +98,21 @@ static char *url_for_script(const char *target, const char *path)
     return url;
 }
 
-static bool save(struct trip *trip, const char *target, const char *path, struct output *output,
-                 struct error *error)
+static bool save(struct recorded_steps *recorded, const char *target, const char *path,
+                 struct output *output, struct error *error)
 {
     struct buffer script = {0};
     char *url = url_for_script(target, path);
-    trip_write(trip, url, &script);
+    recorded_steps_write(recorded, url, &script);
     fputs(buffer_string(&script), output->stream);
     free(url);
     buffer_free(&script);
     if (!output_commit(output, error))
         return false;
-    say_warnings(&trip->warnings);
+    say_warnings(&recorded->warnings);
     if (!string_equal(path, "-"))
         say("Wrote %s, with %s in its loop. Next: wcause leak %s", path,
-            in_count(trip->steps.count - trip->setup_count, "step").text, path);
+            in_count(recorded->steps.count - recorded->setup_count, "step").text, path);
     return true;
 }
 
@@ -132,13 +132,13 @@ static enum status run_init(const void *data, struct words arguments, struct err
     struct session_settings wanted = browser_options_settings(&settings->browser, false);
     wanted.untraced = true;
     wanted.is_attended = true;
-    struct trip trip = {0};
+    struct recorded_steps recorded = {0};
     struct session *session = session_start(&wanted, error);
-    bool saved = session && record(session, arguments.items[0], &trip, error) &&
-                 save(&trip, arguments.items[0], path, &output, error);
+    bool saved = session && record(session, arguments.items[0], &recorded, error) &&
+                 save(&recorded, arguments.items[0], path, &output, error);
     session_free(session);
     output_discard(&output);
-    trip_free(&trip);
+    recorded_steps_free(&recorded);
     return saved ? STATUS_CLEAN : STATUS_FAILED;
 }
 

@@ -1,2 +1,2 @@
-sources += files('trip.c')
+sources += files('steps.c')
 bundles += {'init_recorder': files('page/recorder.ts')}

@@ -21,7 +21,7 @@ struct matcher {
     uint32_t *first_child;
     uint32_t *next_sibling;
 
-    // The unclaimed children of the old owner `listed`, in a list for each key.
+    // The unmatched children of the old owner `listed`, in a list for each key.
     uint32_t listed;
     struct map first_by_key;
     uint32_t *next_of_key;

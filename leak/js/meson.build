@@ -1,5 +1,4 @@
 sources += files(
-  'claims.c',
   'columns.c',
   'dom_tree.c',
   'dominators.c',
@@ -13,6 +12,7 @@ sources += files(
   'origins.c',
   'owners.c',
   'paths.c',
+  'probe_matches.c',
   'routes.c',
   'trend.c',
   'verdict.c',

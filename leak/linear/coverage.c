@@ -76,8 +76,8 @@ static void check_doubts(struct leak_report *report, const struct pool *pool)
 {
     double doubtful = 0;
     bool has_growth = false;
-    for (size_t i = 0; i < pool->holdings.count; i++) {
-        struct growth growth = growth_of_holding(pool, &pool->holdings.items[i]);
+    for (size_t i = 0; i < pool->series.count; i++) {
+        struct growth growth = growth_of_series(pool, &pool->series.items[i]);
         doubtful += growth.kind == GROWTH_DOUBTFUL ? MAX_OF(growth.bytes_per_round, 1) : 0;
         has_growth |= growth.kind != GROWTH_NONE;
     }

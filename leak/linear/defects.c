@@ -1,4 +1,4 @@
-// Decides which strands are one defect.
+// Decides which sites are one defect.
 #include "leak/linear/defects.h"
 
 #include "base/hash.h"
@@ -21,17 +21,17 @@ static uint64_t pair(uint32_t parent, uint32_t child)
 }
 
 // A leaked structure is built within a round; only a container spans them.
-static void count_pointer(struct links *links, const struct strands *strands,
+static void count_pointer(struct links *links, const struct allocation_sites *sites,
                           struct pointer pointer)
 {
     if (pointer.holder == NO_INDEX)
         return;
-    struct birth from = strands->pool->blocks.items[pointer.holder].birth;
-    struct birth to = strands->pool->blocks.items[pointer.target].birth;
-    uint32_t parent = strands_owner(strands, from);
-    uint32_t child = strands_owner(strands, to);
+    struct item_origin from = sites->pool->blocks.items[pointer.holder].origin;
+    struct item_origin to = sites->pool->blocks.items[pointer.target].origin;
+    uint32_t parent = sites_owner(sites, from);
+    uint32_t child = sites_owner(sites, to);
     if (parent == NO_INDEX || child == NO_INDEX || parent == child ||
-        (from.round != to.round && strands->all.items[parent].growth.kind != GROWTH_IN_STEPS))
+        (from.round != to.round && sites->all.items[parent].growth.kind != GROWTH_IN_STEPS))
         return;
     uint32_t count = (uint32_t)links->all.count;
     uint32_t index = map_get_or_set(&links->by_pair, pair(parent, child), count);
@@ -40,27 +40,27 @@ static void count_pointer(struct links *links, const struct strands *strands,
     links->all.items[index].pointers++;
 }
 
-static void join_linked(struct strands *strands)
+static void join_linked(struct allocation_sites *sites)
 {
-    const struct pool *pool = strands->pool;
-    uint32_t *blocks = memory_new(strands->all.count, sizeof *blocks);
+    const struct pool *pool = sites->pool;
+    uint32_t *blocks = memory_new(sites->all.count, sizeof *blocks);
     for (size_t i = 0; i < pool->blocks.count; i++) {
-        uint32_t owner = strands_owner(strands, pool->blocks.items[i].birth);
+        uint32_t owner = sites_owner(sites, pool->blocks.items[i].origin);
         if (owner != NO_INDEX)
             blocks[owner]++;
     }
     struct links links = {0};
     for (size_t i = 0; i < pool->pointers.count; i++)
-        count_pointer(&links, strands, pool->pointers.items[i]);
+        count_pointer(&links, sites, pool->pointers.items[i]);
     for (size_t i = 0; i < links.all.count; i++) {
         struct link link = links.all.items[i];
-        const struct strand *parent = &strands->all.items[link.parent];
-        const struct strand *child = &strands->all.items[link.child];
+        const struct allocation_site *parent = &sites->all.items[link.parent];
+        const struct allocation_site *child = &sites->all.items[link.child];
         // Neighbours in a doubly linked list point at each other, whoever leaked them.
         bool are_peers = map_get(&links.by_pair, pair(link.child, link.parent)) != NO_INDEX &&
                          stack_script_hash(parent->stack) != stack_script_hash(child->stack);
         if (2 * link.pointers >= blocks[link.child] && !are_peers)
-            strands_join(strands, link.parent, link.child);
+            sites_join(sites, link.parent, link.child);
     }
     vec_free(&links.all);
     map_free(&links.by_pair);
@@ -113,21 +113,21 @@ static void find_caller(struct caller *caller, struct stack stack)
 
 // A stack loses its outer frames once a function on it has waited, so a caller that is the inner
 // part of another is the same. The first pass lists the callers, and the second finds such parts.
-static void join_by_caller(struct strands *strands)
+static void join_by_caller(struct allocation_sites *sites)
 {
     struct map first_by_caller = {0};
     struct caller caller = {0};
     for (int pass = 0; pass < 2; pass++) {
-        for (uint32_t i = 0; i < strands->all.count; i++) {
-            find_caller(&caller, strands->all.items[i].stack);
+        for (uint32_t i = 0; i < sites->all.count; i++) {
+            find_caller(&caller, sites->all.items[i].stack);
             // In the app's own module, names tell apart the defects that lie under one call.
-            if (!caller.enters_library && strands->pool->has_names)
+            if (!caller.enters_library && sites->pool->has_names)
                 continue;
             map_get_or_set(&first_by_caller, vec_last(&caller.hashes), i);
             for (size_t k = 0; pass == 1 && k < caller.hashes.count; k++) {
                 uint32_t other = map_get(&first_by_caller, caller.hashes.items[k]);
                 if (other != NO_INDEX)
-                    strands_join(strands, i, other);
+                    sites_join(sites, i, other);
             }
         }
     }
@@ -135,8 +135,8 @@ static void join_by_caller(struct strands *strands)
     map_free(&first_by_caller);
 }
 
-void defects_join(struct strands *strands)
+void defects_join(struct allocation_sites *sites)
 {
-    join_linked(strands);
-    join_by_caller(strands);
+    join_linked(sites);
+    join_by_caller(sites);
 }

@@ -26,7 +26,7 @@ static const struct {
 
 struct entry {
     const struct linear_history *history;
-    const struct strands *strands;
+    const struct allocation_sites *sites;
     const struct trace *trace;
     struct arena *arena;
     uint32_t defect;
@@ -58,26 +58,26 @@ static int by_frequency(const void *a, const void *b)
     return (x->bytes < y->bytes) - (x->bytes > y->bytes);
 }
 
-static void add_strands(struct entry *entry)
+static void add_sites(struct entry *entry)
 {
-    const struct strands *strands = entry->strands;
+    const struct allocation_sites *sites = entry->sites;
     struct leak *leak = &entry->leak;
     VEC(struct leak_stack) stacks = {0};
-    for (uint32_t i = entry->defect; i < strands->all.count; i++) {
-        const struct strand *strand = &strands->all.items[i];
-        if (strands_defect(strands, i) != entry->defect)
+    for (uint32_t i = entry->defect; i < sites->all.count; i++) {
+        const struct allocation_site *site = &sites->all.items[i];
+        if (sites_defect(sites, i) != entry->defect)
             continue;
-        leak->bytes_per_round += strand->growth.bytes_per_round;
-        leak->items_per_round += strand->growth.items_per_round;
-        const struct sample *sample = strand->sample;
-        if (!sample || !strand->stack.count)
+        leak->bytes_per_round += site->growth.bytes_per_round;
+        leak->items_per_round += site->growth.items_per_round;
+        const struct sample *sample = site->sample;
+        if (!sample || !site->stack.count)
             continue;
         uint32_t context = map_get(&entry->trace->context_by_key, sample->key);
         entry->label = trace_string(entry->trace, context, sample->label);
         vec_push(&stacks,
-                 (struct leak_stack){.count = MAX_OF(1, llround(strand->growth.items_per_round)),
-                                     .bytes = (uint64_t)llround(strand->growth.bytes_per_round),
-                                     .stack = strand->stack,
+                 (struct leak_stack){.count = MAX_OF(1, llround(site->growth.items_per_round)),
+                                     .bytes = (uint64_t)llround(site->growth.bytes_per_round),
+                                     .stack = site->stack,
                                      .context_key = sample->key,
                                      .event = sample->event,
                                      .awaiters = linear_history_awaiters(entry->history, sample)});
@@ -98,27 +98,28 @@ static void add_strands(struct entry *entry)
     vec_free(&stacks);
 }
 
-// What survives tells when it came. What swells is read from its context's history.
+// What survives tells when it came. What swells is read from its call path's history.
 static void add_series(struct entry *entry, size_t count)
 {
-    const struct strands *strands = entry->strands;
-    const struct pool *pool = strands->pool;
+    const struct allocation_sites *sites = entry->sites;
+    const struct pool *pool = sites->pool;
     uint64_t *series = arena_new(entry->arena, count, sizeof *series);
-    for (size_t i = 0; i < pool->sites.count; i++) {
-        const struct site *site = &pool->sites.items[i];
-        uint32_t owner = strands_owner(strands, site->birth);
-        if (strands_defect(strands, owner) == entry->defect &&
-            strands->all.items[owner].growth.kind == GROWTH_EVERY_ROUND)
-            series[site->birth.round] += site->amount.bytes + site->amount.items * pool->item_bytes;
+    for (size_t i = 0; i < pool->tallies.count; i++) {
+        const struct tally *tally = &pool->tallies.items[i];
+        uint32_t owner = sites_owner(sites, tally->origin);
+        if (sites_defect(sites, owner) == entry->defect &&
+            sites->all.items[owner].growth.kind == GROWTH_EVERY_ROUND)
+            series[tally->origin.round] +=
+                tally->amount.bytes + tally->amount.items * pool->item_bytes;
     }
     for (size_t round = 1; round < count; round++)
         series[round] += series[round - 1];
-    for (uint32_t i = entry->defect; i < strands->all.count; i++) {
-        const struct strand *strand = &strands->all.items[i];
-        if (strand->growth.kind != GROWTH_IN_STEPS || strands_defect(strands, i) != entry->defect)
+    for (uint32_t i = entry->defect; i < sites->all.count; i++) {
+        const struct allocation_site *site = &sites->all.items[i];
+        if (site->growth.kind != GROWTH_IN_STEPS || sites_defect(sites, i) != entry->defect)
             continue;
         for (size_t k = 0; k < pool->censuses.count; k++) {
-            struct amount amount = strand->holding->amounts.items[k];
+            struct amount amount = site->series->amounts.items[k];
             series[pool->censuses.items[k].round] += amount.bytes + amount.items * pool->item_bytes;
         }
     }
@@ -138,12 +139,12 @@ static const char *describe_holder(struct entry *entry, const struct retention *
     const struct pointer *way_in = retention->way_in;
     if (way_in->holder == NO_INDEX)
         return arena_format(entry->arena, "static data at %" PRIu64, way_in->offset);
-    const struct block *block = &entry->strands->pool->blocks.items[way_in->holder];
-    if (block->birth.round == 0)
+    const struct block *block = &entry->sites->pool->blocks.items[way_in->holder];
+    if (block->origin.round == 0)
         return arena_format(entry->arena, "a block of %" PRIu64 " bytes from start-up",
                             block->bytes);
     return arena_format(entry->arena, "a block of %" PRIu64 " bytes from round %u", block->bytes,
-                        block->birth.round);
+                        block->origin.round);
 }
 
 static void add_way_in(struct entry *entry, const struct retention *retention, const char *heap)
@@ -197,7 +198,7 @@ static void add_retention(struct entry *entry, const struct retention *retention
 static void add_leak(struct entry *entry, const struct retention *retention, uint32_t last_round,
                      struct leak_report *report)
 {
-    const struct pool *pool = entry->strands->pool;
+    const struct pool *pool = entry->sites->pool;
     struct leak *leak = &entry->leak;
     uint32_t context = map_get(&entry->trace->context_by_key, pool->owner);
     *leak = (struct leak){.space = KINDS[pool->kind].space,
@@ -205,7 +206,7 @@ static void add_leak(struct entry *entry, const struct retention *retention, uin
                           .item = KINDS[pool->kind].item};
     leak->context = arena_string(
         entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url);
-    add_strands(entry);
+    add_sites(entry);
     add_series(entry, last_round + 1);
     leak->bytes_per_round += leak->items_per_round * (double)pool->item_bytes;
     const char *place = arena_format(entry->arena, "%s%s", KINDS[pool->kind].place,
@@ -234,16 +235,16 @@ void linear_add_leaks(const struct linear_history *history, const struct trace *
     for (size_t i = 0; i < history->pools.count; i++) {
         if (!pool_is_current(history, &history->pools.items[i]))
             continue;
-        struct strands strands;
-        strands_find(&strands, &history->pools.items[i], trace);
-        defects_join(&strands);
-        struct retention *retentions = retention_find(&strands);
-        for (uint32_t k = 0; k < strands.all.count; k++) {
-            struct entry entry = {history, &strands, trace, &report->arena, k, .label = ""};
-            if (strands_defect(&strands, k) == k)
+        struct allocation_sites sites;
+        sites_find(&sites, &history->pools.items[i], trace);
+        defects_join(&sites);
+        struct retention *retentions = retention_find(&sites);
+        for (uint32_t k = 0; k < sites.all.count; k++) {
+            struct entry entry = {history, &sites, trace, &report->arena, k, .label = ""};
+            if (sites_defect(&sites, k) == k)
                 add_leak(&entry, &retentions[k], history->last_round, report);
         }
         free(retentions);
-        strands_free(&strands);
+        sites_free(&sites);
     }
 }

@@ -1,4 +1,4 @@
-// Judges whether what a calling context holds grows without end.
+// Judges whether what a call path holds grows without end.
 #include "leak/linear/growth.h"
 
 enum {
@@ -115,21 +115,21 @@ struct growth growth_in_steps(const struct pool *pool, const struct amount *amou
                            rate(pool, steps.first, steps.last, first.bytes, last.bytes)};
 }
 
-struct growth growth_by_survival(const struct pool *pool, const struct site *sites, size_t count)
+struct growth growth_by_survival(const struct pool *pool, const struct tally *tallies, size_t count)
 {
     struct window window = growth_window(pool);
     struct amount kept = {0};
     uint64_t lately = 0;
     uint32_t awaited = window.first;
     for (size_t i = 0; i < count; i++) {
-        uint32_t round = sites[i].birth.round;
+        uint32_t round = tallies[i].origin.round;
         awaited += round == awaited;
         // What the last round made may yet go in the next.
         if (round >= window.first && round < window.last) {
-            kept.items += sites[i].amount.items;
-            kept.bytes += sites[i].amount.bytes;
+            kept.items += tallies[i].amount.items;
+            kept.bytes += tallies[i].amount.bytes;
         }
-        lately += round + 2 > window.last ? sites[i].amount.items : 0;
+        lately += round + 2 > window.last ? tallies[i].amount.items : 0;
     }
     if (pool->censuses.count < FEWEST_CENSUSES || awaited <= window.last)
         return (struct growth){GROWTH_NONE};
@@ -159,14 +159,14 @@ static struct growth growth_past_collection(const struct pool *pool, const struc
         rate(pool, collection.before, collection.after, before.bytes, after.bytes)};
 }
 
-struct growth growth_of_holding(const struct pool *pool, const struct holding *holding)
+struct growth growth_of_series(const struct pool *pool, const struct path_series *series)
 {
-    if (holding->amounts.count < pool->censuses.count)
+    if (series->amounts.count < pool->censuses.count)
         return (struct growth){GROWTH_NONE};
     size_t count = 0;
-    const struct site *sites = pool_sites(pool, holding->context, &count);
-    struct growth growth = growth_by_survival(pool, sites, count);
-    const struct amount *amounts = holding->amounts.items;
+    const struct tally *tallies = pool_tallies(pool, series->call_path, &count);
+    struct growth growth = growth_by_survival(pool, tallies, count);
+    const struct amount *amounts = series->amounts.items;
     struct collection collection = last_collection(pool, amounts);
     if (growth.kind != GROWTH_NONE && collection.after)
         growth = growth_past_collection(pool, amounts, collection);
@@ -189,12 +189,12 @@ struct growth growth_of_pool(const struct pool *pool)
     return growth;
 }
 
-static bool has_stack(const struct pool *pool, const struct holding *holding)
+static bool has_stack(const struct pool *pool, const struct path_series *series)
 {
     size_t count = 0;
-    const struct site *sites = pool_sites(pool, holding->context, &count);
+    const struct tally *tallies = pool_tallies(pool, series->call_path, &count);
     for (size_t i = 0; i < count; i++) {
-        if (sites[i].birth.sample)
+        if (tallies[i].origin.sample)
             return true;
     }
     return false;
@@ -230,15 +230,15 @@ bool growth_wants_rounds(const struct linear_history *history)
     double leaked = 0;
     for (size_t i = 0; i < history->pools.count; i++) {
         const struct pool *pool = &history->pools.items[i];
-        for (size_t k = 0; pool_is_current(history, pool) && k < pool->holdings.count; k++) {
-            struct growth growth = growth_of_holding(pool, &pool->holdings.items[k]);
+        for (size_t k = 0; pool_is_current(history, pool) && k < pool->series.count; k++) {
+            struct growth growth = growth_of_series(pool, &pool->series.items[k]);
             if (growth.kind == GROWTH_NONE)
                 continue;
             if (growth.kind != GROWTH_DOUBTFUL)
                 leaked += growth.bytes_per_round * history->last_round;
             is_unsettled |= history->last_round < CONFIRMING_ROUNDS ||
                             growth.kind == GROWTH_DOUBTFUL ||
-                            !has_stack(pool, &pool->holdings.items[k]);
+                            !has_stack(pool, &pool->series.items[k]);
         }
     }
     return is_unsettled && leaked < CONVINCING_BYTES;

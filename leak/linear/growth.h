@@ -1,4 +1,4 @@
-// Judges whether what a calling context holds grows without end.
+// Judges whether what a call path holds grows without end.
 #pragma once
 
 #include "leak/linear/history.h"
@@ -25,7 +25,7 @@ struct window {
 // The pool must have a census.
 struct window growth_window(const struct pool *pool);
 
-struct growth growth_of_holding(const struct pool *pool, const struct holding *holding);
+struct growth growth_of_series(const struct pool *pool, const struct path_series *series);
 
 // Of all that the pool holds.
 struct growth growth_of_pool(const struct pool *pool);
@@ -33,8 +33,9 @@ struct growth growth_of_pool(const struct pool *pool);
 // Of one amount for each of the pool's censuses.
 struct growth growth_in_steps(const struct pool *pool, const struct amount *amounts);
 
-// Whether the sites, which are in order of round, have survivors from every round of the window.
-struct growth growth_by_survival(const struct pool *pool, const struct site *sites, size_t count);
+// Whether the tallies, which are in order of round, have survivors from every round of the window.
+struct growth growth_by_survival(const struct pool *pool, const struct tally *tallies,
+                                 size_t count);
 
 enum { CONFIRMING_ROUNDS = 24 };
 

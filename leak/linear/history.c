@@ -32,20 +32,20 @@ static void add_sample(struct linear_history *history, uint64_t key, struct samp
     vec_push(&pool->samples, (struct sample){key, record.event, record.stack, record.label});
 }
 
-static struct birth read_birth(struct cursor *numbers)
+static struct item_origin read_origin(struct cursor *numbers)
 {
-    struct birth birth = {.context = cursor_uleb32(numbers)};
-    birth.round = cursor_uleb32(numbers);
-    birth.sample = cursor_uleb32(numbers);
-    return birth;
+    struct item_origin origin = {.call_path = cursor_uleb32(numbers)};
+    origin.round = cursor_uleb32(numbers);
+    origin.sample = cursor_uleb32(numbers);
+    return origin;
 }
 
-static int by_context_and_round(const void *a, const void *b)
+static int by_call_path_and_round(const void *a, const void *b)
 {
-    const struct birth *x = &((const struct site *)a)->birth;
-    const struct birth *y = &((const struct site *)b)->birth;
-    if (x->context != y->context)
-        return x->context < y->context ? -1 : 1;
+    const struct item_origin *x = &((const struct tally *)a)->origin;
+    const struct item_origin *y = &((const struct tally *)b)->origin;
+    if (x->call_path != y->call_path)
+        return x->call_path < y->call_path ? -1 : 1;
     if (x->round != y->round)
         return x->round < y->round ? -1 : 1;
     return (x->sample > y->sample) - (x->sample < y->sample);
@@ -57,17 +57,17 @@ static void add_amount(struct amount *sum, struct amount more)
     sum->bytes += more.bytes;
 }
 
-static void add_site(struct pool *pool, struct site site)
+static void add_tally(struct pool *pool, struct tally tally)
 {
-    uint32_t count = (uint32_t)pool->holdings.count;
-    uint32_t index = map_get_or_set(&pool->holding_by_context, site.birth.context, count);
+    uint32_t count = (uint32_t)pool->series.count;
+    uint32_t index = map_get_or_set(&pool->series_by_call_path, tally.origin.call_path, count);
     if (index == count)
-        vec_push(&pool->holdings, (struct holding){site.birth.context});
-    struct holding *holding = &pool->holdings.items[index];
-    vec_resize(&holding->amounts, pool->censuses.count);
-    add_amount(&vec_last(&holding->amounts), site.amount);
-    add_amount(&vec_last(&pool->censuses).total, site.amount);
-    vec_push(&pool->sites, site);
+        vec_push(&pool->series, (struct path_series){tally.origin.call_path});
+    struct path_series *series = &pool->series.items[index];
+    vec_resize(&series->amounts, pool->censuses.count);
+    add_amount(&vec_last(&series->amounts), tally.amount);
+    add_amount(&vec_last(&pool->censuses).total, tally.amount);
+    vec_push(&pool->tallies, tally);
 }
 
 static void add_census(struct pool *pool, struct census_record record)
@@ -81,15 +81,15 @@ static void add_census(struct pool *pool, struct census_record record)
                                               record.unknown_frees,
                                               record.denied_blocks,
                                               record.unlisted_bytes});
-    pool->sites.count = 0;
+    pool->tallies.count = 0;
     for (struct cursor numbers = cursor_of(record.sites); cursor_left(&numbers);) {
-        struct site site = {read_birth(&numbers)};
-        site.amount.items = cursor_uleb(&numbers);
-        site.amount.bytes = cursor_uleb(&numbers);
-        if (!numbers.failed && site.birth.round <= record.round)
-            add_site(pool, site);
+        struct tally tally = {read_origin(&numbers)};
+        tally.amount.items = cursor_uleb(&numbers);
+        tally.amount.bytes = cursor_uleb(&numbers);
+        if (!numbers.failed && tally.origin.round <= record.round)
+            add_tally(pool, tally);
     }
-    vec_sort(&pool->sites, by_context_and_round);
+    vec_sort(&pool->tallies, by_call_path_and_round);
 }
 
 static void add_scan(struct pool *pool, struct scan_record record)
@@ -99,7 +99,7 @@ static void add_scan(struct pool *pool, struct scan_record record)
     for (struct cursor numbers = cursor_of(record.blocks); cursor_left(&numbers);) {
         struct block block = {.address = address += cursor_uleb(&numbers)};
         block.bytes = cursor_uleb(&numbers);
-        block.birth = read_birth(&numbers);
+        block.origin = read_origin(&numbers);
         vec_push(&pool->blocks, block);
     }
     for (struct cursor numbers = cursor_of(record.pointers); cursor_left(&numbers);) {
@@ -167,21 +167,21 @@ const struct sample *pool_sample(const struct pool *pool, uint32_t id)
     return index == NO_INDEX ? NULL : &pool->samples.items[index];
 }
 
-const struct site *pool_sites(const struct pool *pool, uint32_t context, size_t *count)
+const struct tally *pool_tallies(const struct pool *pool, uint32_t call_path, size_t *count)
 {
     size_t first = 0;
-    for (size_t end = pool->sites.count; first < end;) {
+    for (size_t end = pool->tallies.count; first < end;) {
         size_t middle = (first + end) / 2;
-        if (pool->sites.items[middle].birth.context < context)
+        if (pool->tallies.items[middle].origin.call_path < call_path)
             first = middle + 1;
         else
             end = middle;
     }
     *count = 0;
-    while (first + *count < pool->sites.count &&
-           pool->sites.items[first + *count].birth.context == context)
+    while (first + *count < pool->tallies.count &&
+           pool->tallies.items[first + *count].origin.call_path == call_path)
         ++*count;
-    return *count ? &pool->sites.items[first] : NULL;
+    return *count ? &pool->tallies.items[first] : NULL;
 }
 
 struct block *pool_block_before(const struct pool *pool, uint64_t address)
@@ -201,12 +201,12 @@ void linear_history_free(struct linear_history *history)
 {
     for (size_t i = 0; i < history->pools.count; i++) {
         struct pool *pool = &history->pools.items[i];
-        for (size_t k = 0; k < pool->holdings.count; k++)
-            vec_free(&pool->holdings.items[k].amounts);
+        for (size_t k = 0; k < pool->series.count; k++)
+            vec_free(&pool->series.items[k].amounts);
         vec_free(&pool->censuses);
-        vec_free(&pool->holdings);
-        map_free(&pool->holding_by_context);
-        vec_free(&pool->sites);
+        vec_free(&pool->series);
+        map_free(&pool->series_by_call_path);
+        vec_free(&pool->tallies);
         vec_free(&pool->samples);
         map_free(&pool->sample_by_id);
         vec_free(&pool->blocks);

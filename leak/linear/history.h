@@ -24,14 +24,14 @@ struct amount {
     uint64_t bytes;
 };
 
-struct birth {
-    uint32_t context;
+struct item_origin {
+    uint32_t call_path;
     uint32_t round;
     uint32_t sample; // 0 if no stack was taken
 };
 
-struct site {
-    struct birth birth;
+struct tally {
+    struct item_origin origin;
     struct amount amount;
 };
 
@@ -52,16 +52,16 @@ struct census {
     uint64_t unlisted_bytes;
 };
 
-// What one calling context held at each census of its pool.
-struct holding {
-    uint32_t context;
+// What one call path held at each census of its pool.
+struct path_series {
+    uint32_t call_path;
     VEC(struct amount) amounts;
 };
 
 struct block {
     uint64_t address;
     uint64_t bytes;
-    struct birth birth;
+    struct item_origin origin;
     struct bytes preview;
     const char *wrapper; // the path by which JavaScript holds its address, or NULL
 };
@@ -82,9 +82,9 @@ struct pool {
     uint64_t item_bytes; // where the agent cannot tell an item's size
 
     VEC(struct census) censuses;
-    VEC(struct holding) holdings;
-    struct map holding_by_context;
-    VEC(struct site) sites; // of the last census, by context and then by round
+    VEC(struct path_series) series;
+    struct map series_by_call_path;
+    VEC(struct tally) tallies; // of the last census, by call path and then by round
     VEC(struct sample) samples;
     struct map sample_by_id;
 
@@ -118,8 +118,8 @@ bool pool_is_current(const struct linear_history *history, const struct pool *po
 // NULL if there is none.
 const struct sample *pool_sample(const struct pool *pool, uint32_t id);
 
-// The sites of one calling context: gives the first, and their count.
-const struct site *pool_sites(const struct pool *pool, uint32_t context, size_t *count);
+// The tallies of one call path: gives the first, and their count.
+const struct tally *pool_tallies(const struct pool *pool, uint32_t call_path, size_t *count);
 
 // The scanned block that starts at `address` or is the last before it; NULL if there is none.
 struct block *pool_block_before(const struct pool *pool, uint64_t address);

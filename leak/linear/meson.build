@@ -6,5 +6,5 @@ sources += files(
   'history.c',
   'preview.c',
   'retention.c',
-  'strands.c',
+  'sites.c',
 )

@@ -4,9 +4,9 @@
 #include "base/hash.h"
 #include "leak/linear/preview.h"
 
-// Node 0 is the root, the blocks follow, and then comes a node for each strand.
+// Node 0 is the root, the blocks follow, and then comes a node for each site.
 struct blocks {
-    const struct strands *strands;
+    const struct allocation_sites *sites;
     const struct pool *pool;
     struct retention *retentions;
     uint32_t *defect_of;     // by block
@@ -60,12 +60,12 @@ struct way_in {
 static void find_ways_in(struct blocks *blocks)
 {
     const struct pool *pool = blocks->pool;
-    size_t strand_count = blocks->strands->all.count;
+    size_t site_count = blocks->sites->all.count;
     bool *reached = memory_new(pool->blocks.count, sizeof *reached);
     uint32_t *queue = memory_new(pool->blocks.count, sizeof *queue);
-    struct way_in *best = memory_new(strand_count, sizeof *best);
-    struct way_in *current = memory_new(strand_count, sizeof *current);
-    uint64_t *totals = memory_new(strand_count, sizeof *totals);
+    struct way_in *best = memory_new(site_count, sizeof *best);
+    struct way_in *current = memory_new(site_count, sizeof *current);
+    uint64_t *totals = memory_new(site_count, sizeof *totals);
     for (size_t i = 0; i < pool->pointers.count; i++) {
         const struct pointer *pointer = &pool->pointers.items[i];
         uint32_t defect = blocks->defect_of[pointer->target];
@@ -82,7 +82,7 @@ static void find_ways_in(struct blocks *blocks)
         if (way->reached >= best[defect].reached)
             best[defect] = *way;
     }
-    for (size_t defect = 0; defect < strand_count; defect++) {
+    for (size_t defect = 0; defect < site_count; defect++) {
         struct retention *retention = &blocks->retentions[defect];
         retention->way_in = 2 * totals[defect] > retention->blocks ? best[defect].pointer : NULL;
         retention->held_directly = best[defect].pointers;
@@ -107,7 +107,7 @@ static void find_wrappers(struct blocks *blocks)
         if (!block->wrapper || defect == NO_INDEX)
             continue;
         uint64_t path = hash_combine(hash_bytes(bytes_of(block->wrapper)), defect);
-        if (map_get_or_set(&seen, hash_combine(path, block->birth.round), (uint32_t)i) != i)
+        if (map_get_or_set(&seen, hash_combine(path, block->origin.round), (uint32_t)i) != i)
             continue;
         uint32_t rounds = map_get_or_set(&rounds_by_path, path, 0) + 1;
         map_set(&rounds_by_path, path, rounds);
@@ -121,10 +121,10 @@ static void find_wrappers(struct blocks *blocks)
 
 static void find_containers(struct blocks *blocks)
 {
-    const struct strands *strands = blocks->strands;
+    const struct allocation_sites *sites = blocks->sites;
     for (size_t i = 0; i < blocks->pool->blocks.count; i++) {
-        uint32_t owner = strands_owner(strands, blocks->pool->blocks.items[i].birth);
-        if (owner != NO_INDEX && strands->all.items[owner].growth.kind == GROWTH_IN_STEPS &&
+        uint32_t owner = sites_owner(sites, blocks->pool->blocks.items[i].origin);
+        if (owner != NO_INDEX && sites->all.items[owner].growth.kind == GROWTH_IN_STEPS &&
             blocks->first_pointer[i + 1] - blocks->first_pointer[i] > 2)
             blocks->retentions[blocks->defect_of[i]].has_container = true;
     }
@@ -135,8 +135,8 @@ static void weigh(struct blocks *blocks)
 {
     const struct pool *pool = blocks->pool;
     uint32_t block_count = (uint32_t)pool->blocks.count;
-    uint32_t strand_count = (uint32_t)blocks->strands->all.count;
-    uint32_t node_count = 1 + block_count + strand_count;
+    uint32_t site_count = (uint32_t)blocks->sites->all.count;
+    uint32_t node_count = 1 + block_count + site_count;
     uint32_t *first_edge = memory_new(node_count + 2, sizeof *first_edge);
     uint32_t *sizes = memory_new(node_count, sizeof *sizes);
     uint32_t *parent =
@@ -163,13 +163,13 @@ static void weigh(struct blocks *blocks)
     for (size_t i = 0; i < edges.count; i++)
         targets[first_edge[(edges.items[i] >> 32) + 1]++] = (uint32_t)edges.items[i];
 
-    uint32_t *roots = memory_new(strand_count, sizeof *roots);
-    struct leak_weight *weights = memory_new(strand_count, sizeof *weights);
-    for (uint32_t i = 0; i < strand_count; i++)
+    uint32_t *roots = memory_new(site_count, sizeof *roots);
+    struct leak_weight *weights = memory_new(site_count, sizeof *weights);
+    for (uint32_t i = 0; i < site_count; i++)
         roots[i] = 1 + block_count + i;
-    leak_share(&(struct heap_graph){node_count, first_edge, targets, sizes}, roots, strand_count,
+    leak_share(&(struct heap_graph){node_count, first_edge, targets, sizes}, roots, site_count,
                weights);
-    for (uint32_t i = 0; i < strand_count; i++)
+    for (uint32_t i = 0; i < site_count; i++)
         blocks->retentions[i].weight = weights[i];
     free(weights);
     free(roots);
@@ -180,19 +180,19 @@ static void weigh(struct blocks *blocks)
     free(first_edge);
 }
 
-struct retention *retention_find(const struct strands *strands)
+struct retention *retention_find(const struct allocation_sites *sites)
 {
-    const struct pool *pool = strands->pool;
+    const struct pool *pool = sites->pool;
     struct blocks blocks = {
-        .strands = strands,
+        .sites = sites,
         .pool = pool,
-        .retentions = memory_new(strands->all.count, sizeof(struct retention)),
+        .retentions = memory_new(sites->all.count, sizeof(struct retention)),
         .defect_of = memory_new(pool->blocks.count, sizeof(uint32_t)),
         .first_pointer = memory_new(pool->blocks.count + 1, sizeof(uint32_t)),
     };
     for (size_t i = 0; i < pool->blocks.count; i++) {
         const struct block *block = &pool->blocks.items[i];
-        blocks.defect_of[i] = strands_defect(strands, strands_owner(strands, block->birth));
+        blocks.defect_of[i] = sites_defect(sites, sites_owner(sites, block->origin));
         if (blocks.defect_of[i] == NO_INDEX)
             continue;
         struct retention *retention = &blocks.retentions[blocks.defect_of[i]];

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "leak/js/leak_share.h"
-#include "leak/linear/strands.h"
+#include "leak/linear/sites.h"
 
 struct retention {
     uint64_t blocks;
@@ -20,5 +20,5 @@ struct retention {
     const struct block *specimen; // the block with the most telling contents, or NULL
 };
 
-// One for each strand; those of the strands that stand for defects are filled. The caller frees it.
-struct retention *retention_find(const struct strands *strands);
+// One for each site; those of the sites that stand for defects are filled. The caller frees it.
+struct retention *retention_find(const struct allocation_sites *sites);

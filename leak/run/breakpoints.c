@@ -3,7 +3,7 @@
 
 #include <ctype.h>
 
-#include "leak/js/claims.h"
+#include "leak/js/probe_matches.h"
 #include "leak/run/probes.h"
 
 struct script_listing {
@@ -118,19 +118,19 @@ bool breakpoints_start(struct heap *heap, struct allocations *allocations, struc
     return enabled;
 }
 
-void breakpoints_set(struct heap *heap, const struct clues *clues, size_t first)
+void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first)
 {
     enum { MOST_BREAKPOINTS = 200 };
-    for (size_t site = first; site < MIN_OF(clues->origins.all.count, first + MOST_BREAKPOINTS);
-         site++) {
+    for (size_t site = first;
+         site < MIN_OF(attribution->origins.all.count, first + MOST_BREAKPOINTS); site++) {
         for (size_t i = 0; i < heap->targets.count; i++) {
             if (heap->targets.items[i]->alive)
-                set_one(heap, heap->targets.items[i], &clues->origins.all.items[site], site);
+                set_one(heap, heap->targets.items[i], &attribution->origins.all.items[site], site);
         }
     }
 }
 
-void breakpoints_finish(struct heap *heap, struct clues *clues)
+void breakpoints_finish(struct heap *heap, struct attribution *attribution)
 {
     struct error error;
     if (heap_command(heap, "Debugger.disable", NULL, &error)) {
@@ -138,8 +138,9 @@ void breakpoints_finish(struct heap *heap, struct clues *clues)
         const cJSON *hit;
         cJSON_ArrayForEach (hit, hits) {
             double site = json_number_at(hit, "site");
-            if (site >= 0 && site < (double)clues->origins.all.count)
-                vec_push(&clues->hits, (struct hit){(uint32_t)site, moment_of(hit)});
+            if (site >= 0 && site < (double)attribution->origins.all.count)
+                vec_push(&attribution->breakpoint_hits,
+                         (struct breakpoint_hit){(uint32_t)site, moment_of(hit)});
         }
         cJSON_Delete(hits);
     }

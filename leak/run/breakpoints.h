@@ -2,7 +2,7 @@
 // the function that allocates, gives both.
 #pragma once
 
-#include "leak/run/clues.h"
+#include "leak/run/attribution.h"
 #include "leak/run/heap.h"
 
 // Turns the debugger on, which also tells the URLs of the scripts that allocated. Follow it with
@@ -11,7 +11,7 @@ bool breakpoints_start(struct heap *heap, struct allocations *allocations, struc
     MUST_CHECK;
 
 // Sets one for each origin from `first` on, all of which are of this heap.
-void breakpoints_set(struct heap *heap, const struct clues *clues, size_t first);
+void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first);
 
 // Removes them, and adds their hits.
-void breakpoints_finish(struct heap *heap, struct clues *clues);
+void breakpoints_finish(struct heap *heap, struct attribution *attribution);

@@ -7,35 +7,36 @@
 #include "leak/run/capture.h"
 #include "leak/run/probes.h"
 
-struct patient {
+struct diagnosed_heap {
     struct heap *heap;
     struct allocations allocations;
     bool has_breakpoints;
 };
 
 struct diagnosis {
-    VEC(struct patient) patients;
-    struct clues *clues;
+    VEC(struct diagnosed_heap) heaps;
+    struct attribution *attribution;
     struct arena *arena;
 };
 
-typedef bool step(struct diagnosis *diagnosis, struct patient *patient, struct error *error);
+typedef bool step(struct diagnosis *diagnosis, struct diagnosed_heap *diagnosed,
+                  struct error *error);
 
 static bool for_each(struct diagnosis *diagnosis, step *take, struct error *error)
 {
-    for (size_t i = 0; i < diagnosis->patients.count; i++) {
-        struct patient *patient = &diagnosis->patients.items[i];
-        if (heap_target(patient->heap) && !take(diagnosis, patient, error))
+    for (size_t i = 0; i < diagnosis->heaps.count; i++) {
+        struct diagnosed_heap *diagnosed = &diagnosis->heaps.items[i];
+        if (heap_target(diagnosed->heap) && !take(diagnosis, diagnosed, error))
             return false;
     }
     return true;
 }
 
-static bool start_watching(struct diagnosis *diagnosis, struct patient *patient,
+static bool start_watching(struct diagnosis *diagnosis, struct diagnosed_heap *diagnosed,
                            struct error *error)
 {
     (void)diagnosis;
-    struct heap *heap = patient->heap;
+    struct heap *heap = diagnosed->heap;
     probes_place(heap);
     // Counting calls turns the optimiser off, whose inlining would take frames from the stacks.
     return heap_command(heap, "Profiler.enable", NULL, error) &&
@@ -54,35 +55,36 @@ static bool follow(struct heap *heap, enum capture capture, struct error *error)
     return true;
 }
 
-static bool stop_watching(struct diagnosis *diagnosis, struct patient *patient, struct error *error)
+static bool stop_watching(struct diagnosis *diagnosis, struct diagnosed_heap *diagnosed,
+                          struct error *error)
 {
     (void)diagnosis;
-    struct heap *heap = patient->heap;
+    struct heap *heap = diagnosed->heap;
     cJSON_Delete(probes_call(heap, "stopNoting"));
     if (!follow(heap, CAPTURE_ALLOCATIONS, error))
         return false;
-    patient->allocations = allocations_keep(&heap->finder, &heap->findings);
+    diagnosed->allocations = allocations_keep(&heap->finder, &heap->findings);
     return heap_command(heap, "Profiler.disable", NULL, error);
 }
 
-static bool see_what_stayed(struct diagnosis *diagnosis, struct patient *patient,
+static bool see_what_stayed(struct diagnosis *diagnosis, struct diagnosed_heap *diagnosed,
                             struct error *error)
 {
-    struct heap *heap = patient->heap;
-    struct clues *clues = diagnosis->clues;
+    struct heap *heap = diagnosed->heap;
+    struct attribution *attribution = diagnosis->attribution;
     if (!follow(heap, CAPTURE_PLAIN, error))
         return false;
-    probes_finish(heap, clues, diagnosis->arena);
-    patient->has_breakpoints = true;
-    if (!breakpoints_start(heap, &patient->allocations, error))
+    probes_finish(heap, attribution, diagnosis->arena);
+    diagnosed->has_breakpoints = true;
+    if (!breakpoints_start(heap, &diagnosed->allocations, error))
         return false;
     struct origins origins =
-        origins_find(&heap->finder, &heap->findings, &patient->allocations, diagnosis->arena);
-    size_t first = clues->origins.all.count;
+        origins_find(&heap->finder, &heap->findings, &diagnosed->allocations, diagnosis->arena);
+    size_t first = attribution->origins.all.count;
     for (size_t i = 0; i < origins.all.count; i++)
-        vec_push(&clues->origins.all, origins.all.items[i]);
+        vec_push(&attribution->origins.all, origins.all.items[i]);
     vec_free(&origins.all);
-    breakpoints_set(heap, clues, first);
+    breakpoints_set(heap, attribution, first);
     return true;
 }
 
@@ -92,24 +94,24 @@ static bool run_rounds(struct diagnosis *diagnosis, struct loop *loop, struct er
     return for_each(diagnosis, start_watching, error) && loop_round(loop, error) &&
            for_each(diagnosis, stop_watching, error) && loop_round(loop, error) &&
            for_each(diagnosis, see_what_stayed, error) &&
-           (diagnosis->clues->origins.all.count == 0 || loop_round(loop, error));
+           (diagnosis->attribution->origins.all.count == 0 || loop_round(loop, error));
 }
 
-bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct clues *clues, struct arena *arena,
-                   struct error *error)
+bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct attribution *attribution,
+                   struct arena *arena, struct error *error)
 {
-    struct diagnosis diagnosis = {.clues = clues, .arena = arena};
+    struct diagnosis diagnosis = {.attribution = attribution, .arena = arena};
     for (size_t i = 0; i < heaps->all.count; i++) {
         if (heaps->all.items[i]->findings.all.count > 0 && !heaps->all.items[i]->is_blocked)
-            vec_push(&diagnosis.patients, (struct patient){heaps->all.items[i]});
+            vec_push(&diagnosis.heaps, (struct diagnosed_heap){heaps->all.items[i]});
     }
-    bool good = diagnosis.patients.count == 0 || run_rounds(&diagnosis, loop, error);
-    for (size_t i = 0; i < diagnosis.patients.count; i++) {
-        struct patient *patient = &diagnosis.patients.items[i];
-        if (patient->has_breakpoints)
-            breakpoints_finish(patient->heap, clues);
-        allocations_free(&patient->allocations);
+    bool good = diagnosis.heaps.count == 0 || run_rounds(&diagnosis, loop, error);
+    for (size_t i = 0; i < diagnosis.heaps.count; i++) {
+        struct diagnosed_heap *diagnosed = &diagnosis.heaps.items[i];
+        if (diagnosed->has_breakpoints)
+            breakpoints_finish(diagnosed->heap, attribution);
+        allocations_free(&diagnosed->allocations);
     }
-    vec_free(&diagnosis.patients);
+    vec_free(&diagnosis.heaps);
     return good;
 }

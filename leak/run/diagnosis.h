@@ -2,9 +2,9 @@
 #pragma once
 
 #include "collector/loop.h"
-#include "leak/run/clues.h"
+#include "leak/run/attribution.h"
 #include "leak/run/heaps.h"
 
-// Does nothing if no heap has findings. What was seen before a failure is still in `clues`.
-bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct clues *clues, struct arena *arena,
-                   struct error *error) MUST_CHECK;
+// Does nothing if no heap has findings. What was seen before a failure is still in `attribution`.
+bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct attribution *attribution,
+                   struct arena *arena, struct error *error) MUST_CHECK;

@@ -168,16 +168,16 @@ static const struct realm *realm_of(const struct session *session, uint64_t key)
 }
 
 // NULL if nothing in the pool grows.
-static cJSON *growing_contexts(const struct pool *pool)
+static cJSON *growing_call_paths(const struct pool *pool)
 {
-    cJSON *contexts = cJSON_CreateArray();
-    for (size_t i = 0; i < pool->holdings.count; i++) {
-        if (growth_of_holding(pool, &pool->holdings.items[i]).kind > GROWTH_DOUBTFUL)
-            cJSON_AddItemToArray(contexts, cJSON_CreateNumber(pool->holdings.items[i].context));
+    cJSON *call_paths = cJSON_CreateArray();
+    for (size_t i = 0; i < pool->series.count; i++) {
+        if (growth_of_series(pool, &pool->series.items[i]).kind > GROWTH_DOUBTFUL)
+            cJSON_AddItemToArray(call_paths, cJSON_CreateNumber(pool->series.items[i].call_path));
     }
-    if (contexts->child || growth_of_pool(pool).kind > GROWTH_DOUBTFUL)
-        return contexts;
-    cJSON_Delete(contexts);
+    if (call_paths->child || growth_of_pool(pool).kind > GROWTH_DOUBTFUL)
+        return call_paths;
+    cJSON_Delete(call_paths);
     return NULL;
 }
 
@@ -203,18 +203,18 @@ static bool examine(struct linear *linear, size_t index, struct error *error)
     struct linear_history *history = &linear->history;
     const struct pool *pool = &history->pools.items[index];
     const struct realm *realm = realm_of(linear->session, pool->owner);
-    cJSON *contexts = realm && pool_is_current(history, pool) ? growing_contexts(pool) : NULL;
-    if (!contexts)
+    cJSON *call_paths = realm && pool_is_current(history, pool) ? growing_call_paths(pool) : NULL;
+    if (!call_paths)
         return true;
     linear->has_growth = true;
     if (pool->kind != POOL_BLOCKS) {
         uint64_t bytes = pool->kind == POOL_WORKERS ? worker_bytes(linear->session) : 0;
         history->pools.items[index].item_bytes = bytes;
-        cJSON_Delete(contexts);
+        cJSON_Delete(call_paths);
         return true;
     }
     if (!call(linear, realm, "heap.examine",
-              json_object("d:pool j:contexts", (double)pool->id, contexts), error) ||
+              json_object("d:pool j:callPaths", (double)pool->id, call_paths), error) ||
         !session_flush(linear->session, error))
         return fail_in(error, "cannot scan a Wasm heap for pointers");
     wrappers_find(linear->session, realm->target, history, index);

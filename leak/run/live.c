@@ -15,7 +15,7 @@ struct live {
     struct linear *linear;
     struct session *session;
     struct heaps heaps;
-    struct clues clues;
+    struct attribution attribution;
     struct graph graph;
     struct leak_report report;
     bool has_broken_down;
@@ -110,7 +110,7 @@ static bool diagnose(struct live *live, struct error *error)
     if (live->has_broken_down)
         return true;
     if (linear_find_awaiters(live->linear, live->loop, error) &&
-        diagnosis_run(&live->heaps, live->loop, &live->clues, &live->report.arena, error))
+        diagnosis_run(&live->heaps, live->loop, &live->attribution, &live->report.arena, error))
         return true;
     if (!session_is_usable(live->session))
         return false;
@@ -127,14 +127,14 @@ static bool explain(struct live *live, struct error *error)
         !graph_read(&live->graph, session_trace_path(live->session), (struct record_visitor){0},
                     error))
         return false;
-    clues_apply(&live->clues, trace, report);
+    attribution_apply(&live->attribution, trace, report);
     linear_report(live->linear, trace, report);
 
     struct symbols *symbols = symbols_open(trace, live->session);
     for (size_t i = 0; i < report->leaks.count; i++) {
         struct leak *leak = &report->leaks.items[i];
         causes_add(leak, &live->graph, symbols, &report->arena);
-        clues_trim(leak);
+        attribution_trim(leak);
     }
     symbols_free(symbols);
     for (uint32_t i = 0; i < trace->warnings.texts.count; i++)
@@ -172,7 +172,7 @@ enum status live_run(const struct leak_settings *settings, const char *script,
     session_free(live.session);
 
     enum status status = good ? leak_output_write(output, &live.report, error) : STATUS_FAILED;
-    clues_free(&live.clues);
+    attribution_free(&live.attribution);
     leak_report_free(&live.report);
     graph_free(&live.graph);
     return status;

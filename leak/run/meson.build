@@ -1,8 +1,8 @@
 sources += files(
+  'attribution.c',
   'awaiters.c',
   'breakpoints.c',
   'capture.c',
-  'clues.c',
   'diagnosis.c',
   'heap.c',
   'heaps.c',

@@ -1,7 +1,7 @@
 // Chooses a probe for each leak root.
 #include "leak/run/probes.h"
 
-#include "leak/js/claims.h"
+#include "leak/js/probe_matches.h"
 #include "leak/run/lookup.h"
 
 extern const struct bytes leak_probes_asset;
@@ -112,37 +112,37 @@ static bool has_leak(const struct findings *findings, double leak)
     return false;
 }
 
-void probes_finish(struct heap *heap, struct clues *clues, struct arena *arena)
+void probes_finish(struct heap *heap, struct attribution *attribution, struct arena *arena)
 {
-    VEC(struct sighting) unclaimed = {0};
+    VEC(struct probe_hit) unmatched = {0};
     struct map by_note = {0};
     cJSON *notes = probes_call(heap, "finish");
     const cJSON *note;
     cJSON_ArrayForEach (note, notes) {
-        struct sighting sighting = {
+        struct probe_hit hit = {
             .moment = moment_of(note),
             .action = arena_string(arena, json_string_at(note, "action")),
             .detail = arena_string(arena, json_string_at(note, "detail")),
         };
         if (!json_at(note, "leak")) {
-            map_set(&by_note, (uint64_t)json_number_at(note, "note"), (uint32_t)unclaimed.count);
-            vec_push(&unclaimed, sighting);
+            map_set(&by_note, (uint64_t)json_number_at(note, "note"), (uint32_t)unmatched.count);
+            vec_push(&unmatched, hit);
         } else if (has_leak(&heap->findings, json_number_at(note, "leak"))) {
-            sighting.leak = (uint32_t)json_number_at(note, "leak");
-            vec_push(&clues->sightings, sighting);
+            hit.leak = (uint32_t)json_number_at(note, "leak");
+            vec_push(&attribution->probe_hits, hit);
         }
     }
     cJSON_Delete(notes);
 
-    struct claims claims = claims_find(&heap->finder, &heap->findings);
-    for (size_t i = 0; i < claims.all.count; i++) {
-        uint32_t index = map_get(&by_note, claims.all.items[i].note);
-        if (index < unclaimed.count) {
-            vec_push(&clues->sightings, unclaimed.items[index]);
-            vec_last(&clues->sightings).leak = claims.all.items[i].leak;
+    struct probe_matches matches = probe_matches_find(&heap->finder, &heap->findings);
+    for (size_t i = 0; i < matches.all.count; i++) {
+        uint32_t index = map_get(&by_note, matches.all.items[i].note);
+        if (index < unmatched.count) {
+            vec_push(&attribution->probe_hits, unmatched.items[index]);
+            vec_last(&attribution->probe_hits).leak = matches.all.items[i].leak;
         }
     }
-    vec_free(&claims.all);
-    vec_free(&unclaimed);
+    vec_free(&matches.all);
+    vec_free(&unmatched);
     map_free(&by_note);
 }

@@ -1,7 +1,7 @@
 // Puts the probes of probes/ into a heap's realms, and reads what they saw.
 #pragma once
 
-#include "leak/run/clues.h"
+#include "leak/run/attribution.h"
 #include "leak/run/heap.h"
 
 // Watches the heap's findings. Where a probe cannot be placed, allocations must tell instead.
@@ -14,4 +14,4 @@ cJSON *probes_call(const struct heap *heap, const char *name);
 struct moment moment_of(const cJSON *place);
 
 // Takes the probes out. The heap's latest snapshot tells whose callbacks they saw.
-void probes_finish(struct heap *heap, struct clues *clues, struct arena *arena);
+void probes_finish(struct heap *heap, struct attribution *attribution, struct arena *arena);

@@ -15,7 +15,7 @@ struct search {
 static struct block *block_at(const struct search *search, uint64_t address)
 {
     struct block *block = pool_block_before(search->pool, address);
-    bool matches = block && block->birth.round > 0 && address % 4 == 0 &&
+    bool matches = block && block->origin.round > 0 && address % 4 == 0 &&
                    address - block->address <= MIN_OF(LARGEST_HEADER, block->bytes - 1);
     return matches ? block : NULL;
 }

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "base/litter.h"
+#include "base/temp_files.h"
 
 static void assert_file_holds(const char *path, const char *expected)
 {
@@ -20,7 +20,7 @@ static void assert_file_holds(const char *path, const char *expected)
 TEST(an_output_replaces_the_old_file_only_when_committed)
 {
     struct error error;
-    char *folder = litter_new_folder(&error);
+    char *folder = temp_files_new_folder(&error);
     char *path = string_format("%s/out", folder);
     assert_true(file_write(path, bytes_of("old"), OUTPUT_SHARED, &error));
 
@@ -38,7 +38,7 @@ TEST(an_output_replaces_the_old_file_only_when_committed)
 
     assert_int_equal(unlink(path), 0);
     assert_int_equal(rmdir(folder), 0); // so no temporary file was left
-    litter_sweep();
+    temp_files_sweep();
     free(path);
     free(folder);
 }

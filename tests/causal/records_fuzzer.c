@@ -1,6 +1,6 @@
 // Takes any bytes as the records of several contexts, with no compression in the way. A context's
 // key comes first, and "====" ends its records.
-#include "causal/draft.h"
+#include "causal/builder.h"
 #include "tests/causal/exercise.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -20,22 +20,22 @@ static struct cursor take_records(struct cursor *input)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct graph graph = {0};
-    struct draft draft = {.graph = &graph};
+    struct graph_builder builder = {.graph = &graph};
     struct cursor input = cursor_of((struct bytes){data, size});
     struct error error;
     bool ok = true;
     do {
         struct cursor records = take_records(&input);
         ok &= trace_add_records(&graph.trace, cursor_uleb(&records), &records,
-                                draft_visitor(&draft), &error);
+                                builder_visitor(&builder), &error);
     } while (cursor_left(&input));
 
     // What came before a malformed record must make a sound graph too.
     if (!ok)
         trace_warn(&graph.trace, "%s", error.message);
-    draft_finish(&draft);
+    builder_finish(&builder);
     exercise_graph(&graph);
-    draft_free(&draft);
+    builder_free(&builder);
     graph_free(&graph);
     return 0;
 }

@@ -1,5 +1,5 @@
 // Reads any bytes as a trace file.
-#include "causal/draft.h"
+#include "causal/builder.h"
 #include "tests/causal/exercise.h"
 #include "trace/reader.h"
 
@@ -11,13 +11,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!stream)
         return 0;
     struct graph graph = {0};
-    struct draft draft = {.graph = &graph};
+    struct graph_builder builder = {.graph = &graph};
     struct error error;
-    if (trace_read_stream(&graph.trace, stream, "input", draft_visitor(&draft), &error)) {
-        draft_finish(&draft);
+    if (trace_read_stream(&graph.trace, stream, "input", builder_visitor(&builder), &error)) {
+        builder_finish(&builder);
         exercise_graph(&graph);
     }
-    draft_free(&draft);
+    builder_free(&builder);
     graph_free(&graph);
     fclose(stream);
     return 0;

@@ -1,7 +1,7 @@
 // Batches that come out of order, twice, malformed or never.
 #include "tests/support/unit.h"
 
-#include "base/litter.h"
+#include "base/temp_files.h"
 #include "collector/intake.h"
 #include "trace/reader.h"
 
@@ -16,7 +16,7 @@ struct batch {
 static char *take_in(const struct batch *batches, size_t count)
 {
     struct error error;
-    char *folder = litter_new_folder(&error);
+    char *folder = temp_files_new_folder(&error);
     char *path = string_format("%s/trace.bin", folder);
     struct intake intake = {trace_writer_open(path, OUTPUT_SHARED, &error)};
     struct buffer bytes = {0};
@@ -39,7 +39,7 @@ static char *take_in(const struct batch *batches, size_t count)
     for (uint32_t i = 0; i < trace.warnings.texts.count; i++)
         buffer_printf(&bytes, "%s|", names_text(&trace.warnings, i));
     trace_free(&trace);
-    litter_sweep();
+    temp_files_sweep();
     free(path);
     free(folder);
     return buffer_take(&bytes);

@@ -3,7 +3,7 @@
 
 #include <zstd.h>
 
-#include "base/litter.h"
+#include "base/temp_files.h"
 #include "trace/reader.h"
 #include "trace/writer.h"
 
@@ -41,7 +41,7 @@ static void read_bytes(struct reading *reading, const struct buffer *file, size_
 static struct buffer write_trace(struct bytes first, uint64_t ends[FRAMES])
 {
     struct error error;
-    char *folder = litter_new_folder(&error);
+    char *folder = temp_files_new_folder(&error);
     char *path = string_format("%s/trace.bin", folder);
     struct trace_writer *writer = trace_writer_open(path, OUTPUT_SHARED, &error);
     struct buffer records = {0};
@@ -57,7 +57,7 @@ static struct buffer write_trace(struct bytes first, uint64_t ends[FRAMES])
     assert_true(trace_writer_finish(writer, "done", &error));
     trace_writer_free(writer);
     assert_true(file_read(path, SIZE_MAX, &records, &error));
-    litter_sweep();
+    temp_files_sweep();
     free(path);
     free(folder);
     return records;

@@ -10,7 +10,7 @@ struct hooks {
     uint32_t allocated;
     uint32_t freeing;
     uint32_t sampled;
-    uint32_t context;
+    uint32_t call_path;
     uint32_t inside; // set while an allocator function runs, since they call one another
 };
 
@@ -68,7 +68,7 @@ static void emit_allocated(const struct hooks *hooks, struct rewrite_function *w
         emit_widened(hooks, code);
         emit_op(code, OP_I64_MUL);
     }
-    emit_index(code, OP_GLOBAL_GET, hooks->context);
+    emit_index(code, OP_GLOBAL_GET, hooks->call_path);
     emit_index(code, OP_CALL, hooks->allocated);
     emit_index(code, OP_LOCAL_TEE, sample);
     emit_block(code, OP_IF, WASM_VOID);
@@ -102,7 +102,7 @@ static void wrap(const struct hooks *hooks, const struct allocator_function *ent
         emit_allocated(hooks, wrapper, entry);
 }
 
-// Gives the global that holds the calling context.
+// Gives the global that holds the call path.
 static uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocator)
 {
     const struct wasm_module *module = rewrite_module(rewrite);
@@ -110,9 +110,9 @@ static uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *
     hooks.allocated = rewrite_add_hook(rewrite, "allocated", "IIi:i");
     hooks.freeing = rewrite_add_hook(rewrite, "freeing", "I:");
     hooks.sampled = rewrite_add_hook(rewrite, "sampled", "i:");
-    hooks.context = rewrite_add_global(rewrite, WASM_I32, 0);
+    hooks.call_path = rewrite_add_global(rewrite, WASM_I32, 0);
     hooks.inside = rewrite_add_global(rewrite, WASM_I32, 0);
-    rewrite_export(rewrite, "context", WASM_GLOBAL, hooks.context);
+    rewrite_export(rewrite, "call_path", WASM_GLOBAL, hooks.call_path);
     rewrite_export(rewrite, "inside", WASM_GLOBAL, hooks.inside);
 
     struct map wrapped = {0};
@@ -122,7 +122,7 @@ static uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *
             wrap(&hooks, entry);
     }
     map_free(&wrapped);
-    return hooks.context;
+    return hooks.call_path;
 }
 
 // The linker makes the stack pointer the first global, unless the loader supplies it.
@@ -194,12 +194,12 @@ bool heap_pass(struct rewrite *rewrite, const char *options, struct error *error
     struct allocator allocator;
     bool ok = find(module, &graph, bytes_of(options), &allocator, error);
     if (ok && (module->memories.count || module->tables.count)) {
-        uint32_t context = NO_INDEX;
+        uint32_t call_path = NO_INDEX;
         if (allocator.functions.count) {
-            context = hook_allocator(rewrite, &allocator);
+            call_path = hook_allocator(rewrite, &allocator);
             export_stack_pointer(rewrite);
         }
-        sites_visit(rewrite, &graph, &allocator, context);
+        sites_visit(rewrite, &graph, &allocator, call_path);
         export_all(rewrite, "memory", WASM_MEMORY);
         export_all(rewrite, "table", WASM_TABLE);
         write_note(rewrite, &allocator);

@@ -1,8 +1,8 @@
 // The rewriting that lets the agent follow a module's blocks, memories and tables.
 //
-// Hooks: "allocated" (address, size, calling context; gives a sample or 0), "freeing" (address),
+// Hooks: "allocated" (address, size, call path; gives a sample or 0), "freeing" (address),
 // "sampled" (sample), "memory_grew" and "table_grew" (index). Exports: each "memory.N" and
-// "table.N", and the globals "context", "inside" and "stack". The note "heap" is JSON.
+// "table.N", and the globals "call_path", "inside" and "stack". The note "heap" is JSON.
 #pragma once
 
 #include "wasm/rewrite.h"

@@ -1,6 +1,6 @@
-// The heap pass's changes inside function bodies: calling contexts, and notice of growth.
+// The heap pass's changes inside function bodies: call paths, and notice of growth.
 //
-// A calling context is a hash of the call sites on the stack. A function that may allocate keeps
+// A call path is a hash of the call sites on the stack. A function that may allocate keeps
 // the hash that it was entered with, mixes a call's own number in for the length of that call, and
 // puts the old one back after it.
 #include "wasm/heap/sites.h"
@@ -9,42 +9,42 @@
 
 struct sites {
     struct rewrite *rewrite;
-    uint32_t context;
+    uint32_t call_path;
     bool *may_allocate;
     bool *grows;
     uint32_t memory_grew;
     uint32_t table_grew;
-    uint32_t entry_context; // a local of the function being visited, or NO_INDEX
+    uint32_t entry_call_path; // a local of the function being visited, or NO_INDEX
 };
 
 static bool enter(void *data, struct rewrite_site *site)
 {
     struct sites *sites = data;
-    sites->entry_context = NO_INDEX;
+    sites->entry_call_path = NO_INDEX;
     if (!sites->may_allocate[site->function])
         return sites->grows[site->function];
-    sites->entry_context = rewrite_site_local(site, WASM_I32);
-    emit_index(site->before, OP_GLOBAL_GET, sites->context);
-    emit_index(site->before, OP_LOCAL_SET, sites->entry_context);
+    sites->entry_call_path = rewrite_site_local(site, WASM_I32);
+    emit_index(site->before, OP_GLOBAL_GET, sites->call_path);
+    emit_index(site->before, OP_LOCAL_SET, sites->entry_call_path);
     return true;
 }
 
 static void visit_call(const struct sites *sites, struct rewrite_site *site)
 {
     const struct wasm_instruction *call = site->instruction;
-    // Recursion adds nothing, so that the depth of a tree does not split its nodes' context.
+    // Recursion adds nothing, so that the depth of a tree does not split its nodes' call path.
     if (call->opcode == OP_CALL &&
         (!sites->may_allocate[call->index] || call->index == site->function))
         return;
     uint32_t offset = wasm_offset(rewrite_module(sites->rewrite), call->bytes.data);
-    emit_index(site->before, OP_LOCAL_GET, sites->entry_context);
+    emit_index(site->before, OP_LOCAL_GET, sites->entry_call_path);
     emit_i32(site->before, 3);
     emit_op(site->before, OP_I32_MUL);
     emit_i32(site->before, (int32_t)(hash_number(offset) >> 33));
     emit_op(site->before, OP_I32_ADD);
-    emit_index(site->before, OP_GLOBAL_SET, sites->context);
-    emit_index(site->after, OP_LOCAL_GET, sites->entry_context);
-    emit_index(site->after, OP_GLOBAL_SET, sites->context);
+    emit_index(site->before, OP_GLOBAL_SET, sites->call_path);
+    emit_index(site->after, OP_LOCAL_GET, sites->entry_call_path);
+    emit_index(site->after, OP_GLOBAL_SET, sites->call_path);
 }
 
 static void visit_growth(struct sites *sites, struct rewrite_site *site)
@@ -64,7 +64,7 @@ static void visit(void *data, struct rewrite_site *site)
     enum wasm_opcode opcode = site->instruction->opcode;
     if (opcode == OP_MEMORY_GROW || opcode == OP_TABLE_GROW)
         visit_growth(sites, site);
-    else if (sites->entry_context != NO_INDEX)
+    else if (sites->entry_call_path != NO_INDEX)
         visit_call(sites, site);
 }
 
@@ -90,12 +90,12 @@ static void mark_allocating(bool *may_allocate, const struct call_graph *graph,
 }
 
 void sites_visit(struct rewrite *rewrite, const struct call_graph *graph,
-                 const struct allocator *allocator, uint32_t context)
+                 const struct allocator *allocator, uint32_t call_path)
 {
     struct sites *sites = memory_new(1, sizeof *sites);
     *sites = (struct sites){
         .rewrite = rewrite,
-        .context = context,
+        .call_path = call_path,
         .may_allocate = memory_new(graph->function_count, sizeof(bool)),
         .grows = memory_new(graph->function_count, sizeof(bool)),
         .memory_grew = NO_INDEX,
@@ -103,7 +103,7 @@ void sites_visit(struct rewrite *rewrite, const struct call_graph *graph,
     };
     for (uint32_t function = 0; function < graph->function_count; function++)
         sites->grows[function] = graph->traits[function] & TRAIT_GROWS;
-    if (context != NO_INDEX)
+    if (call_path != NO_INDEX)
         mark_allocating(sites->may_allocate, graph, allocator);
     struct rewrite_visitor visitor = {
         .opcodes = {{[OP_CALL] = true,

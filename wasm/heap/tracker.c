@@ -18,22 +18,22 @@ enum {
     GRANULES = 1 << (PAGE_BITS - GRANULE_BITS),
     PAGES = 1 << 18, // engines allow 16 GiB
 
-    CONTEXT_BITS = 18,
-    CONTEXTS = 1 << CONTEXT_BITS,
+    CALL_PATH_BITS = 18,
+    CALL_PATHS = 1 << CALL_PATH_BITS,
     PROBES = 8,
-    LAST_ROUND = (1 << (31 - CONTEXT_BITS)) - 1,
+    LAST_ROUND = (1 << (31 - CALL_PATH_BITS)) - 1,
     SAMPLES = 1 << 20,
     LARGEST_SIZE = (1 << (32 - GRANULE_BITS)) - 1,
 
     // A stack costs tens of microseconds, so each round may take only so many.
     SAMPLES_A_ROUND = 60000,
-    NEW_CONTEXT_SAMPLES_A_ROUND = 1000,
+    NEW_CALL_PATH_SAMPLES_A_ROUND = 1000,
 
     // An aligned block lies no further than this into the larger one that it was cut from.
     LARGEST_ALIGNMENT = 4096,
 };
 
-// A site is a round and a calling context, or else this bit and the number of a sample.
+// A site is a round and a call path, or else this bit and the number of a sample.
 static const uint32_t SAMPLED = UINT32_C(1) << 31;
 
 struct entry {
@@ -41,7 +41,7 @@ struct entry {
     uint32_t site;
 };
 
-struct context {
+struct call_path {
     uint32_t hash;
     int32_t quota; // of samples, in this round
 };
@@ -50,12 +50,12 @@ struct state {
     uint32_t layout;
     uint32_t round;
     int32_t samples_left;
-    int32_t new_context_samples_left;
+    int32_t new_call_path_samples_left;
     uint32_t sample_count;
     uint32_t unknown_frees;
     uint32_t unlisted_blocks;
     struct entry *pages[PAGES];
-    struct context contexts[CONTEXTS];
+    struct call_path call_paths[CALL_PATHS];
     uint32_t site_of_sample[SAMPLES];
 };
 
@@ -83,29 +83,29 @@ __attribute__((noinline)) static struct entry *new_entry_at(uint64_t address)
     return entry_at(address);
 }
 
-// Where the table is crowded, contexts share a number, and their stacks tell them apart.
-static uint32_t context_number(uint32_t hash)
+// Where the table is crowded, call paths share a number, and their stacks tell them apart.
+static uint32_t call_path_number(uint32_t hash)
 {
     hash = hash ? hash : 1;
-    uint32_t home = (hash * UINT32_C(0x9e3779b1)) >> (32 - CONTEXT_BITS);
+    uint32_t home = (hash * UINT32_C(0x9e3779b1)) >> (32 - CALL_PATH_BITS);
     for (uint32_t probe = 0; probe < PROBES; probe++) {
-        uint32_t number = (home + probe) % CONTEXTS;
-        struct context *context = &state->contexts[number];
-        if (context->hash == hash)
+        uint32_t number = (home + probe) % CALL_PATHS;
+        struct call_path *call_path = &state->call_paths[number];
+        if (call_path->hash == hash)
             return number;
-        if (context->hash == 0) {
-            context->hash = hash;
-            context->quota = state->new_context_samples_left > 0;
-            state->new_context_samples_left -= context->quota;
+        if (call_path->hash == 0) {
+            call_path->hash = hash;
+            call_path->quota = state->new_call_path_samples_left > 0;
+            state->new_call_path_samples_left -= call_path->quota;
             return number;
         }
     }
     return home;
 }
 
-static uint32_t take_sample(struct context *context, uint32_t site)
+static uint32_t take_sample(struct call_path *call_path, uint32_t site)
 {
-    context->quota--;
+    call_path->quota--;
     if (state->samples_left <= 0 || state->sample_count >= SAMPLES / 2)
         return 0;
     state->samples_left--;
@@ -124,10 +124,10 @@ uint32_t EXPORT(allocated)(uint64_t address, uint64_t size, uint32_t hash)
         state->unlisted_blocks++;
         return 0;
     }
-    uint32_t number = context_number(hash);
-    uint32_t site = state->round << CONTEXT_BITS | number;
-    struct context *context = &state->contexts[number];
-    uint32_t sample = context->quota > 0 ? take_sample(context, site) : 0;
+    uint32_t number = call_path_number(hash);
+    uint32_t site = state->round << CALL_PATH_BITS | number;
+    struct call_path *call_path = &state->call_paths[number];
+    uint32_t sample = call_path->quota > 0 ? take_sample(call_path, site) : 0;
     uint32_t bytes = size > LARGEST_SIZE ? LARGEST_SIZE : size ? (uint32_t)size : 1;
     entry->site = sample ? SAMPLED | sample : site;
     entry->extent = bytes << GRANULE_BITS | (uint32_t)address % (1 << GRANULE_BITS);
@@ -173,19 +173,19 @@ uint32_t EXPORT(layout)(void)
 
 void EXPORT(begin_round)(uint32_t round)
 {
-    for (uint32_t number = 0; number < CONTEXTS; number++) {
-        if (state->contexts[number].quota)
-            state->contexts[number].quota = 0;
+    for (uint32_t number = 0; number < CALL_PATHS; number++) {
+        if (state->call_paths[number].quota)
+            state->call_paths[number].quota = 0;
     }
     state->round = round < LAST_ROUND ? round : LAST_ROUND;
     state->samples_left = SAMPLES_A_ROUND;
-    state->new_context_samples_left = NEW_CONTEXT_SAMPLES_A_ROUND;
+    state->new_call_path_samples_left = NEW_CALL_PATH_SAMPLES_A_ROUND;
 }
 
-// Has the first `quota` blocks that the context makes in this round sampled.
-void EXPORT(watch)(uint32_t context, int32_t quota)
+// Has the first `quota` blocks that the call path makes in this round sampled.
+void EXPORT(watch)(uint32_t call_path, int32_t quota)
 {
-    state->contexts[context % CONTEXTS].quota = quota;
+    state->call_paths[call_path % CALL_PATHS].quota = quota;
 }
 
 // The first block after the one at `previous`, or 0.
@@ -224,14 +224,14 @@ static uint32_t site_of(double address)
     return site & SAMPLED ? state->site_of_sample[site & ~SAMPLED] : site;
 }
 
-uint32_t EXPORT(context_of)(double address)
+uint32_t EXPORT(call_path_of)(double address)
 {
-    return site_of(address) % CONTEXTS;
+    return site_of(address) % CALL_PATHS;
 }
 
 uint32_t EXPORT(round_of)(double address)
 {
-    return site_of(address) >> CONTEXT_BITS;
+    return site_of(address) >> CALL_PATH_BITS;
 }
 
 uint32_t EXPORT(unknown_frees)(void)

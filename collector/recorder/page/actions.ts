@@ -1,7 +1,7 @@
 // Turns a user's input into the code that repeats it.
 import { isStable, quoted, selectorOf } from './selectors';
 
-/** One step of the script. `name`, `typed` and `ready` are as collector/recorder/trip.h describes them. */
+/** One step of the script. `name`, `typed` and `ready` are as collector/recorder/steps.h describes them. */
 export interface Action {
   name: string;
   ready?: string;

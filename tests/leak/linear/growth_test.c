@@ -21,14 +21,15 @@ static struct linear_history history_of(enum pool_kind kind, block_life *life, u
     struct buffer records = {0};
     pool_record_write(&records, (struct pool_record){KEY, POOL, kind, bytes_of("app.wasm")});
     for (uint32_t round = 0; round <= rounds; round++) {
-        struct buffer sites = {0};
+        struct buffer tallies = {0};
         for (uint32_t born = 0; born <= round; born++) {
             const uint64_t numbers[] = {CONTEXT, born, 0, 1, life(born, round)};
             for (size_t i = 0; life(born, round) && i < LENGTH_OF(numbers); i++)
-                buffer_uleb(&sites, numbers[i]);
+                buffer_uleb(&tallies, numbers[i]);
         }
-        census_record_write(&records, (struct census_record){POOL, round, 0, buffer_bytes(&sites)});
-        buffer_free(&sites);
+        census_record_write(&records,
+                            (struct census_record){POOL, round, 0, buffer_bytes(&tallies)});
+        buffer_free(&tallies);
     }
     struct linear_history history = {.last_round = rounds};
     feed(&history, &records);
@@ -39,7 +40,7 @@ static struct growth judge(enum pool_kind kind, block_life *life, uint32_t round
 {
     struct linear_history history = history_of(kind, life, rounds);
     const struct pool *pool = &history.pools.items[0];
-    struct growth growth = growth_of_holding(pool, &pool->holdings.items[0]);
+    struct growth growth = growth_of_series(pool, &pool->series.items[0]);
     linear_history_free(&history);
     return growth;
 }

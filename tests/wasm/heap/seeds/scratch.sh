@@ -1,3 +1,3 @@
 #!/bin/sh
 # Writes generated modules into the folder "$1".
-exec "$(dirname "$0")/../../wasm/seeds/wasm.sh" "$1"
+exec "$(dirname "$0")/../../seeds/wasm.sh" "$1"

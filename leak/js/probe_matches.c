@@ -1,26 +1,26 @@
 // Looks each note's item up among what the leak roots hold.
-#include "leak/js/claims.h"
+#include "leak/js/probe_matches.h"
 
 enum { MAX_CLIMB = 16 };
 
-struct holding {
+struct hold {
     uint32_t finding;
-    uint32_t before; // the holding of the same node before it, or NO_INDEX
+    uint32_t before; // the hold of the same node before it, or NO_INDEX
 };
 
 // Which findings hold which nodes for the browser.
-struct holdings {
+struct holds {
     struct map last_by_node;
-    VEC(struct holding) all;
+    VEC(struct hold) all;
 };
 
-static void hold(struct holdings *holdings, uint32_t node, uint32_t finding)
+static void hold(struct holds *holds, uint32_t node, uint32_t finding)
 {
-    uint32_t last = map_get(&holdings->last_by_node, node);
-    if (last < holdings->all.count && holdings->all.items[last].finding == finding)
+    uint32_t last = map_get(&holds->last_by_node, node);
+    if (last < holds->all.count && holds->all.items[last].finding == finding)
         return;
-    map_set(&holdings->last_by_node, node, (uint32_t)holdings->all.count);
-    vec_push(&holdings->all, (struct holding){finding, last});
+    map_set(&holds->last_by_node, node, (uint32_t)holds->all.count);
+    vec_push(&holds->all, (struct hold){finding, last});
 }
 
 // A loop of timers may make a new function for each turn, but they share their code.
@@ -31,10 +31,10 @@ static uint32_t code_of(const struct snapshot *snapshot, uint32_t function)
                : function;
 }
 
-static struct holdings list_holdings(const struct finder *finder, const struct findings *findings)
+static struct holds list_holds(const struct finder *finder, const struct findings *findings)
 {
     const struct owners *owners = &finder->owners;
-    struct holdings holdings = {0};
+    struct holds holds = {0};
     uint32_t *above = findings_above(owners, findings);
     for (size_t i = 1; i < owners->all.count; i++) {
         const struct owner *owner = &owners->all.items[i];
@@ -43,23 +43,23 @@ static struct holdings list_holdings(const struct finder *finder, const struct f
             continue;
         uint32_t root = findings->all.items[above[i]].owner;
         if (owner->parent == root && owner->role == ROLE_DOM)
-            hold(&holdings, node, above[i]);
+            hold(&holds, node, above[i]);
         if (owner->role != ROLE_BROWSER || owners->all.items[root].role != ROLE_BROWSER)
             continue;
-        hold(&holdings, node, above[i]);
+        hold(&holds, node, above[i]);
         FOR_EDGES(edge, &finder->snapshot, node)
         {
             uint32_t target = finder->snapshot.targets[edge];
             if (owners->kinds.of_node[target] == KIND_AGENT_FUNCTION)
                 target = kinds_unwrap(&owners->kinds, target).callback;
             if (owners->kinds.of_node[target] == KIND_OBJECT) {
-                hold(&holdings, target, above[i]);
-                hold(&holdings, code_of(&finder->snapshot, target), above[i]);
+                hold(&holds, target, above[i]);
+                hold(&holds, code_of(&finder->snapshot, target), above[i]);
             }
         }
     }
     free(above);
-    return holdings;
+    return holds;
 }
 
 static bool is_near_above(const struct owners *owners, uint32_t owner, uint32_t node)
@@ -73,7 +73,7 @@ static bool is_near_above(const struct owners *owners, uint32_t owner, uint32_t 
 
 // The probes keep each note as an element of `items`: see Handover in their notes.ts.
 static void match_notes(const struct finder *finder, const struct findings *findings,
-                        const struct holdings *holdings, uint32_t probes, struct claims *claims)
+                        const struct holds *holds, uint32_t probes, struct probe_matches *matches)
 {
     const struct snapshot *snapshot = &finder->snapshot;
     uint32_t items = snapshot_follow(snapshot, probes, REFERENCE_PROPERTY, "items");
@@ -87,30 +87,31 @@ static void match_notes(const struct finder *finder, const struct findings *find
             continue;
         if (snapshot_follow(snapshot, snapshot->targets[edge], REFERENCE_PROPERTY, "once") != 0)
             item = code_of(snapshot, item);
-        for (uint32_t i = map_get(&holdings->last_by_node, item); i < holdings->all.count;
-             i = holdings->all.items[i].before) {
-            const struct finding *finding = &findings->all.items[holdings->all.items[i].finding];
+        for (uint32_t i = map_get(&holds->last_by_node, item); i < holds->all.count;
+             i = holds->all.items[i].before) {
+            const struct finding *finding = &findings->all.items[holds->all.items[i].finding];
             if (target == 0 || is_near_above(&finder->owners, finding->owner, target))
-                vec_push(&claims->all,
-                         (struct claim){label_value(snapshot->labels[edge]), finding->leak});
+                vec_push(&matches->all,
+                         (struct probe_match){label_value(snapshot->labels[edge]), finding->leak});
         }
     }
 }
 
-struct claims claims_find(const struct finder *finder, const struct findings *findings)
+struct probe_matches probe_matches_find(const struct finder *finder,
+                                        const struct findings *findings)
 {
     const struct snapshot *snapshot = &finder->snapshot;
-    struct holdings holdings = list_holdings(finder, findings);
-    struct claims claims = {0};
+    struct holds holds = list_holds(finder, findings);
+    struct probe_matches matches = {0};
     for (uint32_t node = 0; node < snapshot->node_count; node++) {
         enum kind kind = finder->owners.kinds.of_node[node];
         uint32_t probes = kind == KIND_AGENT_SCOPE
                               ? snapshot_follow(snapshot, node, REFERENCE_VARIABLE, PROBES_VARIABLE)
                               : 0;
         if (probes != 0)
-            match_notes(finder, findings, &holdings, probes, &claims);
+            match_notes(finder, findings, &holds, probes, &matches);
     }
-    map_free(&holdings.last_by_node);
-    vec_free(&holdings.all);
-    return claims;
+    map_free(&holds.last_by_node);
+    vec_free(&holds.all);
+    return matches;
 }

@@ -29,7 +29,7 @@ const isKnown = new SafeWeakMap<Window, true>();
 const held = new SafeWeakMap<object, true>();
 let holdsAll = false;
 /** The number of windows that were told of the last event. */
-let audienceSize = 0;
+let peerCount = 0;
 let lastEvent: TracedEvent | undefined;
 let second = 0;
 let notesThisSecond = 0;
@@ -49,7 +49,7 @@ function withinBudget(): boolean {
     second = time;
     notesThisSecond = 0;
   }
-  if ((notesThisSecond += audienceSize) <= NOTES_PER_SECOND) return true;
+  if ((notesThisSecond += peerCount) <= NOTES_PER_SECOND) return true;
   warn(
     'events came too fast to tell frames of other origins of each, so some messages have no known cause',
   );
@@ -57,7 +57,7 @@ function withinBudget(): boolean {
 }
 
 function announceEvent(event: TracedEvent | undefined): void {
-  if (event === lastEvent || audienceSize === 0) return;
+  if (event === lastEvent || peerCount === 0) return;
   if (event && !withinBudget()) return announceEvent(undefined);
   lastEvent = event;
   if (event) announce(linkFrom(actionOf(event.id, 'postMessage')));
@@ -66,37 +66,37 @@ function announceEvent(event: TracedEvent | undefined): void {
 
 /** A script may post to `top` and call no hook. While the document loads, that much is known of it. */
 export function announceDocument(): void {
-  announce(audienceSize > 0 && document.readyState === 'loading' ? linkFrom(startCause()) : 0);
+  announce(peerCount > 0 && document.readyState === 'loading' ? linkFrom(startCause()) : 0);
 }
 
 function announce(link: Cause): void {
-  audienceSize = 0;
+  peerCount = 0;
   for (let i = known.length - 1; i >= 0; i--) {
     const other = known[i].deref();
     if (!other || other.closed) {
       known.splice(i, 1);
     } else if (holdsAll || held.has(other)) {
-      audienceSize++;
+      peerCount++;
       if (!isSameOrigin(other)) postNote(other, Note.Running, link);
     }
   }
 }
 
 /** Notes that `other` has an agent, if it is of another origin. */
-export function addToAudience(other: Window | null): void {
+export function addCrossOriginPeer(other: Window | null): void {
   if (!agentIsEverywhere || !other || isSameOrigin(other) || isKnown.has(other)) return;
   isKnown.set(other, true);
   known.push(new SafeWeakRef(other));
-  if (holdsAll || held.has(other)) audienceSize++;
+  if (holdsAll || held.has(other)) peerCount++;
 }
 
 /** The app is about to get a window, and may post to it at once, in a script that calls no hook. */
 function beforeUse(isNew: boolean): void {
   if (isNew) {
-    audienceSize++;
+    peerCount++;
     lastEvent = undefined;
   }
-  if (audienceSize > 0) announceEvent(ensureEvent());
+  if (peerCount > 0) announceEvent(ensureEvent());
 }
 
 const givesWindow: Around = (original, self, args) => {
@@ -115,10 +115,10 @@ const givesFrames: Around = (original, self, args) => {
   return apply(original, self, args);
 };
 
-export function installAudience(): void {
+export function installCrossOriginPeers(): void {
   for (const other of [scope.parent, scope.top, scope.opener]) {
     if (other) held.set(other, true);
-    addToAudience(other);
+    addCrossOriginPeer(other);
   }
   onEventStart(announceEvent);
   patchGetter(scope, 'frames', givesFrames);

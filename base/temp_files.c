@@ -1,5 +1,5 @@
 // Keeps the list of temporary paths, and deletes trees.
-#include "base/litter.h"
+#include "base/temp_files.h"
 
 #include <errno.h>
 #include <ftw.h>
@@ -11,7 +11,7 @@
 
 enum { OPEN_FOLDERS = 16 };
 
-// Recursive, because running out of memory inside litter_add sweeps.
+// Recursive, because running out of memory inside temp_files_add sweeps.
 static pthread_mutex_t lock;
 static pthread_once_t lock_made = PTHREAD_ONCE_INIT;
 static VEC(char *) paths;
@@ -45,7 +45,7 @@ static void remove_tree(const char *path)
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
-void litter_add(const char *path)
+void temp_files_add(const char *path)
 {
     char *copy = string_copy(path);
     take_lock();
@@ -53,7 +53,7 @@ void litter_add(const char *path)
     pthread_mutex_unlock(&lock);
 }
 
-void litter_forget(const char *path)
+void temp_files_forget(const char *path)
 {
     take_lock();
     for (size_t i = 0; i < paths.count; i++) {
@@ -66,13 +66,13 @@ void litter_forget(const char *path)
     pthread_mutex_unlock(&lock);
 }
 
-void litter_remove(const char *path)
+void temp_files_remove(const char *path)
 {
     remove_tree(path);
-    litter_forget(path);
+    temp_files_forget(path);
 }
 
-char *litter_new_folder(struct error *error)
+char *temp_files_new_folder(struct error *error)
 {
     const char *parent = getenv("TMPDIR");
     if (!parent || !*parent)
@@ -84,11 +84,11 @@ char *litter_new_folder(struct error *error)
         free(path);
         return NULL;
     }
-    litter_add(path);
+    temp_files_add(path);
     return path;
 }
 
-void litter_sweep(void)
+void temp_files_sweep(void)
 {
     take_lock();
     while (paths.count) {

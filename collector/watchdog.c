@@ -1,5 +1,5 @@
-// The keeper process: it starts the browser, and cleans up when its lifeline to us breaks.
-#include "collector/keeper.h"
+// The watchdog process: it starts the browser, and cleans up when its lifeline to us breaks.
+#include "collector/watchdog.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,11 +14,11 @@
 #include <sys/prctl.h>
 #endif
 
-#include "base/litter.h"
+#include "base/temp_files.h"
 
 enum { PATIENCE_MS = 5000, POLL_MS = 5, CHANNEL_IN = 3, CHANNEL_OUT = 4, NOT_STARTED = 127 };
 
-static void run_command(const struct keeper_task *task)
+static void run_command(const struct watchdog_task *task)
 {
     setpgid(0, 0);
     signal(SIGPIPE, SIG_DFL);
@@ -72,7 +72,7 @@ static void detach(void)
 #endif
 }
 
-static _Noreturn void keep(const struct keeper_task *task, int lifeline)
+static _Noreturn void keep(const struct watchdog_task *task, int lifeline)
 {
     detach();
     pid_t browser = -1;
@@ -89,11 +89,12 @@ static _Noreturn void keep(const struct keeper_task *task, int lifeline)
         continue;
     if (browser > 0)
         end_browser(browser, task->gently);
-    litter_remove(task->folder);
+    temp_files_remove(task->folder);
     _exit(0);
 }
 
-bool keeper_start(struct keeper *keeper, const struct keeper_task *task, struct error *error)
+bool watchdog_start(struct watchdog *watchdog, const struct watchdog_task *task,
+                    struct error *error)
 {
     int ends[2];
     if (pipe(ends) != 0)
@@ -109,18 +110,18 @@ bool keeper_start(struct keeper *keeper, const struct keeper_task *task, struct 
         error_set(error, "cannot start a process: %s", strerror(errno));
         close(ends[1]);
     } else {
-        *keeper = (struct keeper){process, ends[1]};
+        *watchdog = (struct watchdog){process, ends[1]};
     }
     close(ends[0]);
     return process > 0;
 }
 
-void keeper_stop(struct keeper *keeper)
+void watchdog_stop(struct watchdog *watchdog)
 {
-    if (!keeper->process)
+    if (!watchdog->process)
         return;
-    close(keeper->lifeline);
-    while (waitpid(keeper->process, NULL, 0) < 0 && errno == EINTR)
+    close(watchdog->lifeline);
+    while (waitpid(watchdog->process, NULL, 0) < 0 && errno == EINTR)
         continue;
-    keeper->process = 0;
+    watchdog->process = 0;
 }

@@ -3,17 +3,17 @@
 
 #include "base/error.h"
 
-// Remembers `path` for litter_sweep.
-void litter_add(const char *path);
+// Remembers `path` for temp_files_sweep.
+void temp_files_add(const char *path);
 
 // Stops remembering `path`, which stays.
-void litter_forget(const char *path);
+void temp_files_forget(const char *path);
 
 // Deletes `path`, with all below it, and forgets it.
-void litter_remove(const char *path);
+void temp_files_remove(const char *path);
 
 // A new private folder under $TMPDIR, already remembered. The caller frees the string.
-char *litter_new_folder(struct error *error) MUST_CHECK;
+char *temp_files_new_folder(struct error *error) MUST_CHECK;
 
 // Deletes all that is remembered, for a program about to end early.
-void litter_sweep(void);
+void temp_files_sweep(void);

@@ -7,15 +7,16 @@
 #define PROBES_VARIABLE "$wcauseProbes"
 
 // A probe's note that belongs to a leak.
-struct claim {
+struct probe_match {
     uint32_t note;
     uint32_t leak;
 };
 
-struct claims {
-    VEC(struct claim) all;
+struct probe_matches {
+    VEC(struct probe_match) all;
 };
 
 // Reads, in the snapshot, the probes' list of callbacks, observers and DOM nodes that were handed
 // to the browser, and finds those that a leak root holds. The caller frees the vector.
-struct claims claims_find(const struct finder *finder, const struct findings *findings);
+struct probe_matches probe_matches_find(const struct finder *finder,
+                                        const struct findings *findings);

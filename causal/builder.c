@@ -1,5 +1,5 @@
 // Gathers the causal records of a trace. A record that names something lost is passed over.
-#include "causal/draft.h"
+#include "causal/builder.h"
 
 #include "causal/order.h"
 #include "causal/requests.h"
@@ -46,14 +46,14 @@ static inline uint32_t find_id(const uint32_t *ids, size_t stride, size_t count,
 
 // The record in hand.
 struct arrival {
-    struct draft *draft;
-    struct draft_context *context;
+    struct graph_builder *builder;
+    struct pending_context *context;
     uint32_t index; // of the context
 };
 
 static uint32_t name_of(struct arrival in, uint64_t string)
 {
-    return trace_name(&in.draft->graph->trace, in.index, string);
+    return trace_name(&in.builder->graph->trace, in.index, string);
 }
 
 static void add_event(struct arrival in, struct event_record record)
@@ -98,22 +98,24 @@ static void add_edge(struct arrival in, struct edge_record record)
     uint32_t place = find_in(&in.context->events, record.event);
     if (action == NO_INDEX || place == NO_INDEX || record.kind >= EDGE_KINDS)
         return;
-    draft_add_edge(in.draft, &in.context->events.items[place],
-                   (struct draft_edge){.action = action, .context = in.index, .kind = record.kind});
+    builder_add_edge(
+        in.builder, &in.context->events.items[place],
+        (struct pending_edge){.action = action, .context = in.index, .kind = record.kind});
 }
 
 static void add_send(struct arrival in, struct send_record record)
 {
     uint32_t action = find_in(&in.context->actions, record.action);
     if (action != NO_INDEX)
-        vec_push(&in.draft->sends, (struct link_end){record.link, action, in.index});
+        vec_push(&in.builder->sends, (struct link_end){record.link, action, in.index});
 }
 
 static void add_receive(struct arrival in, struct receive_record record)
 {
     uint32_t place = find_in(&in.context->events, record.event);
     if (place != NO_INDEX && record.kind < EDGE_KINDS)
-        vec_push(&in.draft->receives, (struct link_end){record.link, place, in.index, record.kind});
+        vec_push(&in.builder->receives,
+                 (struct link_end){record.link, place, in.index, record.kind});
 }
 
 static void add_note(struct arrival in, uint64_t event, struct note note)
@@ -121,8 +123,8 @@ static void add_note(struct arrival in, uint64_t event, struct note note)
     uint32_t place = find_in(&in.context->events, event);
     uint32_t *head =
         place == NO_INDEX ? &in.context->stray_notes : &in.context->events.items[place].notes_end;
-    vec_push(&in.draft->notes, (struct draft_note){*head, note});
-    *head = (uint32_t)in.draft->notes.count - 1;
+    vec_push(&in.builder->notes, (struct pending_note){*head, note});
+    *head = (uint32_t)in.builder->notes.count - 1;
 }
 
 static void add_mark(struct arrival in, struct mark_record record)
@@ -148,23 +150,23 @@ static void add_ask(struct arrival in, struct request_record record)
 {
     uint32_t action = find_in(&in.context->actions, record.action);
     if (action != NO_INDEX)
-        vec_push(&in.draft->asks, (struct url_use){name_of(in, record.url), in.index, action,
-                                                   MIN_OF(record.time_us, MAX_TIME_US),
-                                                   record.flags & DOUBTFUL_FLAG});
+        vec_push(&in.builder->asks, (struct url_use){name_of(in, record.url), in.index, action,
+                                                     MIN_OF(record.time_us, MAX_TIME_US),
+                                                     record.flags & DOUBTFUL_FLAG});
 }
 
 static void add_load(struct arrival in, struct loaded_record record)
 {
     uint32_t place = find_in(&in.context->events, record.event);
     if (place != NO_INDEX)
-        vec_push(&in.draft->loads, (struct url_use){name_of(in, record.url), in.index, place,
-                                                    in.context->events.items[place].start_us});
+        vec_push(&in.builder->loads, (struct url_use){name_of(in, record.url), in.index, place,
+                                                      in.context->events.items[place].start_us});
 }
 
-static void add_transfer(struct draft *draft, struct transfer_record record)
+static void add_transfer(struct graph_builder *builder, struct transfer_record record)
 {
-    struct names *names = &draft->graph->trace.names;
-    bool is_redirect = record.redirected_from - 1 < draft->transfers.count;
+    struct names *names = &builder->graph->trace.names;
+    bool is_redirect = record.redirected_from - 1 < builder->transfers.count;
     struct transfer transfer = {
         .request = {.start_us = MIN_OF(record.time_us, MAX_TIME_US),
                     .is_tab = record.flags & TAB_FLAG,
@@ -177,31 +179,32 @@ static void add_transfer(struct draft *draft, struct transfer_record record)
     transfer.request.type = names_intern(names, record.type);
     transfer.request.document = names_intern(names, record.document);
     transfer.referrer = names_intern(names, record.referrer);
-    vec_push(&draft->transfers, transfer);
+    vec_push(&builder->transfers, transfer);
 }
 
-static void end_transfer(struct draft *draft, struct transfer_end_record record)
+static void end_transfer(struct graph_builder *builder, struct transfer_end_record record)
 {
-    if (record.transfer - 1 >= draft->transfers.count)
+    if (record.transfer - 1 >= builder->transfers.count)
         return;
-    struct request *request = &draft->transfers.items[record.transfer - 1].request;
+    struct request *request = &builder->transfers.items[record.transfer - 1].request;
     request->duration_us = MIN_OF(record.duration_us, MAX_TIME_US);
     request->bytes = record.bytes;
     request->status = saturated(record.status);
-    request->failure = names_intern(&draft->graph->trace.names, record.failure);
+    request->failure = names_intern(&builder->graph->trace.names, record.failure);
 }
 
-static bool add_collector_record(struct draft *draft, uint64_t type, struct cursor *payload)
+static bool add_collector_record(struct graph_builder *builder, uint64_t type,
+                                 struct cursor *payload)
 {
     switch (type) {
     case RECORD_TRANSFER:
-        add_transfer(draft, transfer_record_read(payload));
+        add_transfer(builder, transfer_record_read(payload));
         return true;
     case RECORD_TRANSFER_END:
-        end_transfer(draft, transfer_end_record_read(payload));
+        end_transfer(builder, transfer_end_record_read(payload));
         return true;
     case RECORD_HOST:
-        vec_push(&draft->hosts, host_record_read(payload));
+        vec_push(&builder->hosts, host_record_read(payload));
         return true;
     default:
         return false;
@@ -251,63 +254,63 @@ static bool add_agent_record(struct arrival in, uint64_t type, struct cursor *pa
     }
 }
 
-static void match_contexts(struct draft *draft)
+static void match_contexts(struct graph_builder *builder)
 {
-    while (draft->contexts.count < draft->graph->trace.contexts.count)
-        vec_push(&draft->contexts, (struct draft_context){.stray_notes = NO_INDEX});
+    while (builder->contexts.count < builder->graph->trace.contexts.count)
+        vec_push(&builder->contexts, (struct pending_context){.stray_notes = NO_INDEX});
 }
 
 // All that it calls is inlined, so that its copy of the cursor can stay in registers.
 __attribute__((flatten)) static bool visit(void *data, uint32_t context, struct record *record,
                                            struct error *error)
 {
-    struct draft *draft = data;
-    if (UNLIKELY(++draft->record_count > MAX_RECORDS))
+    struct graph_builder *builder = data;
+    if (UNLIKELY(++builder->record_count > MAX_RECORDS))
         return fail(error, "it has more than four billion records");
-    match_contexts(draft);
+    match_contexts(builder);
     struct cursor payload = record->payload;
-    bool taken =
-        context == NO_INDEX
-            ? add_collector_record(draft, record->type, &payload)
-            : add_agent_record((struct arrival){draft, &draft->contexts.items[context], context},
-                               record->type, &payload);
+    bool taken = context == NO_INDEX
+                     ? add_collector_record(builder, record->type, &payload)
+                     : add_agent_record(
+                           (struct arrival){builder, &builder->contexts.items[context], context},
+                           record->type, &payload);
     if (UNLIKELY(payload.failed))
         cursor_fail(&record->payload);
-    return taken || !draft->others.visit ||
-           draft->others.visit(draft->others.data, context, record, error);
+    return taken || !builder->others.visit ||
+           builder->others.visit(builder->others.data, context, record, error);
 }
 
-struct record_visitor draft_visitor(struct draft *draft)
+struct record_visitor builder_visitor(struct graph_builder *builder)
 {
-    return (struct record_visitor){visit, draft};
+    return (struct record_visitor){visit, builder};
 }
 
 // One send may have many receivers, as on a broadcast channel.
-static void join_links(struct draft *draft)
+static void join_links(struct graph_builder *builder)
 {
     struct map send_by_link = {0};
-    for (uint32_t i = 0; i < draft->sends.count; i++)
-        map_set(&send_by_link, draft->sends.items[i].link, i);
-    for (size_t i = 0; i < draft->receives.count; i++) {
-        struct link_end to = draft->receives.items[i];
+    for (uint32_t i = 0; i < builder->sends.count; i++)
+        map_set(&send_by_link, builder->sends.items[i].link, i);
+    for (size_t i = 0; i < builder->receives.count; i++) {
+        struct link_end to = builder->receives.items[i];
         uint32_t send = map_get(&send_by_link, to.link);
         if (send == NO_INDEX)
             continue;
-        struct link_end from = draft->sends.items[send];
-        draft_add_edge(
-            draft, &draft->contexts.items[to.context].events.items[to.index],
-            (struct draft_edge){.action = from.index, .context = from.context, .kind = to.kind});
+        struct link_end from = builder->sends.items[send];
+        builder_add_edge(
+            builder, &builder->contexts.items[to.context].events.items[to.index],
+            (struct pending_edge){.action = from.index, .context = from.context, .kind = to.kind});
     }
     map_free(&send_by_link);
 }
 
 // Marks, errors and calls outlive the loss of their event, in one that stands in for it.
-static void adopt_stray_notes(struct draft *draft, uint32_t index)
+static void adopt_stray_notes(struct graph_builder *builder, uint32_t index)
 {
-    struct draft_context *context = &draft->contexts.items[index];
+    struct pending_context *context = &builder->contexts.items[index];
     if (context->stray_notes == NO_INDEX)
         return;
-    struct names *names = &draft->graph->trace.names;
+    struct names *names = &builder->graph->trace.names;
     struct event event = {
         .start_us = context->events.count ? vec_last(&context->events).start_us : 0,
         .context = index,
@@ -321,9 +324,9 @@ static void adopt_stray_notes(struct draft *draft, uint32_t index)
 }
 
 // A context that was never described has no origin, and is taken to begin with the trace.
-static void settle_origins(struct draft *draft)
+static void settle_origins(struct graph_builder *builder)
 {
-    struct graph *graph = draft->graph;
+    struct graph *graph = builder->graph;
     uint64_t origin = UINT64_MAX;
     for (size_t i = 0; i < graph->trace.contexts.count; i++) {
         uint64_t own = graph->trace.contexts.items[i].origin_us;
@@ -338,31 +341,31 @@ static void settle_origins(struct draft *draft)
     }
 }
 
-void draft_finish(struct draft *draft)
+void builder_finish(struct graph_builder *builder)
 {
-    match_contexts(draft);
-    join_links(draft);
-    for (uint32_t i = 0; i < draft->contexts.count; i++)
-        adopt_stray_notes(draft, i);
-    settle_origins(draft);
-    tie_requests(draft);
-    order_events(draft);
-    place_requests(draft);
+    match_contexts(builder);
+    join_links(builder);
+    for (uint32_t i = 0; i < builder->contexts.count; i++)
+        adopt_stray_notes(builder, i);
+    settle_origins(builder);
+    tie_requests(builder);
+    order_events(builder);
+    place_requests(builder);
 }
 
-void draft_free(struct draft *draft)
+void builder_free(struct graph_builder *builder)
 {
-    for (size_t i = 0; i < draft->contexts.count; i++) {
-        vec_free(&draft->contexts.items[i].events);
-        vec_free(&draft->contexts.items[i].actions);
+    for (size_t i = 0; i < builder->contexts.count; i++) {
+        vec_free(&builder->contexts.items[i].events);
+        vec_free(&builder->contexts.items[i].actions);
     }
-    vec_free(&draft->contexts);
-    vec_free(&draft->edges);
-    vec_free(&draft->notes);
-    vec_free(&draft->sends);
-    vec_free(&draft->receives);
-    vec_free(&draft->asks);
-    vec_free(&draft->loads);
-    vec_free(&draft->hosts);
-    vec_free(&draft->transfers);
+    vec_free(&builder->contexts);
+    vec_free(&builder->edges);
+    vec_free(&builder->notes);
+    vec_free(&builder->sends);
+    vec_free(&builder->receives);
+    vec_free(&builder->asks);
+    vec_free(&builder->loads);
+    vec_free(&builder->hosts);
+    vec_free(&builder->transfers);
 }

@@ -1,26 +1,26 @@
 // A graph while its records arrive: each context apart, since ids mean nothing outside their own.
 //
-// Set `graph` and `others`, show the visitor all records of graph->trace, then call draft_finish.
-// The caller calls draft_free, after failure too.
+// Set `graph` and `others`, show the visitor all records of graph->trace, then call builder_finish.
+// The caller calls builder_free, after failure too.
 #pragma once
 
 #include "causal/graph.h"
 
 // An event's edges and notes may arrive at any time, so they are kept in lists, newest first. In a
-// draft, `edges_end` and `notes_end` are the heads of those lists.
-struct draft_edge {
+// builder, `edges_end` and `notes_end` are the heads of those lists.
+struct pending_edge {
     uint32_t next;
     uint32_t action;
     uint32_t context; // of the action
     enum edge_kind kind;
 };
 
-struct draft_note {
+struct pending_note {
     uint32_t next;
     struct note note;
 };
 
-struct draft_context {
+struct pending_context {
     VEC(struct event) events;
     VEC(struct action) actions;
     uint32_t stray_notes; // the list of those whose event is not known
@@ -51,12 +51,12 @@ struct transfer {
     uint32_t context; // of request.action
 };
 
-struct draft {
+struct graph_builder {
     struct graph *graph;
     struct record_visitor others;
-    VEC(struct draft_context) contexts;
-    VEC(struct draft_edge) edges;
-    VEC(struct draft_note) notes;
+    VEC(struct pending_context) contexts;
+    VEC(struct pending_edge) edges;
+    VEC(struct pending_note) notes;
     VEC(struct link_end) sends;
     VEC(struct link_end) receives;
     VEC(struct url_use) asks;
@@ -66,13 +66,14 @@ struct draft {
     uint64_t record_count;
 };
 
-struct record_visitor draft_visitor(struct draft *draft);
-void draft_finish(struct draft *draft);
-void draft_free(struct draft *draft);
+struct record_visitor builder_visitor(struct graph_builder *builder);
+void builder_finish(struct graph_builder *builder);
+void builder_free(struct graph_builder *builder);
 
-static inline void draft_add_edge(struct draft *draft, struct event *to, struct draft_edge edge)
+static inline void builder_add_edge(struct graph_builder *builder, struct event *to,
+                                    struct pending_edge edge)
 {
     edge.next = to->edges_end;
-    to->edges_end = (uint32_t)draft->edges.count;
-    vec_push(&draft->edges, edge);
+    to->edges_end = (uint32_t)builder->edges.count;
+    vec_push(&builder->edges, edge);
 }

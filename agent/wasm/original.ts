@@ -24,11 +24,11 @@ export interface Source {
   bytes(): Uint8Array;
 }
 
-export interface Carrier {
+export interface OriginalModule {
   about: About;
   /** A copy of the app's bytes, as they were at its call. */
-  original: Uint8Array;
-  /** What to compile. It is just as valid as `original`. */
+  appBytes: Uint8Array;
+  /** What to compile. It is just as valid as `appBytes`. */
   bytes: Uint8Array;
 }
 
@@ -122,41 +122,41 @@ export function plainOptions(options: Untyped): Untyped {
   return { __proto__: null, builtins, importedStringConstants };
 }
 
-export function carrierOf(view: Uint8Array, url: string, options: Untyped): Carrier {
+export function originalOf(view: Uint8Array, url: string, options: Untyped): OriginalModule {
   const size = sizeOf(view);
-  const original = new Bytes(view);
+  const appBytes = new Bytes(view);
   const about = {
-    hash: hashOf(original),
+    hash: hashOf(appBytes),
     size,
     url: url || downloadUrl(size),
     streamed: url !== '',
     options,
   };
-  if (!endsWithSection(original)) return { about, original, bytes: original };
+  if (!endsWithSection(appBytes)) return { about, appBytes, bytes: appBytes };
   const text = encodeText(stringify({ __proto__: null, ...about }));
   const bytes = join([
-    original,
+    appBytes,
     sectionHead('source', size),
-    original,
+    appBytes,
     sectionHead('about', sizeOf(text)),
     text,
   ]);
-  return { about, original: part(bytes, 0, size), bytes };
+  return { about, appBytes: part(bytes, 0, size), bytes };
 }
 
 /** To be called once the engine has accepted the module. Puts its bytes in the trace. */
-export function storeModule({ about, original }: Carrier): Source {
+export function storeModule({ about, appBytes }: OriginalModule): Source {
   if (!stored.has(about.hash)) {
     if (stored.size >= REMEMBERED_MODULES) stored.clear();
     stored.set(about.hash, true);
-    records.module_bytes(about.hash, original);
+    records.module_bytes(about.hash, appBytes);
   }
-  return { about, bytes: () => original };
+  return { about, bytes: () => appBytes };
 }
 
-/** For a module that was compiled from `carrier.original`. */
-export function keepBeside(module: object, carrier: Carrier): void {
-  uncarried.set(module, storeModule(carrier));
+/** For a module that was compiled from `originalModule.appBytes`. */
+export function keepBeside(module: object, originalModule: OriginalModule): void {
+  uncarried.set(module, storeModule(originalModule));
 }
 
 /** Undefined if no agent saw the module compiled. Throws if `module` is no module. */

@@ -6,24 +6,24 @@
 
 #include "base/error.h"
 
-struct keeper_task {
+struct watchdog_task {
     const char *folder;
     char *const *command;  // the program's path and arguments; NULL to run nothing
     const char *temporary; // its TMPDIR
     const char *log;       // gets its output
     int channel;           // becomes its descriptors 3 and 4
-    int other_end;         // of the channel, which the keeper must not hold open
+    int other_end;         // of the channel, which the watchdog must not hold open
     bool gently;           // let it end by itself first, as it does when the channel closes
 };
 
-struct keeper {
+struct watchdog {
     pid_t process;
     int lifeline;
 };
 
 // Call it before starting any thread.
-bool keeper_start(struct keeper *keeper, const struct keeper_task *task, struct error *error)
-    MUST_CHECK;
+bool watchdog_start(struct watchdog *watchdog, const struct watchdog_task *task,
+                    struct error *error) MUST_CHECK;
 
-// Returns when all is gone. Does nothing to a zeroed keeper.
-void keeper_stop(struct keeper *keeper);
+// Returns when all is gone. Does nothing to a zeroed watchdog.
+void watchdog_stop(struct watchdog *watchdog);

@@ -1,10 +1,10 @@
-// Turns sightings and allocations into the stacks of leaks.
-#include "leak/run/clues.h"
+// Turns probe hits and allocations into the stacks of leaks.
+#include "leak/run/attribution.h"
 
 #include "base/hash.h"
 #include "symbols/place.h"
 
-enum { MAX_SIGHTED = 8, MAX_INFERRED = 3, MAX_TYPES = 3, FRAMES_TO_MATCH = 24 };
+enum { MAX_PROBED = 8, MAX_INFERRED = 3, MAX_TYPES = 3, FRAMES_TO_MATCH = 24 };
 
 // The actions of the stacks that come from allocations, and not from probes.
 static const char ALLOCATED[] = "allocated";
@@ -45,22 +45,21 @@ static int compare_counts(const void *a, const void *b)
     return (left->event > right->event) - (left->event < right->event);
 }
 
-static void add_sightings(const struct clues *clues, const struct trace *trace,
-                          struct stacks *by_leak, struct arena *arena)
+static void add_probe_hits(const struct attribution *attribution, const struct trace *trace,
+                           struct stacks *by_leak, struct arena *arena)
 {
     struct map seen = {0};
-    for (size_t i = 0; i < clues->sightings.count; i++) {
-        const struct sighting *sighting = &clues->sightings.items[i];
-        struct stacks *stacks = &by_leak[sighting->leak];
-        uint64_t name = hash_combine(hash_combine(sighting->leak, sighting->moment.key),
-                                     sighting->moment.stack);
+    for (size_t i = 0; i < attribution->probe_hits.count; i++) {
+        const struct probe_hit *hit = &attribution->probe_hits.items[i];
+        struct stacks *stacks = &by_leak[hit->leak];
+        uint64_t name = hash_combine(hash_combine(hit->leak, hit->moment.key), hit->moment.stack);
         uint32_t index = map_get_or_set(&seen, name, (uint32_t)stacks->all.count);
         if (index == stacks->all.count)
-            vec_push(&stacks->all, stack_at(trace, sighting->moment, arena));
+            vec_push(&stacks->all, stack_at(trace, hit->moment, arena));
         stacks->all.items[index].count++;
-        stacks->all.items[index].action = sighting->action;
-        if (sighting->detail[0])
-            names_intern(&stacks->types, bytes_of(sighting->detail));
+        stacks->all.items[index].action = hit->action;
+        if (hit->detail[0])
+            names_intern(&stacks->types, bytes_of(hit->detail));
     }
     map_free(&seen);
 }
@@ -90,28 +89,29 @@ static bool origins_share_function(const struct origin *a, const struct origin *
 }
 
 // One place takes only one breakpoint, so an origin without hits may find them under another's.
-static bool has_hits(const struct clues *clues, uint32_t origin)
+static bool has_hits(const struct attribution *attribution, uint32_t origin)
 {
-    for (size_t i = 0; i < clues->hits.count; i++) {
-        if (clues->hits.items[i].origin == origin)
+    for (size_t i = 0; i < attribution->breakpoint_hits.count; i++) {
+        if (attribution->breakpoint_hits.items[i].origin == origin)
             return true;
     }
     return false;
 }
 
 // A hit with the same callers gives the lines of the calls, and the event.
-static struct leak_stack stack_of_origin(const struct clues *clues, uint32_t index,
+static struct leak_stack stack_of_origin(const struct attribution *attribution, uint32_t index,
                                          const struct trace *trace, struct arena *arena)
 {
-    const struct origin *origin = &clues->origins.all.items[index];
+    const struct origin *origin = &attribution->origins.all.items[index];
     struct leak_stack best = {.stack = origin->stack};
-    bool has_own = has_hits(clues, index);
-    for (size_t i = 0; i < clues->hits.count; i++) {
-        uint32_t site = clues->hits.items[i].origin;
+    bool has_own = has_hits(attribution, index);
+    for (size_t i = 0; i < attribution->breakpoint_hits.count; i++) {
+        uint32_t site = attribution->breakpoint_hits.items[i].origin;
         if (has_own ? site != index
-                    : !origins_share_function(origin, &clues->origins.all.items[site]))
+                    : !origins_share_function(origin, &attribution->origins.all.items[site]))
             continue;
-        struct leak_stack hit = stack_at(trace, clues->hits.items[i].moment, arena);
+        struct leak_stack hit =
+            stack_at(trace, attribution->breakpoint_hits.items[i].moment, arena);
         if (is_same_stack(origin->stack, hit.stack) &&
             (best.context_key == 0 || hit.stack.count < best.stack.count))
             best = hit;
@@ -134,17 +134,18 @@ static void name_types(struct leak *leak, const struct names *types, struct aren
     leak->paths[0] = arena_format(arena, "%s%s %s", list, more, leak->paths[0]);
 }
 
-void clues_apply(const struct clues *clues, const struct trace *trace, struct leak_report *report)
+void attribution_apply(const struct attribution *attribution, const struct trace *trace,
+                       struct leak_report *report)
 {
     struct stacks *by_leak = memory_new(report->leaks.count, sizeof *by_leak);
-    add_sightings(clues, trace, by_leak, &report->arena);
+    add_probe_hits(attribution, trace, by_leak, &report->arena);
     for (size_t i = 0; i < report->leaks.count; i++) {
         vec_sort(&by_leak[i].all, compare_counts);
-        by_leak[i].all.count = MIN_OF(by_leak[i].all.count, MAX_SIGHTED);
+        by_leak[i].all.count = MIN_OF(by_leak[i].all.count, MAX_PROBED);
     }
-    for (uint32_t i = 0; i < clues->origins.all.count; i++)
-        vec_push(&by_leak[clues->origins.all.items[i].leak].all,
-                 stack_of_origin(clues, i, trace, &report->arena));
+    for (uint32_t i = 0; i < attribution->origins.all.count; i++)
+        vec_push(&by_leak[attribution->origins.all.items[i].leak].all,
+                 stack_of_origin(attribution, i, trace, &report->arena));
     for (size_t i = 0; i < report->leaks.count; i++) {
         struct leak *leak = &report->leaks.items[i];
         struct stacks *stacks = &by_leak[i];
@@ -172,7 +173,7 @@ static bool runs_through(struct stack stack, const struct frame *frame)
     return false;
 }
 
-void clues_trim(struct leak *leak)
+void attribution_trim(struct leak *leak)
 {
     size_t kept = 0;
     size_t inferred = 0;
@@ -190,9 +191,9 @@ void clues_trim(struct leak *leak)
     leak->stack_count = kept;
 }
 
-void clues_free(struct clues *clues)
+void attribution_free(struct attribution *attribution)
 {
-    vec_free(&clues->sightings);
-    vec_free(&clues->origins.all);
-    vec_free(&clues->hits);
+    vec_free(&attribution->probe_hits);
+    vec_free(&attribution->origins.all);
+    vec_free(&attribution->breakpoint_hits);
 }

@@ -14,7 +14,7 @@ struct moment {
 };
 
 // A probe saw a leak root grow, or being replaced.
-struct sighting {
+struct probe_hit {
     uint32_t leak;
     struct moment moment;
     const char *action;
@@ -22,22 +22,24 @@ struct sighting {
 };
 
 // The innermost function of an origin was run.
-struct hit {
+struct breakpoint_hit {
     uint32_t origin;
     struct moment moment;
 };
 
-// Zeroed, it is empty. Its texts and stacks are in the report's arena. The caller calls clues_free.
-struct clues {
-    VEC(struct sighting) sightings;
+// Zeroed, it is empty. Its texts and stacks are in the report's arena. The caller calls
+// attribution_free.
+struct attribution {
+    VEC(struct probe_hit) probe_hits;
     struct origins origins;
-    VEC(struct hit) hits;
+    VEC(struct breakpoint_hit) breakpoint_hits;
 };
 
 // Gives the leaks their stacks, without symbols or causes, and listeners their types.
-void clues_apply(const struct clues *clues, const struct trace *trace, struct leak_report *report);
+void attribution_apply(const struct attribution *attribution, const struct trace *trace,
+                       struct leak_report *report);
 
 // Once stacks are resolved: drops the allocation stacks that add nothing to those before them.
-void clues_trim(struct leak *leak);
+void attribution_trim(struct leak *leak);
 
-void clues_free(struct clues *clues);
+void attribution_free(struct attribution *attribution);

@@ -1,15 +1,15 @@
-// Makes a module's twin: the rewritten module that is instantiated in its place.
+// Makes the instrumented module, which is instantiated in place of the original.
 import { list, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
 import { warn } from '../core/sink';
 import { quietly } from '../hooks/promises';
-import { type About, type Source, sourceOf, withNote } from './carrier';
+import { type About, type Source, sourceOf, withNote } from './original';
 import { type Counters, readCounters } from './counters';
 import { downloadUrl, REMEMBERED_MODULES, type TracedModule, traceModule } from './names';
 import { Bytes, compile, Module, noteOf, sizeOf } from './native';
 import type { WasmPlugin } from './plugin';
 import { rewrite, type Rewritten } from './rewriter';
 
-export interface Twin {
+export interface InstrumentedModule {
   module: WebAssembly.Module;
   traced: TracedModule;
   /** The URL that stacks would show untraced; "" for a module that was not streamed. */
@@ -27,8 +27,8 @@ export interface Twin {
   };
 }
 
-/** One try at a twin. Each does less than the one before: all passes, counting alone, nothing. */
-interface Draft {
+/** One try at an instrumented module. Each does less than the one before: all passes, counting alone, nothing. */
+interface Attempt {
   source: Source;
   plugins: WasmPlugin[] | undefined;
   bytes: Uint8Array;
@@ -42,8 +42,8 @@ const SYNCHRONOUS_BYTES = 8 << 20;
 const HASHED_BYTES = 16383;
 
 export const plugins = list<WasmPlugin>();
-const byModule = new SafeWeakMap<object, Twin>();
-const byHash = new SafeMap<number, WeakRef<Twin>>();
+const byModule = new SafeWeakMap<object, InstrumentedModule>();
+const byHash = new SafeMap<number, WeakRef<InstrumentedModule>>();
 const hashBySize = new SafeMap<number, number>();
 
 function ofOwnSize(bytes: Uint8Array, hash: number): Uint8Array {
@@ -57,34 +57,44 @@ function ofOwnSize(bytes: Uint8Array, hash: number): Uint8Array {
   return padded;
 }
 
-function draftOf(source: Source, wanted: WasmPlugin[] | undefined, problem?: string): Draft {
-  const draft: Draft = { source, plugins: wanted, bytes: source.bytes(), problem };
-  if (!wanted) return draft;
+function attemptOf(source: Source, wanted: WasmPlugin[] | undefined, problem?: string): Attempt {
+  const attempt: Attempt = { source, plugins: wanted, bytes: source.bytes(), problem };
+  if (!wanted) return attempt;
   try {
-    const { bytes, spans, functions } = rewrite(draft.bytes, wanted);
-    return { ...draft, bytes: ofOwnSize(bytes, source.about.hash), map: { spans, functions } };
+    const { bytes, spans, functions } = rewrite(attempt.bytes, wanted);
+    return { ...attempt, bytes: ofOwnSize(bytes, source.about.hash), map: { spans, functions } };
   } catch (error) {
-    return lesserDraft(draft, error);
+    return lesserDraft(attempt, error);
   }
 }
 
-function lesserDraft(failed: Draft, error: unknown): Draft {
+function lesserDraft(failed: Attempt, error: unknown): Attempt {
   if (!failed.plugins) throw error;
-  return draftOf(
+  return attemptOf(
     failed.source,
     failed.plugins.length > 0 ? [] : undefined,
     failed.problem ?? `${error}`,
   );
 }
 
-function adopt({ source, map, problem }: Draft, module: WebAssembly.Module): Twin {
+function adopt({ source, map, problem }: Attempt, module: WebAssembly.Module): InstrumentedModule {
   const { hash, size } = source.about;
   const url = source.about.url || downloadUrl(size);
   const counters = map && readCounters(noteOf(module, 'calls')!);
   const traced = traceModule(hash, url, counters?.moduleName ?? '');
-  const twin: Twin = { module, traced, streamedUrl: streamedUrlOf(source.about), problem };
+  const instrumented: InstrumentedModule = {
+    module,
+    traced,
+    streamedUrl: streamedUrlOf(source.about),
+    problem,
+  };
   if (map && counters) {
-    twin.rewriting = { map, counters, filler: new Module(noteOf(module, 'hooks')), probed: false };
+    instrumented.rewriting = {
+      map,
+      counters,
+      filler: new Module(noteOf(module, 'hooks')),
+      probed: false,
+    };
   }
   if (problem) {
     const outcome = map ? 'only its calls are counted' : 'it runs untouched and unseen';
@@ -92,9 +102,9 @@ function adopt({ source, map, problem }: Draft, module: WebAssembly.Module): Twi
   }
   if (isShareable(source.about)) {
     if (byHash.size >= REMEMBERED_MODULES) byHash.clear();
-    byHash.set(hash, new SafeWeakRef(twin));
+    byHash.set(hash, new SafeWeakRef(instrumented));
   }
-  return twin;
+  return instrumented;
 }
 
 /** The same bytes link differently under other compile options. */
@@ -106,61 +116,73 @@ function streamedUrlOf(about: About): string {
   return about.streamed ? about.url : '';
 }
 
-function knownTwin({ about }: Source): Twin | undefined {
-  const twin = isShareable(about) ? byHash.get(about.hash)?.deref() : undefined;
-  return twin?.streamedUrl === streamedUrlOf(about) ? twin : undefined;
+function alreadyInstrumented({ about }: Source): InstrumentedModule | undefined {
+  const instrumented = isShareable(about) ? byHash.get(about.hash)?.deref() : undefined;
+  return instrumented?.streamedUrl === streamedUrlOf(about) ? instrumented : undefined;
 }
 
-function compileNow(first: Draft): Twin {
-  for (let draft = first; ;) {
+function compileNow(first: Attempt): InstrumentedModule {
+  for (let attempt = first; ;) {
     try {
-      return adopt(draft, new Module(draft.bytes, draft.source.about.options));
+      return adopt(attempt, new Module(attempt.bytes, attempt.source.about.options));
     } catch (error) {
-      draft = lesserDraft(draft, error);
+      attempt = lesserDraft(attempt, error);
     }
   }
 }
 
-async function compileLater(first: Draft): Promise<Twin> {
-  for (let draft = first; ;) {
+async function compileLater(first: Attempt): Promise<InstrumentedModule> {
+  for (let attempt = first; ;) {
     try {
-      return adopt(draft, await quietly(compile(draft.bytes, draft.source.about.options)));
+      return adopt(attempt, await quietly(compile(attempt.bytes, attempt.source.about.options)));
     } catch (error) {
-      draft = lesserDraft(draft, error);
+      attempt = lesserDraft(attempt, error);
     }
   }
 }
 
-function untouched(module: WebAssembly.Module, problem: string): Twin {
+function untouched(module: WebAssembly.Module, problem: string): InstrumentedModule {
   warn(`a Wasm module runs untouched and unseen: ${problem}`);
   return { module, traced: traceModule(0, '', 'unknown module'), streamedUrl: '', problem };
 }
 
-function remember(module: WebAssembly.Module, twin: Twin): Twin {
-  byModule.set(module, twin);
-  return twin;
+function remember(
+  module: WebAssembly.Module,
+  instrumented: InstrumentedModule,
+): InstrumentedModule {
+  byModule.set(module, instrumented);
+  return instrumented;
 }
 
-async function rememberLater(module: WebAssembly.Module, draft: Draft): Promise<Twin> {
-  return remember(module, await quietly(compileLater(draft)));
+async function rememberLater(
+  module: WebAssembly.Module,
+  attempt: Attempt,
+): Promise<InstrumentedModule> {
+  return remember(module, await quietly(compileLater(attempt)));
 }
 
-/** The twin of a module that has just been compiled from `source`. */
-export function twinOfNew(module: WebAssembly.Module, source: Source): Twin | Promise<Twin> {
-  const known = knownTwin(source);
-  return known ? remember(module, known) : rememberLater(module, draftOf(source, plugins));
+/** The instrumented module of a module that has just been compiled from `source`. */
+export function instrumentNew(
+  module: WebAssembly.Module,
+  source: Source,
+): InstrumentedModule | Promise<InstrumentedModule> {
+  const known = alreadyInstrumented(source);
+  return known ? remember(module, known) : rememberLater(module, attemptOf(source, plugins));
 }
 
 /** Gives a promise only if it `mayWait`, and has to. Throws if `module` is no module. */
-export function twinOf(module: WebAssembly.Module, mayWait: boolean): Twin | Promise<Twin> {
+export function instrumentedOf(
+  module: WebAssembly.Module,
+  mayWait: boolean,
+): InstrumentedModule | Promise<InstrumentedModule> {
   const remembered = byModule.get(module);
   if (remembered) return remembered;
   const source = sourceOf(module);
   if (!source)
     return remember(module, untouched(module, 'it came from another context without its bytes'));
-  const known = knownTwin(source);
+  const known = alreadyInstrumented(source);
   if (known) return remember(module, known);
-  const draft = draftOf(source, plugins);
-  if (mayWait && sizeOf(draft.bytes) > SYNCHRONOUS_BYTES) return rememberLater(module, draft);
-  return remember(module, compileNow(draft));
+  const attempt = attemptOf(source, plugins);
+  if (mayWait && sizeOf(attempt.bytes) > SYNCHRONOUS_BYTES) return rememberLater(module, attempt);
+  return remember(module, compileNow(attempt));
 }

@@ -1,5 +1,5 @@
 // Gathers steps, picks for each the fact that tells its state from the one before, and writes them.
-#include "collector/recorder/trip.h"
+#include "collector/recorder/steps.h"
 
 #include "base/json_input.h"
 
@@ -42,41 +42,41 @@ static const char FIND_DEEP[] =
     "  selector.split(' >>> ').reduce((node, part) => inside(node)?.querySelector(part), "
     "document);\n";
 
-static void add_step(struct trip *trip, const cJSON *message)
+static void add_step(struct recorded_steps *recorded, const cJSON *message)
 {
-    struct trip_step step = {
-        .name = arena_string(&trip->arena, json_string_at(message, "name")),
-        .ready = arena_string(&trip->arena, json_string_at(message, "ready")),
-        .code = arena_string(&trip->arena, json_string_at(message, "code")),
-        .before = {arena_copy(&trip->arena, trip->latest_facts.items, trip->latest_facts.count,
-                              sizeof(uint32_t)),
-                   trip->latest_facts.count},
+    struct recorded_step step = {
+        .name = arena_string(&recorded->arena, json_string_at(message, "name")),
+        .ready = arena_string(&recorded->arena, json_string_at(message, "ready")),
+        .code = arena_string(&recorded->arena, json_string_at(message, "code")),
+        .before = {arena_copy(&recorded->arena, recorded->latest_facts.items,
+                              recorded->latest_facts.count, sizeof(uint32_t)),
+                   recorded->latest_facts.count},
     };
-    vec_push(&trip->steps, step);
+    vec_push(&recorded->steps, step);
 }
 
-void trip_add(struct trip *trip, const cJSON *message)
+void recorded_steps_add(struct recorded_steps *recorded, const cJSON *message)
 {
     const char *kind = json_string_at(message, "kind");
-    if (trip->done)
+    if (recorded->done)
         return;
     if (json_at(message, "facts"))
-        trip->latest_facts.count = 0;
+        recorded->latest_facts.count = 0;
     for (const cJSON *fact = json_first_at(message, "facts"); fact; fact = fact->next)
-        vec_push(&trip->latest_facts,
-                 names_intern(&trip->facts, bytes_of(json_string_at(fact, ""))));
+        vec_push(&recorded->latest_facts,
+                 names_intern(&recorded->facts, bytes_of(json_string_at(fact, ""))));
 
     if (string_equal(kind, "action"))
-        add_step(trip, message);
-    if (trip->steps.count)
-        buffer_text(&vec_last(&trip->steps).typed, json_string_at(message, "typed"));
+        add_step(recorded, message);
+    if (recorded->steps.count)
+        buffer_text(&vec_last(&recorded->steps).typed, json_string_at(message, "typed"));
     if (string_equal(kind, "warning"))
-        names_intern(&trip->warnings, bytes_of(json_string_at(message, "warning")));
+        names_intern(&recorded->warnings, bytes_of(json_string_at(message, "warning")));
     if (string_equal(kind, "restart"))
-        trip->setup_count = trip->steps.count;
-    trip->reloaded =
-        trip->steps.count > trip->setup_count && (trip->reloaded || string_equal(kind, "loaded"));
-    trip->done = string_equal(kind, "done");
+        recorded->setup_count = recorded->steps.count;
+    recorded->reloaded = recorded->steps.count > recorded->setup_count &&
+                         (recorded->reloaded || string_equal(kind, "loaded"));
+    recorded->done = string_equal(kind, "done");
 }
 
 static bool holds(struct page_state state, uint32_t fact)
@@ -97,30 +97,30 @@ static uint32_t telling_fact(struct page_state state, struct page_state again,
     return NO_INDEX;
 }
 
-static struct page_state last_state(const struct trip *trip)
+static struct page_state last_state(const struct recorded_steps *recorded)
 {
-    return (struct page_state){trip->latest_facts.items, trip->latest_facts.count};
+    return (struct page_state){recorded->latest_facts.items, recorded->latest_facts.count};
 }
 
 // The loop's first state is met twice: when the page has loaded, and after the last step.
-static void write_check(const struct trip *trip, size_t index, struct buffer *script)
+static void write_check(const struct recorded_steps *recorded, size_t index, struct buffer *script)
 {
-    const struct trip_step *step = &trip->steps.items[index];
-    bool begins_loop = index == trip->setup_count;
-    struct page_state again = begins_loop ? last_state(trip) : step->before;
+    const struct recorded_step *step = &recorded->steps.items[index];
+    bool begins_loop = index == recorded->setup_count;
+    struct page_state again = begins_loop ? last_state(recorded) : step->before;
     struct page_state before = {0};
     if (begins_loop || index > 0)
-        before = begins_loop ? vec_last(&trip->steps).before : step[-1].before;
+        before = begins_loop ? vec_last(&recorded->steps).before : step[-1].before;
 
     uint32_t come = telling_fact(step->before, again, before);
     uint32_t gone = NO_INDEX;
     for (size_t i = 0; come == NO_INDEX && gone == NO_INDEX && i < before.count; i++)
         if (!holds(step->before, before.facts[i]) && !holds(again, before.facts[i]) &&
-            string_starts_with(names_text(&trip->facts, before.facts[i]), "shown("))
+            string_starts_with(names_text(&recorded->facts, before.facts[i]), "shown("))
             gone = before.facts[i];
 
     uint32_t chosen = come == NO_INDEX ? gone : come;
-    const char *fact = chosen == NO_INDEX ? "" : names_text(&trip->facts, chosen);
+    const char *fact = chosen == NO_INDEX ? "" : names_text(&recorded->facts, chosen);
     if (string_equal(fact, step->ready))
         fact = "";
     buffer_printf(script, "    check: () => %s%s%s%s,\n", *fact && come == NO_INDEX ? "!" : "",
@@ -128,16 +128,16 @@ static void write_check(const struct trip *trip, size_t index, struct buffer *sc
                   *fact || *step->ready ? step->ready : "true");
 }
 
-static void write_steps(struct trip *trip, const char *phase, size_t first, size_t end,
-                        struct buffer *script)
+static void write_steps(struct recorded_steps *recorded, const char *phase, size_t first,
+                        size_t end, struct buffer *script)
 {
     if (first == end)
         return;
     buffer_printf(script, "\nexports.%s = [\n", phase);
     for (size_t i = first; i < end; i++) {
-        struct trip_step *step = &trip->steps.items[i];
+        struct recorded_step *step = &recorded->steps.items[i];
         buffer_printf(script, "  {\n    name: %s,\n", step->name);
-        write_check(trip, i, script);
+        write_check(recorded, i, script);
         buffer_text(script, "    async next() {\n");
         if (*step->code)
             buffer_printf(script, "      %s\n", step->code);
@@ -148,28 +148,30 @@ static void write_steps(struct trip *trip, const char *phase, size_t first, size
     buffer_text(script, "];\n");
 }
 
-static void add_warnings(struct trip *trip)
+static void add_warnings(struct recorded_steps *recorded)
 {
-    const struct trip_step *first = &trip->steps.items[trip->setup_count];
-    struct page_state last = last_state(trip);
-    uint32_t ready = names_find(&trip->facts, bytes_of(first->ready));
+    const struct recorded_step *first = &recorded->steps.items[recorded->setup_count];
+    struct page_state last = last_state(recorded);
+    uint32_t ready = names_find(&recorded->facts, bytes_of(first->ready));
     bool lost_first =
         first->before.count &&
-        string_starts_with(names_text(&trip->facts, first->before.facts[0]), "find(") &&
+        string_starts_with(names_text(&recorded->facts, first->before.facts[0]), "find(") &&
         !holds(last, first->before.facts[0]);
     if (lost_first || (holds(first->before, ready) && !holds(last, ready)))
-        names_intern(&trip->warnings, bytes_of("the page did not end in the state that it began "
-                                               "in, so the loop may not go round twice"));
-    if (trip->reloaded)
-        names_intern(&trip->warnings, bytes_of("the round trip loads a new document, which starts "
-                                               "a new heap: such a loop cannot show growth"));
+        names_intern(&recorded->warnings,
+                     bytes_of("the page did not end in the state that it began "
+                              "in, so the loop may not go round twice"));
+    if (recorded->reloaded)
+        names_intern(&recorded->warnings,
+                     bytes_of("the round trip loads a new document, which starts "
+                              "a new heap: such a loop cannot show growth"));
 }
 
-void trip_write(struct trip *trip, const char *url, struct buffer *script)
+void recorded_steps_write(struct recorded_steps *recorded, const char *url, struct buffer *script)
 {
     struct buffer steps = {0};
-    write_steps(trip, "setup", 0, trip->setup_count, &steps);
-    write_steps(trip, "loop", trip->setup_count, trip->steps.count, &steps);
+    write_steps(recorded, "setup", 0, recorded->setup_count, &steps);
+    write_steps(recorded, "loop", recorded->setup_count, recorded->steps.count, &steps);
     const char *code = buffer_string(&steps);
 
     cJSON *value = cJSON_CreateString(url);
@@ -182,19 +184,19 @@ void trip_write(struct trip *trip, const char *url, struct buffer *script)
         if (strstr(code, HELPERS[i].call))
             buffer_text(script, HELPERS[i].definition);
     buffer_text(script, code);
-    add_warnings(trip);
+    add_warnings(recorded);
     free(literal);
     cJSON_Delete(value);
     buffer_free(&steps);
 }
 
-void trip_free(struct trip *trip)
+void recorded_steps_free(struct recorded_steps *recorded)
 {
-    for (size_t i = 0; i < trip->steps.count; i++)
-        buffer_free(&trip->steps.items[i].typed);
-    vec_free(&trip->steps);
-    vec_free(&trip->latest_facts);
-    names_free(&trip->facts);
-    names_free(&trip->warnings);
-    arena_free(&trip->arena);
+    for (size_t i = 0; i < recorded->steps.count; i++)
+        buffer_free(&recorded->steps.items[i].typed);
+    vec_free(&recorded->steps);
+    vec_free(&recorded->latest_facts);
+    names_free(&recorded->facts);
+    names_free(&recorded->warnings);
+    arena_free(&recorded->arena);
 }
