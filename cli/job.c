@@ -28,7 +28,7 @@ static uint32_t readable_name(struct graph *graph, struct symbols *symbols, uint
 // Release builds call sqlite3_step "S", but the script that loads them still tells its name.
 static void name_exports(struct graph *graph)
 {
-    struct symbols *symbols = symbols_open(&graph->trace, NULL);
+    struct symbols *symbols = symbols_open(&graph->trace, (struct fetcher){0});
     struct map known = {0};
     for (uint32_t event = 0, at = 0; event < graph->events.count; event++) {
         uint32_t context = graph->events.items[event].context;
@@ -56,14 +56,13 @@ bool job_begin(struct job *job, const char *trace_path, const char *output_path,
     if (output_path && is_same_file(trace_path, output_path))
         return fail(error, "the output would replace the trace, %s\nGive -o another name.",
                     trace_path);
-    struct record_visitor others = {0};
-    job->query.graph = &job->graph;
-    if (job->query.options)
-        others = recordings_visitor(&job->query.recordings);
-    if (!output_open(&job->output, output_path, OUTPUT_SHARED, error) ||
-        !graph_read(&job->graph, trace_path, others, error))
+    if (!output_open(&job->output, output_path, OUTPUT_SHARED, error))
         return false;
-    recordings_sort(&job->query.recordings, &job->graph.trace);
+    bool is_read = job->query.options
+                       ? replay_query_read(&job->query, &job->graph, trace_path, error)
+                       : graph_read(&job->graph, trace_path, (struct record_visitor){0}, error);
+    if (!is_read)
+        return false;
     name_exports(&job->graph);
     return true;
 }

@@ -3,8 +3,10 @@
 
 #include "base/file.h"
 #include "causal/select.h"
+#include "cli/browser_options.h"
 #include "cli/command.h"
-#include "replay/analyses/query.h"
+#include "cli/replay_options.h"
+#include "replay/analyses/answers.h"
 
 // A zeroed job has not begun. Set `query.options` to have the recordings for replay read too.
 struct job {

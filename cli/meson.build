@@ -11,5 +11,6 @@ sources += files(
   'options.c',
   'recording.c',
   'replay_files.c',
+  'replay_options.c',
 )
 subdir('commands')

@@ -36,6 +36,11 @@ void say(const char *format, ...)
     putc('\n', stderr);
 }
 
+void say_line(const char *line)
+{
+    say("%s", line);
+}
+
 void say_warning(const char *format, ...)
 {
     va_list arguments;

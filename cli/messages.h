@@ -5,6 +5,7 @@
 #include "base/names.h"
 
 void say(const char *format, ...) PRINTF_LIKE(1, 2);
+void say_line(const char *line);
 void say_warning(const char *format, ...) PRINTF_LIKE(1, 2);
 void say_warnings(const struct names *warnings);
 void say_error(const struct error *error);

@@ -15,6 +15,7 @@ sources += files(
   'reactor.c',
   'server.c',
   'session.c',
+  'sources.c',
   'targets.c',
   'watchdog.c',
 )

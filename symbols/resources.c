@@ -1,10 +1,8 @@
-// Finds a resource in the trace, or fetches it and adds it to the trace.
+// Finds a resource in the trace, or else has it fetched.
 #include "symbols/resources.h"
 
 #include "base/credentials.h"
 #include "base/url.h"
-
-enum { MAX_FETCHES = 5000, MAX_RESOURCE_SIZE = 512 << 20, MAX_FETCHED_SIZE = 1 << 30 };
 
 static struct bytes keep(struct resources *resources, const struct buffer *body)
 {
@@ -12,32 +10,14 @@ static struct bytes keep(struct resources *resources, const struct buffer *body)
                           body->size};
 }
 
-static bool store(struct resources *resources, const char *url, struct buffer *body,
-                  struct error *error)
-{
-    resources->fetched_size += body->size;
-    if (body->size > MAX_RESOURCE_SIZE)
-        return fail(error, "it is larger than %d MiB", MAX_RESOURCE_SIZE >> 20);
-    struct buffer record = {0};
-    resource_record_write(&record, (struct resource_record){bytes_of(url), buffer_bytes(body)});
-    session_write(resources->session, buffer_bytes(&record));
-    buffer_free(&record);
-    return true;
-}
-
 static bool fetch(struct resources *resources, const char *url, struct buffer *body,
                   struct error *error)
 {
     if (!url_is_web(url))
         return fail(error, "only http, https and data URLs are followed");
-    if (!resources->session)
+    if (!resources->fetcher.fetch)
         return fail(error, "it could not be fetched when the trace was recorded");
-    if (resources->fetch_count == MAX_FETCHES || resources->fetched_size > MAX_FETCHED_SIZE)
-        return fail(error, "the limit of %d files or %d MiB was reached", MAX_FETCHES,
-                    MAX_FETCHED_SIZE >> 20);
-    resources->fetch_count++;
-    return session_fetch(resources->session, url, body, error) &&
-           store(resources, url, body, error);
+    return resources->fetcher.fetch(resources->fetcher.data, url, body, error);
 }
 
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
@@ -64,9 +44,8 @@ bool resources_load_script(struct resources *resources, const char *url, struct 
     if (resources_load(resources, url, bytes, &unused))
         return true;
     struct buffer source = {0};
-    bool loaded = resources->session && resources->fetched_size <= MAX_FETCHED_SIZE &&
-                  live_scripts_read(&resources->live, resources->session, url, &source) &&
-                  store(resources, url, &source, &unused);
+    bool loaded = resources->fetcher.read_script &&
+                  resources->fetcher.read_script(resources->fetcher.data, url, &source);
     if (loaded)
         *bytes = keep(resources, &source);
     buffer_free(&source);
@@ -75,6 +54,5 @@ bool resources_load_script(struct resources *resources, const char *url, struct 
 
 void resources_free(struct resources *resources)
 {
-    live_scripts_free(&resources->live);
     arena_free(&resources->arena);
 }

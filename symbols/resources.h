@@ -5,21 +5,17 @@
 // opened.
 #pragma once
 
-#include "collector/live_scripts.h"
+#include "base/fetcher.h"
 #include "trace/trace.h"
 
 // Its owner sets the first two, zeroes the rest, and calls resources_free.
 struct resources {
     struct trace *trace;
-    struct session *session; // or NULL
+    struct fetcher fetcher;
     struct arena arena;
-    struct live_scripts live;
-    size_t fetched_size;
-    unsigned fetch_count;
 };
 
-// The bytes have a NUL after them, and last as long as `resources`. What is fetched goes into the
-// session's trace too.
+// The bytes have a NUL after them, and last as long as `resources`.
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
                     struct error *error) MUST_CHECK;
 

@@ -28,11 +28,11 @@ struct symbols {
     struct map resolved_by_hash;
 };
 
-struct symbols *symbols_open(struct trace *trace, struct session *session)
+struct symbols *symbols_open(struct trace *trace, struct fetcher fetcher)
 {
     struct symbols *symbols = memory_new(1, sizeof *symbols);
     symbols->trace = trace;
-    symbols->scripts.resources = (struct resources){trace, session};
+    symbols->scripts.resources = (struct resources){trace, fetcher};
     return symbols;
 }
 
@@ -225,9 +225,9 @@ void symbols_free(struct symbols *symbols)
     free(symbols);
 }
 
-static void resolve_stacks(struct trace *trace, struct session *session)
+static void resolve_stacks(struct trace *trace, struct fetcher fetcher)
 {
-    struct symbols *symbols = symbols_open(trace, session);
+    struct symbols *symbols = symbols_open(trace, fetcher);
     for (size_t i = 0; i < trace->contexts.count; i++) {
         struct trace_context *context = &trace->contexts.items[i];
         for (size_t j = 0; j < context->stacks.count; j++)
@@ -239,16 +239,15 @@ static void resolve_stacks(struct trace *trace, struct session *session)
 
 void symbols_resolve_trace(struct trace *trace)
 {
-    resolve_stacks(trace, NULL);
+    resolve_stacks(trace, (struct fetcher){0});
 }
 
-bool symbols_store(struct session *session, struct error *error)
+bool symbols_store(const char *trace_path, struct fetcher fetcher, struct error *error)
 {
     struct trace trace = {0};
-    bool read = session_flush(session, error) &&
-                trace_read(&trace, session_trace_path(session), (struct record_visitor){0}, error);
+    bool read = trace_read(&trace, trace_path, (struct record_visitor){0}, error);
     if (read)
-        resolve_stacks(&trace, session);
+        resolve_stacks(&trace, fetcher);
     trace_free(&trace);
     return read;
 }

@@ -3,12 +3,12 @@
 // Whatever is missing or malformed leaves a frame as it was, and adds a warning to the trace.
 #pragma once
 
-#include "collector/session.h"
+#include "base/fetcher.h"
 #include "trace/trace.h"
 
-// Flushes the session, then fetches the scripts, source maps and debug files that its frames refer
-// to and adds them to the trace, so that the trace stands alone.
-bool symbols_store(struct session *session, struct error *error) MUST_CHECK;
+// Asks `fetcher` for each script, source map and debug file that the frames of a trace file refer
+// to.
+bool symbols_store(const char *trace_path, struct fetcher fetcher, struct error *error) MUST_CHECK;
 
 // Resolves every stack of a trace that has just been read. Inlined calls become frames of their
 // own, so take stacks from the trace only after this. What it adds lives in the trace's arena.
@@ -17,9 +17,9 @@ void symbols_resolve_trace(struct trace *trace);
 // The same for stacks that are not in the trace.
 struct symbols;
 
-// What the trace lacks is fetched through `session`, unless that is NULL. Both must outlive the
+// What the trace lacks is fetched through `fetcher`, unless that is zeroed. Both must outlive the
 // result, which the caller frees with symbols_free.
-struct symbols *symbols_open(struct trace *trace, struct session *session);
+struct symbols *symbols_open(struct trace *trace, struct fetcher fetcher);
 
 // A new stack, with all that it points to, in `arena`. It leaves out the frames of the loop script
 // that called into the app. Resolve a stack only once.

@@ -1,73 +1,19 @@
 // wcause init: records one round trip through an app, and writes the loop script for it.
-#include <math.h>
 #include <unistd.h>
 
 #include "base/credentials.h"
 #include "base/file.h"
 #include "cli/browser_options.h"
 #include "cli/messages.h"
-#include "collector/recorder/steps.h"
+#include "collector/recorder/recorder.h"
 #include "viz/units.h"
 
-#define WORLD "wcause-recorder"
-#define BINDING "wcauseRecord"
-
 static const char DEFAULT_PATH[] = "loop.js";
-
-extern const struct bytes init_recorder_asset;
 
 struct settings {
     const char *path;
     struct browser_options browser;
 };
-
-static void on_message(void *data, struct target *target, const char *method,
-                       const cJSON *parameters)
-{
-    (void)target;
-    (void)method;
-    struct recorded_steps *recorded = data;
-    if (!string_equal(json_string_at(parameters, "name"), BINDING))
-        return;
-    size_t before = recorded->steps.count;
-    size_t setup_before = recorded->setup_count;
-    cJSON *message = cJSON_Parse(json_string_at(parameters, "payload"));
-    recorded_steps_add(recorded, message);
-    cJSON_Delete(message);
-    if (recorded->steps.count > before)
-        say("  %zu. %s", recorded->steps.count, vec_last(&recorded->steps).name);
-    if (recorded->setup_count > setup_before)
-        say("The loop starts here. The steps so far will run once, as its setup.");
-}
-
-static bool is_done(void *recorded)
-{
-    return ((const struct recorded_steps *)recorded)->done;
-}
-
-static bool record(struct session *session, const char *target, struct recorded_steps *recorded,
-                   struct error *error)
-{
-    const struct target *tab = session_tab(session);
-    session_listen(session, "Runtime.bindingCalled", on_message, recorded);
-    if (!session_do(session, tab, "Runtime.addBinding",
-                    json_object("s:name s:executionContextName", BINDING, WORLD), error) ||
-        !session_do(session, tab, "Page.addScriptToEvaluateOnNewDocument",
-                    json_object("s:source s:worldName", init_recorder_asset.data, WORLD), error) ||
-        !session_open(session, target, NULL, error))
-        return false;
-    say("Recording. Go through the app and back to where you began, then press Done, close the "
-        "window or press Ctrl-C.");
-    // Steps that were recorded are kept however the wait ends.
-    enum wait_result waited = session_wait(session, is_done, recorded, INFINITY, error);
-    if (recorded->steps.count > recorded->setup_count)
-        return true;
-    if (waited != WAIT_FAILED) {
-        error_set(error, "no click or key was recorded for the loop, so no script was written");
-        error_hint(error, "Open a view of the app, close it again, and then press Done.");
-    }
-    return false;
-}
 
 // A script's `url` is taken from the script's folder, and the target from the working directory.
 static char *url_for_script(const char *target, const char *path)
@@ -132,13 +78,13 @@ static enum status run_init(const void *data, struct words arguments, struct err
     struct session_settings wanted = browser_options_settings(&settings->browser, false);
     wanted.untraced = true;
     wanted.is_attended = true;
-    struct recorded_steps recorded = {0};
+    struct recorder recorder = {.tell = say_line};
     struct session *session = session_start(&wanted, error);
-    bool saved = session && record(session, arguments.items[0], &recorded, error) &&
-                 save(&recorded, arguments.items[0], path, &output, error);
+    bool saved = session && recorder_run(&recorder, session, arguments.items[0], error) &&
+                 save(&recorder.steps, arguments.items[0], path, &output, error);
     session_free(session);
     output_discard(&output);
-    recorded_steps_free(&recorded);
+    recorded_steps_free(&recorder.steps);
     return saved ? STATUS_CLEAN : STATUS_FAILED;
 }
 

@@ -6,6 +6,7 @@
 #include "cli/recording.h"
 #include "collector/loop.h"
 #include "collector/reactor.h"
+#include "collector/sources.h"
 #include "symbols/symbols.h"
 
 struct settings {
@@ -76,7 +77,10 @@ static enum status finish(struct run *run, bool ok, struct error *error)
                      reason);
 
     session_wind_down(run->session);
-    bool saved = symbols_store(run->session, &later);
+    struct sources sources = {run->session};
+    bool saved = session_flush(run->session, &later) &&
+                 symbols_store(session_trace_path(run->session), sources_fetcher(&sources), &later);
+    sources_free(&sources);
     if (!saved || !session_end_trace(run->session, reason, &later)) {
         *error = later;
         error_hint(error, "The trace can be read up to that point.");

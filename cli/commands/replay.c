@@ -1,6 +1,8 @@
 // wcause replay
+#include "cli/browser_options.h"
 #include "cli/messages.h"
 #include "cli/replay_files.h"
+#include "cli/replay_options.h"
 #include "replay/analyses/dump.h"
 #include "replay/analyses/verify.h"
 #include "viz/terminal.h"
@@ -65,7 +67,10 @@ static enum status do_replay(const struct settings *settings, const struct repla
         return STATUS_FAILED;
     if (!settings->verify)
         return STATUS_CLEAN;
-    enum status status = verify_instances(query, runner, settings->save.until, error);
+    static const enum status STATUSES[] = {
+        [VERIFIED] = STATUS_CLEAN, [DIVERGED] = STATUS_FINDINGS, [UNVERIFIED] = STATUS_FAILED};
+    enum status status =
+        STATUSES[verify_instances(query, runner, settings->save.until, say_error, error)];
     if (status != STATUS_CLEAN || trace->finish_reason)
         return status;
     puts("The trace is cut off or damaged, so the rest of the recording is not verified.");
@@ -79,13 +84,12 @@ static enum status run_replay(const void *data, struct words arguments, struct e
     if (settings->dump && !parse_dump_range(settings->dump, &range, error))
         return STATUS_FAILED;
     struct graph graph = {0};
-    struct replay_query query = {.graph = &graph, .options = &settings->query};
-    struct runner runner = {&settings->browser};
+    struct replay_query query = {.options = &settings->query};
+    struct session_settings browser = browser_options_settings(&settings->browser, true);
+    struct runner runner = {&browser};
     enum status status = STATUS_FAILED;
-    if (graph_read(&graph, arguments.items[0], recordings_visitor(&query.recordings), error)) {
-        recordings_sort(&query.recordings, &graph.trace);
+    if (replay_query_read(&query, &graph, arguments.items[0], error))
         status = do_replay(settings, &query, &runner, range, error);
-    }
     runner_free(&runner);
     replay_query_free(&query);
     graph_free(&graph);

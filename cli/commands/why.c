@@ -48,10 +48,11 @@ static bool ask_replay(struct job *job, const struct settings *settings, const c
                        struct why *why, struct error *error)
 {
     struct answer answer;
+    struct session_settings browser = browser_options_settings(&settings->browser, true);
     if (name ? !query_interaction(&job->query, name, &answer, error)
-             : !query_last_write(&job->query, &settings->browser, &answer, error))
+             : !query_last_write(&job->query, &browser, &answer, error))
         return false;
-    struct symbols *symbols = symbols_open(&job->graph.trace, NULL);
+    struct symbols *symbols = symbols_open(&job->graph.trace, (struct fetcher){0});
     why->selection.event = answer.event;
     why->subject = (struct why_subject){
         .member = name ? "interaction" : "write",

@@ -1,2 +1,2 @@
-sources += files('steps.c')
+sources += files('recorder.c', 'steps.c')
 bundles += {'init_recorder': files('page/recorder.ts')}

@@ -1,5 +1,6 @@
 // The course of a live run: rounds, verdict, diagnosis, and one report from all heaps.
 #include "leak/run/live.h"
+#include "collector/sources.h"
 
 #include <errno.h>
 #include <sys/stat.h>
@@ -130,13 +131,15 @@ static bool explain(struct live *live, struct error *error)
     attribution_apply(&live->attribution, trace, report);
     linear_report(live->linear, trace, report);
 
-    struct symbols *symbols = symbols_open(trace, live->session);
+    struct sources sources = {live->session};
+    struct symbols *symbols = symbols_open(trace, sources_fetcher(&sources));
     for (size_t i = 0; i < report->leaks.count; i++) {
         struct leak *leak = &report->leaks.items[i];
         causes_add(leak, &live->graph, symbols, &report->arena);
         attribution_trim(leak);
     }
     symbols_free(symbols);
+    sources_free(&sources);
     for (uint32_t i = 0; i < trace->warnings.texts.count; i++)
         warn(live, names_text(&trace->warnings, i));
     ranking_apply(report);

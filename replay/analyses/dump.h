@@ -1,4 +1,4 @@
-// wcause replay --dump
+// Prints a replay's globals and memory at one moment.
 #pragma once
 
 #include "replay/session/runner.h"

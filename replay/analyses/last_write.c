@@ -1,6 +1,7 @@
 // Finds who last wrote a byte. The log has the host's writes, and a watched replay finds the app's.
 #include <inttypes.h>
 
+#include "replay/analyses/answers.h"
 #include "replay/analyses/verify.h"
 #include "replay/build/describe.h"
 #include "replay/build/watch.h"
@@ -190,7 +191,7 @@ static bool search_writes(struct search *search, struct error *error)
     return watch_plan(search, &plan, true, error) && watch_trapped_calls(search, &plan, error);
 }
 
-bool query_last_write(struct replay_query *query, const struct browser_options *browser,
+bool query_last_write(struct replay_query *query, const struct session_settings *browser,
                       struct answer *answer, struct error *error)
 {
     struct search search = {query, .runner = {browser}};

@@ -1,1 +1,1 @@
-sources += files('dump.c', 'last_write.c', 'query.c', 'verify.c')
+sources += files('answers.c', 'dump.c', 'last_write.c', 'verify.c')

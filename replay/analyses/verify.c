@@ -3,7 +3,6 @@
 
 #include <inttypes.h>
 
-#include "cli/messages.h"
 #include "replay/build/describe.h"
 #include "replay/build/script.h"
 #include "viz/terminal.h"
@@ -107,17 +106,18 @@ bool fail_diverged(const struct instance *instance, const struct plan *plan,
     return false;
 }
 
-static enum status check_plan(struct runner *runner, struct instance *instance,
-                              const struct plan *plan, struct buffer *report, struct error *error)
+static enum verification check_plan(struct runner *runner, struct instance *instance,
+                                    const struct plan *plan, struct buffer *report,
+                                    struct error *error)
 {
     struct outcome outcome = {0};
     bool is_faithful;
     if (!runner_replay(runner, instance, plan, &outcome, &is_faithful, error))
-        return STATUS_FAILED;
+        return UNVERIFIED;
     if (!is_faithful)
         describe_divergence(instance, plan, &outcome, report);
     outcome_free(&outcome);
-    return is_faithful ? STATUS_CLEAN : STATUS_FINDINGS;
+    return is_faithful ? VERIFIED : DIVERGED;
 }
 
 static void describe_success(const struct replay *replay, const struct plan *plan,
@@ -140,18 +140,19 @@ static void describe_success(const struct replay *replay, const struct plan *pla
 }
 
 // A replay that ends in a trap leaves out the rest of the recording, so that is run as well.
-static enum status check_instance(struct runner *runner, struct instance *instance,
-                                  const char *until, struct buffer *report, struct error *error)
+static enum verification check_instance(struct runner *runner, struct instance *instance,
+                                        const char *until, struct buffer *report,
+                                        struct error *error)
 {
     const struct replay *replay = &instance->replay;
     struct plan written;
     if (!instance_plan(instance, until, false, &written, error))
-        return STATUS_FAILED;
+        return UNVERIFIED;
     struct plan whole = until ? written : plan_up_to(replay, replay->entries.count, false);
-    enum status status = check_plan(runner, instance, &written, report, error);
-    if (status == STATUS_CLEAN && whole.fatal != written.fatal)
+    enum verification status = check_plan(runner, instance, &written, report, error);
+    if (status == VERIFIED && whole.fatal != written.fatal)
         status = check_plan(runner, instance, &whole, report, error);
-    if (status == STATUS_CLEAN)
+    if (status == VERIFIED)
         describe_success(replay, &whole, whole.fatal ? whole.fatal : written.fatal, report);
     return status;
 }
@@ -165,9 +166,9 @@ static bool is_adapter(const struct instance *instance)
 }
 
 // With `adapters`, it only counts one of those.
-static enum status verify_instance(const struct replay_query *query, struct runner *runner,
-                                   size_t index, const char *until, size_t *adapters,
-                                   struct error *error)
+static enum verification verify_instance(const struct replay_query *query, struct runner *runner,
+                                         size_t index, const char *until, size_t *adapters,
+                                         struct error *error)
 {
     struct instance instance;
     struct buffer report = {0};
@@ -175,16 +176,16 @@ static enum status verify_instance(const struct replay_query *query, struct runn
     if (is_open && adapters && is_adapter(&instance)) {
         ++*adapters;
         instance_close(&instance);
-        return STATUS_CLEAN;
+        return VERIFIED;
     }
-    enum status status =
-        is_open ? check_instance(runner, &instance, until, &report, error) : STATUS_FAILED;
-    if (status != STATUS_FAILED) {
+    enum verification status =
+        is_open ? check_instance(runner, &instance, until, &report, error) : UNVERIFIED;
+    if (status != UNVERIFIED) {
         struct terminal terminal = terminal_of(stdout);
         terminal_print(&terminal, STYLE_PLAIN, "instance %zu (", index);
         terminal_quote(&terminal, STYLE_PLAIN, instance.name);
         terminal_print(&terminal, STYLE_PLAIN, ") ");
-        terminal_quote(&terminal, status == STATUS_CLEAN ? STYLE_GOOD : STYLE_BAD,
+        terminal_quote(&terminal, status == VERIFIED ? STYLE_GOOD : STYLE_BAD,
                        buffer_string(&report));
         terminal_print(&terminal, STYLE_PLAIN, "\n");
         fflush(stdout);
@@ -194,32 +195,33 @@ static enum status verify_instance(const struct replay_query *query, struct runn
     return status;
 }
 
-enum status verify_instances(const struct replay_query *query, struct runner *runner,
-                             const char *until, struct error *error)
+enum verification verify_instances(const struct replay_query *query, struct runner *runner,
+                                   const char *until, void (*tell)(const struct error *problem),
+                                   struct error *error)
 {
     size_t first;
     if (!choose_instance(query, &first, error))
-        return STATUS_FAILED;
+        return UNVERIFIED;
     size_t count = query->recordings.instances.count;
     if (query->options->instance >= 0 || until || count == 1)
         return verify_instance(query, runner, first, until, NULL, error);
 
     size_t adapters = 0;
-    size_t counts[STATUS_FAILED + 1] = {0};
+    size_t counts[UNVERIFIED + 1] = {0};
     for (size_t i = 0; i < count; i++) {
-        enum status status = verify_instance(query, runner, i, NULL, &adapters, error);
+        enum verification status = verify_instance(query, runner, i, NULL, &adapters, error);
         counts[status]++;
-        if (status != STATUS_FAILED)
+        if (status != UNVERIFIED)
             continue;
         bool needed_browser = runner->modules.count > 0;
         if (needed_browser && !(runner->session && session_is_usable(runner->session)))
-            return STATUS_FAILED;
-        say_error(error);
+            return UNVERIFIED;
+        tell(error);
     }
     if (adapters > 0)
         printf("%s had no code or memory to verify.\n", in_count(adapters, "other instance").text);
-    if (counts[STATUS_FINDINGS] > 0 || counts[STATUS_FAILED] == 0)
-        return counts[STATUS_FINDINGS] > 0 ? STATUS_FINDINGS : STATUS_CLEAN;
-    error_set(error, "%zu of %zu instances could not be verified", counts[STATUS_FAILED], count);
-    return STATUS_FAILED;
+    if (counts[DIVERGED] > 0 || counts[UNVERIFIED] == 0)
+        return counts[DIVERGED] > 0 ? DIVERGED : VERIFIED;
+    error_set(error, "%zu of %zu instances could not be verified", counts[UNVERIFIED], count);
+    return UNVERIFIED;
 }

@@ -1,8 +1,8 @@
 // One recorded instance, ready to replay, and the moments of its life that a user can name.
 #pragma once
 
-#include "replay/analyses/query.h"
 #include "replay/build/plan.h"
+#include "replay/session/query.h"
 
 // Its owner calls instance_close, after failure too.
 struct instance {
@@ -49,7 +49,3 @@ bool instance_plan(const struct instance *instance, const char *until, bool may_
 
 // A decimal or 0x number at the start of `text`. Gives what follows it, or NULL if there is none.
 const char *parse_number(const char *text, uint64_t *number);
-
-// The answer for the interaction that begins at an entry.
-struct answer instance_answer(const struct instance *instance, size_t entry, uint64_t number,
-                              const char *text);

@@ -1,2 +1,2 @@
-sources += files('instance.c', 'moment.c', 'runner.c')
+sources += files('instance.c', 'moment.c', 'query.c', 'runner.c')
 bundles += {'replay_runner': files('runner.ts')}

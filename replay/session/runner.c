@@ -34,7 +34,7 @@ static cJSON *evaluate(struct runner *runner, const char *expression, struct err
 
 static bool start_browser(struct runner *runner, struct error *error)
 {
-    struct session_settings settings = browser_options_settings(runner->options, true);
+    struct session_settings settings = *runner->browser;
     settings.untraced = true;
     runner->session = session_start(&settings, error);
     if (!runner->session)

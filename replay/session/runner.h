@@ -1,12 +1,13 @@
 // Runs checked replays in a headless browser, which it starts when it is first needed.
 //
-// Set `options`. Its owner calls runner_free.
+// Set `browser`. Its owner calls runner_free.
 #pragma once
 
+#include "collector/session.h"
 #include "replay/session/instance.h"
 
 struct runner {
-    const struct browser_options *options;
+    const struct session_settings *browser;
     struct session *session;
     VEC(struct buffer) modules; // all that the session serves
     const char *url;            // of the last one

@@ -1,21 +1,6 @@
 // Answers questions about host interactions.
+#include "replay/analyses/answers.h"
 #include "replay/build/describe.h"
-#include "replay/session/instance.h"
-
-#define FIELD(name) offsetof(struct query_options, name)
-
-const struct option INSTANCE_OPTIONS[] = {
-    {"instance", OPTION_INDEX, FIELD(instance), "N",
-     "The recorded instance, from 0. Default: of the busiest module, the one called last."},
-    {0},
-};
-
-const struct option ADDRESS_OPTIONS[] = {
-    {"address", OPTION_TEXT, FIELD(address), "ADDRESS",
-     "Explain the last write to this byte of Wasm memory, instead of an EVENT."},
-    {"at", OPTION_TEXT, FIELD(at), "EVENT", "With --address: the last write up to this event."},
-    {0},
-};
 
 struct answer instance_answer(const struct instance *instance, size_t index, uint64_t number,
                               const char *text)
@@ -76,10 +61,4 @@ bool query_interactions(struct replay_query *query, answer_visitor *visit, void 
         visit_interactions(&instance, visit, data);
     instance_close(&instance);
     return ok;
-}
-
-void replay_query_free(struct replay_query *query)
-{
-    recordings_free(&query->recordings);
-    arena_free(&query->arena);
 }

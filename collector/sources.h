@@ -1,0 +1,18 @@
+// Fetches scripts, source maps and debug files through the browser, and keeps them in the trace.
+#pragma once
+
+#include "base/fetcher.h"
+#include "collector/live_scripts.h"
+
+// Its owner sets `session`, zeroes the rest, and calls sources_free before the session ends.
+struct sources {
+    struct session *session;
+    struct live_scripts live;
+    size_t fetched_size;
+    unsigned fetch_count;
+};
+
+// It borrows `sources`.
+struct fetcher sources_fetcher(struct sources *sources);
+
+void sources_free(struct sources *sources);
