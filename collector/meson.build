@@ -16,6 +16,7 @@ sources += files(
   'server.c',
   'session.c',
   'sources.c',
+  'state.c',
   'targets.c',
   'watchdog.c',
 )

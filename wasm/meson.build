@@ -5,6 +5,7 @@ portable_sources += files(
   'instrument.c',
   'module.c',
   'opcodes.c',
+  'parse_module.c',
   'parser.c',
   'rewrite/bodies.c',
   'rewrite/hooks.c',

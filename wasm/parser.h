@@ -20,7 +20,3 @@ uint32_t parser_count(struct parser *parser, size_t limit, const char *things);
 uint32_t parser_index(struct parser *parser, size_t count, const char *thing);
 struct bytes parser_name(struct parser *parser);
 struct bytes parser_expression(struct parser *parser);
-
-// Each reads the payload of a section that is not custom, or the name section.
-void parse_section(struct parser *parser, enum wasm_section_id id);
-void parse_names(struct wasm_module *module, struct bytes payload);

@@ -1,6 +1,6 @@
 // Reads the entries of each section.
+#include "wasm/sections.h"
 #include "wasm/code.h"
-#include "wasm/parser.h"
 
 enum {
     TYPE_DESCRIBES = 0x4c,

@@ -74,7 +74,12 @@ struct buffer *driver_entry(struct driver *driver, enum wasm_section_id id);
 void driver_export(struct driver *driver, const char *prefix, struct bytes name,
                    enum wasm_kind kind, uint32_t index);
 
-// These two take a signature as wasm_type_of_letter reads it, and an i32 or i64.
+struct body *driver_add_body(struct driver *driver, uint32_t index, uint32_t type,
+                             uint32_t param_count);
+struct body *driver_add_function(struct driver *driver, uint32_t type);
+
+// These three take a signature as wasm_type_of_letter reads it, or an i32 or i64.
+uint32_t driver_add_signature(struct driver *driver, const char *signature);
 struct body *driver_add_helper(struct driver *driver, const char *signature);
 uint32_t driver_add_global(struct driver *driver, uint32_t type, int64_t initial);
 uint32_t body_add_local(struct body *body, uint32_t type);

@@ -2,6 +2,7 @@ sources += files(
   'describe.c',
   'driver.c',
   'driver_operations.c',
+  'driver_parts.c',
   'driver_reads.c',
   'ir.c',
   'linked.c',

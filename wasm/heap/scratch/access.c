@@ -1,6 +1,11 @@
 // The scratch instance's instructions on memory.
 #include "wasm/heap/scratch/machine.h"
 
+uint64_t scratch_memory_size(const struct scratch *scratch)
+{
+    return sparse_load(&scratch->memory, PAGE_COUNT_ADDRESS, 8) * WASM_PAGE_SIZE;
+}
+
 enum {
     MOST_MEMORY_PAGES = 32767,
     LONGEST_COPY = 1 << 26,

@@ -18,11 +18,6 @@ enum {
     MOST_INITIAL_PAGES = 30000,
 };
 
-uint64_t scratch_memory_size(const struct scratch *scratch)
-{
-    return sparse_load(&scratch->memory, PAGE_COUNT_ADDRESS, 8) * WASM_PAGE_SIZE;
-}
-
 static uint64_t global_value(const struct scratch *scratch, uint32_t index)
 {
     return sparse_load(&scratch->memory, GLOBAL_ADDRESS(index), 8);
