@@ -1,7 +1,6 @@
 // Finds credentials in text that holds URLs.
 #include "base/credentials.h"
 
-#include <ctype.h>
 #include <strings.h>
 
 // A parameter is secret if its name ends with one of these.
@@ -112,24 +111,4 @@ void url_mask_credentials(uint8_t *text, size_t size)
     struct scanner scanner = {.text = {text, size}};
     for (struct secret secret; next_secret(&scanner, &secret);)
         memset(text + secret.start, '*', secret.end - secret.start - secret.is_user);
-}
-
-bool url_is_absolute(const char *text)
-{
-    const char *end = text;
-    while (isalnum((unsigned char)*end) || (*end && strchr("+.-", *end)))
-        end++;
-    return end > text && string_starts_with(end, "://");
-}
-
-static struct bytes origin_of(const char *url)
-{
-    const char *host = strstr(url, "://");
-    const char *end = host ? host + 3 + strcspn(host + 3, "/?#") : url + strlen(url);
-    return (struct bytes){(const uint8_t *)url, (size_t)(end - url)};
-}
-
-bool url_same_origin(const char *a, const char *b)
-{
-    return bytes_equal(origin_of(a), origin_of(b));
 }

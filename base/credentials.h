@@ -12,9 +12,3 @@ char *url_without_credentials(const char *text) NEVER_NULL;
 
 // Overwrites the credentials with asterisks, for source text whose columns must stay.
 void url_mask_credentials(uint8_t *text, size_t size);
-
-// Whether it starts with a scheme and "://".
-bool url_is_absolute(const char *text);
-
-// Whether two absolute URLs, as a browser writes them, agree up to their paths.
-bool url_same_origin(const char *a, const char *b);

@@ -109,6 +109,44 @@ bool url_is_web(const char *url)
     return url_has_scheme(url, "http:") || url_has_scheme(url, "https:");
 }
 
+bool url_is_absolute(const char *text)
+{
+    struct url_parts parts = url_split(text);
+    return parts.scheme.size > 0 && parts.authority.size > 0;
+}
+
+static struct bytes origin_of(const char *url)
+{
+    struct url_parts parts = url_split(url);
+    size_t size = parts.authority.size ? parts.scheme.size + parts.authority.size : strlen(url);
+    return take(&url, size);
+}
+
+bool url_same_origin(const char *a, const char *b)
+{
+    return bytes_equal(origin_of(a), origin_of(b));
+}
+
+struct bytes url_host(const char *url)
+{
+    const char *start = strstr(url, "://");
+    if (!start || string_starts_with(url, "data:"))
+        return bytes_of("");
+    start += strlen("://");
+    size_t size = *start == '[' ? strcspn(start, "]") : strcspn(start, ":/?#");
+    return (struct bytes){(const uint8_t *)start, size + (start[size] == ']')};
+}
+
+struct bytes url_without_fragment(const char *url)
+{
+    return take(&url, strcspn(url, "#"));
+}
+
+struct bytes url_without_query(const char *url)
+{
+    return take(&url, strcspn(url, "?#"));
+}
+
 struct bytes url_file_name(const char *url)
 {
     return after_last(after_last(url_split(url).path, '/'), '\\');

@@ -20,6 +20,19 @@ char *url_resolve(const char *base, const char *reference) NEVER_NULL;
 bool url_has_scheme(const char *url, const char *scheme_and_colon);
 bool url_is_web(const char *url);
 
+// Whether it starts with a scheme and "://".
+bool url_is_absolute(const char *text);
+
+// Whether two absolute URLs, as a browser writes them, agree up to their paths.
+bool url_same_origin(const char *a, const char *b);
+
+// Without a port; of a blob: URL, that of its origin. Empty if there is none.
+struct bytes url_host(const char *url);
+
+// The second lacks the fragment too.
+struct bytes url_without_fragment(const char *url);
+struct bytes url_without_query(const char *url);
+
 // The last segment of the path.
 struct bytes url_file_name(const char *url);
 

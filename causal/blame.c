@@ -2,6 +2,7 @@
 #include "causal/blame.h"
 
 #include "base/hash.h"
+#include "base/url.h"
 #include "causal/chain.h"
 
 // Events under one root cause that look alike.
@@ -68,8 +69,7 @@ const char *event_source(const struct graph *graph, uint32_t index)
 // Without a fragment.
 static uint32_t intern_url(struct graph *graph, const char *url)
 {
-    return names_intern(&graph->trace.names,
-                        (struct bytes){(const uint8_t *)url, strcspn(url, "#")});
+    return names_intern(&graph->trace.names, url_without_fragment(url));
 }
 
 // The innermost script on the stack of an action; "" if there is none.

@@ -3,6 +3,7 @@
 // Each thing that is taken away is charged to one blocked request: its culprit.
 #include "causal/blocking.h"
 
+#include "base/url.h"
 #include "causal/filter/pattern.h"
 
 // Time orders nearly all causes before their effects, so a second pass seldom finds more.
@@ -103,7 +104,7 @@ static uint32_t culprit_of_url(const struct prediction *prediction, const char *
 {
     if (!prediction->culprit_by_url.count)
         return NO_INDEX;
-    struct bytes text = {(const uint8_t *)url, strcspn(url, "#")};
+    struct bytes text = url_without_fragment(url);
     return map_get(&prediction->culprit_by_url, names_find(&prediction->graph->trace.names, text));
 }
 

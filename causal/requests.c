@@ -4,6 +4,7 @@
 #include "causal/requests.h"
 
 #include "base/hash.h"
+#include "base/url.h"
 #include "causal/timetable.h"
 
 enum {
@@ -25,7 +26,7 @@ struct tying {
 
 static uint32_t without_fragment(struct trace *trace, const char *url)
 {
-    return names_intern(&trace->names, (struct bytes){(const uint8_t *)url, strcspn(url, "#")});
+    return names_intern(&trace->names, url_without_fragment(url));
 }
 
 static bool has_type(const struct tying *tying, const struct transfer *transfer, const char *type)

@@ -4,8 +4,8 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "base/credentials.h"
 #include "base/json_tree.h"
+#include "base/url.h"
 
 enum { READ_STEP = 256 * 1024, READS_A_TURN = 16, LONGEST_VERSION_REPLY = 64 * 1024 };
 

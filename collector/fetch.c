@@ -1,9 +1,9 @@
 // Gets bytes out of the browser: resources and screenshots.
 #include <unistd.h>
 
-#include "base/credentials.h"
 #include "base/file.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "collector/files.h"
 #include "collector/state.h"
 
@@ -80,15 +80,13 @@ static void append_source_map(const cJSON *headers, struct buffer *body)
 // The browser would load these without the token. Gives the decoded path, or NULL for another site.
 static char *path_on_our_server(const struct session *session, const char *url)
 {
-    char *twin = string_format("http://localhost:%u", session->server.port);
-    bool is_ours = url_same_origin(url, session->server.origin) || url_same_origin(url, twin);
-    free(twin);
+    char *by_name = string_format("http://localhost:%u", session->server.port);
+    bool is_ours = url_same_origin(url, session->server.origin) || url_same_origin(url, by_name);
+    free(by_name);
     if (!is_ours)
         return NULL;
-    const char *start = url + strlen("http://");
-    start += strcspn(start, "/?#");
     struct buffer path = {0};
-    percent_decode(&path, (struct bytes){(const uint8_t *)start, strcspn(start, "?#")});
+    percent_decode(&path, url_split(url).path);
     return buffer_take(&path);
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/credentials.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "collector/state.h"
 
 struct navigation {
@@ -80,7 +81,7 @@ static char *find_local(struct arena *arena, const char *target, const char *fol
         // No file has the whole name, so read it as a URL.
         const char *name =
             string_starts_with(target, "file://") ? target + strlen("file://") : target;
-        *suffix = name + strcspn(name, "?#");
+        *suffix = name + url_without_query(name).size;
         path.size = start;
         percent_decode(&path, (struct bytes){(const uint8_t *)name, (size_t)(*suffix - name)});
         real = realpath(buffer_string(&path), NULL);

@@ -2,6 +2,7 @@
 #include "base/credentials.h"
 #include "base/hash.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "collector/inject.h"
 #include "collector/state.h"
 

@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <strings.h>
 
+#include "base/url.h"
 #include "leak/identity.h"
 
 static const char *const KIND_NAMES[] = {"id", "path", "function", "file"};
@@ -119,7 +120,7 @@ static bool tail_matches(const char *pattern, struct bytes text, const char *sep
 
 static bool file_matches(const char *pattern, const char *url)
 {
-    return tail_matches(pattern, (struct bytes){(const uint8_t *)url, strcspn(url, "?#")}, "/\\");
+    return tail_matches(pattern, url_without_query(url), "/\\");
 }
 
 static bool frame_matches(const struct ignore_rule *rule, const struct frame *frame)

@@ -9,6 +9,7 @@
 #include <pcre2.h>
 
 #include "base/cursor.h"
+#include "base/url.h"
 #include "causal/filter/pattern.h"
 
 // A regular expression that takes more steps than this on a URL does not match it.

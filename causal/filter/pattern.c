@@ -1,17 +1,9 @@
 // Matches wildcards, separators and anchors.
 #include "causal/filter/pattern.h"
 
-#include <ctype.h>
+#include "base/url.h"
 
-struct bytes url_host(const char *url)
-{
-    const char *start = strstr(url, "://");
-    if (!start || string_starts_with(url, "data:"))
-        return bytes_of("");
-    start += strlen("://");
-    size_t size = *start == '[' ? strcspn(start, "]") : strcspn(start, ":/?#");
-    return (struct bytes){(const uint8_t *)start, size + (start[size] == ']')};
-}
+#include <ctype.h>
 
 static bool is_word_character(char character)
 {

@@ -3,9 +3,6 @@
 
 #include "base/bytes.h"
 
-// The host of a URL, without its port; empty if it has none. A blob: URL has that of its origin.
-struct bytes url_host(const char *url);
-
 // `pattern` may begin with | or ||, end with |, and hold * and ^.
 bool pattern_matches(const char *pattern, const char *url);
 

@@ -3,6 +3,7 @@
 
 #include "base/credentials.h"
 #include "base/file.h"
+#include "base/url.h"
 #include "cli/browser_options.h"
 #include "cli/messages.h"
 #include "collector/recorder/recorder.h"
@@ -18,7 +19,7 @@ struct settings {
 // A script's `url` is taken from the script's folder, and the target from the working directory.
 static char *url_for_script(const char *target, const char *path)
 {
-    size_t size = url_is_absolute(target) ? 0 : strcspn(target, "?#");
+    size_t size = url_is_absolute(target) ? 0 : url_without_query(target).size;
     size = access(target, F_OK) == 0 ? strlen(target) : size;
     char *name = memory_copy(target, size);
     char *real = realpath(name, NULL);

@@ -8,6 +8,7 @@
 
 #include "base/credentials.h"
 #include "base/hash.h"
+#include "base/url.h"
 
 enum { TAB_FLAG = 1, NOT_MODIFIED = 304, FIRST_ERROR_STATUS = 400 };
 
@@ -60,7 +61,7 @@ static void append_url(struct buffer *text, const char *url)
     if (string_starts_with(url, "data:"))
         url = "data:";
     char *clean = url_without_credentials(url);
-    buffer_append(text, clean, strcspn(clean, "#"));
+    buffer_append(text, clean, url_without_fragment(clean).size);
     free(clean);
 }
 

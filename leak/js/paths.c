@@ -2,6 +2,8 @@
 // DOM node.
 #include "leak/js/paths.h"
 
+#include "base/url.h"
+
 #include <ctype.h>
 
 enum { MAX_STEPS = 64, SHOWN_AT_EACH_END = 4, MAX_NAME = 60, MAX_SELECTORS = 3 };
@@ -122,13 +124,10 @@ static void append_file(struct buffer *text, const struct snapshot *snapshot, ui
     uint32_t name = follow(snapshot, snapshot_script_of(snapshot, function), "name");
     const char *url =
         name && snapshot->types[name] == NODE_STRING ? snapshot_name(snapshot, name) : "";
-    size_t end = strcspn(url, "?#");
-    size_t start = end;
-    while (start > 0 && url[start - 1] != '/')
-        start--;
-    if (start < end && !string_starts_with(url, "blob:") && !string_starts_with(url, "data:")) {
+    struct bytes file = url_file_name(url);
+    if (file.size > 0 && !string_starts_with(url, "blob:") && !string_starts_with(url, "data:")) {
         buffer_text(text, prefix);
-        append_name(text, url + start, end - start);
+        append_name(text, (const char *)file.data, file.size);
     }
 }
 

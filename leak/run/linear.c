@@ -1,6 +1,7 @@
 // The part of `leak` that follows Wasm: asks the agents to measure, and gathers what they say.
 #include "leak/run/linear.h"
 
+#include "base/url.h"
 #include "collector/reactor.h"
 #include "leak/linear/findings.h"
 #include "leak/linear/growth.h"
@@ -71,7 +72,7 @@ static cJSON *running_workers(const struct session *session)
     for (size_t i = 0; (target = session_target(session, i)); i++) {
         if (!is_running_worker(target))
             continue;
-        char *url = memory_copy(target->url, strcspn(target->url, "?#"));
+        char *url = memory_copy(target->url, url_without_query(target->url).size);
         cJSON_AddItemToArray(urls, cJSON_CreateString(url));
         free(url);
     }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/credentials.h"
+#include "base/url.h"
 
 TEST(credentials_are_removed_and_all_else_stays)
 {

@@ -5,7 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/credentials.h"
+#include "base/url.h"
 #include "symbols/place.h"
 #include "viz/units.h"
 

@@ -80,12 +80,12 @@ struct caption url_caption(const struct graph *graph, const char *url)
 {
     if (string_starts_with(url, "data:") || string_starts_with(url, "blob:"))
         return short_url(url);
-    if (!string_starts_with(url, "http://") && !string_starts_with(url, "https://"))
+    if (!url_is_web(url) || !url_is_absolute(url))
         return cut_url(url);
-    const char *host = strchr(url, '/') + 2;
-    const char *path = host + strcspn(host, "/");
-    if (!*path || strncmp(url, home_url(graph), (size_t)(path - url) + 1) != 0)
-        return cut_url(host);
+    struct url_parts parts = url_split(url);
+    const char *path = (const char *)parts.path.data;
+    if (*path != '/' || !url_same_origin(url, home_url(graph)))
+        return cut_url((const char *)parts.authority.data + strlen("//"));
     bool is_index = strchr("?#", path[1]);
     return cut_url(is_index ? format_caption("(index)%s", path + 1).text : path + 1);
 }
