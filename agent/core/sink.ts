@@ -1,7 +1,8 @@
 // Where records go: into a bounded buffer, and from there to the collector.
 import { Records } from 'generated/trace/records';
+import { Budget } from './budget';
 import { BatchEncoder, encodeText } from './encoder';
-import { floor, list, min, now, SafeMap, scope, setTimer } from './pristine';
+import { list, min, now, SafeMap, scope, setTimer } from './pristine';
 import { backlog, send } from './transport';
 
 const BATCH_BYTES = 1 << 18;
@@ -34,8 +35,7 @@ let flushing = false;
 let isBehind = false;
 /** The part of the backlog that is large single records, such as a module, and no sign of a stall. */
 let excusedBytes = 0;
-let earlyFlushes = EARLY_FLUSH_BURST;
-let lastEarlyFlush = 0;
+const earlyFlushes = new Budget(EARLY_FLUSH_BURST, 1 / EARLY_FLUSH_MS);
 
 function startBatch(): void {
   encoder.clear();
@@ -108,16 +108,7 @@ export function sendNow(write: () => void): void {
 
 /** Flushes unless that has been done too often of late: for a context that may end unannounced. */
 export function flushEarly(): void {
-  if (encoder.size === headerBytes) return;
-  const time = now();
-  const earned = floor((time - lastEarlyFlush) / EARLY_FLUSH_MS);
-  if (earned > 0) {
-    earlyFlushes = min(EARLY_FLUSH_BURST, earlyFlushes + earned);
-    lastEarlyFlush = time;
-  }
-  if (earlyFlushes === 0) return;
-  earlyFlushes--;
-  flush();
+  if (encoder.size > headerBytes && earlyFlushes.afford(now())) flush();
 }
 
 /** Says, once, what could not be seen or done. Every report repeats it. */

@@ -2,30 +2,23 @@
 //
 // Only an action that keeps repeating stacks seen before, in events of one name, and faster than
 // any animation, goes without some. It then has none: a stack is never guessed.
+import { Budget } from './budget';
 import { config } from './config';
-import { type Callable, min, now, RecentMap } from './pristine';
+import { type Callable, now, RecentMap } from './pristine';
 import { warn } from './sink';
 import { captureStack, DEFAULT_FRAMES } from './stack';
 
 const BURST = 256;
 const STACKS_PER_MS = 0.25;
 
-interface Budget {
-  stacks: number;
-  time: number;
-}
-
 const budgets = new RecentMap<string, RecentMap<string, Budget>>();
 let newestStack = 0;
 
 function budgetOf(eventLabel: string, name: string): Budget {
-  const time = now();
   let byName = budgets.get(eventLabel);
   if (!byName) budgets.set(eventLabel, (byName = new RecentMap()));
   let budget = byName.get(name);
-  if (!budget) byName.set(name, (budget = { stacks: BURST, time }));
-  budget.stacks = min(BURST, budget.stacks + (time - budget.time) * STACKS_PER_MS);
-  budget.time = time;
+  if (!budget) byName.set(name, (budget = new Budget(BURST, STACKS_PER_MS)));
   return budget;
 }
 
@@ -36,14 +29,16 @@ export function stackWithinBudget(
   below: Callable,
 ): number | undefined {
   const budget = budgetOf(eventLabel, name);
-  if (budget.stacks < 1) {
+  if (!budget.afford(now())) {
     // A leak report takes its stacks from probes, which have no budget.
     if (!config.heap)
       warn('some actions that were repeated hundreds of times a second have no stack');
     return undefined;
   }
   const stack = captureStack(DEFAULT_FRAMES, below);
-  budget.stacks = stack > newestStack ? BURST : budget.stacks - 1;
-  if (stack > newestStack) newestStack = stack;
+  if (stack > newestStack) {
+    newestStack = stack;
+    budget.refill();
+  }
   return stack;
 }

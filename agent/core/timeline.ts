@@ -1,11 +1,11 @@
 // Remembers which event ran when, for actions that the agent hears of only afterwards.
+import { Budget } from './budget';
 import { isV8 } from './call-sites';
-import { floor, min, now } from './pristine';
+import { now } from './pristine';
 
 const CAPACITY = 1 << 14;
 const MOST_WAITS = 32;
-/** A wait is earned for each whole span of this length in which none was needed. */
-const QUIET_MS = 2;
+const WAITS_PER_MS = 0.25;
 /** For a clock that stands still, as under virtual time. */
 const MOST_POLLS = 5000;
 
@@ -13,22 +13,17 @@ const times = new Float64Array(CAPACITY);
 const events = new Uint32Array(CAPACITY);
 const resumes = new Uint8Array(CAPACITY);
 let count = 0;
-let waitsLeft = MOST_WAITS;
-let lastNeed = 0;
+const waits = new Budget(MOST_WAITS, WAITS_PER_MS);
 
 /**
  * The time at which an event begins. What happens in a tick of the clock that two events share
  * cannot be placed, so this waits out the tick in which the last one ran: 0.1 ms at most in Chromium.
- * A flood of events does not wait.
+ * In a flood of events few wait, for 2.5% of the time at most.
  */
 export function startTime(): number {
   const last = times[(count - 1) % CAPACITY];
   let time = now();
-  if (time !== last || !isV8) return time;
-  waitsLeft = min(MOST_WAITS, waitsLeft + floor((time - lastNeed) / QUIET_MS));
-  lastNeed = time;
-  if (waitsLeft === 0) return time;
-  waitsLeft--;
+  if (time !== last || !isV8 || !waits.afford(time)) return time;
   for (let i = 0; i < MOST_POLLS && time === last; i++) time = now();
   return time;
 }
@@ -53,7 +48,8 @@ export interface EventAtTime {
 
 /**
  * The one event that ran at `time`, if there was just one. One that was only taken up again in that
- * tick does not count: Chromium takes longer than a tick to begin a request.
+ * tick does not count: Chromium has been seen to take longer than a tick to begin a request. A
+ * machine that is fast enough not to could have the request put down to the event that came next.
  */
 export function eventAt(time: number): EventAtTime | undefined {
   const found = { event: 0, since: time, certain: true };

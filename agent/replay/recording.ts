@@ -1,8 +1,8 @@
 // Records one instance: the hooks and exports that wasm/record/ gives a module meet here.
 import { currentEvent } from '../core/events';
-import { type Callable, list, SafeWeakMap, type Untyped } from '../core/pristine';
+import { type Callable, list, now, SafeWeakMap, type Untyped } from '../core/pristine';
 import type { Hooks } from '../wasm/plugin';
-import { Budget } from './budget';
+import { newByteBudget } from './budget';
 import { Code, FIRST_GC_REFERENCE, Log, logHooks, UNKNOWN_TAG } from './log';
 import { ShadowedMemory } from './shadow';
 import { FunctionCodes, type TableOwner, WatchedTable } from './tables';
@@ -48,7 +48,7 @@ export class Recording implements TableOwner {
   private readonly tables = list<WatchedTable>();
   /** For each memory, the least size to which it could not grow. */
   private readonly ceilings = list<number>();
-  private readonly budget = new Budget();
+  private readonly budget = newByteBudget();
   private readonly objectCodes = new SafeWeakMap<object, number>();
   private nextObjectCode = FIRST_GC_REFERENCE;
   private event = 0;
@@ -135,7 +135,7 @@ export class Recording implements TableOwner {
     // Another instance's every store would look like a write by the host.
     const isAlone = this.memories.every(({ memory }) => memoryUsers.get(memory)!.length === 1);
     const cost = this.memories.reduce((sum, one) => sum + (one.isReachable ? one.size : 0), 0);
-    if (!isAlone || (sharers && !this.budget.afford(cost + SWEEP_OVERHEAD_BYTES, sharers))) {
+    if (!isAlone || (sharers && !this.budget.afford(now(), cost + SWEEP_OVERHEAD_BYTES, sharers))) {
       this.markUnswept();
       return;
     }
@@ -156,7 +156,7 @@ export class Recording implements TableOwner {
   digest(sharers?: number): void {
     if (this.isStopped || this.log.length === this.digestedLength || this.hidden.depth() > 0)
       return;
-    if (sharers && !this.budget.afford(this.memoryBytes(), sharers)) return;
+    if (sharers && !this.budget.afford(now(), this.memoryBytes(), sharers)) return;
     this.hidden.logDigest();
     this.digestedLength = this.log.length;
   }

@@ -141,7 +141,6 @@ static bool write_section(const struct rewrite *rewrite, enum wasm_section_id id
 {
     struct buffer *out = &result->bytes;
     bool may_refer = id == SECTION_TABLE || id == SECTION_GLOBAL || id == SECTION_ELEMENT;
-    bool is_changed = may_refer || (id == SECTION_MEMORY && rewrite->memories.count > 0);
     if (id == SECTION_CODE && rewrite->hints.count > 0)
         write_hints(rewrite, out);
     if (id == SECTION_CODE)
@@ -150,7 +149,7 @@ static bool write_section(const struct rewrite *rewrite, enum wasm_section_id id
     if (id == SECTION_START) {
         if (original && !rewrite->defers_start)
             write_start(rewrite, out);
-    } else if (rewrite->added[id].count > 0 || (original && is_changed)) {
+    } else if (rewrite->added[id].count > 0 || (original && may_refer)) {
         write_entries(rewrite, id, original ? original->payload : bytes_of(""), out);
     } else if (original) {
         buffer_append(out, original->whole.data, original->whole.size);

@@ -207,7 +207,7 @@ export const others = {
             items.get(1).onsuccess = () => { mark('read'); items.put({}, 2); }`,
     through: ['read'],
   },
-  // Firefox can lose a traversal that meets a change of the history, so none is on its way here.
+  // Firefox has fired no popstate when other changes of the history were near, so none are here.
   'history-back': {
     setup: `addEventListener('popstate', ({ state }) => state === 'CASE' && effect())`,
     cause: `history.pushState('CASE', ''); history.pushState(null, ''); await sleep(300); history.back()`,

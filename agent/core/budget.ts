@@ -1,0 +1,32 @@
+// A token bucket: what is spent comes back at a steady rate, up to a limit.
+import { min } from './pristine';
+
+export class Budget {
+  private saved: number;
+  private since = 0;
+
+  constructor(
+    private readonly most: number,
+    private readonly perMs: number,
+  ) {
+    this.saved = most;
+  }
+
+  /** Spends `cost` if that much is saved at `time`. The rate is split between `sharers` budgets. */
+  afford(time: number, cost = 1, sharers = 1): boolean {
+    this.saved = min(this.most, this.saved + ((time - this.since) * this.perMs) / sharers);
+    this.since = time;
+    if (cost > this.saved) return false;
+    this.saved -= cost;
+    return true;
+  }
+
+  /** Spends what cannot be done without, even into debt. */
+  spend(cost: number): void {
+    this.saved -= cost;
+  }
+
+  refill(): void {
+    this.saved = this.most;
+  }
+}
