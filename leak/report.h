@@ -67,7 +67,8 @@ struct leak {
     const char *item; // what those are, in the singular: "block", "listener"
     double leak_share;
     uint64_t retained_size;
-    uint64_t *bytes_by_round; // one a measurement, or NULL
+    uint64_t *bytes_by_round;  // one a measurement, or NULL
+    unsigned *measured_rounds; // after which each was taken; NULL if they are a round apart
     size_t measurement_count;
 
     struct leak_stack *stacks; // the most important first
@@ -76,6 +77,10 @@ struct leak {
     const char *note;    // what could not be seen of this leak, or NULL
 
     enum leak_verdict verdict;
+
+    // Growth that could not be settled is a suspect. Both of these are NULL for a leak.
+    const char *doubt;  // why it is undecided
+    const char *remedy; // what would settle it
 };
 
 // A JavaScript heap or a linear memory.
@@ -84,6 +89,7 @@ struct leak_heap {
     enum leak_space space; // SPACE_JS or SPACE_WASM
     bool tracked;          // false if only its size was seen
     uint64_t *bytes_by_round;
+    unsigned *measured_rounds; // as in a leak
     size_t measurement_count;
 };
 
@@ -98,8 +104,9 @@ struct leak_report {
     const char *url;    // NULL for snapshot files
     const char *script; // likewise
     unsigned rounds;
-    unsigned extra_rounds;  // run after those, to see whether growth stops
-    VEC(struct leak) leaks; // by rank
+    unsigned extra_rounds;     // run after those, to see whether growth stops
+    VEC(struct leak) leaks;    // by rank
+    VEC(struct leak) suspects; // likewise; until the ranking, they are among the leaks
     VEC(struct leak_heap) heaps;
     VEC(struct leak_state) states;
     VEC(const char *) warnings; // whatever could not be seen

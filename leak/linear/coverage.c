@@ -27,7 +27,7 @@ static struct leak_heap *heap_of(struct leak_report *report, const struct pool *
     }
     vec_push(&report->heaps,
              (struct leak_heap){name, SPACE_WASM, tracked,
-                                arena_new(&report->arena, count, sizeof(uint64_t)), count});
+                                arena_new(&report->arena, count, sizeof(uint64_t)), NULL, count});
     return &vec_last(&report->heaps);
 }
 
