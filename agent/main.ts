@@ -7,7 +7,7 @@ import { hideAgentFrames } from './core/call-sites';
 import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';
 import { beginEvent, currentEvent } from './core/events';
-import { hidePatches } from './core/patch';
+import { endPatching, hidePatches } from './core/patch';
 import { contextKey, flush } from './core/sink';
 import { captureStack } from './core/stack';
 import { openSocket, takeBinding } from './core/transport';
@@ -19,6 +19,7 @@ import { installTable } from './hooks/install';
 import { installJoins } from './hooks/joins';
 import { installJspi } from './hooks/jspi';
 import { installMarks } from './hooks/marks';
+import { installPending } from './hooks/pending';
 import { installPromises } from './hooks/promises';
 import { installAtomics } from './messages/atomics';
 import { hideEnvelopes } from './messages/envelope';
@@ -46,6 +47,8 @@ function installHooks(): void {
   installJoins();
   installPromises();
   installWasm();
+  installPending();
+  endPatching();
 }
 
 function start(): void {

@@ -164,3 +164,11 @@ bool file_write(const char *path, struct bytes contents, enum output_access acce
         fwrite(contents.data, 1, contents.size, output.stream);
     return output_commit(&output, error);
 }
+
+bool file_is_same(const char *a, const char *b)
+{
+    struct stat one;
+    struct stat other;
+    return stat(a, &one) == 0 && stat(b, &other) == 0 && S_ISREG(one.st_mode) &&
+           one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}

@@ -18,6 +18,9 @@ bool file_read_descriptor(int descriptor, const char *path, size_t limit, struct
 bool file_read_text(const char *path, size_t limit, struct buffer *text, struct error *error)
     MUST_CHECK;
 
+// Whether both names lead to one regular file.
+bool file_is_same(const char *a, const char *b);
+
 // A file that appears under its name whole or not at all.
 struct output {
     FILE *stream;

@@ -1,19 +1,9 @@
 // Reads a trace into a graph, and looks after the output.
 #include "cli/job.h"
 
-#include <sys/stat.h>
-
 #include "base/hash.h"
 #include "cli/messages.h"
 #include "symbols/symbols.h"
-
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat one;
-    struct stat other;
-    return stat(a, &one) == 0 && stat(b, &other) == 0 && S_ISREG(one.st_mode) &&
-           one.st_dev == other.st_dev && one.st_ino == other.st_ino;
-}
 
 static uint32_t readable_name(struct graph *graph, struct symbols *symbols, uint32_t context,
                               const struct note *call)
@@ -53,7 +43,7 @@ static void name_exports(struct graph *graph)
 bool job_begin(struct job *job, const char *trace_path, const char *output_path,
                struct error *error)
 {
-    if (output_path && is_same_file(trace_path, output_path))
+    if (output_path && file_is_same(trace_path, output_path))
         return fail(error, "the output would replace the trace, %s\nGive -o another name.",
                     trace_path);
     if (!output_open(&job->output, output_path, OUTPUT_SHARED, error))

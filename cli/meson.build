@@ -6,6 +6,7 @@ sources += files(
   'help.c',
   'job.c',
   'leak_output.c',
+  'leak_progress.c',
   'messages.c',
   'nearest.c',
   'options.c',

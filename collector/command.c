@@ -217,3 +217,11 @@ cJSON *session_call(struct session *session, const struct realm *realm, const ch
     cJSON_Delete(argument);
     return value;
 }
+
+void session_post_call(struct session *session, const struct realm *realm, const char *name,
+                       unsigned argument)
+{
+    char *expression = string_format(AGENT ".call('%s', %u)", name, argument);
+    session_post(session, realm->target, "Runtime.evaluate", evaluation_in(realm, expression));
+    free(expression);
+}

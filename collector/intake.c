@@ -48,6 +48,13 @@ static void scrub_resource(struct buffer *scrubbed, struct record record)
     buffer_free(&url);
 }
 
+static void scrub_preview(struct buffer *scrubbed, struct record record)
+{
+    struct preview_record preview = preview_record_read(&record.payload);
+    preview_record_write(scrubbed, preview);
+    url_mask_credentials(scrubbed->data + scrubbed->size - preview.bytes.size, preview.bytes.size);
+}
+
 // Leaves the records in intake->scrubbed. False if they are not whole.
 static bool scrub(struct intake *intake, struct bytes records)
 {
@@ -58,10 +65,13 @@ static bool scrub(struct intake *intake, struct bytes records)
     const uint8_t *start = cursor.at;
     for (struct record record; record_next(&cursor, &record); start = cursor.at) {
         bool is_text = record.type == RECORD_STRING || record.type == RECORD_WARNING;
-        if (!is_text && record.type != RECORD_RESOURCE)
+        if (!is_text && record.type != RECORD_RESOURCE && record.type != RECORD_PREVIEW)
             continue;
         buffer_append(scrubbed, copied, (size_t)(start - copied));
-        (is_text ? scrub_text : scrub_resource)(scrubbed, record);
+        if (record.type == RECORD_PREVIEW)
+            scrub_preview(scrubbed, record);
+        else
+            (is_text ? scrub_text : scrub_resource)(scrubbed, record);
         copied = cursor.at;
     }
     buffer_append(scrubbed, copied, (size_t)(cursor.at - copied));

@@ -114,6 +114,10 @@ cJSON *session_evaluate(struct session *session, const struct realm *realm, cons
 cJSON *session_call(struct session *session, const struct realm *realm, const char *name,
                     cJSON *argument, struct error *error) MUST_CHECK;
 
+// The same without waiting, for a handler that takes a number.
+void session_post_call(struct session *session, const struct realm *realm, const char *name,
+                       unsigned argument);
+
 // Whether the target answers within `seconds`. A worker blocked in Atomics.wait does not.
 bool session_responds(struct session *session, const struct target *target, double seconds);
 

@@ -1,11 +1,18 @@
 sources += files(
   'causes.c',
+  'course.c',
+  'doubts.c',
+  'evidence.c',
+  'fields.c',
   'gate.c',
   'identity.c',
   'ignore.c',
+  'judge.c',
   'ranking.c',
   'report.c',
+  'room.c',
   'saved.c',
+  'schedule.c',
 )
 
 subdir('js')

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <sys/stat.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -170,4 +171,17 @@ bool trace_read(struct trace *trace, const char *path, struct record_visitor vis
     bool ok = trace_read_stream(trace, stream, path, visitor, error);
     fclose(stream);
     return ok;
+}
+
+bool is_trace_file(const char *path)
+{
+    struct stat status;
+    FILE *stream = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+    if (!stream)
+        return false;
+    char magic[TRACE_MAGIC_SIZE];
+    bool is_trace =
+        fread(magic, sizeof magic, 1, stream) == 1 && memcmp(magic, TRACE_MAGIC, sizeof magic) == 0;
+    fclose(stream);
+    return is_trace;
 }

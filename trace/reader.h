@@ -15,3 +15,6 @@ bool trace_read(struct trace *trace, const char *path, struct record_visitor vis
 // `name` is for messages.
 bool trace_read_stream(struct trace *trace, FILE *stream, const char *name,
                        struct record_visitor visitor, struct error *error) MUST_CHECK;
+
+// Whether it is a regular file that begins as a trace does.
+bool is_trace_file(const char *path);

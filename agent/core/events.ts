@@ -52,6 +52,7 @@ const RETURN_TURNS = 24;
 const startHandlers = list<(event: TracedEvent | undefined) => void>();
 const switchHandlers = list<(event: number) => void>();
 const endHandlers = list<(event: TracedEvent) => void>();
+let beginHandler: ((kind: string) => void) | undefined;
 let running: TracedEvent | undefined;
 let runningSince = 0;
 /** The event that queued the microtask that is running. */
@@ -67,6 +68,11 @@ export function microseconds(ms: number): number {
 /** Calls `handler` when an event's code is about to run, and with none when that has stopped. */
 export function onEventStart(handler: (event: TracedEvent | undefined) => void): void {
   startHandlers.push(handler);
+}
+
+/** Sets what is told of each event that begins outside any other. */
+export function onEventBegin(handler: (kind: string) => void): void {
+  beginHandler = handler;
 }
 
 /** Calls `handler` with the id of the running event, before that changes or ends. */
@@ -150,6 +156,7 @@ export function instantEvent(kind: string, label: string, isRoot: boolean): numb
 
 /** Begins an event that lasts until its microtasks have run. */
 export function beginEvent(kind: string, label: string, isRoot = false): TracedEvent {
+  beginHandler?.(kind);
   const event = open(kind, label, undefined, isRoot);
   void follow(event);
   return event;

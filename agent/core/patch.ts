@@ -5,6 +5,7 @@ import {
   defineProperty,
   getOwnPropertyDescriptor,
   NativeProxy,
+  SafeMap,
   SafeWeakMap,
   setPrototypeOf,
   type Untyped,
@@ -17,7 +18,15 @@ export type Around = (original: Callable, self: Untyped, args: Untyped[]) => unk
 /** Stands in for `new original(...args)`, and passes `newTarget` on so that subclasses work. */
 export type AroundNew = (original: Untyped, args: Untyped[], newTarget: Untyped) => object;
 
-const originals = new SafeWeakMap<object, object>();
+// Each entry of a weak map takes two long names in a heap snapshot, and there are thousands of patches.
+const patches = new SafeMap<object, object>();
+const laterOriginals = new SafeWeakMap<object, object>();
+let originals: typeof patches | typeof laterOriginals = patches;
+
+/** From now on, a replacement may be made for one object, and must go with it. */
+export function endPatching(): void {
+  originals = laterOriginals;
+}
 
 /** Makes `Function.prototype.toString` show `original` for `replacement`. */
 export function disguise<T extends object>(replacement: T, original: object): T {
@@ -27,7 +36,10 @@ export function disguise<T extends object>(replacement: T, original: object): T 
 
 /** The built-in that `value` stands in for, or else `value`. */
 export function originalOf<T>(value: T): T {
-  return (originals.get(value as object) as T | undefined) ?? value;
+  return (
+    ((patches.get(value as object) ?? laterOriginals.get(value as object)) as T | undefined) ??
+    value
+  );
 }
 
 /** The handler of a proxy. It inherits nothing, so the app cannot add traps to it. */
@@ -36,9 +48,15 @@ class Trap {
 }
 setPrototypeOf(Trap.prototype, null);
 
+/** Gives `standIn` for many functions with one `around`, which then share their handler. */
+export function standInsFor(around: Around): (original: Callable) => Callable {
+  const trap = new Trap(around);
+  return (original) => disguise(new NativeProxy(original, trap), original);
+}
+
 /** A function that is `original` in every way but that a call runs `around`. */
 export function standIn(original: Callable, around: Around): Callable {
-  return disguise(new NativeProxy(original, new Trap(around)), original);
+  return standInsFor(around)(original);
 }
 
 /** Replaces one function of an own property. Gives false if this browser has no such function. */

@@ -86,3 +86,24 @@ export function checkHeaders(listed: Block[], view: DataView, wordBytes: number)
   });
   return { blocks, denied: listed.length - blocks.length, unlistedBytes: walk.unlistedBytes };
 }
+
+/**
+ * A memalign mallocs too much, and frees what lies before the aligned address. Where it was inlined,
+ * only its malloc was seen, so the block at `address` is moved to what is left of it.
+ */
+export function followAlignment(
+  tracker: Tracker,
+  view: DataView,
+  address: number,
+  wordBytes: number,
+): void {
+  const size = tracker.size_of(address);
+  if (size === 0) return;
+  const head = wordAt(view, address - wordBytes, wordBytes);
+  const lead = head - (head % FLAGS);
+  if ((head % FLAGS) & IN_USE || lead === 0 || lead >= size) return;
+  const next = wordAt(view, address + lead - wordBytes, wordBytes);
+  const bytes = next - (next % FLAGS);
+  if ((next % FLAGS) & IN_USE && lead + bytes <= size + 8 * wordBytes)
+    tracker.move_block(address, address + lead, bytes - wordBytes);
+}

@@ -1,34 +1,35 @@
-// The tracked blocks of one linear memory: their census after each round, and their final scan.
+// The tracked blocks of one linear memory: their censuses, and their scan.
 import { list, min, SafeMap } from '../core/pristine';
-import { records } from '../core/sink';
+import { records, warn } from '../core/sink';
 import { type Block, type BlockList, checkHeaders, listBlocks } from './blocks';
+import type { Range } from './globals';
 import { Numbers, type Tally } from './pools';
+import { Sampling } from './sampling';
 import { copyStaticData, scanPointers } from './scan';
-import { Layout, type Tracker } from './tracker';
+import { Cap, Layout, type Tracker } from './tracker';
 
-/** What one call path holds now, and how closely it is watched. */
-interface Series {
-  bytes: number;
-  bytesBefore: number;
-  /** Blocks of the round that has just ended, without and with a stack. */
-  unsampled: number;
-  sampled: number;
-  quota: number;
-}
+const CAPS = list<{ cap: Cap; text: string }>();
+CAPS.push(
+  { cap: Cap.Samples, text: 'reached the limit of 524,288 stacks, so later blocks have none' },
+  {
+    cap: Cap.SamplesACensus,
+    text: 'reached the limit of 60,000 stacks between two measurements, so some blocks have none',
+  },
+  { cap: Cap.Size, text: 'has a block of 512 MiB or more, which may be counted as 512 MiB' },
+  { cap: Cap.Rounds, text: 'cannot tell the rounds after round 8,191 apart' },
+);
 
-const FIRST_QUOTA = 1024;
-const LARGEST_QUOTA = 1 << 16;
 const ROUNDS = 1 << 13;
 const PREVIEW_BYTES = 64;
 const MOST_PREVIEWS = 4000;
 
 export class Heap {
-  private readonly allSeries = new SafeMap<number, Series>();
-  private censusCount = 0;
+  private readonly sampling = new Sampling();
   private staticData: DataView | undefined;
 
   constructor(
     private readonly id: number,
+    private readonly name: string,
     private readonly tracker: Tracker,
   ) {}
 
@@ -52,12 +53,14 @@ export class Heap {
       denied,
       unlistedBytes,
     );
-    this.tracker.begin_round(round + 1);
-    this.watchGrowth(tallies, round);
+    CAPS.forEach(
+      ({ cap, text }) => this.tracker.caps() & cap && warn(`the heap of ${this.name} ${text}`),
+    );
+    this.sampling.renew(this.tracker, tallies, round);
   }
 
   /** Writes the scan, and previews of the newest blocks from `callPaths`. */
-  examine(view: DataView, stackPointer: number, callPaths: number[]): void {
+  examine(view: DataView, deadStack: Range, callPaths: number[]): void {
     const { tracker, wordBytes } = this;
     const { blocks } = this.liveBlocks(view);
     const numbers = new Numbers();
@@ -67,11 +70,15 @@ export class Heap {
       numbers.add(tracker.sample_of(address));
     });
     const isYoung = ({ address }: Block): boolean => tracker.round_of(address) > 0;
-    records.scan(
-      this.id,
-      numbers.bytes,
-      scanPointers({ view, wordBytes, blocks, isYoung, stackPointer, earlier: this.staticData }),
-    );
+    const { pointers, isCut } = scanPointers({
+      view,
+      wordBytes,
+      blocks,
+      isYoung,
+      deadStack,
+      earlier: this.staticData,
+    });
+    records.scan(this.id, numbers.bytes, pointers, +isCut, wordBytes);
     this.writePreviews(view, blocks, callPaths);
   }
 
@@ -95,34 +102,6 @@ export class Heap {
       tally.bytes += bytes;
     });
     return tallies;
-  }
-
-  /** From now on, takes stacks in the call paths that hold more than they did a round ago. */
-  private watchGrowth(tallies: SafeMap<number, Tally>, round: number): void {
-    const { allSeries } = this;
-    allSeries.forEach((series) => {
-      series.bytesBefore = series.bytes;
-      series.bytes = series.sampled = series.unsampled = 0;
-    });
-    tallies.forEach((tally) => {
-      let series = allSeries.get(tally.callPath);
-      series ??= { bytes: 0, bytesBefore: 0, unsampled: 0, sampled: 0, quota: 0 };
-      allSeries.set(tally.callPath, series);
-      series.bytes += tally.bytes;
-      if (tally.round === round) series[tally.sample ? 'sampled' : 'unsampled'] += tally.items;
-    });
-    const census = this.censusCount++;
-    allSeries.forEach((series, callPath) => {
-      const grew = census > 0 && series.bytes > series.bytesBefore;
-      // Most of what the first round leaves is lazy start-up work, so its suspects are let go.
-      if (census === 2 && !grew) series.quota = 0;
-      // The blocks that stay may come after all those that the quota covered.
-      if (grew && series.quota > 0 && series.unsampled > series.sampled) {
-        series.quota = min(series.quota * 8, LARGEST_QUOTA);
-      }
-      if (grew) series.quota ||= FIRST_QUOTA;
-      if (series.quota > 0) this.tracker.watch(callPath, series.quota);
-    });
   }
 
   private writePreviews(view: DataView, blocks: Block[], callPaths: number[]): void {

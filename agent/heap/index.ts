@@ -6,9 +6,9 @@ import { flush } from '../core/sink';
 import { plugins } from '../wasm/instrumented';
 import { Memory, sizeOf, wasm } from './builtins';
 import { beginInstance, installInstances } from './instances';
-import { examineHeap, noteGrowth } from './memories';
+import { beginHeapRounds, examineHeap, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
-import { announceStacks, guarded, measurePools, PoolKind } from './pools';
+import { announceStacks, beginRound, guarded, measurePools, PoolKind } from './pools';
 import { installTables } from './tables';
 import { installThreads } from './threads';
 import { installWorkers, setRunningWorkers } from './workers';
@@ -34,6 +34,11 @@ function installMemories(): void {
   });
 }
 
+function endRound(round: number): void {
+  beginRound(round + 1);
+  beginHeapRounds(round + 1);
+}
+
 export function installHeap(): void {
   const options = (config.heap as HeapConfig).allocator ?? '';
   plugins.push({ pass: 'heap', options, begin: beginInstance });
@@ -45,9 +50,12 @@ export function installHeap(): void {
   register('heap.measure', ({ round, workers }) => {
     setRunningWorkers(workers);
     const censuses = measurePools(round);
+    endRound(round);
     flush();
     return censuses;
   });
+  register('heap.round', endRound);
+  register('heap.collect', () => undefined);
   register('heap.announce', announceStacks);
   register('heap.examine', ({ pool, callPaths }) => examineHeap(pool, callPaths));
 }

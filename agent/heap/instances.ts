@@ -40,7 +40,7 @@ function followMemories({ module, instance, hidden }: NewInstance, note: HeapNot
   for (let index = 0, memory; (memory = hidden[`memory.${index}`]); index++) {
     if (index >= note.importedMemories) own.push(memory);
     const follower = followerOf(memory);
-    if (index === 0 && note.tracked) hooks = follower.track(module.name, note, hidden.stack);
+    if (index === 0 && note.tracked) hooks = follower.track(module.name, note, hidden);
     else
       follower.describe(module.name, index > 0 ? 'it is not the first of its module' : note.detail);
   }

@@ -1,11 +1,14 @@
 // Follows each linear memory: its blocks where an allocator is hooked, and else its size.
-import { SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
+import { SafeMap, SafeWeakMap, SafeWeakRef, type Untyped } from '../core/pristine';
 import { contextKey, flush } from '../core/sink';
 import type { Hooks } from '../wasm/plugin';
+import { followAlignment } from './blocks';
 import { bufferOf, isShared } from './builtins';
+import { AllocatorGlobals } from './globals';
 import { MemoryGrowth } from './growth';
 import { Heap } from './heap';
 import {
+  currentRound,
   declarePool,
   guarded,
   here,
@@ -25,6 +28,7 @@ export interface HeapNote {
   wordBytes: number;
   importedMemories: number;
   collectsGarbage: number;
+  dataStart: number;
 }
 
 /** What another thread needs in order to list its blocks in the same tracker. */
@@ -38,7 +42,7 @@ export interface SharedHeap {
 const MOST_TRACKERS = 24;
 
 /** A rewritten allocator calls its hooks whether or not anything listens. */
-const IDLE_HOOKS: Hooks = { allocated: () => 0, freeing() {}, sampled() {} };
+const IDLE_HOOKS: Hooks = { allocated: () => 0, freeing() {}, sampled() {}, reshaped() {} };
 
 const followers = new SafeWeakMap<WebAssembly.Memory, Follower>();
 const followersByPool = new SafeMap<number, Follower>();
@@ -59,7 +63,8 @@ class Follower {
   private isDeclared = false;
   private tracker: Tracker | undefined;
   private heap: Heap | undefined;
-  private stackPointer: SafeWeakRef<WebAssembly.Global> | undefined;
+  private globals: AllocatorGlobals | undefined;
+  private name = 'a shared memory';
 
   constructor(
     memory: WebAssembly.Memory,
@@ -85,7 +90,7 @@ class Follower {
     this.isDeclared = true;
   }
 
-  track(name: string, note: HeapNote, stackPointer: WebAssembly.Global | undefined): Hooks {
+  track(name: string, note: HeapNote, hidden: Untyped): Hooks {
     if (!this.tracker && trackerCount() >= MOST_TRACKERS) {
       this.describe(name, `${MOST_TRACKERS} other heaps were being tracked there`);
       return IDLE_HOOKS;
@@ -98,13 +103,15 @@ class Follower {
     declarePool(this.pool, PoolKind.Blocks, name, note.detail, note.named);
     this.isDeclared = true;
     if (note.collectsGarbage && !this.isPartlyTracked) this.followSizeToo(name);
-    this.stackPointer ??= stackPointer && new SafeWeakRef(stackPointer);
+    if (!this.globals) this.name = name;
+    this.globals ??= new AllocatorGlobals(hidden, note.dataStart);
+    const reshaped = guarded('an allocation', (address: bigint) => this.reshape(Number(address)));
     const sampled = guarded('an allocation', (sample: number) => {
       writeSample(this.pool, sample, here());
       // A thread may block, and never get to send what it holds.
       if (this.pool.owner !== contextKey) flush();
     });
-    return { allocated: tracker.allocated, freeing: tracker.freeing, sampled };
+    return { allocated: tracker.allocated, freeing: tracker.freeing, sampled, reshaped };
   }
 
   share(memory: WebAssembly.Memory): SharedHeap {
@@ -116,13 +123,26 @@ class Follower {
   noteGrowth(): void {
     if (this.isPartlyTracked || (this.pool.owner === contextKey && !this.tracker?.layout())) {
       this.growth.note(this.memory.deref()!);
+    } else if (currentRound() > 0) {
+      writeSample(this.pool, 0, here());
     }
+  }
+
+  beginRound(round: number): void {
+    this.tracker?.begin_round(round);
   }
 
   examine(callPaths: number[]): void {
     const memory = this.memory.deref();
-    const stackPointer = Number(this.stackPointer?.deref()?.value ?? 0);
-    if (memory) this.heap?.examine(new DataView(bufferOf(memory)), stackPointer, callPaths);
+    const deadStack = this.globals?.deadStack ?? { from: 0, to: 0 };
+    if (memory) this.heap?.examine(new DataView(bufferOf(memory)), deadStack, callPaths);
+  }
+
+  private reshape(address: number): void {
+    const memory = this.memory.deref();
+    const wordBytes = this.tracker!.layout() & Layout.Pointers64 ? 8 : 4;
+    if (memory && address)
+      followAlignment(this.tracker!, new DataView(bufferOf(memory)), address, wordBytes);
   }
 
   private openTracker(): Tracker {
@@ -145,7 +165,8 @@ class Follower {
     const memory = this.memory.deref();
     if (!memory) return false;
     if (this.tracker?.layout()) {
-      this.heap ??= new Heap(this.pool.id, this.tracker);
+      this.heap ??= new Heap(this.pool.id, this.name, this.tracker);
+      this.reshape(this.globals?.lastBlock ?? 0);
       this.heap.measure(new DataView(bufferOf(memory)), round);
     } else {
       this.growth.measure(memory, round);
@@ -164,6 +185,10 @@ export function adoptHeap({ memory, pool, trackerMemory }: SharedHeap): void {
 
 export function noteGrowth(memory: WebAssembly.Memory): void {
   followers.get(memory)?.noteGrowth();
+}
+
+export function beginHeapRounds(round: number): void {
+  followersByPool.forEach((follower) => follower.beginRound(round));
 }
 
 export function examineHeap(pool: number, callPaths: number[]): void {

@@ -1,4 +1,4 @@
-// What is measured after each round: sets of items that come and go.
+// What is measured after a round: sets of items that come and go.
 import { encodeText } from '../core/encoder';
 import { currentEvent } from '../core/events';
 import { apply, floor, list, SafeMap, scope } from '../core/pristine';
@@ -66,7 +66,16 @@ export function declarePool(
   detail = '',
   named = 0,
 ): PoolName {
-  records.pool(pool.owner, pool.id, kind, encodeText(name), encodeText(detail), named);
+  records.pool(
+    pool.owner,
+    pool.id,
+    kind,
+    encodeText(name),
+    encodeText(detail),
+    named,
+    0,
+    encodeText(''),
+  );
   return pool;
 }
 
@@ -74,13 +83,16 @@ export function onMeasure(measure: Measure): void {
   measures.push(measure);
 }
 
-/** Measures every pool as the round `ended` left it, and begins the next. Gives their number. */
+/** Measures every pool as the round `ended` left it. Gives their number. */
 export function measurePools(ended: number): number {
   const due = measures;
   measures = list();
   due.forEach((measure) => measure(ended) && measures.push(measure));
-  round = ended + 1;
   return measures.length;
+}
+
+export function beginRound(next: number): void {
+  round = next;
 }
 
 /** Starts or stops showing each stack to the inspector, for leak/run/awaiters.c. */

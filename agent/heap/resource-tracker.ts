@@ -1,5 +1,5 @@
 // Pools whose items are few enough to be kept one by one: instances, workers, slots, growth steps.
-import { records } from '../core/sink';
+import { records, warn } from '../core/sink';
 import {
   currentRound,
   here,
@@ -10,11 +10,11 @@ import {
   writeSample,
 } from './pools';
 
-const SAMPLES_A_ROUND = 20000;
+const SAMPLES_A_CENSUS = 20000;
 
 export class ResourceTracker {
   private sampleCount = 0;
-  private samplesLeft = SAMPLES_A_ROUND;
+  private samplesLeft = SAMPLES_A_CENSUS;
 
   constructor(private readonly pool: PoolName) {}
 
@@ -39,6 +39,10 @@ export class ResourceTracker {
     const tallies = new Numbers();
     live.forEach((tally) => tallies.addTally(tally));
     records.census(this.pool.id, round, size, tallies.bytes, 0, 0, 0);
-    this.samplesLeft = SAMPLES_A_ROUND;
+    if (this.samplesLeft < 0)
+      warn(
+        'more than 20,000 table slots, instances or workers came between two measurements, so some have no stack',
+      );
+    this.samplesLeft = SAMPLES_A_CENSUS;
   }
 }

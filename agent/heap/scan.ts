@@ -1,10 +1,9 @@
 // Finds the pointers to blocks that were made after start-up, in static data and in other blocks.
-import { max, min } from '../core/pristine';
+import { min, SafeMap } from '../core/pristine';
 import { type Block, wordAt } from './blocks';
+import type { Range } from './globals';
 import { Numbers } from './pools';
 
-/** Calls that have returned leave stale pointers this far below the top of the stack. */
-const DEAD_STACK_BYTES = 1 << 16;
 const MOST_POINTERS = 1 << 24;
 const MOST_STATIC_BYTES = 1 << 23;
 
@@ -13,7 +12,7 @@ export interface ScanInput {
   wordBytes: number;
   blocks: Block[];
   isYoung(block: Block): boolean;
-  stackPointer: number;
+  deadStack: Range;
   /** What `copyStaticData` gave at the end of start-up. */
   earlier: DataView | undefined;
 }
@@ -23,10 +22,17 @@ function heapStartOf(blocks: Block[]): number {
   return blocks.length > 0 ? blocks[0].address : 0;
 }
 
-/** Text and tables are full of words that look like addresses, but those never change. */
+/**
+ * Text and tables are full of words that look like addresses, but those never change. A real pointer
+ * may not change either, if a new block gets the address of an old one, so it is left out.
+ */
 export function copyStaticData(view: DataView, blocks: Block[]): DataView {
-  const end = blocks.length > 0 ? heapStartOf(blocks) : view.byteLength;
-  return new DataView(new Uint8Array(view.buffer, 0, min(end, MOST_STATIC_BYTES)).slice().buffer);
+  const end = min(blocks.length > 0 ? heapStartOf(blocks) : view.byteLength, MOST_STATIC_BYTES);
+  const words = new Uint32Array(view.buffer, 0, end >>> 2).slice();
+  const starts = new SafeMap<number, true>();
+  blocks.forEach(({ address }) => starts.set(address, true));
+  for (let i = 0; i < end >>> 2; i++) if (words[i] >= end && starts.has(words[i])) words[i] = 0;
+  return new DataView(words.buffer);
 }
 
 /** The young blocks, for a search by any address within one. */
@@ -65,8 +71,8 @@ class Targets {
 }
 
 /** Gives the `pointers` field of a scan record. Any aligned word may be a pointer. */
-export function scanPointers(input: ScanInput): Uint8Array {
-  const { view, wordBytes, blocks, stackPointer, earlier } = input;
+export function scanPointers(input: ScanInput): { pointers: Uint8Array; isCut: boolean } {
+  const { view, wordBytes, blocks, deadStack, earlier } = input;
   const targets = new Targets(input);
   const pointers = new Numbers();
   let count = 0;
@@ -87,9 +93,8 @@ export function scanPointers(input: ScanInput): Uint8Array {
   }
 
   const heapStart = heapStartOf(blocks);
-  const stackTop = min(stackPointer, heapStart);
-  scan(0, 0, 0, max(0, stackTop - DEAD_STACK_BYTES));
-  scan(0, 0, stackTop, heapStart);
+  scan(0, 0, 0, min(deadStack.from, heapStart));
+  scan(0, 0, min(deadStack.to, heapStart), heapStart);
   blocks.forEach(({ address, size }, index) => scan(index + 1, address, address, address + size));
-  return pointers.bytes;
+  return { pointers: pointers.bytes, isCut: count >= MOST_POINTERS };
 }

@@ -12,13 +12,24 @@ export const enum Layout {
   ChunkHeaders = 4,
 }
 
+/** Flags, for the limits that a tracker has reached. */
+export const enum Cap {
+  Samples = 1,
+  SamplesACensus = 2,
+  Size = 4,
+  Rounds = 8,
+}
+
 export interface Tracker {
   allocated(address: bigint, size: bigint, hash: number): number;
   freeing(address: bigint): void;
   set_layout(layout: Layout): void;
   layout(): Layout;
   begin_round(round: number): void;
+  renew_samples(): void;
   watch(callPath: number, quota: number): void;
+  move_block(from: number, to: number, size: number): void;
+  caps(): Cap;
   next_block(previous: number): number;
   size_of(address: number): number;
   sample_of(address: number): number;

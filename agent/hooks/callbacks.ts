@@ -21,6 +21,7 @@ import { callInEvent } from './calls';
 import { findPending } from './causes';
 import { listCallback } from './held-callbacks';
 import { entryCauses } from './marks';
+import { expectCallback, noteTimerFired, noteTimerSet, type Timer } from './pending';
 import type { Hook } from './table';
 import { hookObject } from './unnamed';
 
@@ -29,6 +30,7 @@ interface Registration {
   kind: string;
   member: string;
   action: number;
+  timer: Timer | undefined;
 }
 
 const { get } = Reflect;
@@ -80,6 +82,7 @@ function enterCallback(
     const nests = kind === 'microtask' && runningEvent();
     event = nests ? nestEvent(kind, label, true) : beginEvent(kind, label);
     edge(action, event.id, Edge.Trigger);
+    if (registration.timer) noteTimerFired(registration.timer);
     return event;
   }
   event = enterFromCaller(registration, label);
@@ -116,8 +119,10 @@ export function wrapCallbacks(
   hook: Hook,
   args: Untyped[],
   action: number,
-): (() => void) | undefined {
-  const registration = { kind: hook.kind ?? 'callback', member: hook.name, action };
+): ((result: unknown) => void) | undefined {
+  const kind = hook.kind ?? 'callback';
+  const timer = expectCallback(kind, hook.name, args[1]);
+  const registration = { kind, member: hook.name, action, timer };
   const places = hook.callbacks!;
   for (let i = 0; i < places.length; i++) {
     const { index, keys } = places[i];
@@ -126,5 +131,5 @@ export function wrapCallbacks(
     else if (keys && isObject(value)) args[index] = wrapDictionary(value, keys, registration);
     else if (value && hook.kind === 'timer') return bracketCode(action, args[1]);
   }
-  return undefined;
+  return timer && typeof args[0] === 'function' ? (id) => noteTimerSet(timer, id) : undefined;
 }

@@ -16,7 +16,7 @@ import {
   methodOf,
   SafeWeakMap,
   scope,
-  standIn,
+  standInsFor,
   type Untyped,
 } from '../core/patch';
 import { callInEvent, isAsyncFunction } from './calls';
@@ -150,10 +150,13 @@ const setHandler: Around = (original, self, args) => {
   return homeOf(target).register(name, callback, target, slice(name, 'on'.length), false);
 };
 
+const getterFor = standInsFor(getHandler);
+const setterFor = standInsFor(setHandler);
+
 export function patchHandler(owner: object, name: string): void {
   const property = getOwnPropertyDescriptor(owner, name);
   if (!property?.get || !property.set) return;
-  property.get = standIn(property.get, getHandler);
-  property.set = standIn(property.set, setHandler);
+  property.get = getterFor(property.get);
+  property.set = setterFor(property.set);
   defineProperty(owner, name, property);
 }

@@ -54,7 +54,7 @@ function recordsAction(hook: Hook, invoke: Around): Around {
     try {
       call.result = invoke(original, self, args);
     } finally {
-      afterCall?.();
+      afterCall?.(call.result);
     }
     try {
       noteCall(hook, call, cause, time);

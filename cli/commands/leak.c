@@ -1,6 +1,26 @@
 // wcause leak
+#include "cli/allocator_options.h"
+#include "cli/browser_options.h"
+#include "cli/leak_output.h"
+#include "cli/leak_progress.h"
+#include "leak/evidence.h"
 #include "leak/js/files.h"
 #include "leak/run/live.h"
+#include "trace/reader.h"
+#include "trace/writer.h"
+
+struct leak_settings {
+    const char *url;
+    unsigned rounds;
+    long extra_rounds;
+    bool headed;
+    const char *trace_path;
+    const char *keep_folder;
+    bool from_snapshots;
+    struct leak_output_options output;
+    struct allocator_options allocator;
+    struct browser_options browser;
+};
 
 #define AT(field) offsetof(struct leak_settings, field)
 
@@ -8,12 +28,16 @@ static const struct option OPTIONS[] = {
     {"url", OPTION_TEXT, AT(url), "TARGET",
      "Open this URL, HTML file or folder in place of the script's `url`."},
     {"rounds", OPTION_COUNT, AT(rounds), "N",
-     "Rounds with a snapshot, at least 3. Default: the script's `iterations`, or 8."},
+     "Rounds that are each measured, at least 3. Default: the script's `iterations`, or 3; 8 with "
+     "--extra-rounds or --keep-snapshots."},
     {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N",
-     "The most rounds to add, to see whether growth stops. Default: 121."},
+     "The most rounds to add, to see whether growth stops. Default: up to round 276, or 200 "
+     "seconds."},
+    {"trace", OPTION_TEXT, AT(trace_path), "FILE",
+     "Keep the run's evidence in FILE, to be judged again with no browser."},
     {"headed", OPTION_FLAG, AT(headed), NULL, "Show the browser's window."},
     {"keep-snapshots", OPTION_TEXT, AT(keep_folder), "DIR",
-     "Save each round's heap snapshots in DIR. DevTools opens them."},
+     "Save the planned rounds' heap snapshots in DIR. DevTools opens them."},
     {"snapshots", OPTION_FLAG, AT(from_snapshots), NULL,
      "Analyse .heapsnapshot files, oldest first, in place of a run."},
     {NULL},
@@ -22,6 +46,14 @@ static const struct option OPTIONS[] = {
 static bool check_arguments(const struct leak_settings *settings, struct words arguments,
                             struct error *error)
 {
+    const char *trace = settings->trace_path;
+    if (trace && (settings->output.saved || string_equal(trace, "-")))
+        return fail(error, "--trace takes the name of a file, for a run or for --snapshots");
+    for (size_t i = 0; i <= arguments.count; i++) {
+        const char *other = i < arguments.count ? arguments.items[i] : settings->output.path;
+        if (trace && other && (string_equal(trace, other) || file_is_same(trace, other)))
+            return fail(error, "the trace would replace %s\nGive --trace another name.", other);
+    }
     if (settings->output.saved)
         return arguments.count == 0 ||
                fail(error, "a saved result takes the place of %s", arguments.items[0]);
@@ -35,10 +67,83 @@ static bool check_arguments(const struct leak_settings *settings, struct words a
     bool is_snapshot = arguments.count > 0 && strstr(arguments.items[0], ".heapsnapshot");
     if (arguments.count == 1 && !is_snapshot)
         return true;
-    error_set(error, "leak takes one loop script");
+    error_set(error, "leak takes one loop script, or the trace of a run");
     error_hint(error, is_snapshot ? "Put --snapshots before heap snapshots."
                                   : "`wcause init TARGET` writes one for you.");
     return false;
+}
+
+static bool save_records(const char *path, struct bytes records, struct error *error)
+{
+    struct trace_writer *writer = trace_writer_open(path, OUTPUT_PRIVATE, error);
+    if (writer)
+        trace_writer_add(writer, COLLECTOR_KEY, records);
+    bool saved = writer && trace_writer_finish(writer, "the snapshots were read", error);
+    trace_writer_free(writer);
+    return saved;
+}
+
+static bool judge_snapshots(const struct leak_settings *settings, struct words paths,
+                            struct leak_report *report, struct error *error)
+{
+    struct buffer records = {0};
+    bool good = files_read(paths.items, (unsigned)paths.count, say_snapshot, &records, error) &&
+                (!settings->trace_path ||
+                 save_records(settings->trace_path, buffer_bytes(&records), error)) &&
+                evidence_judge_records(buffer_bytes(&records), report, error);
+    buffer_free(&records);
+    return good;
+}
+
+static bool judge_trace(const struct leak_settings *settings, const char *path,
+                        struct leak_report *report, struct error *error)
+{
+    if (settings->url || settings->rounds || settings->extra_rounds >= 0 || settings->keep_folder ||
+        settings->trace_path || settings->allocator.mallocs.count)
+        return fail(error,
+                    "%s is the trace of a run that is over\n--url, --rounds, --extra-rounds, "
+                    "--trace, --keep-snapshots and --malloc are for a loop script.",
+                    path);
+    if (settings->output.path && file_is_same(path, settings->output.path))
+        return fail(error, "the output would replace the trace, %s\nGive -o another name.", path);
+    return evidence_judge_trace(path, (struct fetcher){0}, report, error);
+}
+
+static bool judge_script(const struct leak_settings *settings, const char *script,
+                         bool with_screenshots, struct leak_report *report, struct error *error)
+{
+    struct buffer allocator = {0};
+    bool good = allocator_options_text(&settings->allocator, &allocator, error);
+    struct run_settings run = {
+        .script = script,
+        .url = settings->url,
+        .rounds = settings->rounds,
+        .extra_rounds = settings->extra_rounds,
+        .keep_folder = settings->keep_folder,
+        .allocator = buffer_string(&allocator),
+        .with_screenshots = with_screenshots || settings->trace_path,
+        .session = browser_options_settings(&settings->browser, !settings->headed),
+        .listener = LEAK_PROGRESS,
+    };
+    run.session.trace_path = settings->trace_path;
+    good = good && live_run(&run, report, error);
+    buffer_free(&allocator);
+    return good;
+}
+
+static enum status analyse(const struct leak_settings *settings, struct words arguments,
+                           struct leak_output *output, struct error *error)
+{
+    struct leak_report report = {0};
+    const char *first = arguments.items[0];
+    bool good =
+        settings->from_snapshots ? judge_snapshots(settings, arguments, &report, error)
+        : is_trace_file(first)
+            ? judge_trace(settings, first, &report, error)
+            : judge_script(settings, first, leak_output_shows_states(output), &report, error);
+    enum status status = good ? leak_output_write(output, &report, error) : STATUS_FAILED;
+    leak_report_free(&report);
+    return status;
 }
 
 static enum status run(const void *data, struct words arguments, struct error *error)
@@ -50,16 +155,14 @@ static enum status run(const void *data, struct words arguments, struct error *e
     if (!output)
         return STATUS_FAILED;
     enum status status = settings->output.saved ? leak_output_write_saved(output, error)
-                         : settings->from_snapshots
-                             ? files_run(arguments, output, error)
-                             : live_run(settings, arguments.items[0], output, error);
+                                                : analyse(settings, arguments, output, error);
     leak_output_free(output);
     return status;
 }
 
 const struct command LEAK_COMMAND = {
     .name = "leak",
-    .arguments = "LOOP.js | --snapshots A B C...",
+    .arguments = "LOOP.js | TRACE | --snapshots A B C...",
     .most_arguments = SIZE_MAX,
     .summary = "Find, rank and explain leaks in JavaScript and in Wasm",
     .description =
@@ -67,9 +170,11 @@ const struct command LEAK_COMMAND = {
         "round: in JavaScript heaps, the DOM, listener lists and linear memories, of the page, its "
         "frames and its workers. Each leak comes with its size, the stacks that made it grow, and "
         "their causes.\n"
-        "The exit status is 1 if there are leaks.",
+        "Growth that could not be settled is listed as suspects. The exit status is 1 if there are "
+        "leaks.",
     .examples = "wcause leak loop.js\n"
                 "wcause leak loop.js --url http://localhost:5173/ -o leaks.html\n"
+                "wcause leak loop.js --trace run.bin && wcause leak run.bin -o leaks.html\n"
                 "wcause leak --snapshots 1.heapsnapshot 2.heapsnapshot 3.heapsnapshot",
     .settings_size = sizeof(struct leak_settings),
     .groups = {{OPTIONS, 0},

@@ -33,10 +33,11 @@ static bool has_reached_end(void *data)
 
 static bool drive_loop(struct run *run, struct error *error)
 {
-    unsigned rounds = run->settings->rounds ? run->settings->rounds : loop_iterations(run->loop);
+    unsigned rounds = run->settings->rounds ? run->settings->rounds
+                                            : loop_iterations(run->loop, DEFAULT_ITERATIONS);
     for (unsigned round = 1; round <= rounds && !has_reached_end(run); round++) {
         say_progress("Round %u of %u", round, rounds);
-        if (!loop_round(run->loop, error))
+        if (!loop_round(run->loop, PACE_SETTLED, error))
             return false;
     }
     return true;

@@ -6,7 +6,9 @@
 #include "cli/job.h"
 #include "cli/leak_output.h"
 #include "cli/messages.h"
+#include "leak/evidence.h"
 #include "symbols/symbols.h"
+#include "trace/reader.h"
 #include "viz/trace/report/page.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
@@ -41,13 +43,32 @@ static enum status render_saved_result(const char *path, const char *output_path
     return status;
 }
 
-static bool write_report(struct job *job, const char *format, struct error *error)
+// The page of a trace is its timeline, so only another format means a leak run's result.
+static enum status render_leak_run(const char *path, const char *output_path, const char *format,
+                                   struct error *error)
 {
-    if (format && !string_equal(format, "html"))
-        return fail(
-            error,
-            "a trace has no %s report\nSee `wcause graph` and `wcause blame` for other formats.",
-            format);
+    if (output_path && file_is_same(path, output_path)) {
+        error_set(error, "the output would replace the trace, %s\nGive -o another name.", path);
+        return STATUS_FAILED;
+    }
+    struct leak_report report = {0};
+    enum status status = STATUS_FAILED;
+    struct leak_output *output = leak_output_open(
+        &(struct leak_output_options){.format = format, .path = output_path}, error);
+    if (output && evidence_judge_trace(path, (struct fetcher){0}, &report, error))
+        status = leak_output_write(output, &report, error);
+    else if (output && report.rounds == 0 && is_trace_file(path))
+        error_set(error,
+                  "a trace has no %s report unless `wcause leak --trace` made it\nSee `wcause "
+                  "graph` and `wcause blame` for other formats.",
+                  format);
+    leak_output_free(output);
+    leak_report_free(&report);
+    return status;
+}
+
+static bool write_report(struct job *job, struct error *error)
+{
     if (job->graph.events.count > MAX_REPORT_EVENTS) {
         return fail(
             error,
@@ -72,8 +93,11 @@ static enum status run_report(const void *data, struct words arguments, struct e
     if (is_saved_result(input))
         return render_saved_result(input, path, settings->format, error);
 
+    if (settings->format && !string_equal(settings->format, "html"))
+        return render_leak_run(input, path, settings->format, error);
+
     struct job job = {0};
-    bool ok = job_begin(&job, input, path, error) && write_report(&job, settings->format, error);
+    bool ok = job_begin(&job, input, path, error) && write_report(&job, error);
     struct caption known = known_caption(&job.graph);
     enum status status = job_end(&job, ok, error);
     if (status == STATUS_CLEAN && path && !string_equal(path, "-"))
@@ -87,7 +111,7 @@ static const struct option OPTIONS[] = {
     {"output", OPTION_TEXT, FIELD(output), "FILE",
      "Write the page here. Default: standard output, or report.html if that is a terminal.", 'o'},
     {"format", OPTION_TEXT, FIELD(format), "html|text|json|junit|sarif",
-     "For a saved leak result. Default: by the extension of -o, or else html."},
+     "For a saved leak result or run. Default: by the extension of -o, or else html."},
     {0},
 };
 

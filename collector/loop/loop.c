@@ -9,8 +9,6 @@
 #define LOGIN_PATIENCE_SECONDS 2.0
 #define SCREENSHOT_PATIENCE_SECONDS 10.0
 
-enum { DEFAULT_ITERATIONS = 8 };
-
 struct loop {
     struct script script;
     struct session *session;
@@ -18,6 +16,9 @@ struct loop {
     const struct realm *installed;  // the document that has the runner
     const struct realm *first_page; // as the first round began
     bool has_reloaded;
+    enum pace pace;
+    bool *is_prompt; // by step of the loop
+    bool is_watching_network;
     loop_state_listener *listener;
     void *listener_data;
 };
@@ -94,11 +95,11 @@ static enum answer poll_check(struct loop *loop, struct step step, double second
                               struct error *error)
 {
     double deadline = clock_now() + seconds;
-    for (;;) {
+    for (unsigned tries = 0;; tries++) {
         enum answer answer = call(loop, step, "check", error);
         if (answer == ANSWER_YES || answer == ANSWER_FAILED || clock_now() >= deadline)
             return answer;
-        if (!session_sleep(loop->session, POLL_SECONDS, error))
+        if (!session_sleep(loop->session, poll_seconds(tries), error))
             return ANSWER_FAILED;
     }
 }
@@ -120,18 +121,23 @@ static void save_screenshot(struct loop *loop, struct step step, struct error *e
 }
 
 // Sleeps as the script says, or else until the page has settled.
-static bool pause_after(struct loop *loop, const char *field, struct error *error)
+static bool pause_after(struct loop *loop, const char *field, struct step step, struct error *error)
 {
-    if (!json_at(loop->script.settings, field))
-        return settler_wait(&loop->settler, error);
-    return session_sleep(loop->session, json_number_at(loop->script.settings, field) / 1000, error);
+    if (json_at(loop->script.settings, field))
+        return session_sleep(loop->session, json_number_at(loop->script.settings, field) / 1000,
+                             error);
+    if (loop->pace == PACE_LEARNING)
+        return settler_learn(&loop->settler, &loop->is_prompt[step.index], error);
+    if (loop->pace == PACE_QUICK && loop->is_prompt[step.index])
+        return settler_wait_briefly(&loop->settler, error);
+    return settler_wait(&loop->settler, error);
 }
 
 static bool reach(struct loop *loop, struct step step, struct error *error)
 {
     double seconds = session_timeout(loop->session);
     enum answer answer = poll_check(loop, step, seconds, error);
-    if (answer == ANSWER_YES && pause_after(loop, "postCheckSleep", error))
+    if (answer == ANSWER_YES && pause_after(loop, "postCheckSleep", step, error))
         return true;
     if (answer == ANSWER_NO)
         error_set(error, "it did not hold within %g s", seconds);
@@ -184,7 +190,8 @@ static bool log_in(struct loop *loop, const char *target, struct error *error)
 {
     if (step_count(loop, "login") == 0)
         return true;
-    if (!run_phase(loop, "login", error) || !pause_after(loop, "postLoginSleep", error))
+    if (!run_phase(loop, "login", error) ||
+        !pause_after(loop, "postLoginSleep", (struct step){"login"}, error))
         return false;
     struct step first = {step_count(loop, "setup") ? "setup" : "loop", 0};
     enum answer answer = poll_check(loop, first, LOGIN_PATIENCE_SECONDS, error);
@@ -212,6 +219,7 @@ bool loop_begin(struct loop *loop, struct session *session, const char *target, 
         session_warn(session, "%s: ignoring BLeak's research fields: %s", loop->script.path,
                      ignored);
     session_suggest_timeout(session, json_number_at(loop->script.settings, "timeout") / 1000);
+    loop->is_prompt = memory_new((size_t)step_count(loop, "loop"), sizeof *loop->is_prompt);
     settler_start(&loop->settler, session);
 
     settler_watch_network(&loop->settler, true);
@@ -222,10 +230,12 @@ bool loop_begin(struct loop *loop, struct session *session, const char *target, 
     return ok;
 }
 
-bool loop_round(struct loop *loop, struct error *error)
+bool loop_round(struct loop *loop, enum pace pace, struct error *error)
 {
     int count = step_count(loop, "loop");
-    settler_watch_network(&loop->settler, true);
+    loop->pace = pace;
+    if (!loop->is_watching_network)
+        settler_watch_network(&loop->settler, true);
     for (struct step step = {"loop", 0}; step.index < count; step.index++) {
         if (loop->listener)
             loop->listener(loop->listener_data, (size_t)step.index, step_name(loop, step));
@@ -233,7 +243,9 @@ bool loop_round(struct loop *loop, struct error *error)
             !reach(loop, (struct step){"loop", (step.index + 1) % count}, error))
             return false;
     }
-    settler_watch_network(&loop->settler, false);
+    loop->is_watching_network = pace == PACE_QUICK;
+    if (!loop->is_watching_network)
+        settler_watch_network(&loop->settler, false);
     loop->has_reloaded |= session_page(loop->session) != loop->first_page;
     return true;
 }
@@ -244,10 +256,10 @@ void loop_on_state(struct loop *loop, loop_state_listener *listener, void *data)
     loop->listener_data = data;
 }
 
-unsigned loop_iterations(const struct loop *loop)
+unsigned loop_iterations(const struct loop *loop, unsigned by_default)
 {
     double iterations = json_number_at(loop->script.settings, "iterations");
-    return iterations > 0 ? (unsigned)iterations : DEFAULT_ITERATIONS;
+    return iterations > 0 ? (unsigned)iterations : by_default;
 }
 
 bool loop_has_reloaded(const struct loop *loop)
@@ -261,5 +273,6 @@ void loop_free(struct loop *loop)
         return;
     settler_stop(&loop->settler);
     script_free(&loop->script);
+    free(loop->is_prompt);
     free(loop);
 }

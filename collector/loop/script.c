@@ -111,11 +111,11 @@ static void explain(const struct script *script, struct error *error)
 
 // Sends the input that the runner asks for, or gives it time, and asks again.
 static cJSON *advance(struct session *session, const struct realm *page, const cJSON *progress,
-                      struct error *error)
+                      unsigned tries, struct error *error)
 {
     const cJSON *input = json_at(progress, "input");
     if (input ? !input_perform(session, input, error)
-              : !session_sleep(session, POLL_SECONDS, error))
+              : !session_sleep(session, poll_seconds(tries), error))
         return NULL;
     return session_evaluate(session, page, input ? RUNNER ".resume()" : RUNNER ".poll()", error);
 }
@@ -125,10 +125,11 @@ cJSON *script_run(const struct script *script, struct session *session, const st
 {
     double deadline = clock_now() + session_timeout(session);
     cJSON *progress = session_evaluate(session, page, call, error);
+    unsigned tries = 0;
     while (progress && !json_at(progress, "value") && !json_at(progress, "thrown")) {
         cJSON *next = NULL;
         if (clock_now() < deadline)
-            next = advance(session, page, progress, error);
+            next = advance(session, page, progress, tries++, error);
         else
             error_set(error, "it did not end within %g s\nTo wait longer, raise --timeout.",
                       session_timeout(session));

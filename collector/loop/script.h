@@ -8,7 +8,11 @@
 #define RUNNER "$wcauseLoop"
 #define RUNNER_URL "wcause://loop"
 
-#define POLL_SECONDS 0.015
+// How long to wait before asking the page again. Most steps end at once.
+static inline double poll_seconds(unsigned tries)
+{
+    return MIN_OF(0.001 * (tries + 1), 0.015);
+}
 
 // Its owner calls script_free.
 struct script {

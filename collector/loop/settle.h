@@ -21,4 +21,11 @@ void settler_watch_network(struct settler *settler, bool watch);
 // A page that never settles is no failure: it gets a warning, and shorter waits from then on.
 bool settler_wait(struct settler *settler, struct error *error) MUST_CHECK;
 
+// These two need an agent that tracks the heap. The first waits for what the agent knows to be
+// pending, then as settler_wait does, and says whether that second wait was for nothing.
+bool settler_learn(struct settler *settler, bool *is_prompt, struct error *error) MUST_CHECK;
+
+// Waits only for what is known to be pending.
+bool settler_wait_briefly(struct settler *settler, struct error *error) MUST_CHECK;
+
 void settler_stop(struct settler *settler);

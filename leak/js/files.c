@@ -1,41 +1,48 @@
 // Runs the finder over snapshot files.
 #include "leak/js/files.h"
 
-#include "cli/messages.h"
 #include "leak/js/columns.h"
+#include "leak/js/roots.h"
 #include "leak/js/snapshot/reader.h"
-#include "leak/js/verdict.h"
-#include "leak/ranking.h"
+#include "trace/records.h"
 
-static bool read_all(struct finder *finder, struct words paths, struct error *error)
+static void write_run(struct finder *finder, const char *last_path, unsigned count,
+                      struct buffer *records)
 {
-    for (unsigned i = 0; i < paths.count; i++) {
-        say_progress("snapshot %u of %zu: %s", i + 1, paths.count, paths.items[i]);
-        finder_release(finder);
-        struct snapshot snapshot;
-        if (!snapshot_read_file(paths.items[i], &snapshot, error))
-            return false;
-        finder_add(finder, &snapshot, i + 1, (struct size_source){0});
-    }
-    return true;
+    struct schedule schedule = schedule_new(count, 0);
+    struct root_log log = {*records};
+    struct findings findings = roots_write(finder, last_path, &schedule, &log);
+    *records = log.records;
+    vec_free(&findings.all);
+    if (count == 2)
+        warning_record_write(
+            records,
+            (struct warning_record){bytes_of(
+                "two snapshots cannot tell a leak from start-up work; give three or more")});
+    leak_run_record_write(records, (struct leak_run_record){.rounds = count,
+                                                            .planned = count,
+                                                            .period = schedule.period,
+                                                            .horizon = schedule.horizon,
+                                                            .last = schedule.last});
 }
 
-enum status files_run(struct words paths, struct leak_output *output, struct error *error)
+bool files_read(const char *const *paths, unsigned count,
+                void (*on_file)(unsigned index, unsigned count, const char *path),
+                struct buffer *records, struct error *error)
 {
     struct finder finder = {0};
-    struct leak_report report = {.rounds = (unsigned)paths.count};
+    bool good = true;
     columns_reuse_pages();
-    bool good = read_all(&finder, paths, error);
-    if (good) {
-        struct findings findings = verdict_report(&finder, paths.items[paths.count - 1], &report);
-        vec_free(&findings.all);
-        ranking_apply(&report);
+    for (unsigned i = 0; good && i < count; i++) {
+        on_file(i, count, paths[i]);
+        finder_release(&finder);
+        struct snapshot snapshot;
+        good = snapshot_read_file(paths[i], &snapshot, error);
+        if (good)
+            finder_add(&finder, &snapshot, i + 1, (struct size_source){0});
     }
+    if (good)
+        write_run(&finder, paths[count - 1], count, records);
     finder_free(&finder);
-    if (paths.count == 2)
-        vec_push(&report.warnings,
-                 "two snapshots cannot tell a leak from start-up work; give three or more");
-    enum status status = good ? leak_output_write(output, &report, error) : STATUS_FAILED;
-    leak_report_free(&report);
-    return status;
+    return good;
 }

@@ -1,7 +1,11 @@
-// Finds leaks in heap snapshots that another tool took.
+// Follows a heap through snapshots that another tool took.
 #pragma once
 
-#include "cli/leak_output.h"
+#include "base/buffer.h"
+#include "base/error.h"
 
-// Takes the files as the ends of successive rounds, and writes the report.
-enum status files_run(struct words paths, struct leak_output *output, struct error *error);
+// Takes the files as the ends of successive rounds, and appends the records of such a run.
+// `on_file` is told of each before it is read.
+bool files_read(const char *const *paths, unsigned count,
+                void (*on_file)(unsigned index, unsigned count, const char *path),
+                struct buffer *records, struct error *error) MUST_CHECK;

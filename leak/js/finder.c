@@ -57,7 +57,8 @@ void finder_add(struct finder *finder, struct snapshot *snapshot, unsigned round
     for (size_t i = 0; !previous && sizes.ask && i < finder->owners.all.count; i++)
         finder->last_first_id = MAX_OF(finder->last_first_id, finder->owners.all.items[i].id);
     growth_add(&finder->growth, round, &before, &finder->owners, previous);
-    vec_push(&finder->heap_bytes, finder->owners.all.items[0].bytes);
+    vec_push(&finder->totals, (struct point){round, (double)finder->owners.all.count,
+                                             (double)finder->owners.all.items[0].bytes});
     free(previous);
     owners_free(&before);
 }
@@ -117,20 +118,10 @@ uint32_t *findings_above(const struct owners *owners, const struct findings *fin
     return above;
 }
 
-enum trend finder_trend(const struct finder *finder)
-{
-    struct leak_roots roots = growth_find_roots(&finder->growth, &finder->owners);
-    enum trend worst = TREND_FLAT;
-    for (size_t i = 0; i < roots.all.count; i++)
-        worst = MAX_OF(worst, roots.all.items[i].trend);
-    leak_roots_free(&roots);
-    return worst;
-}
-
 void finder_free(struct finder *finder)
 {
     owners_free(&finder->owners);
     snapshot_free(&finder->snapshot);
     growth_free(&finder->growth);
-    vec_free(&finder->heap_bytes);
+    vec_free(&finder->totals);
 }

@@ -16,18 +16,19 @@ struct finder {
     struct snapshot snapshot;
     struct owners owners;
     struct growth growth;
-    VEC(uint64_t) heap_bytes; // at each measurement
+    VEC(struct point) totals; // the count and bytes of the app's objects, at each measurement
     uint32_t last_first_id;   // the highest id of a live heap's first measurement
 };
 
 // A leak root that was reported.
 struct finding {
     uint32_t owner; // in the finder's latest snapshot; NO_INDEX if it is gone
-    uint32_t leak;  // into leak_report.leaks
+    uint32_t leak;  // the id of its `js_root` record
 };
 
 struct findings {
     VEC(struct finding) all; // the heaviest first
+    bool has_rare;           // one of them grows in only some rounds
 };
 
 // Frees the snapshot, to make room for the next.
@@ -43,8 +44,5 @@ void finder_follow(struct finder *finder, struct snapshot *snapshot, struct find
 
 // By owner, the nearest finding at or above it, or NO_INDEX. The caller frees the array.
 uint32_t *findings_above(const struct owners *owners, const struct findings *findings);
-
-// The worst trend of any leak root.
-enum trend finder_trend(const struct finder *finder);
 
 void finder_free(struct finder *finder);

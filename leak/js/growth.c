@@ -2,12 +2,11 @@
 // make every owner above a leak grow too, so each is judged on what those below leave unexplained.
 #include "leak/js/growth.h"
 
-static const double LEAST_ITEMS = 0.2;
-static const double LEAST_BYTES = 4;
-// In a few measurements, a number or a name that gets longer could pass for a leak.
-static const double LEAST_BYTES_IN_FEW = 12;
+#include <math.h>
 
-enum { FEW_MEASUREMENTS = 4, LONGEST_LINK = 4 };
+#include "leak/thresholds.h"
+
+enum { LONGEST_LINK = 4 };
 
 // What the owners below one have passed up to it.
 struct account {
@@ -21,11 +20,13 @@ struct account {
 struct search {
     const struct growth *growth;
     const struct owners *owners;
+    const struct schedule *schedule;
     struct leak_roots roots;
     struct map account_of;
     VEC(struct account) accounts;
     double *bytes; // of the owner in hand
     double *items;
+    struct point *points; // the same, for the judge
 };
 
 void growth_add(struct growth *growth, unsigned round, const struct owners *before,
@@ -95,23 +96,16 @@ static struct account *account_for(struct search *search, uint32_t owner)
     return &search->accounts.items[index];
 }
 
-static enum trend judge(const struct search *search, const double *values, double least_rate)
-{
-    const struct growth *growth = search->growth;
-    return trend_of(
-        &(struct series){values, growth->rounds.items, growth->rounds.count, least_rate});
-}
-
 // A collection's store grows in steps, of which the last may come long after it is full. So where
 // its bytes have only kept step with its items, the items decide.
 static bool bytes_follow_items(const struct search *search)
 {
-    enum { LEAST_GAINED = 4, ROOM_AN_ITEM = 64 };
+
     const double *bytes = search->bytes;
     const double *items = search->items;
     size_t last = search->growth->rounds.count - 1;
     size_t middle = last / 2;
-    if (items[middle] <= items[0] || items[last] - items[0] < LEAST_GAINED)
+    if (items[middle] <= items[0] || items[last] - items[0] < ITEMS_FOR_COST)
         return false;
     double earlier = (bytes[middle] - bytes[0]) / (items[middle] - items[0]);
     return bytes[last] - bytes[0] <= (earlier + ROOM_AN_ITEM) * (items[last] - items[0]);
@@ -137,11 +131,31 @@ static bool is_link(const struct owners *owners, uint32_t index, const struct ac
     return false;
 }
 
+// A collection that was asked for its size is believed, whatever its store does; but not in the
+// first answer, which tells no gain.
+static bool items_decide(const struct search *search, const struct owner *owner)
+{
+    const struct gain *gain =
+        owner->history == NO_INDEX ? NULL : &search->growth->gains.items[owner->history];
+    bool is_first = gain && gain->items == UNKNOWN_GAIN &&
+                    gain->measurement + 1 == search->growth->rounds.count;
+    return owner->role == ROLE_OBJECT &&
+           ((owner->flags & OWNER_COUNTED && !is_first) || bytes_follow_items(search));
+}
+
+static struct series series_in_hand(struct search *search, unsigned measures)
+{
+    const struct growth *growth = search->growth;
+    for (size_t at = 0; at < growth->rounds.count; at++)
+        search->points[at] =
+            (struct point){growth->rounds.items[at], round(search->items[at]), search->bytes[at]};
+    return (struct series){search->points, growth->rounds.count, measures};
+}
+
 static void add_root(struct search *search, struct leak_root root)
 {
-    size_t count = search->growth->rounds.count;
-    root.bytes = arena_copy(&search->roots.arena, search->bytes, count, sizeof(double));
-    root.items = arena_copy(&search->roots.arena, search->items, count, sizeof(double));
+    root.series.points = arena_copy(&search->roots.arena, root.series.points, root.series.count,
+                                    sizeof(struct point));
     vec_push(&search->roots.all, root);
 }
 
@@ -167,38 +181,59 @@ static void examine(struct search *search, uint32_t index)
         pass_up(search, owner, below.bytes, below.items);
     }
 
-    bool few = search->growth->rounds.count <= FEW_MEASUREMENTS;
-    enum trend by_items = judge(search, search->items, LEAST_ITEMS);
-    enum trend by_bytes = judge(search, search->bytes, few ? LEAST_BYTES_IN_FEW : LEAST_BYTES);
-    // A collection that was asked for its size is believed, whatever its store does.
-    bool items_decide =
-        owner->role == ROLE_OBJECT && (owner->flags & OWNER_COUNTED || bytes_follow_items(search));
-    if (owner->role == ROLE_BROWSER || items_decide)
-        by_bytes = TREND_FLAT;
-    struct leak_root root = {index, MAX_OF(by_items, by_bytes), by_items == TREND_GROWING};
-    root.is_list = !root.gains_items && (below.has_list || owner->flags & OWNER_PREPENDED);
-    if (root.trend != TREND_FLAT && !root.gains_items && is_link(search->owners, index, &below)) {
+    bool by_items = items_decide(search, owner);
+    struct leak_root root = {index, series_in_hand(search, by_items || owner->role == ROLE_BROWSER
+                                                               ? BY_ITEMS
+                                                               : BY_ITEMS | BY_BYTES)};
+    root.judgement = judge(&root.series, search->schedule);
+    bool grows = root.judgement.growth != GROWTH_BOUNDED;
+    root.is_list =
+        !root.judgement.gains_items && (below.has_list || owner->flags & OWNER_PREPENDED);
+    if (grows && !root.judgement.gains_items && is_link(search->owners, index, &below)) {
         struct account *above = account_for(search, owner->parent);
         above->has_list = true;
         above->list_key = owner->key;
         return;
     }
-    if (root.trend == TREND_GROWING || items_decide)
+    if (root.judgement.is_steady || by_items)
         pass_up(search, owner, search->bytes, search->items);
-    if (root.trend == TREND_GROWING) {
+    bool did_grow =
+        root.judgement.rises > 1 && search->items[root.series.count - 1] > search->items[0] + 1;
+    if (root.judgement.is_steady ||
+        (grows ? !below.has_doubt || root.judgement.gains_items : did_grow))
         add_root(search, root);
-    } else if (root.trend == TREND_UNSURE || below.has_doubt) {
-        if (!below.has_doubt)
-            add_root(search, root);
+    if (!root.judgement.is_steady && (grows || below.has_doubt))
         account_for(search, owner->parent)->has_doubt = true;
-    }
 }
 
-struct leak_roots growth_find_roots(const struct growth *growth, const struct owners *owners)
+// The items of a leak may each grow a little too, and that is counted in the leak.
+static void drop_doubts_within_leaks(struct search *search)
 {
-    struct search search = {growth, owners};
+    const struct owners *owners = search->owners;
+    bool *is_within = memory_new(owners->all.count, sizeof *is_within);
+    for (size_t i = 0; i < search->roots.all.count; i++) {
+        const struct leak_root *root = &search->roots.all.items[i];
+        is_within[root->owner] = root->judgement.is_steady;
+    }
+    for (size_t i = 1; i < owners->all.count; i++)
+        is_within[i] |= is_within[owners->all.items[i].parent];
+    size_t kept = 0;
+    for (size_t i = 0; i < search->roots.all.count; i++) {
+        struct leak_root root = search->roots.all.items[i];
+        if (root.judgement.is_steady || !is_within[root.owner])
+            search->roots.all.items[kept++] = root;
+    }
+    search->roots.all.count = kept;
+    free(is_within);
+}
+
+struct leak_roots growth_find_roots(const struct growth *growth, const struct owners *owners,
+                                    const struct schedule *schedule)
+{
+    struct search search = {growth, owners, schedule};
     search.bytes = new_series(&search);
     search.items = new_series(&search);
+    search.points = arena_new(&search.roots.arena, growth->rounds.count, sizeof *search.points);
     bool *is_above = memory_new(owners->all.count, sizeof *is_above);
     for (uint32_t i = (uint32_t)owners->all.count; i-- > 1;) {
         if (owners->all.items[i].history == NO_INDEX && !is_above[i])
@@ -207,14 +242,10 @@ struct leak_roots growth_find_roots(const struct growth *growth, const struct ow
         is_above[owners->all.items[i].parent] = true;
     }
     free(is_above);
+    drop_doubts_within_leaks(&search);
     map_free(&search.account_of);
     vec_free(&search.accounts);
     return search.roots;
-}
-
-double growth_rate(const struct growth *growth, const double *values)
-{
-    return trend_rate(&(struct series){values, growth->rounds.items, growth->rounds.count, 0});
 }
 
 void leak_roots_free(struct leak_roots *roots)

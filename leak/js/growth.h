@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 #include "leak/js/owners.h"
-#include "leak/js/trend.h"
+#include "leak/judge.h"
 
 enum { UNKNOWN_GAIN = INT32_MIN };
 
@@ -25,13 +25,9 @@ struct growth {
 // The deepest owner that accounts for some growth.
 struct leak_root {
     uint32_t owner;
-    enum trend trend;
-    bool gains_items;
+    struct series series; // less the growth of the leak roots below it
+    struct judgement judgement;
     bool is_list; // it is the first link of a chain that grows, at either end
-
-    // One for each measurement, less the growth of the leak roots below it.
-    double *bytes;
-    double *items;
 };
 
 struct leak_roots {
@@ -43,11 +39,10 @@ struct leak_roots {
 void growth_add(struct growth *growth, unsigned round, const struct owners *before,
                 struct owners *now, const uint32_t *previous);
 
-// Those that grow, and those that may. The caller calls leak_roots_free.
-struct leak_roots growth_find_roots(const struct growth *growth, const struct owners *owners);
-
-// The growth a round of one of a root's series.
-double growth_rate(const struct growth *growth, const double *values);
+// Those that grow, those that may, and collections that did; the deepest first. The caller calls
+// leak_roots_free.
+struct leak_roots growth_find_roots(const struct growth *growth, const struct owners *owners,
+                                    const struct schedule *schedule);
 
 void leak_roots_free(struct leak_roots *roots);
 void growth_free(struct growth *growth);

@@ -108,6 +108,19 @@ static void ignore_linear_memory(struct kinds *kinds, uint32_t memory)
     }
 }
 
+// Once an API has seen a buffer or a view, the browser's object and the app's are one node, of the
+// browser's type.
+static bool is_buffer_or_view(struct kinds *kinds, uint32_t node)
+{
+    FOR_EDGES(edge, kinds->snapshot, node)
+    {
+        enum meaning meaning = kinds_meaning(kinds, kinds->snapshot->labels[edge]);
+        if (meaning == MEANS_BUFFER || meaning == MEANS_BYTES)
+            return true;
+    }
+    return false;
+}
+
 static void sort_nodes(struct kinds *kinds)
 {
     enum { BY_NAME = 0xff };
@@ -131,6 +144,8 @@ static void sort_nodes(struct kinds *kinds)
             if (UNLIKELY(*naming == NAMED_MEMORY))
                 vec_push(&memories, node);
             kind = kind_by_name(snapshot->types[node], *naming);
+            if (kind == KIND_NATIVE && is_buffer_or_view(kinds, node))
+                kind = KIND_OBJECT;
         }
         kinds->of_node[node] = kind;
     }
@@ -235,6 +250,8 @@ enum meaning meaning_of_name(const char *name)
         return MEANS_TOOL;
     if (string_equal(name, "buffer"))
         return MEANS_BUFFER;
+    if (string_equal(name, "backing_store"))
+        return MEANS_BYTES;
     if (is_one_of(name, COPIES))
         return MEANS_COPY;
     return is_one_of(name, GLOBALS) ? MEANS_GLOBALS : MEANS_NOTHING;
@@ -281,7 +298,7 @@ bool kinds_is_callback(const struct kinds *kinds, uint32_t node)
     if (kinds->of_node[node] == KIND_AGENT_FUNCTION)
         return kinds_unwrap(kinds, node).callback != 0;
     // The app's timers are all wrapped, so one that runs a built-in is a wait of our own.
-    return kinds->of_node[node] == KIND_OBJECT &&
+    return kinds->of_node[node] == KIND_OBJECT && kinds->snapshot->types[node] != NODE_NATIVE &&
            (!kinds->has_agent || kinds->snapshot->types[node] != NODE_CLOSURE ||
             snapshot_script_of(kinds->snapshot, node) != 0);
 }

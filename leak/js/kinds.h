@@ -31,6 +31,7 @@ enum meaning {
     MEANS_EPHEMERON, // a WeakMap's value; both its key and its table have such an edge
     MEANS_COPY,      // a store whose contents the object has edges to as well
     MEANS_BUFFER,    // that of a typed array, which is a part of it
+    MEANS_BYTES,     // those of a buffer
     MEANS_GLOBALS,   // of a realm's many slots, one that holds the app's data
 };
 

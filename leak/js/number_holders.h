@@ -3,8 +3,14 @@
 
 #include "leak/js/snapshot/snapshot.h"
 
-// Calls `found` for each property, variable or element whose value is `wanted`. The path lasts for
-// the call. A snapshot shows small numbers only if it was asked to capture them.
-void number_holders_find(const struct snapshot *snapshot,
-                         bool (*wanted)(void *data, uint64_t value),
-                         void (*found)(void *data, uint64_t value, const char *path), void *data);
+// A snapshot shows small numbers only if it was asked to capture them.
+struct number_search {
+    bool (*is_wanted)(void *data, uint64_t value);
+    // `path` leads to a property, variable or element, and lasts for the call. It is "" for a
+    // number that is kept in any other way: in a Map, as a key, or as text.
+    void (*found)(void *data, uint64_t value, const char *path);
+    void *data;
+};
+
+// Gives false if the app has typed arrays that may hold such numbers unseen.
+bool number_holders_find(const struct snapshot *snapshot, struct number_search search);

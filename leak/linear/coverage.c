@@ -2,9 +2,8 @@
 #include <inttypes.h>
 
 #include "leak/linear/findings.h"
-#include "leak/linear/growth.h"
 
-void linear_warn(struct leak_report *report, const char *text)
+static void linear_warn(struct leak_report *report, const char *text)
 {
     for (size_t i = 0; i < report->warnings.count; i++) {
         if (string_equal(report->warnings.items[i], text))
@@ -14,8 +13,10 @@ void linear_warn(struct leak_report *report, const char *text)
 }
 
 // The memories of one module count as one heap, however many instances it has.
-static struct leak_heap *heap_of(struct leak_report *report, const struct pool *pool, size_t count)
+static struct leak_heap *heap_of(struct leak_report *report, const struct pool *pool,
+                                 const struct linear_history *history)
 {
+    size_t count = history->rounds.count;
     bool tracked = pool->kind == POOL_BLOCKS;
     const char *name =
         tracked ? arena_format(&report->arena, "blocks in %s (%s)", pool->name, pool->detail)
@@ -26,22 +27,14 @@ static struct leak_heap *heap_of(struct leak_report *report, const struct pool *
             return &report->heaps.items[i];
     }
     vec_push(&report->heaps,
-             (struct leak_heap){name, SPACE_WASM, tracked,
-                                arena_new(&report->arena, count, sizeof(uint64_t)), NULL, count});
+             (struct leak_heap){
+                 name, SPACE_WASM, tracked, arena_new(&report->arena, count, sizeof(uint64_t)),
+                 arena_copy(&report->arena, history->rounds.items, count, sizeof(unsigned)),
+                 count});
     return &vec_last(&report->heaps);
 }
 
-static bool grows(const struct pool *pool, size_t field)
-{
-    struct amount *amounts = memory_new(pool->censuses.count, sizeof *amounts);
-    for (size_t i = 0; i < pool->censuses.count; i++)
-        memcpy(&amounts[i].bytes, (const char *)&pool->censuses.items[i] + field, sizeof(uint64_t));
-    enum growth_kind kind = growth_in_steps(pool, amounts).kind;
-    free(amounts);
-    return kind > GROWTH_DOUBTFUL;
-}
-
-static void check_block_list(struct leak_report *report, const struct pool *pool, bool has_growth)
+static void check_block_list(struct leak_report *report, const struct pool *pool)
 {
     struct arena *arena = &report->arena;
     const struct census *first = &pool->censuses.items[0];
@@ -58,54 +51,34 @@ static void check_block_list(struct leak_report *report, const struct pool *pool
                                  "%" PRIu64 " blocks of %s were left out, since the allocator no "
                                  "longer has them: was the memory overwritten?",
                                  last->denied_blocks, pool->name));
-    if (grows(pool, offsetof(struct census, unlisted_bytes)))
-        linear_warn(report,
-                    arena_format(arena,
-                                 "the heap of %s keeps gaining blocks that were not seen being "
-                                 "allocated: %" PRIu64 " bytes by the end",
-                                 pool->name, last->unlisted_bytes));
-    if (!has_growth && grows(pool, offsetof(struct census, size)))
-        linear_warn(report,
-                    arena_format(arena,
-                                 "the memory of %s keeps growing, to %" PRIu64 " bytes, though its "
-                                 "blocks do not: it is fragmented, or has another allocator",
-                                 pool->name, last->size));
+    if (pool->is_scan_cut)
+        linear_warn(report, arena_format(arena,
+                                         "the scan of %s stopped at 16,777,216 pointers, so blocks "
+                                         "that are held may be shown as lost",
+                                         pool->name));
 }
 
-static void check_doubts(struct leak_report *report, const struct pool *pool)
+static void add_sizes(struct leak_heap *heap, const struct pool *pool)
 {
-    double doubtful = 0;
-    bool has_growth = false;
-    for (size_t i = 0; i < pool->series.count; i++) {
-        struct growth growth = growth_of_series(pool, &pool->series.items[i]);
-        doubtful += growth.kind == GROWTH_DOUBTFUL ? MAX_OF(growth.bytes_per_round, 1) : 0;
-        has_growth |= growth.kind != GROWTH_NONE;
+    for (size_t at = 0, k = 0; at < heap->measurement_count && k < pool->censuses.count; at++) {
+        const struct census *census = &pool->censuses.items[k];
+        if (census->round != heap->measured_rounds[at])
+            continue;
+        heap->bytes_by_round[at] += heap->tracked ? census->total.bytes : census->size;
+        k++;
     }
-    if (doubtful > 0)
-        linear_warn(report,
-                    arena_format(&report->arena,
-                                 "some of what %s holds has grown, but not yet steadily enough to "
-                                 "be called a leak; more --rounds would tell",
-                                 *pool->name ? pool->name : "the page"));
-    if (pool->kind == POOL_BLOCKS)
-        check_block_list(report, pool, has_growth);
 }
 
 void linear_add_heaps(const struct linear_history *history, struct leak_report *report)
 {
     for (size_t i = 0; i < history->pools.count; i++) {
         const struct pool *pool = &history->pools.items[i];
-        if (pool_is_current(history, pool))
-            check_doubts(report, pool);
+        if (pool->kind == POOL_BLOCKS && pool_is_current(history, pool))
+            check_block_list(report, pool);
         if (pool->kind > POOL_MEMORY_SIZE || !pool->censuses.count)
             continue;
-        struct leak_heap *heap = heap_of(report, pool, history->last_round + 1);
-        for (size_t k = 0; k < pool->censuses.count; k++) {
-            const struct census *census = &pool->censuses.items[k];
-            if (census->round < heap->measurement_count)
-                heap->bytes_by_round[census->round] +=
-                    heap->tracked ? census->total.bytes : census->size;
-        }
+        struct leak_heap *heap = heap_of(report, pool, history);
+        add_sizes(heap, pool);
         if (!heap->tracked)
             linear_warn(report,
                         arena_format(&report->arena,

@@ -31,7 +31,7 @@ static void count_pointer(struct links *links, const struct allocation_sites *si
     uint32_t parent = sites_owner(sites, from);
     uint32_t child = sites_owner(sites, to);
     if (parent == NO_INDEX || child == NO_INDEX || parent == child ||
-        (from.round != to.round && sites->all.items[parent].growth.kind != GROWTH_IN_STEPS))
+        (from.round != to.round && !site_swells(&sites->all.items[parent])))
         return;
     uint32_t count = (uint32_t)links->all.count;
     uint32_t index = map_get_or_set(&links->by_pair, pair(parent, child), count);
@@ -85,8 +85,7 @@ static void add_app_frames(struct caller *caller, struct stack stack, size_t fir
             continue;
         bool is_exact =
             (i == first && !caller->enters_library) || frame->column > LONGEST_WRITTEN_LINE;
-        hash = hash_combine(hash_combine(hash, hash_bytes(bytes_of(frame->url))),
-                            (uint64_t)frame->line << 32 | (is_exact ? frame->column : 0));
+        hash = frame_hash(hash, frame, is_exact);
         vec_push(&caller->hashes, hash);
     }
 }
@@ -111,32 +110,60 @@ static void find_caller(struct caller *caller, struct stack stack)
     vec_push(&caller->hashes, in_library);
 }
 
+// What is undecided joins a leak only by pointers, so it has names of its own.
+static uint64_t name_within_kind(const struct allocation_site *site, uint64_t hash)
+{
+    return hash_combine(hash, site->verdict->judgement.growth);
+}
+
+// In the app's own module, names tell apart the defects that lie under one call.
+static bool goes_by_caller(const struct allocation_sites *sites, uint32_t site,
+                           struct caller *caller)
+{
+    find_caller(caller, sites->all.items[site].stack);
+    return caller->enters_library || !sites->pool->has_names;
+}
+
 // A stack loses its outer frames once a function on it has waited, so a caller that is the inner
-// part of another is the same. The first pass lists the callers, and the second finds such parts.
+// part of another is the same.
 static void join_by_caller(struct allocation_sites *sites)
 {
     struct map first_by_caller = {0};
     struct caller caller = {0};
-    for (int pass = 0; pass < 2; pass++) {
-        for (uint32_t i = 0; i < sites->all.count; i++) {
-            find_caller(&caller, sites->all.items[i].stack);
-            // In the app's own module, names tell apart the defects that lie under one call.
-            if (!caller.enters_library && sites->pool->has_names)
-                continue;
-            map_get_or_set(&first_by_caller, vec_last(&caller.hashes), i);
-            for (size_t k = 0; pass == 1 && k < caller.hashes.count; k++) {
-                uint32_t other = map_get(&first_by_caller, caller.hashes.items[k]);
-                if (other != NO_INDEX)
-                    sites_join(sites, i, other);
-            }
+    for (uint32_t i = 0; i < sites->all.count; i++) {
+        if (goes_by_caller(sites, i, &caller))
+            map_get_or_set(&first_by_caller,
+                           name_within_kind(&sites->all.items[i], vec_last(&caller.hashes)), i);
+    }
+    for (uint32_t i = 0; i < sites->all.count; i++) {
+        size_t count = goes_by_caller(sites, i, &caller) ? caller.hashes.count : 0;
+        for (size_t k = 0; k < count; k++) {
+            uint32_t other = map_get(
+                &first_by_caller, name_within_kind(&sites->all.items[i], caller.hashes.items[k]));
+            if (other != NO_INDEX)
+                sites_join(sites, i, other);
         }
     }
     vec_free(&caller.hashes);
     map_free(&first_by_caller);
 }
 
+// Sites that leak in the same few events, and in no others, lie on one path that is seldom taken.
+static void join_by_moments(struct allocation_sites *sites)
+{
+    struct map first_by_moments = {0};
+    for (uint32_t i = 0; i < sites->all.count; i++) {
+        const struct allocation_site *site = &sites->all.items[i];
+        if (site->moments != 0)
+            sites_join(sites, i,
+                       map_get_or_set(&first_by_moments, name_within_kind(site, site->moments), i));
+    }
+    map_free(&first_by_moments);
+}
+
 void defects_join(struct allocation_sites *sites)
 {
     join_linked(sites);
     join_by_caller(sites);
+    join_by_moments(sites);
 }

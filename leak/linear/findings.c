@@ -4,6 +4,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/buffer.h"
+#include "leak/doubts.h"
 #include "leak/linear/defects.h"
 #include "leak/linear/preview.h"
 #include "leak/linear/retention.h"
@@ -30,6 +32,7 @@ struct entry {
     const struct trace *trace;
     struct arena *arena;
     uint32_t defect;
+    struct judgement worst;
     struct leak leak;
     const char *label; // of its first sample
     bool swells;       // it has no more blocks as time goes on, only larger ones
@@ -58,75 +61,77 @@ static int by_frequency(const void *a, const void *b)
     return (x->bytes < y->bytes) - (x->bytes > y->bytes);
 }
 
+static struct leak_stack stack_of_sample(const struct entry *entry, const struct sample *sample)
+{
+    uint32_t context = map_get(&entry->trace->context_by_key, sample->key);
+    return (struct leak_stack){
+        .count = 1,
+        .stack = trace_stack(entry->trace, context, sample->stack),
+        .context_key = sample->key,
+        .event = sample->event,
+        .awaiters = linear_history_awaiters(entry->history, sample),
+    };
+}
+
+static void keep_stacks(struct entry *entry, const struct leak_stack *stacks, size_t count)
+{
+    struct leak *leak = &entry->leak;
+    leak->stack_count = MIN_OF(count, MOST_STACKS);
+    leak->stacks = arena_copy(entry->arena, stacks, leak->stack_count, sizeof *leak->stacks);
+    for (size_t i = 0; i < leak->stack_count; i++) {
+        leak->stacks[i].stack = copy_stack(leak->stacks[i].stack, entry->arena);
+        leak->stacks[i].awaiters = copy_stack(leak->stacks[i].awaiters, entry->arena);
+    }
+    if (count > MOST_STACKS)
+        leak->note = arena_format(entry->arena, "%zu stacks of fewer blocks are left out",
+                                  count - MOST_STACKS);
+    if (count == 0)
+        leak->note = "no stack was taken for any of what stayed; more --rounds may get one";
+}
+
+// Start-up made no leaked item, but it may have made the block that swells.
+static void add_growth(struct entry *entry, const struct allocation_site *site)
+{
+    const struct pool *pool = entry->sites->pool;
+    const struct judgement *judgement = &site->verdict->judgement;
+    const struct point *points = site->verdict->series.points;
+    struct leak *leak = &entry->leak;
+    struct point start = site_swells(site) || points[0].round > 0 ? (struct point){0} : points[0];
+    for (size_t at = 0; at < leak->measurement_count; at++) {
+        double bytes =
+            (points[at].bytes - start.bytes) * site->byte_share +
+            (points[at].items - start.items) * site->item_share * (double)pool->item_bytes;
+        leak->bytes_by_round[at] += (uint64_t)fmin(fmax(round(bytes), 0), 0x1p53);
+    }
+    leak->bytes_per_round += judgement->bytes_per_round * site->byte_share;
+    leak->items_per_round += judgement->items_per_round * site->item_share;
+    if (judgement_is_worse(judgement, &entry->worst))
+        entry->worst = *judgement;
+}
+
 static void add_sites(struct entry *entry)
 {
     const struct allocation_sites *sites = entry->sites;
-    struct leak *leak = &entry->leak;
     VEC(struct leak_stack) stacks = {0};
     for (uint32_t i = entry->defect; i < sites->all.count; i++) {
         const struct allocation_site *site = &sites->all.items[i];
         if (sites_defect(sites, i) != entry->defect)
             continue;
-        leak->bytes_per_round += site->growth.bytes_per_round;
-        leak->items_per_round += site->growth.items_per_round;
-        const struct sample *sample = site->sample;
-        if (!sample || !site->stack.count)
+        add_growth(entry, site);
+        if (!site->sample || !site->stack.count)
             continue;
-        uint32_t context = map_get(&entry->trace->context_by_key, sample->key);
-        entry->label = trace_string(entry->trace, context, sample->label);
-        vec_push(&stacks,
-                 (struct leak_stack){.count = MAX_OF(1, llround(site->growth.items_per_round)),
-                                     .bytes = (uint64_t)llround(site->growth.bytes_per_round),
-                                     .stack = site->stack,
-                                     .context_key = sample->key,
-                                     .event = sample->event,
-                                     .awaiters = linear_history_awaiters(entry->history, sample)});
+        const struct judgement *judgement = &site->verdict->judgement;
+        uint32_t context = map_get(&entry->trace->context_by_key, site->sample->key);
+        entry->label = trace_string(entry->trace, context, site->sample->label);
+        vec_push(&stacks, stack_of_sample(entry, site->sample));
+        vec_last(&stacks).count =
+            (uint64_t)MAX_OF(1, llround(judgement->items_per_round * site->item_share));
+        vec_last(&stacks).bytes = (uint64_t)llround(judgement->bytes_per_round * site->byte_share);
     }
-    entry->swells = leak->items_per_round == 0;
+    entry->swells = entry->leak.items_per_round == 0;
     vec_sort(&stacks, by_frequency);
-    leak->stack_count = MIN_OF(stacks.count, MOST_STACKS);
-    leak->stacks = arena_copy(entry->arena, stacks.items, leak->stack_count, sizeof *leak->stacks);
-    for (size_t i = 0; i < leak->stack_count; i++) {
-        leak->stacks[i].stack = copy_stack(leak->stacks[i].stack, entry->arena);
-        leak->stacks[i].awaiters = copy_stack(leak->stacks[i].awaiters, entry->arena);
-    }
-    if (stacks.count > MOST_STACKS)
-        leak->note = arena_format(entry->arena, "%zu stacks of fewer blocks are left out",
-                                  stacks.count - MOST_STACKS);
-    if (!stacks.count)
-        leak->note = "no stack was taken for any of what stayed; more --rounds may get one";
+    keep_stacks(entry, stacks.items, stacks.count);
     vec_free(&stacks);
-}
-
-// What survives tells when it came. What swells is read from its call path's history.
-static void add_series(struct entry *entry, size_t count)
-{
-    const struct allocation_sites *sites = entry->sites;
-    const struct pool *pool = sites->pool;
-    uint64_t *series = arena_new(entry->arena, count, sizeof *series);
-    for (size_t i = 0; i < pool->tallies.count; i++) {
-        const struct tally *tally = &pool->tallies.items[i];
-        uint32_t owner = sites_owner(sites, tally->origin);
-        if (sites_defect(sites, owner) == entry->defect &&
-            sites->all.items[owner].growth.kind == GROWTH_EVERY_ROUND)
-            series[tally->origin.round] +=
-                tally->amount.bytes + tally->amount.items * pool->item_bytes;
-    }
-    for (size_t round = 1; round < count; round++)
-        series[round] += series[round - 1];
-    for (uint32_t i = entry->defect; i < sites->all.count; i++) {
-        const struct allocation_site *site = &sites->all.items[i];
-        if (site->growth.kind != GROWTH_IN_STEPS || sites_defect(sites, i) != entry->defect)
-            continue;
-        for (size_t k = 0; k < pool->censuses.count; k++) {
-            struct amount amount = site->series->amounts.items[k];
-            series[pool->censuses.items[k].round] += amount.bytes + amount.items * pool->item_bytes;
-        }
-    }
-    entry->leak.bytes_by_round = series;
-    entry->leak.measurement_count = count;
-    entry->leak.retained_size = series[count - 1];
-    entry->leak.leak_share = (double)series[count - 1];
 }
 
 static void add_holder(struct entry *entry, const char *reference, const char *object)
@@ -168,8 +173,12 @@ static void add_way_in(struct entry *entry, const struct retention *retention, c
 static void add_retention(struct entry *entry, const struct retention *retention, const char *heap)
 {
     struct leak *leak = &entry->leak;
-    leak->leak_share = retention->weight.share;
-    leak->retained_size = retention->weight.retained;
+    // Of a call path's blocks without a stack, its first site gets all, so only the proportion
+    // holds.
+    double scale =
+        entry->swells ? 1 : (double)leak->retained_size / fmax((double)retention->bytes, 1);
+    leak->leak_share = round(retention->weight.share * scale);
+    leak->retained_size = (uint64_t)fmin(round((double)retention->weight.retained * scale), 0x1p53);
     if (retention->specimen)
         leak->preview = preview_text(retention->specimen, entry->arena);
     if (retention->wrapper) {
@@ -195,56 +204,127 @@ static void add_retention(struct entry *entry, const struct retention *retention
                             retention->blocks == 1 ? "" : "s", heap));
 }
 
-static void add_leak(struct entry *entry, const struct retention *retention, uint32_t last_round,
-                     struct leak_report *report)
+static void begin_leak(struct entry *entry, enum pool_kind kind)
 {
     const struct pool *pool = entry->sites->pool;
-    struct leak *leak = &entry->leak;
     uint32_t context = map_get(&entry->trace->context_by_key, pool->owner);
-    *leak = (struct leak){.space = KINDS[pool->kind].space,
-                          .title = KINDS[pool->kind].title,
-                          .item = KINDS[pool->kind].item};
-    leak->context = arena_string(
-        entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url);
-    add_sites(entry);
-    add_series(entry, last_round + 1);
-    leak->bytes_per_round += leak->items_per_round * (double)pool->item_bytes;
-    const char *place = arena_format(entry->arena, "%s%s", KINDS[pool->kind].place,
-                                     *pool->name ? pool->name : entry->label);
-    if (retention->blocks)
-        add_retention(entry, retention, place);
-    else
-        vec_push(&entry->paths, place);
-    if (pool->kind == POOL_MEMORY_SIZE) {
-        leak->items_per_round = 0;
-        leak->note = "blocks were not tracked: the stacks are where the memory had to grow";
-    }
+    size_t count = pool->censuses.count;
+    entry->label = "";
+    entry->leak = (struct leak){
+        .space = KINDS[kind].space,
+        .title = KINDS[kind].title,
+        .item = KINDS[kind].item,
+        .context = arena_string(
+            entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url),
+        .bytes_by_round = arena_new(entry->arena, count, sizeof(uint64_t)),
+        .measured_rounds = arena_new(entry->arena, count, sizeof(unsigned)),
+        .measurement_count = count,
+    };
+    for (size_t at = 0; at < count; at++)
+        entry->leak.measured_rounds[at] = pool->censuses.items[at].round;
+}
+
+static const char *weigh_and_place(struct entry *entry, enum pool_kind kind)
+{
+    struct leak *leak = &entry->leak;
+    const char *name = entry->sites->pool->name;
+    leak->retained_size = leak->bytes_by_round[leak->measurement_count - 1];
+    leak->leak_share = (double)leak->retained_size;
+    return arena_format(entry->arena, "%s%s", KINDS[kind].place, *name ? name : entry->label);
+}
+
+static void end_leak(struct entry *entry, const struct schedule *schedule,
+                     struct leak_report *report)
+{
+    struct leak *leak = &entry->leak;
     leak->path_count = entry->paths.count;
     leak->paths = arena_copy(entry->arena, entry->paths.items, leak->path_count, sizeof(char *));
     leak->holder_count = entry->holders.count;
     leak->holders =
         arena_copy(entry->arena, entry->holders.items, leak->holder_count, sizeof *leak->holders);
+    doubts_describe(leak, &entry->worst, schedule, report);
     vec_push(&report->leaks, *leak);
     vec_free(&entry->paths);
     vec_free(&entry->holders);
 }
 
-void linear_add_leaks(const struct linear_history *history, const struct trace *trace,
-                      struct leak_report *report)
+static void describe_defect(struct entry *entry, const struct retention *retention)
 {
-    for (size_t i = 0; i < history->pools.count; i++) {
-        if (!pool_is_current(history, &history->pools.items[i]))
+    const struct pool *pool = entry->sites->pool;
+    struct leak *leak = &entry->leak;
+    begin_leak(entry, pool->kind);
+    add_sites(entry);
+    leak->bytes_per_round += leak->items_per_round * (double)pool->item_bytes;
+    struct amount total = vec_last(&pool->censuses).total;
+    if (pool->kind == POOL_TABLE && entry->swells && total.bytes > 0)
+        leak->items_per_round = leak->bytes_per_round * (double)total.items / (double)total.bytes;
+
+    const char *place = weigh_and_place(entry, pool->kind);
+    if (retention->blocks)
+        add_retention(entry, retention, place);
+    else
+        vec_push(&entry->paths, place);
+    if (pool->kind == POOL_MEMORY_SIZE)
+        leak->note = "blocks were not tracked: the stacks are where the memory had to grow";
+}
+
+static void describe_unseen(struct entry *entry, enum unseen kind, const struct verdict *verdict)
+{
+    const struct pool *pool = entry->sites->pool;
+    begin_leak(entry, POOL_MEMORY_SIZE);
+    add_growth(entry, &(struct allocation_site){verdict, .byte_share = 1});
+    vec_push(&entry->paths,
+             weigh_and_place(entry, kind == UNSEEN_SIZE ? POOL_MEMORY_SIZE : POOL_BLOCKS));
+    entry->worst.doubt = DOUBT_UNSEEN;
+    if (kind == UNSEEN_BLOCKS)
+        entry->leak.title = "blocks that were not seen being allocated";
+    if (pool->growths.count == 0)
+        return;
+    struct leak_stack stack = stack_of_sample(entry, &vec_last(&pool->growths));
+    keep_stacks(entry, &stack, 1);
+    entry->leak.note = "the stack is where the memory last had to grow";
+}
+
+static void add_pool(struct entry blank, const struct pool *pool, const struct schedule *schedule,
+                     struct leak_report *report)
+{
+    struct pool_growth growth = growth_of_pool(blank.history, pool, schedule);
+    struct allocation_sites sites;
+    sites_find(&sites, pool, &growth, blank.trace);
+    defects_join(&sites);
+    blank.sites = &sites;
+    struct retention *retentions = retention_find(&sites);
+    for (uint32_t k = 0; k < sites.all.count; k++) {
+        if (sites_defect(&sites, k) != k)
             continue;
-        struct allocation_sites sites;
-        sites_find(&sites, &history->pools.items[i], trace);
-        defects_join(&sites);
-        struct retention *retentions = retention_find(&sites);
-        for (uint32_t k = 0; k < sites.all.count; k++) {
-            struct entry entry = {history, &sites, trace, &report->arena, k, .label = ""};
-            if (sites_defect(&sites, k) == k)
-                add_leak(&entry, &retentions[k], history->last_round, report);
-        }
-        free(retentions);
-        sites_free(&sites);
+        struct entry entry = blank;
+        entry.defect = k;
+        describe_defect(&entry, &retentions[k]);
+        end_leak(&entry, schedule, report);
     }
+    for (enum unseen kind = 0; kind < UNSEEN_KINDS; kind++) {
+        if (growth.unseen[kind].judgement.growth == GROWTH_BOUNDED)
+            continue;
+        struct entry entry = blank;
+        describe_unseen(&entry, kind, &growth.unseen[kind]);
+        end_leak(&entry, schedule, report);
+    }
+    free(retentions);
+    sites_free(&sites);
+    pool_growth_free(&growth);
+}
+
+void linear_add_leaks(const struct linear_history *history, const struct trace *trace,
+                      const struct schedule *schedule, struct leak_report *report)
+{
+    struct entry blank = {.history = history, .trace = trace, .arena = &report->arena};
+    for (size_t i = 0; i < history->pools.count; i++) {
+        if (pool_is_current(history, &history->pools.items[i]))
+            add_pool(blank, &history->pools.items[i], schedule, report);
+    }
+}
+
+char *pool_description(const struct pool *pool)
+{
+    return string_format("%s%s%s", KINDS[pool->kind].title, *pool->name ? " in " : "", pool->name);
 }

@@ -5,12 +5,12 @@
 #include "leak/report.h"
 #include "trace/trace.h"
 
-// Adds a leak for each defect. Their stacks are copies of the trace's.
+// Adds a leak or a suspect for each defect. Their stacks are copies of the trace's.
 void linear_add_leaks(const struct linear_history *history, const struct trace *trace,
-                      struct leak_report *report);
+                      const struct schedule *schedule, struct leak_report *report);
 
 // Adds the linear memories, and a warning for whatever could not be seen in one.
 void linear_add_heaps(const struct linear_history *history, struct leak_report *report);
 
-// Adds a warning that lasts as long as the report, unless it is there already.
-void linear_warn(struct leak_report *report, const char *text);
+// Such as "blocks in app.wasm". The caller frees it.
+char *pool_description(const struct pool *pool);

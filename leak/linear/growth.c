@@ -1,192 +1,111 @@
-// Judges whether what a call path holds grows without end.
+// Says what each kind of pool is measured by, and what holds its items.
 #include "leak/linear/growth.h"
 
-enum {
-    FEWEST_CENSUSES = 4, // start-up, a round of lazy start-up, and two more
-    FEWEST_STEPS = 4,
+#include <stdlib.h>
 
-    // A collection ends a rise of this many steps. One that is this many periods late will not
-    // come.
-    FEWEST_RISES_COLLECTED = 2,
-    OVERDUE = 6,
+#include "base/hash.h"
+#include "leak/linear/holders.h"
+#include "leak/room.h"
+#include "leak/thresholds.h"
 
-    // A collector in the module lets its memory grow for a good while before it first runs.
-    FEWEST_CENSUSES_OF_SIZE = 17,
-
-    // No cache is this large, and more rounds might exhaust the app's memory.
-    CONVINCING_BYTES = 64 << 20,
-};
-
-// A leak keeps this much of its earlier rate. A cache with few free places left does not.
-static const double STEADY = 0.6;
-
-struct window growth_window(const struct pool *pool)
+// Instances and the like leak by their number: what grows inside one is another pool's business. A
+// table that is known only by its length grows in steps, as a block does.
+static unsigned measures_of(const struct pool *pool)
 {
-    uint32_t first = pool->censuses.items[0].round;
-    uint32_t last = vec_last(&pool->censuses).round;
-    return (struct window){MIN_OF(MAX_OF((first + last + 1) / 2, first + 2), last), last};
+    if (pool->kind == POOL_BLOCKS)
+        return BY_ITEMS | BY_BYTES;
+    bool has_steps =
+        pool->kind == POOL_TABLE && vec_last(&pool->censuses).total.items > 2 * pool->tallies.count;
+    return pool->kind == POOL_MEMORY_SIZE || has_steps ? BY_BYTES : BY_ITEMS;
 }
 
-// Instances and the like leak by their number. What grows inside one is another pool's business.
-static uint64_t weight(const struct pool *pool, struct amount amount)
+static struct point *new_points(struct pool_growth *growth, const struct pool *pool)
 {
-    return pool->kind <= POOL_MEMORY_SIZE ? amount.bytes : amount.items;
+    struct point *points = arena_new(&growth->arena, pool->censuses.count, sizeof *points);
+    for (size_t at = 0; at < pool->censuses.count; at++)
+        points[at].round = pool->censuses.items[at].round;
+    return points;
 }
 
-static double rate(const struct pool *pool, size_t from, size_t to, uint64_t before, uint64_t after)
+static struct verdict verdict_on(struct series series, const struct schedule *schedule)
+{
+    return (struct verdict){series, judge(&series, schedule)};
+}
+
+// Mutual recursion to ever new depths makes a new call path each time, of which none grows.
+static void judge_rest(struct pool_growth *growth, const struct pool *pool, enum holder holder,
+                       const struct schedule *schedule)
+{
+    struct point *points = new_points(growth, pool);
+    for (size_t i = 0; i < pool->series.count; i++) {
+        const struct verdict *path = &growth->of_path[i];
+        for (size_t at = 0; !path->judgement.is_steady && at < pool->censuses.count; at++) {
+            points[at].items += path->series.points[at].items;
+            points[at].bytes += path->series.points[at].bytes;
+        }
+    }
+    growth->rest =
+        verdict_on((struct series){points, pool->censuses.count, BY_ITEMS, holder}, schedule);
+    if (!growth->rest.judgement.is_steady)
+        growth->rest.judgement = (struct judgement){0};
+}
+
+// A memory grows ahead of its blocks, so any leak at all explains that.
+static void judge_unseen(struct pool_growth *growth, const struct pool *pool,
+                         const struct schedule *schedule)
 {
     const struct census *censuses = pool->censuses.items;
-    return ((double)after - (double)before) / (censuses[to].round - censuses[from].round);
-}
-
-struct steps {
-    size_t count;
-    size_t first; // censuses at which the amount had risen
-    size_t before_last;
-    size_t last;
-};
-
-// The rises since the amount last fell, but for the first round's.
-static struct steps find_steps(const struct pool *pool, const struct amount *amounts)
-{
-    struct steps steps = {0};
-    for (size_t at = 2; at < pool->censuses.count; at++) {
-        if (weight(pool, amounts[at]) < weight(pool, amounts[at - 1]))
-            steps = (struct steps){0};
-        else if (weight(pool, amounts[at]) > weight(pool, amounts[at - 1]))
-            steps = (struct steps){steps.count + 1, steps.count ? steps.first : at, steps.last, at};
+    size_t last = pool->censuses.count - 1;
+    size_t first = last > 0 && censuses[0].round == 0;
+    struct point *sizes = new_points(growth, pool);
+    struct point *unlisted = new_points(growth, pool);
+    for (size_t at = 0; at <= last; at++) {
+        sizes[at].bytes = (double)censuses[at].size;
+        unlisted[at].bytes = (double)censuses[at].unlisted_bytes;
     }
-    return steps;
+    growth->unseen[UNSEEN_BLOCKS] =
+        verdict_on((struct series){unlisted, last + 1, BY_BYTES, HOLDER_UNSEEN}, schedule);
+    double explained = (double)censuses[last].total.bytes - (double)censuses[first].total.bytes +
+                       unlisted[last].bytes - unlisted[first].bytes;
+    if (pool->garbage == GARBAGE_NONE &&
+        explained < EXPLAINED_PART * (sizes[last].bytes - sizes[first].bytes))
+        growth->unseen[UNSEEN_SIZE] =
+            verdict_on((struct series){sizes, last + 1, BY_BYTES, HOLDER_UNSEEN}, schedule);
 }
 
-// Censuses before a rise over several rounds, and after most of it was taken back at once, as by
-// a garbage collector inside the module.
-struct collection {
-    size_t before;
-    size_t after; // 0 if there was none
-};
-
-static struct collection last_collection(const struct pool *pool, const struct amount *amounts)
+struct pool_growth growth_of_pool(const struct linear_history *history, const struct pool *pool,
+                                  const struct schedule *schedule)
 {
-    struct collection last = {0};
-    size_t start = 0;
-    size_t peak = 0;
-    size_t rises = 0;
-    for (size_t at = 1; at < pool->censuses.count; at++) {
-        uint64_t now = weight(pool, amounts[at]);
-        if (now > weight(pool, amounts[at - 1])) {
-            bool is_new_rise =
-                !rises || weight(pool, amounts[at - 1]) < weight(pool, amounts[peak]);
-            start = is_new_rise ? at - 1 : start;
-            rises = is_new_rise ? 1 : rises + 1;
-            peak = at;
-        } else if (rises >= FEWEST_RISES_COLLECTED && now < weight(pool, amounts[at - 1]) &&
-                   2 * now <= weight(pool, amounts[start]) + weight(pool, amounts[peak])) {
-            last = (struct collection){start, at};
-        }
+    struct pool_growth growth = {0};
+    growth.of_path = arena_new(&growth.arena, pool->series.count, sizeof *growth.of_path);
+    bool is_uncollected =
+        pool->kind <= POOL_TABLE && linear_history_is_uncollected(history, pool->name);
+    enum holder *holders = holders_find(pool, false);
+    for (size_t i = 0; i < pool->series.count; i++) {
+        struct series series = {
+            .points = pool->series.items[i].points.items,
+            .count = pool->censuses.count,
+            .measures = measures_of(pool),
+            .holder = is_uncollected ? HOLDER_UNCOLLECTED : holders[i],
+            .is_scarce = pool->kind >= POOL_INSTANCES,
+        };
+        growth.of_path[i] = verdict_on(series, schedule);
     }
-    size_t since = pool->censuses.count - 1 - last.after;
-    return since < OVERDUE * (last.after - last.before) ? last : (struct collection){0};
-}
-
-struct growth growth_in_steps(const struct pool *pool, const struct amount *amounts)
-{
-    size_t end = pool->censuses.count - 1;
-    struct steps steps = find_steps(pool, amounts);
-    if (pool->censuses.count < FEWEST_CENSUSES)
-        return (struct growth){end && weight(pool, amounts[end]) > weight(pool, amounts[end - 1])
-                                   ? GROWTH_DOUBTFUL
-                                   : GROWTH_NONE};
-    // A container that doubles waits twice as long each time. What rose each round must not wait.
-    size_t gap = steps.last - steps.before_last;
-    if (steps.count < 2 || end - steps.last >= (gap == 1 ? 1 : 2 * gap + 1))
-        return (struct growth){GROWTH_NONE};
-    // A container is full just before it grows, so that is when its size tells what it holds.
-    struct amount first = amounts[steps.first - 1];
-    struct amount last = amounts[steps.last - 1];
-    double overall = rate(pool, steps.first, steps.last, weight(pool, first), weight(pool, last));
-    double lately =
-        rate(pool, steps.before_last, steps.last, weight(pool, amounts[steps.before_last]),
-             weight(pool, amounts[steps.last]));
-    bool is_sure = steps.count >= FEWEST_STEPS && lately >= STEADY * overall &&
-                   !last_collection(pool, amounts).after;
-    return (struct growth){is_sure ? GROWTH_IN_STEPS : GROWTH_DOUBTFUL,
-                           MAX_OF(0, rate(pool, steps.first, steps.last, first.items, last.items)),
-                           rate(pool, steps.first, steps.last, first.bytes, last.bytes)};
-}
-
-struct growth growth_by_survival(const struct pool *pool, const struct tally *tallies, size_t count)
-{
-    struct window window = growth_window(pool);
-    struct amount kept = {0};
-    uint64_t lately = 0;
-    uint32_t awaited = window.first;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t round = tallies[i].origin.round;
-        awaited += round == awaited;
-        // What the last round made may yet go in the next.
-        if (round >= window.first && round < window.last) {
-            kept.items += tallies[i].amount.items;
-            kept.bytes += tallies[i].amount.bytes;
-        }
-        lately += round + 2 > window.last ? tallies[i].amount.items : 0;
+    free(holders);
+    if (pool->kind == POOL_BLOCKS) {
+        judge_rest(&growth, pool, is_uncollected ? HOLDER_UNCOLLECTED : HOLDER_ANY, schedule);
+        judge_unseen(&growth, pool, schedule);
     }
-    if (pool->censuses.count < FEWEST_CENSUSES || awaited <= window.last)
-        return (struct growth){GROWTH_NONE};
-    double rounds = window.last - window.first;
-    bool is_steady = (double)lately / 2 >= STEADY * (double)kept.items / rounds;
-    return (struct growth){is_steady ? GROWTH_EVERY_ROUND : GROWTH_DOUBTFUL,
-                           (double)kept.items / rounds, (double)kept.bytes / rounds};
-}
-
-// A full cache that drops old items also has survivors from many rounds, but holds no more of them.
-static bool keeps_gaining(const struct pool *pool, const struct amount *amounts, double a_round)
-{
-    size_t end = pool->censuses.count - 1;
-    size_t lately = end - MAX_OF(end / 4, 1);
-    return rate(pool, lately, end, amounts[lately].items, amounts[end].items) >= STEADY * a_round;
-}
-
-// Garbage piles up as a leak does, so only what outlived a collection counts.
-static struct growth growth_past_collection(const struct pool *pool, const struct amount *amounts,
-                                            struct collection collection)
-{
-    struct amount before = amounts[collection.before];
-    struct amount after = amounts[collection.after];
-    double items = rate(pool, collection.before, collection.after, before.items, after.items);
-    return (struct growth){
-        items >= STEADY ? GROWTH_EVERY_ROUND : GROWTH_DOUBTFUL, items,
-        rate(pool, collection.before, collection.after, before.bytes, after.bytes)};
-}
-
-struct growth growth_of_series(const struct pool *pool, const struct path_series *series)
-{
-    if (series->amounts.count < pool->censuses.count)
-        return (struct growth){GROWTH_NONE};
-    size_t count = 0;
-    const struct tally *tallies = pool_tallies(pool, series->call_path, &count);
-    struct growth growth = growth_by_survival(pool, tallies, count);
-    const struct amount *amounts = series->amounts.items;
-    struct collection collection = last_collection(pool, amounts);
-    if (growth.kind != GROWTH_NONE && collection.after)
-        growth = growth_past_collection(pool, amounts, collection);
-    else if (growth.kind != GROWTH_EVERY_ROUND ||
-             !keeps_gaining(pool, amounts, growth.items_per_round))
-        growth = growth_in_steps(pool, amounts);
-    if (growth.kind != GROWTH_NONE && pool->kind == POOL_MEMORY_SIZE &&
-        pool->censuses.count < FEWEST_CENSUSES_OF_SIZE)
-        growth.kind = GROWTH_DOUBTFUL;
     return growth;
 }
 
-struct growth growth_of_pool(const struct pool *pool)
+bool pool_growth_is_bounded(const struct pool_growth *growth, const struct pool *pool)
 {
-    struct amount *totals = memory_new(pool->censuses.count, sizeof *totals);
-    for (size_t i = 0; i < pool->censuses.count; i++)
-        totals[i] = pool->censuses.items[i].total;
-    struct growth growth = growth_in_steps(pool, totals);
-    free(totals);
-    return growth;
+    for (size_t i = 0; i < pool->series.count; i++) {
+        if (growth->of_path[i].judgement.growth != GROWTH_BOUNDED)
+            return false;
+    }
+    return growth->rest.judgement.growth == GROWTH_BOUNDED;
 }
 
 static bool has_stack(const struct pool *pool, const struct path_series *series)
@@ -200,46 +119,68 @@ static bool has_stack(const struct pool *pool, const struct path_series *series)
     return false;
 }
 
-bool growth_nears_limits(const struct linear_history *history)
+bool pool_growth_wants_rounds(const struct pool_growth *growth, const struct pool *pool)
 {
-    // V8 has address space for about 125 memories, in a page and its workers together.
-    enum { MOST_MEMORIES = 110, ROUNDS_TO_COME = 6, MOST_GROWTH = 512 << 20 };
-    struct map first_of_owner = {0};
-    uint64_t memories = 0;
-    uint64_t new_memories = 0;
-    bool has_swollen = false;
-    for (uint32_t i = 0; i < history->pools.count; i++) {
-        const struct pool *pool = &history->pools.items[i];
-        if (pool->kind > POOL_MEMORY_SIZE || !pool_is_current(history, pool))
-            continue;
-        has_swollen |= vec_last(&pool->censuses).size > pool->censuses.items[0].size + MOST_GROWTH;
-        // The list of a heap's blocks has a memory too, and so has each context's rewriter.
-        unsigned cost = 1 + (pool->kind == POOL_BLOCKS) +
-                        (map_get_or_set(&first_of_owner, pool->owner, i) == i);
-        memories += cost;
-        new_memories += pool->censuses.count == 1 ? cost : 0;
+    for (size_t i = 0; i < pool->series.count; i++) {
+        const struct verdict *path = &growth->of_path[i];
+        bool is_proven =
+            path->judgement.growth == GROWTH_LEAK && path->series.holder == HOLDER_NONE;
+        if (path->judgement.wants_rounds || (is_proven && !has_stack(pool, &pool->series.items[i])))
+            return true;
     }
-    map_free(&first_of_owner);
-    return has_swollen ||
-           (new_memories > 0 && memories + ROUNDS_TO_COME * new_memories > MOST_MEMORIES);
+    return growth->rest.judgement.wants_rounds ||
+           growth->unseen[UNSEEN_SIZE].judgement.wants_rounds ||
+           growth->unseen[UNSEEN_BLOCKS].judgement.wants_rounds;
 }
 
-bool growth_wants_rounds(const struct linear_history *history)
+void pool_growth_free(struct pool_growth *growth)
 {
-    bool is_unsettled = false;
-    double leaked = 0;
+    arena_free(&growth->arena);
+}
+
+// Items are memories or workers, and bytes are those in use.
+struct usage {
+    struct point *memories;
+    struct point *workers;
+    struct map is_counted; // by context and measurement
+};
+
+static void add_usage(struct usage *usage, const struct pool *pool, const struct census *census,
+                      size_t at)
+{
+    if (pool->kind == POOL_WORKERS)
+        usage->workers[at].items += (double)census->total.items;
+    if (pool->kind > POOL_MEMORY_SIZE)
+        return;
+    // The list of a heap's blocks has a memory too, and so has each context's rewriter.
+    size_t contexts = usage->is_counted.count;
+    map_set(&usage->is_counted, hash_combine(pool->owner, at), true);
+    usage->memories[at].items +=
+        1 + (pool->kind == POOL_BLOCKS) + (usage->is_counted.count > contexts);
+    usage->memories[at].bytes += (double)(census->total.bytes + census->unlisted_bytes);
+}
+
+unsigned linear_room(const struct linear_history *history)
+{
+    size_t count = history->rounds.count;
+    struct usage usage = {memory_new(count, sizeof(struct point)),
+                          memory_new(count, sizeof(struct point))};
+    for (size_t at = 0; at < count; at++)
+        usage.memories[at].round = usage.workers[at].round = history->rounds.items[at];
     for (size_t i = 0; i < history->pools.count; i++) {
         const struct pool *pool = &history->pools.items[i];
-        for (size_t k = 0; pool_is_current(history, pool) && k < pool->series.count; k++) {
-            struct growth growth = growth_of_series(pool, &pool->series.items[k]);
-            if (growth.kind == GROWTH_NONE)
-                continue;
-            if (growth.kind != GROWTH_DOUBTFUL)
-                leaked += growth.bytes_per_round * history->last_round;
-            is_unsettled |= history->last_round < CONFIRMING_ROUNDS ||
-                            growth.kind == GROWTH_DOUBTFUL ||
-                            !has_stack(pool, &pool->series.items[k]);
+        for (size_t at = 0, k = 0; at < count && k < pool->censuses.count; at++) {
+            if (pool->censuses.items[k].round == history->rounds.items[at])
+                add_usage(&usage, pool, &pool->censuses.items[k++], at);
         }
     }
-    return is_unsettled && leaked < CONVINCING_BYTES;
+    struct series memories = {usage.memories, count};
+    unsigned room =
+        room_for_gain(&(struct series){usage.workers, count}, BY_ITEMS, MOST_WORKERS_STARTED);
+    room = MIN_OF(room, room_in_rounds(&memories, BY_ITEMS, MOST_MEMORIES));
+    room = MIN_OF(room, room_for_gain(&memories, BY_BYTES, MOST_BYTES_GROWN));
+    free(usage.memories);
+    free(usage.workers);
+    map_free(&usage.is_counted);
+    return room;
 }

@@ -1,46 +1,35 @@
-// Judges whether what a call path holds grows without end.
+// Gives the judge the series of a pool.
 #pragma once
 
 #include "leak/linear/history.h"
 
-enum growth_kind {
-    GROWTH_NONE,
-    GROWTH_DOUBTFUL,    // more rounds would tell
-    GROWTH_IN_STEPS,    // as one block that is resized, or as chunks that come now and then
-    GROWTH_EVERY_ROUND, // items survive from every round
+// Growth of a tracked heap that its blocks do not explain.
+enum unseen { UNSEEN_SIZE, UNSEEN_BLOCKS, UNSEEN_KINDS };
+
+struct verdict {
+    struct series series;
+    struct judgement judgement;
 };
 
-struct growth {
-    enum growth_kind kind;
-    double items_per_round;
-    double bytes_per_round;
-};
-
-// The rounds by which a pool is judged: its later half, in which start-up is over.
-struct window {
-    uint32_t first;
-    uint32_t last;
+// It borrows from the pool. Its owner calls pool_growth_free.
+struct pool_growth {
+    struct arena arena;
+    struct verdict *of_path; // one for each of the pool's series
+    struct verdict rest;     // of the call paths that do not grow, together; bounded unless steady
+    struct verdict unseen[UNSEEN_KINDS];
 };
 
 // The pool must have a census.
-struct window growth_window(const struct pool *pool);
+struct pool_growth growth_of_pool(const struct linear_history *history, const struct pool *pool,
+                                  const struct schedule *schedule);
 
-struct growth growth_of_series(const struct pool *pool, const struct path_series *series);
+bool pool_growth_is_bounded(const struct pool_growth *growth, const struct pool *pool);
 
-// Of all that the pool holds.
-struct growth growth_of_pool(const struct pool *pool);
+// Whether more rounds may settle a doubt, or find a stack that a leak lacks.
+bool pool_growth_wants_rounds(const struct pool_growth *growth, const struct pool *pool);
 
-// Of one amount for each of the pool's censuses.
-struct growth growth_in_steps(const struct pool *pool, const struct amount *amounts);
+void pool_growth_free(struct pool_growth *growth);
 
-// Whether the tallies, which are in order of round, have survivors from every round of the window.
-struct growth growth_by_survival(const struct pool *pool, const struct tally *tallies,
-                                 size_t count);
-
-enum { CONFIRMING_ROUNDS = 24 };
-
-// Whether a few more rounds may use up the engine's room for memories, or one memory's addresses.
-bool growth_nears_limits(const struct linear_history *history);
-
-// Whether more rounds would settle a doubt, find a stack that is missing, or let a cache fill.
-bool growth_wants_rounds(const struct linear_history *history);
+// The rounds that the page has room for: in its memories, and in their number and that of its
+// workers.
+unsigned linear_room(const struct linear_history *history);

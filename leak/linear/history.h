@@ -1,4 +1,4 @@
-// What the agents have said of their pools, round by round (see trace/records/heap.def).
+// What the agents have said of their pools (see trace/records/heap.def).
 //
 // A zeroed history is empty. Its owner calls linear_history_free.
 #pragma once
@@ -7,6 +7,7 @@
 #include "base/frame.h"
 #include "base/map.h"
 #include "base/vec.h"
+#include "leak/judge.h"
 #include "trace/records.h"
 
 enum pool_kind {
@@ -18,6 +19,9 @@ enum pool_kind {
     POOL_WORKERS,
     POOL_KIND_COUNT,
 };
+
+// As `garbage` in the record `pool`.
+enum garbage { GARBAGE_NONE, GARBAGE_COLLECTED, GARBAGE_UNCOLLECTED };
 
 struct amount {
     uint64_t items;
@@ -55,7 +59,7 @@ struct census {
 // What one call path held at each census of its pool.
 struct path_series {
     uint32_t call_path;
-    VEC(struct amount) amounts;
+    VEC(struct point) points;
 };
 
 struct block {
@@ -63,7 +67,8 @@ struct block {
     uint64_t bytes;
     struct item_origin origin;
     struct bytes preview;
-    const char *wrapper; // the path by which JavaScript holds its address, or NULL
+    bool is_known_to_js; // some number there equals its address
+    const char *wrapper; // the path to that number, or NULL
 };
 
 struct pointer {
@@ -79,6 +84,7 @@ struct pool {
     const char *name;
     const char *detail;
     bool has_names;
+    enum garbage garbage;
     uint64_t item_bytes; // where the agent cannot tell an item's size
 
     VEC(struct census) censuses;
@@ -87,10 +93,15 @@ struct pool {
     VEC(struct tally) tallies; // of the last census, by call path and then by round
     VEC(struct sample) samples;
     struct map sample_by_id;
+    VEC(struct sample) growths; // where the memory of its blocks grew
 
     // From the scan, if there was one.
     VEC(struct block) blocks;
-    VEC(struct pointer) pointers;
+    VEC(struct pointer) pointers; // by holder, and then by offset
+    uint32_t scanned_round;
+    bool is_scan_cut;
+    bool has_wide_pointers;
+    bool is_js_searched; // for every address
 };
 
 struct linear_history {
@@ -99,18 +110,19 @@ struct linear_history {
     struct map pool_by_name;
     VEC(struct stack) awaiters;
     struct map awaiters_by_stack;
-    uint32_t last_round; // for its owner to set: pools that were not measured then are gone
+    VEC(uint32_t) rounds; // after which the pools were measured
 };
 
 // Takes a record of the context `key`. It passes over other types, and over what is malformed.
 void linear_history_add(struct linear_history *history, uint64_t key, struct record *record);
 
 // The calls that were waiting for the code on a sample's stack, innermost first; empty if none are
-// known. The history copies the frames, whose strings must be in its arena.
-void linear_history_add_awaiters(struct linear_history *history, const struct sample *sample,
-                                 struct stack stack);
+// known.
 struct stack linear_history_awaiters(const struct linear_history *history,
                                      const struct sample *sample);
+
+// Whether a module of this name has a garbage collector that could not be run.
+bool linear_history_is_uncollected(const struct linear_history *history, const char *module);
 
 // Whether the pool was still there at the last measurement.
 bool pool_is_current(const struct linear_history *history, const struct pool *pool);

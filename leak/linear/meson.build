@@ -4,6 +4,7 @@ sources += files(
   'findings.c',
   'growth.c',
   'history.c',
+  'holders.c',
   'preview.c',
   'retention.c',
   'sites.c',

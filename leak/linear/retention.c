@@ -2,6 +2,7 @@
 #include "leak/linear/retention.h"
 
 #include "base/hash.h"
+#include "leak/linear/holders.h"
 #include "leak/linear/preview.h"
 
 // Node 0 is the root, the blocks follow, and then comes a node for each site.
@@ -10,24 +11,12 @@ struct blocks {
     const struct pool *pool;
     struct retention *retentions;
     uint32_t *defect_of;     // by block
-    uint32_t *first_pointer; // by block, and one more: the scan lists pointers by their holder
+    uint32_t *first_pointer; // see pointers_by_holder
 };
 
 static uint32_t defect_of_holder(const struct blocks *blocks, const struct pointer *pointer)
 {
     return pointer->holder == NO_INDEX ? NO_INDEX : blocks->defect_of[pointer->holder];
-}
-
-static void index_pointers(struct blocks *blocks)
-{
-    const struct pool *pool = blocks->pool;
-    uint32_t at = 0;
-    for (uint32_t block = 0; block <= pool->blocks.count; block++) {
-        while (at < pool->pointers.count && (pool->pointers.items[at].holder == NO_INDEX ||
-                                             pool->pointers.items[at].holder < block))
-            at++;
-        blocks->first_pointer[block] = at;
-    }
 }
 
 // Counts the blocks that the pointer leads to within its target's defect, and that none before did.
@@ -124,7 +113,7 @@ static void find_containers(struct blocks *blocks)
     const struct allocation_sites *sites = blocks->sites;
     for (size_t i = 0; i < blocks->pool->blocks.count; i++) {
         uint32_t owner = sites_owner(sites, blocks->pool->blocks.items[i].origin);
-        if (owner != NO_INDEX && sites->all.items[owner].growth.kind == GROWTH_IN_STEPS &&
+        if (owner != NO_INDEX && site_swells(&sites->all.items[owner]) &&
             blocks->first_pointer[i + 1] - blocks->first_pointer[i] > 2)
             blocks->retentions[blocks->defect_of[i]].has_container = true;
     }
@@ -188,7 +177,7 @@ struct retention *retention_find(const struct allocation_sites *sites)
         .pool = pool,
         .retentions = memory_new(sites->all.count, sizeof(struct retention)),
         .defect_of = memory_new(pool->blocks.count, sizeof(uint32_t)),
-        .first_pointer = memory_new(pool->blocks.count + 1, sizeof(uint32_t)),
+        .first_pointer = pointers_by_holder(pool),
     };
     for (size_t i = 0; i < pool->blocks.count; i++) {
         const struct block *block = &pool->blocks.items[i];
@@ -197,10 +186,11 @@ struct retention *retention_find(const struct allocation_sites *sites)
             continue;
         struct retention *retention = &blocks.retentions[blocks.defect_of[i]];
         retention->blocks++;
+        retention->bytes += block->bytes;
         if (preview_worth(block) > preview_worth(retention->specimen))
             retention->specimen = block;
     }
-    index_pointers(&blocks);
+
     find_ways_in(&blocks);
     find_wrappers(&blocks);
     find_containers(&blocks);

@@ -6,6 +6,7 @@
 
 struct retention {
     uint64_t blocks;
+    uint64_t bytes;
     struct leak_weight weight;
 
     // Most of the blocks can be reached from outside the defect, and chiefly by this pointer's

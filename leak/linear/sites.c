@@ -4,7 +4,10 @@
 // JavaScript, of which only some leak.
 #include "leak/linear/sites.h"
 
+#include <math.h>
+
 #include "base/hash.h"
+#include "leak/thresholds.h"
 
 // The surviving tallies that have one stack, in order of round.
 struct group {
@@ -12,43 +15,38 @@ struct group {
     struct stack stack;
     VEC(struct tally) tallies;
     struct amount live;
-    struct amount in_window;
+    struct amount
+        settled; // not from the first round, nor from the last round, which may yet let go
 };
 
 struct grouping {
     const struct pool *pool;
     const struct trace *trace;
-    struct window window;
+    uint32_t last_round;
     VEC(struct group) groups;
     struct map by_hash;
 };
 
-static uint64_t frame_hash(uint64_t hash, const struct frame *frame)
+uint64_t frame_hash(uint64_t hash, const struct frame *frame, bool with_column)
 {
     if (frame->module)
         return hash_combine(hash, frame->offset);
     return hash_combine(hash_combine(hash, hash_bytes(bytes_of(frame->url))),
-                        (uint64_t)frame->line << 32 | frame->column);
+                        (uint64_t)frame->line << 32 | (with_column ? frame->column : 0));
 }
 
 uint64_t stack_script_hash(struct stack stack)
 {
     uint64_t hash = 0;
     for (size_t i = 0; i < stack.count; i++)
-        hash = stack.frames[i].module ? hash : frame_hash(hash, &stack.frames[i]);
+        hash = stack.frames[i].module ? hash : frame_hash(hash, &stack.frames[i], true);
     return hash;
 }
 
 // Within one call path the Wasm frames differ only by recursion, so the innermost stands for them.
 static uint64_t stack_hash(struct stack stack)
 {
-    return stack.count ? frame_hash(stack_script_hash(stack), &stack.frames[0]) : 0;
-}
-
-static bool is_in_window(const struct grouping *grouping, const struct tally *tally)
-{
-    return tally->origin.round >= grouping->window.first &&
-           tally->origin.round < grouping->window.last;
+    return stack.count ? frame_hash(stack_script_hash(stack), &stack.frames[0], true) : 0;
 }
 
 static void add_to(struct amount *sum, const struct tally *tally)
@@ -73,8 +71,8 @@ static void group_tally(struct grouping *grouping, const struct tally *tally)
     group->stack = stack;
     vec_push(&group->tallies, *tally);
     add_to(&group->live, tally);
-    if (is_in_window(grouping, tally))
-        add_to(&group->in_window, tally);
+    if (tally->origin.round >= WARM_UP_ROUNDS && tally->origin.round < grouping->last_round)
+        add_to(&group->settled, tally);
 }
 
 static void grouping_clear(struct grouping *grouping)
@@ -85,110 +83,136 @@ static void grouping_clear(struct grouping *grouping)
     map_free(&grouping->by_hash);
 }
 
-static void add_site(struct allocation_sites *sites, const struct path_series *series,
-                     const struct group *group, struct growth growth)
+// 0 if two rounds in a row have some, or only one has.
+static uint64_t hash_rare_moments(const struct pool *pool, const struct group *group)
 {
-    uint32_t index = (uint32_t)sites->all.count;
-    vec_push(&sites->all, (struct allocation_site){series, group->sample, group->stack, growth,
-                                                   group->live, index});
-    for (size_t i = 0; i < group->tallies.count; i++)
-        map_set(&sites->by_sample, group->tallies.items[i].origin.sample, index);
-    if (series)
-        map_get_or_set(&sites->by_call_path, series->call_path, index);
+    const struct tally *tallies = group->tallies.items;
+    uint64_t hash = 0;
+    const struct sample *before = NULL;
+    for (size_t i = 0; i < group->tallies.count; i++) {
+        const struct sample *sample = pool_sample(pool, tallies[i].origin.sample);
+        if (i > 0 && tallies[i].origin.round == tallies[i - 1].origin.round + 1)
+            return 0;
+        if (!before || sample->event != before->event)
+            hash = hash_combine(hash_combine(hash, sample->key), sample->event);
+        before = sample;
+    }
+    return before && tallies[0].origin.round < vec_last(&group->tallies).origin.round ? hash : 0;
 }
 
-static int by_items_in_window(const void *a, const void *b)
+static double part_of(uint64_t part, uint64_t whole)
+{
+    return whole ? (double)part / (double)whole : 1;
+}
+
+static void add_site(struct allocation_sites *sites, const struct verdict *verdict,
+                     const struct group *group, struct amount whole)
+{
+    uint32_t index = (uint32_t)sites->all.count;
+    vec_push(&sites->all, (struct allocation_site){verdict, group->sample, group->stack,
+                                                   part_of(group->settled.items, whole.items),
+                                                   part_of(group->settled.bytes, whole.bytes),
+                                                   hash_rare_moments(sites->pool, group), index});
+    for (size_t i = 0; i < group->tallies.count; i++)
+        map_set(&sites->by_sample, group->tallies.items[i].origin.sample, index);
+}
+
+static int by_settled_items(const void *a, const void *b)
 {
     const struct group *x = a;
     const struct group *y = b;
-    if (x->in_window.items != y->in_window.items)
-        return x->in_window.items > y->in_window.items ? -1 : 1;
-    return (x->live.bytes < y->live.bytes) - (x->live.bytes > y->live.bytes);
+    if (x->settled.items != y->settled.items)
+        return x->settled.items > y->settled.items ? -1 : 1;
+    if (x->live.bytes != y->live.bytes)
+        return x->live.bytes > y->live.bytes ? -1 : 1;
+    return x->tallies.items[0].origin.sample < y->tallies.items[0].origin.sample ? -1 : 1;
 }
 
-// Its items stay from early in the window, and still come. A bounded cache's do not stay.
-static bool leaks(const struct grouping *grouping, const struct group *group, uint32_t earliest)
+// Its items stay from early on, and came in the last stretch in which its call path grew. A queue's
+// do not stay, and a full cache's do not come.
+static bool grows(const struct grouping *grouping, const struct group *group,
+                  const struct judgement *judgement, uint32_t earliest)
 {
     uint32_t oldest = group->tallies.items[0].origin.round;
     uint32_t newest = vec_last(&group->tallies).origin.round;
-    uint32_t slack = (grouping->window.last - grouping->window.first) / 3;
-    return group->in_window.items && oldest < newest && oldest <= earliest + slack &&
-           newest + slack >= grouping->window.last;
+    double slack = fmin(EARLY_PART * grouping->last_round, LEAST_PERIOD);
+    return group->settled.items && oldest < newest &&
+           oldest <= MAX_OF(earliest, WARM_UP_ROUNDS) + slack &&
+           (newest > judgement->rose_after || newest + slack > grouping->last_round);
 }
 
-static double share(double rate, uint64_t part, uint64_t whole)
+// Each group that grows is a site, and they share the growth. If none does, the largest stands for
+// all.
+static void add_sites(struct allocation_sites *sites, struct grouping *grouping,
+                      const struct verdict *verdict)
 {
-    return whole ? rate * (double)part / (double)whole : 0;
+    vec_sort(&grouping->groups, by_settled_items);
+    const struct group *groups = grouping->groups.items;
+    size_t count = verdict->judgement.gains_items ? grouping->groups.count : 0;
+    // Stacks are taken only once a call path has grown, which may be late.
+    uint32_t earliest = count ? groups[0].tallies.items[0].origin.round : 0;
+    struct amount whole = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (grows(grouping, &groups[i], &verdict->judgement, earliest))
+            whole = (struct amount){whole.items + groups[i].settled.items,
+                                    whole.bytes + groups[i].settled.bytes};
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (grows(grouping, &groups[i], &verdict->judgement, earliest))
+            add_site(sites, verdict, &groups[i], whole);
+    }
+    if (whole.items == 0)
+        add_site(sites, verdict, grouping->groups.count ? groups : &(struct group){0}, whole);
+    grouping_clear(grouping);
 }
 
-static void split(struct allocation_sites *sites, struct grouping *grouping,
-                  const struct path_series *series, struct growth growth)
+static void split(struct allocation_sites *sites, struct grouping *grouping, uint32_t call_path,
+                  const struct verdict *verdict)
 {
     size_t count = 0;
-    const struct tally *tallies = pool_tallies(sites->pool, series->call_path, &count);
-    struct amount sampled = {0};
-    uint32_t earliest = grouping->window.last;
-    for (size_t i = 0; i < count; i++) {
+    const struct tally *tallies = pool_tallies(sites->pool, call_path, &count);
+    for (size_t i = 0; i < count; i++)
         group_tally(grouping, &tallies[i]);
-        if (tallies[i].origin.sample && is_in_window(grouping, &tallies[i])) {
-            add_to(&sampled, &tallies[i]);
-            earliest = MIN_OF(earliest, tallies[i].origin.round);
-        }
-    }
-    vec_sort(&grouping->groups, by_items_in_window);
-    size_t before = sites->all.count;
-    for (size_t i = 0; growth.kind == GROWTH_EVERY_ROUND && i < grouping->groups.count; i++) {
-        const struct group *group = &grouping->groups.items[i];
-        struct growth part = {growth.kind,
-                              share(growth.items_per_round, group->in_window.items, sampled.items),
-                              share(growth.bytes_per_round, group->in_window.bytes, sampled.bytes)};
-        if (leaks(grouping, group, earliest))
-            add_site(sites, series, group, part);
-    }
-    if (sites->all.count == before)
-        add_site(sites, series,
-                 grouping->groups.count ? &grouping->groups.items[0] : &(struct group){0}, growth);
-    grouping_clear(grouping);
+    map_set(&sites->by_call_path, call_path, (uint32_t)sites->all.count);
+    add_sites(sites, grouping, verdict);
 }
 
 static int by_round(const void *a, const void *b)
 {
-    uint32_t x = ((const struct tally *)a)->origin.round;
-    uint32_t y = ((const struct tally *)b)->origin.round;
-    return (x > y) - (x < y);
+    const struct item_origin *x = &((const struct tally *)a)->origin;
+    const struct item_origin *y = &((const struct tally *)b)->origin;
+    if (x->round != y->round)
+        return x->round < y->round ? -1 : 1;
+    return (x->sample > y->sample) - (x->sample < y->sample);
 }
 
-// Mutual recursion to ever new depths makes a new call path each time. Each gets one sample.
-static void gather_scattered(struct allocation_sites *sites, struct grouping *grouping)
+// Each new call path gets one sample, so those that never repeat can be told by their stacks.
+static void gather_rest(struct allocation_sites *sites, struct grouping *grouping,
+                        const struct verdict *rest)
 {
     const struct pool *pool = sites->pool;
     for (size_t i = 0; i < pool->tallies.count; i++) {
         if (map_get(&sites->by_call_path, pool->tallies.items[i].origin.call_path) == NO_INDEX)
             group_tally(grouping, &pool->tallies.items[i]);
     }
-    for (size_t i = 0; i < grouping->groups.count; i++) {
-        struct group *group = &grouping->groups.items[i];
-        vec_sort(&group->tallies, by_round);
-        struct growth growth = growth_by_survival(pool, group->tallies.items, group->tallies.count);
-        bool is_scattered =
-            group->tallies.items[0].origin.call_path != vec_last(&group->tallies).origin.call_path;
-        if (growth.kind == GROWTH_EVERY_ROUND && is_scattered)
-            add_site(sites, NULL, group, growth);
-    }
-    grouping_clear(grouping);
+    for (size_t i = 0; i < grouping->groups.count; i++)
+        vec_sort(&grouping->groups.items[i].tallies, by_round);
+    add_sites(sites, grouping, rest);
 }
 
-void sites_find(struct allocation_sites *sites, const struct pool *pool, const struct trace *trace)
+void sites_find(struct allocation_sites *sites, const struct pool *pool,
+                const struct pool_growth *growth, const struct trace *trace)
 {
     *sites = (struct allocation_sites){pool};
-    struct grouping grouping = {pool, trace, growth_window(pool)};
+    struct grouping grouping = {pool, trace, vec_last(&pool->censuses).round};
+    bool has_rest = growth->rest.judgement.growth != GROWTH_BOUNDED;
     for (size_t i = 0; i < pool->series.count; i++) {
-        struct growth growth = growth_of_series(pool, &pool->series.items[i]);
-        if (growth.kind > GROWTH_DOUBTFUL)
-            split(sites, &grouping, &pool->series.items[i], growth);
+        const struct judgement *judgement = &growth->of_path[i].judgement;
+        if (judgement->is_steady || (judgement->growth != GROWTH_BOUNDED && !has_rest))
+            split(sites, &grouping, pool->series.items[i].call_path, &growth->of_path[i]);
     }
-    if (pool->kind == POOL_BLOCKS && growth_of_pool(pool).kind > GROWTH_DOUBTFUL)
-        gather_scattered(sites, &grouping);
+    if (has_rest)
+        gather_rest(sites, &grouping, &growth->rest);
 }
 
 uint32_t sites_owner(const struct allocation_sites *sites, struct item_origin origin)
@@ -197,8 +221,7 @@ uint32_t sites_owner(const struct allocation_sites *sites, struct item_origin or
         return map_get(&sites->by_sample, origin.sample);
     uint32_t owner = map_get(&sites->by_call_path, origin.call_path);
     // Start-up made no leaked item, but it may have made the block that swells.
-    bool accumulates =
-        owner != NO_INDEX && sites->all.items[owner].growth.kind == GROWTH_EVERY_ROUND;
+    bool accumulates = owner != NO_INDEX && !site_swells(&sites->all.items[owner]);
     return accumulates && origin.round == 0 ? NO_INDEX : owner;
 }
 

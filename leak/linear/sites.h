@@ -6,15 +6,22 @@
 
 // The leaked items of one call path and one stack.
 struct allocation_site {
-    const struct path_series *series; // NULL if its items come from call paths that never repeat
-    const struct sample *sample;      // the latest; NULL if no stack was taken
-    struct stack stack;               // the trace's
-    struct growth growth;
-    struct amount live; // of the items that have this stack
-    uint32_t defect;    // the index of another site of the same defect, or its own
+    const struct verdict *verdict; // on its call path, or on the rest of the pool
+    const struct sample *sample;   // the latest; NULL if no stack was taken
+    struct stack stack;            // the trace's
+    double item_share;             // its part of that growth
+    double byte_share;
+    uint64_t moments; // a hash of the events that made its items, if few rounds have any; or 0
+    uint32_t defect;  // the index of another site of the same defect, or its own
 };
 
-// It borrows from the pool and the trace. Its owner calls sites_free.
+// Whether it has ever larger items, rather than ever more.
+static inline bool site_swells(const struct allocation_site *site)
+{
+    return !site->verdict->judgement.gains_items;
+}
+
+// It borrows from the pool, its growth and the trace. Its owner calls sites_free.
 struct allocation_sites {
     const struct pool *pool;
     VEC(struct allocation_site) all;
@@ -22,7 +29,8 @@ struct allocation_sites {
     struct map by_call_path; // for the items that have no stack
 };
 
-void sites_find(struct allocation_sites *sites, const struct pool *pool, const struct trace *trace);
+void sites_find(struct allocation_sites *sites, const struct pool *pool,
+                const struct pool_growth *growth, const struct trace *trace);
 
 // The site of the items with this origin, or NO_INDEX.
 uint32_t sites_owner(const struct allocation_sites *sites, struct item_origin origin);
@@ -30,6 +38,9 @@ uint32_t sites_owner(const struct allocation_sites *sites, struct item_origin or
 // The site that stands for the defect which this one is part of. Takes and gives NO_INDEX too.
 uint32_t sites_defect(const struct allocation_sites *sites, uint32_t site);
 void sites_join(struct allocation_sites *sites, uint32_t a, uint32_t b);
+
+// Adds a frame's place to a hash.
+uint64_t frame_hash(uint64_t hash, const struct frame *frame, bool with_column);
 
 // A hash of the JavaScript frames.
 uint64_t stack_script_hash(struct stack stack);

@@ -5,8 +5,8 @@
 // console message, which the agent therefore writes (agent/heap/pools.ts).
 #include "leak/run/awaiters.h"
 
-#include "base/credentials.h"
 #include "base/url.h"
+#include "leak/fields.h"
 
 enum { DEPTH = 48, FRAMES = 24 };
 
@@ -26,15 +26,11 @@ static bool is_shown(const char *url)
     return *url && !url_has_scheme(url, "wcause:") && !url_has_scheme(url, "wasm:");
 }
 
-static struct frame frame_of(const cJSON *call, struct arena *arena)
+static struct frame frame_of(const cJSON *call)
 {
-    char *url = url_without_credentials(json_string_at(call, "url"));
-    struct frame frame = {arena_string(arena, json_string_at(call, "functionName")),
-                          arena_string(arena, url),
+    return (struct frame){json_string_at(call, "functionName"), json_string_at(call, "url"),
                           (uint32_t)json_number_at(call, "lineNumber") + 1,
                           (uint32_t)json_number_at(call, "columnNumber") + 1};
-    free(url);
-    return frame;
 }
 
 static const cJSON *argument(const cJSON *parameters, int index)
@@ -42,25 +38,32 @@ static const cJSON *argument(const cJSON *parameters, int index)
     return cJSON_GetArrayItem(json_at(parameters, "args"), index);
 }
 
-void awaiters_note(void *history, struct target *target, const char *method,
+void awaiters_note(void *session, struct target *target, const char *method,
                    const cJSON *parameters)
 {
     (void)target;
     (void)method;
     if (!string_equal(json_string_at(argument(parameters, 0), "value"), MESSAGE))
         return;
-    struct arena *arena = &((struct linear_history *)history)->arena;
+
     VEC(struct frame) frames = {0};
     for (const cJSON *part = json_at(parameters, "stackTrace.parent"); part;
          part = json_at(part, "parent")) {
         const cJSON *call;
         cJSON_ArrayForEach (call, json_at(part, "callFrames")) {
             if (is_shown(json_string_at(call, "url")))
-                vec_push(&frames, frame_of(call, arena));
+                vec_push(&frames, frame_of(call));
         }
     }
-    struct sample sample = {.key = (uint64_t)json_number_at(argument(parameters, 1), "value"),
-                            .stack = (uint64_t)json_number_at(argument(parameters, 2), "value")};
-    linear_history_add_awaiters(history, &sample, (struct stack){frames.items, frames.count});
+    struct buffer field = {0};
+    struct buffer records = {0};
+    field_add_frames(&field, (struct stack){frames.items, frames.count});
+    awaiters_record_write(&records, (struct awaiters_record){
+                                        (uint64_t)json_number_at(argument(parameters, 1), "value"),
+                                        (uint64_t)json_number_at(argument(parameters, 2), "value"),
+                                        buffer_bytes(&field)});
+    session_write(session, buffer_bytes(&records));
+    buffer_free(&records);
+    buffer_free(&field);
     vec_free(&frames);
 }

@@ -2,11 +2,10 @@
 #pragma once
 
 #include "collector/session.h"
-#include "leak/linear/history.h"
 
 // Has the inspector of this realm keep, or stop keeping, the stacks behind each promise.
 void awaiters_switch(struct session *session, const struct realm *realm, bool on);
 
-// A listener for Runtime.consoleAPICalled, whose data is a `struct linear_history`.
-void awaiters_note(void *history, struct target *target, const char *method,
+// A listener for Runtime.consoleAPICalled, whose data is the session. It writes to the trace.
+void awaiters_note(void *session, struct target *target, const char *method,
                    const cJSON *parameters);

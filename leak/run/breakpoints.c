@@ -121,6 +121,11 @@ bool breakpoints_start(struct heap *heap, struct allocations *allocations, struc
 void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first)
 {
     enum { MOST_BREAKPOINTS = 200 };
+    if (attribution->origins.all.count > first + MOST_BREAKPOINTS)
+        session_warn(heap->session,
+                     "only %d allocating functions got a breakpoint, so the stacks of the lightest "
+                     "leaks lack exact lines and causes",
+                     MOST_BREAKPOINTS);
     for (size_t site = first;
          site < MIN_OF(attribution->origins.all.count, first + MOST_BREAKPOINTS); site++) {
         for (size_t i = 0; i < heap->targets.count; i++) {

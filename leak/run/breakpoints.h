@@ -2,7 +2,7 @@
 // the function that allocates, gives both.
 #pragma once
 
-#include "leak/run/attribution.h"
+#include "leak/js/attribution.h"
 #include "leak/run/heap.h"
 
 // Turns the debugger on, which also tells the URLs of the scripts that allocated. Follow it with

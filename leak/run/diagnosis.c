@@ -1,8 +1,7 @@
-// In the first round, probes and the allocation tracker watch. The second lets the app remove what
-// it is going to. The third runs with breakpoints in the functions that allocated what stayed.
+// First, probes and the allocation tracker watch. One more round lets the app remove what it is
+// going to. Then the loop runs with breakpoints in the functions that allocated what stayed.
 #include "leak/run/diagnosis.h"
 
-#include "cli/messages.h"
 #include "leak/run/breakpoints.h"
 #include "leak/run/capture.h"
 #include "leak/run/probes.h"
@@ -17,6 +16,7 @@ struct diagnosis {
     VEC(struct diagnosed_heap) heaps;
     struct attribution *attribution;
     struct arena *arena;
+    unsigned length; // of each watch, in rounds
 };
 
 typedef bool step(struct diagnosis *diagnosis, struct diagnosed_heap *diagnosed,
@@ -88,30 +88,50 @@ static bool see_what_stayed(struct diagnosis *diagnosis, struct diagnosed_heap *
     return true;
 }
 
-static bool run_rounds(struct diagnosis *diagnosis, struct loop *loop, struct error *error)
+static bool go_round(struct loop *loop, unsigned count, struct error *error)
 {
-    say_progress("finding the code behind the growth");
-    return for_each(diagnosis, start_watching, error) && loop_round(loop, error) &&
-           for_each(diagnosis, stop_watching, error) && loop_round(loop, error) &&
-           for_each(diagnosis, see_what_stayed, error) &&
-           (diagnosis->attribution->origins.all.count == 0 || loop_round(loop, error));
+    for (unsigned left = count; left > 0; left--) {
+        if (!loop_round(loop, left > 1 ? PACE_QUICK : PACE_SETTLED, error))
+            return false;
+    }
+    return true;
 }
 
-bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct attribution *attribution,
-                   struct arena *arena, struct error *error)
+static bool run_rounds(struct diagnosis *diagnosis, struct loop *loop, struct error *error)
 {
-    struct diagnosis diagnosis = {.attribution = attribution, .arena = arena};
-    for (size_t i = 0; i < heaps->all.count; i++) {
-        if (heaps->all.items[i]->findings.all.count > 0 && !heaps->all.items[i]->is_blocked)
-            vec_push(&diagnosis.heaps, (struct diagnosed_heap){heaps->all.items[i]});
+    return for_each(diagnosis, start_watching, error) && go_round(loop, diagnosis->length, error) &&
+           for_each(diagnosis, stop_watching, error) && go_round(loop, 1, error) &&
+           for_each(diagnosis, see_what_stayed, error) &&
+           (diagnosis->attribution->origins.all.count == 0 ||
+            go_round(loop, diagnosis->length, error));
+}
+
+bool diagnosis_run(struct roster *roster, struct loop *loop, unsigned period, struct error *error)
+{
+    struct attribution attribution = {0};
+    struct arena arena = {0};
+    struct diagnosis diagnosis = {.attribution = &attribution, .arena = &arena, .length = 1};
+    for (size_t i = 0; i < roster->all.count; i++) {
+        struct heap *heap = roster->all.items[i];
+        if (heap->findings.all.count == 0 || heap->is_blocked)
+            continue;
+        vec_push(&diagnosis.heaps, (struct diagnosed_heap){heap});
+        diagnosis.length = heap->findings.has_rare ? period : diagnosis.length;
     }
     bool good = diagnosis.heaps.count == 0 || run_rounds(&diagnosis, loop, error);
     for (size_t i = 0; i < diagnosis.heaps.count; i++) {
         struct diagnosed_heap *diagnosed = &diagnosis.heaps.items[i];
         if (diagnosed->has_breakpoints)
-            breakpoints_finish(diagnosed->heap, attribution);
+            breakpoints_finish(diagnosed->heap, &attribution);
         allocations_free(&diagnosed->allocations);
     }
+    struct buffer records = {0};
+    attribution_write(&attribution, &records);
+    session_write(roster->session, buffer_bytes(&records));
+
+    buffer_free(&records);
     vec_free(&diagnosis.heaps);
+    attribution_free(&attribution);
+    arena_free(&arena);
     return good;
 }

@@ -1,10 +1,10 @@
-// Three more rounds, which find the code behind the JavaScript leaks.
+// More rounds, which find the code behind what grows in JavaScript.
 #pragma once
 
 #include "collector/loop.h"
-#include "leak/run/attribution.h"
-#include "leak/run/heaps.h"
+#include "leak/run/roster.h"
 
-// Does nothing if no heap has findings. What was seen before a failure is still in `attribution`.
-bool diagnosis_run(struct heaps *heaps, struct loop *loop, struct attribution *attribution,
-                   struct arena *arena, struct error *error) MUST_CHECK;
+// Does nothing if no heap has findings. What grows in only some rounds is watched for `period` of
+// them. What was seen goes to the trace, after a failure too.
+bool diagnosis_run(struct roster *roster, struct loop *loop, unsigned period, struct error *error)
+    MUST_CHECK;

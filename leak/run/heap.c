@@ -120,9 +120,6 @@ bool heap_measure(struct heap *heap, unsigned round, const char *path, struct er
     struct output file = {0};
     if (path && !output_open(&file, path, OUTPUT_PRIVATE, error))
         return false;
-    uint32_t nodes_before = heap->finder.snapshot.node_count;
-    unsigned since = nodes_before > 0 ? round - vec_last(&heap->finder.growth.rounds) : 0;
-    double start = clock_now();
     routes_free(&heap->routes);
     // A worker may go at any time, and its last snapshot is then all that we have.
     if (heap_target(heap) == session_tab(heap->session))
@@ -133,8 +130,6 @@ bool heap_measure(struct heap *heap, unsigned round, const char *path, struct er
         output_discard(&file);
         return false;
     }
-    double new_part = 1 - (double)nodes_before / snapshot.node_count;
-    heap->slowdown = since > 0 && new_part > 0 ? (clock_now() - start) * new_part / since : 0;
     finder_add(&heap->finder, &snapshot, round, (struct size_source){ask_size, heap});
     return !path || output_commit(&file, error);
 }
@@ -144,7 +139,7 @@ void heap_forget(struct heap *heap)
     routes_free(&heap->routes);
     finder_free(&heap->finder);
     heap->finder = (struct finder){0};
-    heap->trend = TREND_FLAT;
+    heap->is_settled = false;
     map_free(&heap->handle_by_id);
     for (size_t i = 0; i < heap->handles.count; i++)
         free(heap->handles.items[i].object);

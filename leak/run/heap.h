@@ -21,9 +21,8 @@ struct heap {
     bool was_blocked;             // after any
     struct finder finder;
     struct routes routes; // in the latest measurement, once they are needed
-    enum trend trend;
+    bool is_settled;      // more snapshots would change no verdict
     struct findings findings;
-    double slowdown; // the seconds that each round adds to a snapshot
 
     // Collections of numbers, whose sizes a snapshot does not show.
     struct map handle_by_id;

@@ -1,182 +1,210 @@
-// The course of a live run: rounds, verdict, diagnosis, and one report from all heaps.
+// The course of a live run: rounds, diagnosis, and a verdict on the trace that they leave.
 #include "leak/run/live.h"
-#include "collector/sources.h"
 
 #include <errno.h>
 #include <sys/stat.h>
 
-#include "leak/causes.h"
-#include "leak/ranking.h"
-#include "leak/run/diagnosis.h"
+#include "base/credentials.h"
+#include "collector/sources.h"
+#include "leak/evidence.h"
+#include "leak/fields.h"
+#include "leak/run/heaps.h"
+#include "leak/run/linear.h"
 #include "leak/run/rounds.h"
+#include "leak/thresholds.h"
+#include "symbols/symbols.h"
 
 struct live {
-    const struct leak_settings *settings;
-    struct loop *loop;
-    struct linear *linear;
+    const struct run_settings *settings;
     struct session *session;
-    struct heaps heaps;
-    struct attribution attribution;
-    struct graph graph;
-    struct leak_report report;
-    bool has_broken_down;
-    struct error breakdown;
+    struct rounds rounds;
+    char *url;
+    size_t screenshot_count;
+    unsigned expected_rounds; // that the script must be good for
+    struct error failure;     // of a step, under ENDING_BROKEN
 };
 
-static void warn(struct live *live, const char *warning)
+static void write_records(struct live *live, struct buffer *records)
 {
-    vec_push(&live->report.warnings, arena_string(&live->report.arena, warning));
+    session_write(live->session, buffer_bytes(records));
+    buffer_free(records);
 }
 
 static void keep_screenshot(void *data, size_t step, const char *name)
 {
     struct live *live = data;
-    struct leak_report *report = &live->report;
+    if (step != live->screenshot_count)
+        return;
+    live->screenshot_count++;
     struct buffer png = {0};
+    struct buffer records = {0};
     struct error error;
-    if (step == report->states.count) {
-        if (!session_screenshot(live->session, &png, &error))
-            png.size = 0;
-        struct bytes kept = {arena_copy(&report->arena, png.data, png.size, 1), png.size};
-        vec_push(&report->states, (struct leak_state){arena_string(&report->arena, name), kept});
-    }
+    if (!session_screenshot(live->session, &png, &error))
+        png.size = 0;
+    loop_state_record_write(&records,
+                            (struct loop_state_record){bytes_of(name), buffer_bytes(&png)});
+    write_records(live, &records);
     buffer_free(&png);
 }
 
-static bool start(struct live *live, const char *script, struct error *error)
+static bool start_session(struct live *live, struct error *error)
 {
-    const struct leak_settings *settings = live->settings;
-    live->loop = loop_read(script, error);
-    live->linear = live->loop ? linear_new(&settings->allocator, error) : NULL;
-    if (!live->linear)
-        return false;
-    if (settings->keep_folder && mkdir(settings->keep_folder, 0777) != 0 && errno != EEXIST)
-        return fail(error, "cannot make the folder %s: %s", settings->keep_folder, strerror(errno));
-
-    struct session_settings session =
-        browser_options_settings(&settings->browser, !settings->headed);
+    struct session_settings session = live->settings->session;
     // The allocation tracker goes by address, and gives an object that moves another's stack.
     session.browser.without_compaction = true;
-    cJSON *config = cJSON_CreateObject();
-    linear_configure(live->linear, config);
+    // It has pictures of the page, and the first bytes of leaked blocks.
+    session.private_trace = true;
+    cJSON *config = linear_agent_config(live->settings->allocator);
     session.agent_config = config;
     live->session = session_start(&session, error);
     cJSON_Delete(config);
-    if (!live->session)
+    return live->session;
+}
+
+static bool start(struct live *live, struct error *error)
+{
+    const struct run_settings *settings = live->settings;
+    struct rounds *rounds = &live->rounds;
+    if (!(rounds->loop = loop_read(settings->script, error)))
         return false;
-    live->heaps = (struct heaps){live->session, settings->keep_folder};
-    linear_attach(live->linear, live->session);
-    if (!loop_begin(live->loop, live->session, settings->url, error))
+    if (settings->keep_folder && mkdir(settings->keep_folder, 0777) != 0 && errno != EEXIST)
+        return fail(error, "cannot make the folder %s: %s", settings->keep_folder, strerror(errno));
+    if (!start_session(live, error))
         return false;
-    live->report.script = script;
-    live->report.url = arena_string(&live->report.arena, session_tab(live->session)->url);
+    rounds->watches[0] = linear_watch(live->session, &rounds->schedule, settings->allocator);
+    rounds->watches[1] = heaps_watch(live->session, &rounds->schedule, settings->keep_folder);
+    if (!loop_begin(rounds->loop, live->session, settings->url, error))
+        return false;
+    live->url = url_without_credentials(session_tab(live->session)->url);
+    if (settings->with_screenshots)
+        loop_on_state(rounds->loop, keep_screenshot, live);
+    return true;
+}
+
+// Whoever limits the extra rounds, or wants the snapshots, needs more of the planned ones.
+static bool plan(struct live *live, struct error *error)
+{
+    const struct run_settings *settings = live->settings;
+    struct rounds *rounds = &live->rounds;
+    bool needs_more = settings->extra_rounds >= 0 || settings->keep_folder;
+    unsigned planned =
+        settings->rounds
+            ? settings->rounds
+            : loop_iterations(rounds->loop, needs_more ? DEFAULT_ITERATIONS : LEAST_ROUNDS);
+    if (planned > MOST_ROUNDS / 8 || settings->extra_rounds > MOST_ROUNDS / 2)
+        return fail(error, "a run can have at most %d rounds and %d extra rounds", MOST_ROUNDS / 8,
+                    MOST_ROUNDS / 2);
+    live->expected_rounds =
+        settings->rounds ? settings->rounds : loop_iterations(rounds->loop, DEFAULT_ITERATIONS);
+    rounds->schedule = schedule_new(MAX_OF(planned, LEAST_ROUNDS), settings->extra_rounds);
+    rounds->has_time_limit = settings->extra_rounds < 0;
+    rounds->listener = settings->listener;
     return true;
 }
 
 static bool measure(struct live *live, struct error *error)
 {
-    const struct leak_settings *settings = live->settings;
-    unsigned planned = settings->rounds ? settings->rounds : loop_iterations(live->loop);
-    struct rounds rounds = {
-        .loop = live->loop,
-        .linear = live->linear,
-        .heaps = &live->heaps,
-        .planned = MAX_OF(planned, LEAST_ROUNDS),
-        .most_extra =
-            settings->extra_rounds < 0 ? DEFAULT_EXTRA_ROUNDS : (unsigned)settings->extra_rounds,
-        .may_plan_fewer = settings->rounds == 0,
-        .may_add_fewer = settings->extra_rounds < 0,
-    };
-    if (!rounds_run(&rounds, error)) {
-        if (!rounds.has_broken_down || !session_is_usable(live->session))
+    struct rounds *rounds = &live->rounds;
+    if (!rounds_run(rounds, error)) {
+        if (rounds->schedule.ending != ENDING_BROKEN || !session_is_usable(live->session))
             return false;
-        live->has_broken_down = true;
-        live->breakdown = *error;
+        live->failure = *error;
     }
-    if (!linear_examine(live->linear, error))
-        return false;
-    live->report.rounds = rounds.planned;
-    live->report.extra_rounds = rounds.done - rounds.planned;
-    if (loop_has_reloaded(live->loop))
-        warn(live,
-             "the loop reloads the page, which frees all that the page holds, so it cannot show "
-             "growth; make each step stay within the page");
-    heaps_report(&live->heaps, &live->report);
+    if (loop_has_reloaded(rounds->loop))
+        session_warn(live->session,
+                     "the loop reloads the page, which frees all that the page holds, so it cannot "
+                     "show growth; make each step stay within the page");
+    for (size_t i = 0; i < WATCH_COUNT; i++) {
+        if (!rounds->watches[i]->kind->conclude(rounds->watches[i], error))
+            return false;
+    }
     return true;
 }
 
 // The leaks are known by now, and are worth a report even without their stacks.
 static bool diagnose(struct live *live, struct error *error)
 {
-    if (live->has_broken_down)
+    struct rounds *rounds = &live->rounds;
+    if (rounds->schedule.ending == ENDING_BROKEN)
         return true;
-    if (linear_find_awaiters(live->linear, live->loop, error) &&
-        diagnosis_run(&live->heaps, live->loop, &live->attribution, &live->report.arena, error))
-        return true;
-    if (!session_is_usable(live->session))
-        return false;
-    error_prefix(error, "some leaks lack their stacks, since the diagnostic rounds failed");
-    warn(live, error->message);
-    return true;
-}
-
-static bool explain(struct live *live, struct error *error)
-{
-    struct leak_report *report = &live->report;
-    struct trace *trace = &live->graph.trace;
-    if (!session_finish(live->session, "the loop ended", error) ||
-        !graph_read(&live->graph, session_trace_path(live->session), (struct record_visitor){0},
-                    error))
-        return false;
-    attribution_apply(&live->attribution, trace, report);
-    linear_report(live->linear, trace, report);
-
-    struct sources sources = {live->session};
-    struct symbols *symbols = symbols_open(trace, sources_fetcher(&sources));
-    for (size_t i = 0; i < report->leaks.count; i++) {
-        struct leak *leak = &report->leaks.items[i];
-        causes_add(leak, &live->graph, symbols, &report->arena);
-        attribution_trim(leak);
+    if (rounds->growing.texts.count > 0)
+        live->settings->listener.on_diagnosis();
+    for (size_t i = 0; i < WATCH_COUNT; i++) {
+        if (rounds->watches[i]->kind->diagnose(rounds->watches[i], rounds->loop, error))
+            continue;
+        if (!session_is_usable(live->session))
+            return false;
+        session_warn(live->session,
+                     "some leaks lack their stacks, since the diagnostic rounds failed: %s",
+                     error->message);
+        break;
     }
-    symbols_free(symbols);
-    sources_free(&sources);
-    for (uint32_t i = 0; i < trace->warnings.texts.count; i++)
-        warn(live, names_text(&trace->warnings, i));
-    ranking_apply(report);
     return true;
 }
 
-// A leak may be what broke the app. Without one, the failure is all that there is to tell.
-static bool excuse_breakdown(struct live *live, struct error *error)
+// A script need be good for only the rounds that it asks for, unless something grew in them.
+static void write_run(struct live *live)
 {
-    if (!live->has_broken_down)
-        return true;
-    *error = live->breakdown;
-    if (live->report.leaks.count == 0)
+    const struct rounds *rounds = &live->rounds;
+    const struct schedule *schedule = &rounds->schedule;
+    char *failure = url_without_credentials(live->failure.message);
+    struct buffer records = {0};
+    leak_run_record_write(&records, (struct leak_run_record){
+                                        .script = bytes_of(live->settings->script),
+                                        .url = bytes_of(live->url),
+                                        .rounds = rounds->done,
+                                        .planned = schedule->planned,
+                                        .period = schedule->period,
+                                        .horizon = schedule->horizon,
+                                        .last = schedule->last,
+                                        .ending = schedule->ending,
+                                        .failure = bytes_of(failure),
+                                        .may_pass = rounds->done > live->expected_rounds &&
+                                                    rounds->measured == schedule->planned,
+                                    });
+    write_records(live, &records);
+    free(failure);
+}
+
+// A trace that is kept gets all sources first, so that it alone gives the result.
+static bool store_sources(struct live *live, struct fetcher fetcher, struct error *error)
+{
+    const char *path = session_trace_path(live->session);
+    if (!session_flush(live->session, error) || !symbols_store(path, fetcher, error) ||
+        !session_flush(live->session, error))
         return false;
-    error_prefix(error, "the loop failed before a cache could be ruled out, and leaks in "
-                        "JavaScript lack their stacks; a lower --extra-rounds ends the run sooner");
-    warn(live, error->message);
+    struct leak_report unused = {0};
+    struct error told_later;
+    bool is_judged = evidence_judge_trace(path, fetcher, &unused, &told_later);
+    (void)is_judged;
+    leak_report_free(&unused);
     return true;
 }
 
-enum status live_run(const struct leak_settings *settings, const char *script,
-                     struct leak_output *output, struct error *error)
+static bool judge_run(struct live *live, struct leak_report *report, struct error *error)
+{
+    write_run(live);
+    struct sources sources = {live->session};
+    struct fetcher fetcher = sources_fetcher(&sources);
+    bool is_kept = live->settings->session.trace_path;
+    bool good = (!is_kept || store_sources(live, fetcher, error)) &&
+                session_finish(live->session, "the loop ended", error) &&
+                evidence_judge_trace(session_trace_path(live->session),
+                                     is_kept ? (struct fetcher){0} : fetcher, report, error);
+    sources_free(&sources);
+    return good;
+}
+
+bool live_run(const struct run_settings *settings, struct leak_report *report, struct error *error)
 {
     struct live live = {.settings = settings};
-    bool good = start(&live, script, error);
-    if (good && leak_output_shows_states(output))
-        loop_on_state(live.loop, keep_screenshot, &live);
-    good = good && measure(&live, error) && diagnose(&live, error) && explain(&live, error) &&
-           excuse_breakdown(&live, error);
-    heaps_free(&live.heaps);
-    loop_free(live.loop);
-    linear_free(live.linear);
+    bool good = start(&live, error) && plan(&live, error) && measure(&live, error) &&
+                diagnose(&live, error) && judge_run(&live, report, error);
+    for (size_t i = 0; i < WATCH_COUNT && live.rounds.watches[i]; i++)
+        live.rounds.watches[i]->kind->free(live.rounds.watches[i]);
+    names_free(&live.rounds.growing);
+    loop_free(live.rounds.loop);
     session_free(live.session);
-
-    enum status status = good ? leak_output_write(output, &live.report, error) : STATUS_FAILED;
-    attribution_free(&live.attribution);
-    leak_report_free(&live.report);
-    graph_free(&live.graph);
-    return status;
+    free(live.url);
+    return good;
 }

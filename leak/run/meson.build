@@ -1,15 +1,17 @@
 sources += files(
-  'attribution.c',
+  'agents.c',
   'awaiters.c',
   'breakpoints.c',
   'capture.c',
   'diagnosis.c',
+  'drain.c',
   'heap.c',
   'heaps.c',
   'linear.c',
   'live.c',
   'lookup.c',
   'probes.c',
+  'roster.c',
   'rounds.c',
   'wrappers.c',
 )

@@ -76,6 +76,11 @@ static void watch_object(struct heap *heap, const struct finding *finding)
 void probes_place(struct heap *heap)
 {
     install(heap);
+    if (heap->findings.all.count > MOST_WATCHED)
+        session_warn(heap->session,
+                     "only the %d heaviest of the objects that grow were watched, so the others "
+                     "have only the stacks that allocated their items",
+                     MOST_WATCHED);
     bool has_callbacks = false;
     bool has_nodes = false;
     for (size_t i = 0; i < heap->findings.all.count; i++) {
@@ -116,6 +121,13 @@ void probes_finish(struct heap *heap, struct attribution *attribution, struct ar
 {
     VEC(struct probe_hit) unmatched = {0};
     struct map by_note = {0};
+    cJSON *caps = probes_call(heap, "capsReached");
+    if (caps->child)
+        session_warn(
+            heap->session,
+            "the probes stopped at %g additions, so some stacks are missing, or counted too seldom",
+            cJSON_GetNumberValue(caps->child));
+    cJSON_Delete(caps);
     cJSON *notes = probes_call(heap, "finish");
     const cJSON *note;
     cJSON_ArrayForEach (note, notes) {

@@ -1,7 +1,7 @@
 // Puts the probes of probes/ into a heap's realms, and reads what they saw.
 #pragma once
 
-#include "leak/run/attribution.h"
+#include "leak/js/attribution.h"
 #include "leak/run/heap.h"
 
 // Watches the heap's findings. Where a probe cannot be placed, allocations must tell instead.

@@ -1,24 +1,26 @@
-// Goes round the loop, measuring, until there is a verdict.
+// Goes round the loop, measuring, until no heap wants more rounds or none can be had.
 #pragma once
 
-#include "collector/loop.h"
-#include "leak/run/heaps.h"
-#include "leak/run/linear.h"
+#include "base/names.h"
+#include "leak/run/settings.h"
+#include "leak/run/watch.h"
 
-enum { LEAST_ROUNDS = 3, DEFAULT_EXTRA_ROUNDS = 121 };
+enum { WATCH_COUNT = 2 };
 
+// Its owner fills the first part, and frees `growing`.
 struct rounds {
     struct loop *loop;
-    struct linear *linear;
-    struct heaps *heaps;
-    unsigned planned;    // each with a snapshot
-    unsigned most_extra; // while something grows
-    bool may_plan_fewer; // if snapshots are slow
-    bool may_add_fewer;  // if rounds are slow
+    struct watch *watches[WATCH_COUNT];
+    struct run_listener listener;
+    struct schedule schedule; // gets its ending
+    bool has_time_limit;
+
     unsigned done;
-    bool has_broken_down; // a step failed in an extra round, so the measurements before it stand
-    double start;
-    double seconds; // that the latest round took, without its snapshots
+    unsigned measured;
+    double deadline;
+    struct names growing;
 };
 
+// If a step fails after the planned rounds, the ending is ENDING_BROKEN, and what was measured
+// stands.
 bool rounds_run(struct rounds *rounds, struct error *error) MUST_CHECK;

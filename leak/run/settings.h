@@ -1,18 +1,25 @@
-// The options of `leak`.
+// What a live run is asked to do.
 #pragma once
 
-#include "cli/allocator_options.h"
-#include "cli/browser_options.h"
-#include "cli/leak_output.h"
+#include "collector/session.h"
+#include "leak/judge.h"
 
-struct leak_settings {
-    const char *url;
-    unsigned rounds;
-    long extra_rounds;
-    bool headed;
-    const char *keep_folder;
-    bool from_snapshots;
-    struct leak_output_options output;
-    struct allocator_options allocator;
-    struct browser_options browser;
+// Told of a run's progress. Texts last for the call.
+struct run_listener {
+    void (*on_rounds)(unsigned first, unsigned last, unsigned planned);
+    void (*on_growth)(const char *what, const struct judgement *judgement); // once for each
+    void (*on_diagnosis)(void);
+};
+
+// It borrows all that it points to.
+struct run_settings {
+    const char *script;
+    const char *url;         // in place of the script's, or NULL
+    unsigned rounds;         // 0 for the default
+    long extra_rounds;       // negative for the default, which also limits the time
+    const char *keep_folder; // for snapshots, or NULL
+    const char *allocator;   // as allocator_add_named takes it, or ""
+    bool with_screenshots;
+    struct session_settings session; // its trace is kept if it has a path
+    struct run_listener listener;
 };

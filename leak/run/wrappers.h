@@ -4,6 +4,7 @@
 #include "collector/session.h"
 #include "leak/linear/history.h"
 
-// Sets `wrapper` in the scanned blocks of a pool. Where it cannot look, the trace gets a warning.
-void wrappers_find(struct session *session, struct target *target, struct linear_history *history,
-                   size_t pool);
+// Searches the target's heap for the addresses of a pool's scanned blocks, and appends an
+// `addresses` record. Where it cannot look, the trace gets a warning.
+void wrappers_find(struct session *session, struct target *target,
+                   const struct linear_history *history, size_t pool, struct buffer *records);

@@ -14,6 +14,7 @@ portable_sources += files(
   'sites.c',
   'toolchain.c',
   'trials.c',
+  'wrappers.c',
 )
 
 # A module that imports a memory must say whether it is shared, so the tracker is built both ways.

@@ -1,8 +1,9 @@
 // The rewriting that lets the agent follow a module's blocks, memories and tables.
 //
 // Hooks: "allocated" (address, size, call path; gives a sample or 0), "freeing" (address),
-// "sampled" (sample), "memory_grew" and "table_grew" (index). Exports: each "memory.N" and
-// "table.N", and the globals "call_path", "inside" and "stack". The note "heap" is JSON.
+// "sampled" (sample), "reshaped" (the address of a block whose dlmalloc header has changed),
+// "memory_grew" and "table_grew" (index). Exports: each "memory.N" and "table.N", and the globals
+// "call_path", "inside", "stack", "lowest_stack" and "last_block". The note "heap" is JSON.
 #pragma once
 
 #include "wasm/rewrite.h"

@@ -25,13 +25,17 @@ enum {
     SAMPLES = 1 << 20,
     LARGEST_SIZE = (1 << (32 - GRANULE_BITS)) - 1,
 
-    // A stack costs tens of microseconds, so each round may take only so many.
-    SAMPLES_A_ROUND = 60000,
-    NEW_CALL_PATH_SAMPLES_A_ROUND = 1000,
+    // A stack costs tens of microseconds, so there are only so many between censuses.
+    SAMPLES_A_CENSUS = 60000,
+    NEW_CALL_PATH_SAMPLES_A_CENSUS = 1000,
 
-    // An aligned block lies no further than this into the larger one that it was cut from.
-    LARGEST_ALIGNMENT = 4096,
+    // An aligned block lies no further into the larger one that it was cut from than its alignment.
+    LEAST_REACH = 4096,
+    LARGEST_ALIGNMENT = 1 << 24,
 };
+
+// The limits that have been reached, as `Cap` in agent/heap/tracker.ts.
+enum { CAP_SAMPLES = 1, CAP_SAMPLES_A_CENSUS = 2, CAP_SIZE = 4, CAP_ROUNDS = 8 };
 
 // A site is a round and a call path, or else this bit and the number of a sample.
 static const uint32_t SAMPLED = UINT32_C(1) << 31;
@@ -43,7 +47,7 @@ struct entry {
 
 struct call_path {
     uint32_t hash;
-    int32_t quota; // of samples, in this round
+    int32_t quota; // of samples, until the next census
 };
 
 struct state {
@@ -54,6 +58,7 @@ struct state {
     uint32_t sample_count;
     uint32_t unknown_frees;
     uint32_t unlisted_blocks;
+    uint32_t caps;
     struct entry *pages[PAGES];
     struct call_path call_paths[CALL_PATHS];
     uint32_t site_of_sample[SAMPLES];
@@ -106,8 +111,12 @@ static uint32_t call_path_number(uint32_t hash)
 static uint32_t take_sample(struct call_path *call_path, uint32_t site)
 {
     call_path->quota--;
-    if (state->samples_left <= 0 || state->sample_count >= SAMPLES / 2)
+    if (state->samples_left <= 0 || state->sample_count >= SAMPLES / 2) {
+        state->caps |= state->samples_left > 0 ? CAP_SAMPLES
+                       : state->round          ? CAP_SAMPLES_A_CENSUS
+                                               : 0;
         return 0;
+    }
     state->samples_left--;
     uint32_t sample = __atomic_add_fetch(&state->sample_count, 1, __ATOMIC_RELAXED);
     state->site_of_sample[sample] = site;
@@ -128,6 +137,8 @@ uint32_t EXPORT(allocated)(uint64_t address, uint64_t size, uint32_t hash)
     uint32_t site = state->round << CALL_PATH_BITS | number;
     struct call_path *call_path = &state->call_paths[number];
     uint32_t sample = call_path->quota > 0 ? take_sample(call_path, site) : 0;
+    if (size > LARGEST_SIZE)
+        state->caps |= CAP_SIZE;
     uint32_t bytes = size > LARGEST_SIZE ? LARGEST_SIZE : size ? (uint32_t)size : 1;
     entry->site = sample ? SAMPLED | sample : site;
     entry->extent = bytes << GRANULE_BITS | (uint32_t)address % (1 << GRANULE_BITS);
@@ -137,7 +148,9 @@ uint32_t EXPORT(allocated)(uint64_t address, uint64_t size, uint32_t hash)
 // A memalign that was inlined into its caller shows as a malloc, and later a free inside the block.
 __attribute__((noinline)) static void freed_inside(uint64_t address)
 {
-    for (uint32_t back = 8; back <= LARGEST_ALIGNMENT && back < address; back += 8) {
+    uint64_t alignment = address & -address;
+    uint64_t reach = LEAST_REACH + (alignment < LARGEST_ALIGNMENT ? alignment : LARGEST_ALIGNMENT);
+    for (uint32_t back = 8; back <= reach && back < address; back += 8) {
         struct entry *entry = entry_at(address - back);
         if (!entry || !entry->extent)
             continue;
@@ -173,19 +186,37 @@ uint32_t EXPORT(layout)(void)
 
 void EXPORT(begin_round)(uint32_t round)
 {
+    state->round = round < LAST_ROUND ? round : LAST_ROUND;
+    state->caps |= round > LAST_ROUND ? CAP_ROUNDS : 0;
+}
+
+// After a census: no call path is watched, and there may be as many samples again.
+void EXPORT(renew_samples)(void)
+{
     for (uint32_t number = 0; number < CALL_PATHS; number++) {
         if (state->call_paths[number].quota)
             state->call_paths[number].quota = 0;
     }
-    state->round = round < LAST_ROUND ? round : LAST_ROUND;
-    state->samples_left = SAMPLES_A_ROUND;
-    state->new_call_path_samples_left = NEW_CALL_PATH_SAMPLES_A_ROUND;
+    state->samples_left = SAMPLES_A_CENSUS;
+    state->new_call_path_samples_left = NEW_CALL_PATH_SAMPLES_A_CENSUS;
 }
 
-// Has the first `quota` blocks that the call path makes in this round sampled.
+// Has the first `quota` blocks that the call path makes until the next census sampled.
 void EXPORT(watch)(uint32_t call_path, int32_t quota)
 {
     state->call_paths[call_path % CALL_PATHS].quota = quota;
+}
+
+// Has the block at `from` be the one of `size` bytes at `to`, unless that is listed already.
+void EXPORT(move_block)(double from, double to, uint32_t size)
+{
+    struct entry *old = entry_at((uint64_t)from);
+    struct entry *entry = entry_at((uint64_t)to);
+    if ((!entry && !(entry = new_entry_at((uint64_t)to))) || entry->extent)
+        return;
+    entry->site = old->site;
+    entry->extent = size << GRANULE_BITS;
+    old->extent = 0;
 }
 
 // The first block after the one at `previous`, or 0.
@@ -205,12 +236,14 @@ double EXPORT(next_block)(double previous)
     return 0;
 }
 
-// These four take an address that next_block gave.
-
+// 0 if no block starts there.
 uint32_t EXPORT(size_of)(double address)
 {
-    return entry_at((uint64_t)address)->extent >> GRANULE_BITS;
+    const struct entry *entry = entry_at((uint64_t)address);
+    return entry ? entry->extent >> GRANULE_BITS : 0;
 }
+
+// These three take an address that next_block gave.
 
 uint32_t EXPORT(sample_of)(double address)
 {
@@ -243,4 +276,9 @@ uint32_t EXPORT(unknown_frees)(void)
 uint32_t EXPORT(unlisted_blocks)(void)
 {
     return state->unlisted_blocks;
+}
+
+uint32_t EXPORT(caps)(void)
+{
+    return state->caps;
 }

@@ -15,10 +15,18 @@ function nextFrame(): Promise<unknown> {
   return new Promise((done) => (document.hidden ? done(0) : requestAnimationFrame(done)));
 }
 
-/** Gives false if it is still changing after `limit` milliseconds. */
-export async function waitForQuiet(limit: number): Promise<boolean> {
+const pause = (ms: number): Promise<unknown> => new Promise((done) => setTimeout(done, ms));
+
+/** An app that draws may take one frame to read its input, and another to act on it. */
+export async function waitForFrames(): Promise<void> {
+  for (let i = 0; i < 2; i++) await Promise.race([nextFrame(), pause(10 * QUIET_MS)]);
+}
+
+/** Gives how often it had to wait, or 0 if it is still changing after `limit` milliseconds. */
+export async function waitForQuiet(limit: number): Promise<number> {
   const deadline = performance.now() + limit;
   let changed = true;
+  let waits = 0;
   const observer = new MutationObserver(() => (changed = true));
   observer.observe(document, {
     subtree: true,
@@ -28,10 +36,10 @@ export async function waitForQuiet(limit: number): Promise<boolean> {
   });
   while (changed && performance.now() < deadline) {
     changed = false;
-    const pause = (ms: number) => new Promise((done) => setTimeout(done, ms));
+    waits++;
     await Promise.all([Promise.race([nextFrame(), pause(10 * QUIET_MS)]), pause(QUIET_MS)]);
     changed ||= document.readyState !== 'complete' || isAnimating();
   }
   observer.disconnect();
-  return !changed;
+  return changed ? 0 : waits;
 }

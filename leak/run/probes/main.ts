@@ -2,7 +2,7 @@
 import { here, type Place } from './notes';
 
 export { watchCallbacks, watchInsertions } from './browser';
-export { finish, items, stopNoting } from './notes';
+export { capsReached, finish, items, stopNoting } from './notes';
 export { watchObject, watchProperty } from './objects';
 
 const MAX_HITS = 2000;

@@ -58,6 +58,11 @@ export function stopNoting(): void {
   noting = false;
 }
 
+/** The limit on notes, if it has been reached. */
+export function capsReached(): number[] {
+  return notes.length >= MAX_NOTES ? [MAX_NOTES] : [];
+}
+
 export function onFinish(undo: () => void): void {
   undoings.push(undo);
 }

@@ -27,7 +27,7 @@ struct breakpoint_hit {
     struct moment moment;
 };
 
-// Zeroed, it is empty. Its texts and stacks are in the report's arena. The caller calls
+// Zeroed, it is empty. It borrows its texts and stacks. The caller calls
 // attribution_free.
 struct attribution {
     VEC(struct probe_hit) probe_hits;
@@ -35,9 +35,16 @@ struct attribution {
     VEC(struct breakpoint_hit) breakpoint_hits;
 };
 
+void attribution_write(const struct attribution *attribution, struct buffer *records);
+
+// Takes in one of those records, unless it names no root or origin that there is. Passes over other
+// types.
+void attribution_read(struct attribution *attribution, struct record *record, size_t root_count,
+                      struct arena *arena);
+
 // Gives the leaks their stacks, without symbols or causes, and listeners their types.
 void attribution_apply(const struct attribution *attribution, const struct trace *trace,
-                       struct leak_report *report);
+                       struct leak *leaks, size_t count, struct arena *arena);
 
 // Once stacks are resolved: drops the allocation stacks that add nothing to those before them.
 void attribution_trim(struct leak *leak);

@@ -1,5 +1,5 @@
 // Turns probe hits and allocations into the stacks of leaks.
-#include "leak/run/attribution.h"
+#include "leak/js/attribution.h"
 
 #include "base/hash.h"
 #include "symbols/place.h"
@@ -135,26 +135,26 @@ static void name_types(struct leak *leak, const struct names *types, struct aren
 }
 
 void attribution_apply(const struct attribution *attribution, const struct trace *trace,
-                       struct leak_report *report)
+                       struct leak *leaks, size_t count, struct arena *arena)
 {
-    struct stacks *by_leak = memory_new(report->leaks.count, sizeof *by_leak);
-    add_probe_hits(attribution, trace, by_leak, &report->arena);
-    for (size_t i = 0; i < report->leaks.count; i++) {
+    struct stacks *by_leak = memory_new(count, sizeof *by_leak);
+    add_probe_hits(attribution, trace, by_leak, arena);
+    for (size_t i = 0; i < count; i++) {
         vec_sort(&by_leak[i].all, compare_counts);
         by_leak[i].all.count = MIN_OF(by_leak[i].all.count, MAX_PROBED);
     }
     for (uint32_t i = 0; i < attribution->origins.all.count; i++)
         vec_push(&by_leak[attribution->origins.all.items[i].leak].all,
-                 stack_of_origin(attribution, i, trace, &report->arena));
-    for (size_t i = 0; i < report->leaks.count; i++) {
-        struct leak *leak = &report->leaks.items[i];
+                 stack_of_origin(attribution, i, trace, arena));
+    for (size_t i = 0; i < count; i++) {
+        struct leak *leak = &leaks[i];
         struct stacks *stacks = &by_leak[i];
         leak->stacks =
-            arena_copy(&report->arena, stacks->all.items, stacks->all.count, sizeof *leak->stacks);
+            arena_copy(arena, stacks->all.items, stacks->all.count, sizeof *leak->stacks);
         leak->stack_count = stacks->all.count;
         if (leak->stack_count == 0)
             leak->note = "no code was seen to make it grow in the diagnostic rounds";
-        name_types(leak, &stacks->types, &report->arena);
+        name_types(leak, &stacks->types, arena);
         vec_free(&stacks->all);
         names_free(&stacks->types);
     }

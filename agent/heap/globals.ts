@@ -1,0 +1,45 @@
+// Reads the globals that the heap pass exports beside an allocator, without keeping their instance.
+import { min, SafeWeakRef, type Untyped } from '../core/pristine';
+
+type Held = SafeWeakRef<WebAssembly.Global> | undefined;
+
+export interface Range {
+  from: number;
+  to: number;
+}
+
+function hold(global: WebAssembly.Global | undefined): Held {
+  return global && new SafeWeakRef(global);
+}
+
+function addressIn(held: Held): number {
+  const value: number | bigint = held?.deref()?.value ?? 0;
+  return typeof value === 'bigint' ? Number(BigInt.asUintN(64, value)) : value >>> 0;
+}
+
+export class AllocatorGlobals {
+  private readonly stack: Held;
+  private readonly lowestStack: Held;
+  private readonly last: Held;
+
+  /** `dataStart` is the lowest address of the module's data, or 0. */
+  constructor(
+    hidden: Untyped,
+    private readonly dataStart: number,
+  ) {
+    this.stack = hold(hidden.stack);
+    this.lowestStack = hold(hidden.lowest_stack);
+    this.last = hold(hidden.last_block);
+  }
+
+  /** The block that was handed out last, if the allocator has not run since; or 0. */
+  get lastBlock(): number {
+    return addressIn(this.last);
+  }
+
+  /** Where calls that have returned are known to have left stale pointers. */
+  get deadStack(): Range {
+    const to = addressIn(this.stack);
+    return { from: to <= this.dataStart ? 0 : min(addressIn(this.lowestStack), to), to };
+  }
+}
