@@ -23,6 +23,11 @@ const struct option LEAK_OUTPUT_OPTIONS[] = {
      "Pass while the leaks come to no more than this a round, such as 4096 or 10KB."},
     {"baseline", OPTION_LIST, FIELD(baselines), "FILE",
      "Fail only on leaks that this saved JSON result does not have. May be repeated."},
+    {"tolerance", OPTION_TEXT, FIELD(tolerance), "FACTOR",
+     "Fail on a leak of the baseline that has grown by more than this factor, such as 1.5. "
+     "Default: size is not compared."},
+    {"strict", OPTION_FLAG, FIELD(strict), NULL,
+     "Fail on suspects too: growth that the run could not settle."},
     {"ignore", OPTION_TEXT, FIELD(ignore_path), "FILE",
      "Do not fail on the leaks that FILE lists: an id, path:PATTERN, function:PATTERN or "
      "file:PATTERN on each line."},
@@ -79,6 +84,11 @@ static bool read_gate(struct leak_gate *gate, const struct leak_output_options *
 {
     if (options->budget && !leak_gate_set_budget(gate, options->budget, error))
         return fail_in(error, "--budget");
+    if (options->tolerance && !leak_gate_set_tolerance(gate, options->tolerance, error))
+        return fail_in(error, "--tolerance");
+    if (options->tolerance && !options->baselines.count)
+        say_warning("--tolerance has no effect without --baseline");
+    gate->strict = options->strict;
     for (size_t i = 0; i < options->baselines.count; i++)
         if (!read_result(&gate->baseline, options->baselines.items[i], error))
             return fail_in(error, "--baseline");
@@ -126,7 +136,7 @@ static enum status write_report(struct leak_output *output, const struct leak_re
         write_leaks_brief(stderr, report, &view);
         say("Wrote %s.", options->path);
     }
-    return leak_report_count(report, VERDICT_FAILS) ? STATUS_FINDINGS : STATUS_CLEAN;
+    return leak_report_first_failing(report) ? STATUS_FINDINGS : STATUS_CLEAN;
 }
 
 enum status leak_output_write(struct leak_output *output, struct leak_report *report,
@@ -144,7 +154,8 @@ enum status leak_output_write_saved(struct leak_output *output, struct error *er
     enum status status = STATUS_FAILED;
     if (read_result(&report, options->saved, error)) {
         // Without a gate of its own, a rendering keeps the verdicts of the run.
-        if (options->budget || options->baselines.count || options->ignore_path)
+        if (options->budget || options->baselines.count || options->ignore_path ||
+            options->tolerance || options->strict)
             judge(output, &report);
         status = write_report(output, &report, error);
     }

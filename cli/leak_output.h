@@ -10,8 +10,10 @@ struct leak_output_options {
     const char *saved; // a JSON result, to be rendered in place of a run
     const char *budget;
     struct words baselines;
+    const char *tolerance;
     const char *ignore_path;
     const char *source_root;
+    bool strict;
     bool all_frames;
 };
 
@@ -27,7 +29,7 @@ struct leak_output *leak_output_open(const struct leak_output_options *options, 
 // Whether the format has a place for screenshots.
 bool leak_output_shows_states(const struct leak_output *output);
 
-// Takes a ranked report whose stacks are resolved. Gives its leaks ids and verdicts, and writes it.
+// Takes a ranked report whose stacks are resolved. Gives it ids and verdicts, and writes it.
 enum status leak_output_write(struct leak_output *output, struct leak_report *report,
                               struct error *error);
 

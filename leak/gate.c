@@ -1,9 +1,10 @@
 // Applies the baseline, the ignore rules and the budget, in that order.
 #include "leak/gate.h"
 
+#include <math.h>
 #include <strings.h>
 
-#include "leak/identity.h"
+#include "leak/baseline.h"
 
 static const struct {
     const char *name;
@@ -11,13 +12,21 @@ static const struct {
 } UNITS[] = {{"", 1},    {"B", 1},    {"K", 1e3},       {"KB", 1e3}, {"KiB", 1 << 10},
              {"M", 1e6}, {"MB", 1e6}, {"MiB", 1 << 20}, {"GB", 1e9}, {"GiB", 1 << 30}};
 
-bool leak_gate_set_budget(struct leak_gate *gate, const char *size, struct error *error)
+// Gives the unit that follows a plain decimal number, or NULL if the text starts with none.
+static const char *read_number(const char *text, double *number)
 {
     char *end;
-    double number = strtod(size, &end);
-    bool plain = end > size && end == size + strspn(size, "0123456789.");
-    for (size_t i = 0; plain && i < LENGTH_OF(UNITS); i++) {
-        if (strcasecmp(end + strspn(end, " "), UNITS[i].name) == 0) {
+    *number = strtod(text, &end);
+    bool plain = end > text && end == text + strspn(text, "0123456789.") && isfinite(*number);
+    return plain ? end + strspn(end, " ") : NULL;
+}
+
+bool leak_gate_set_budget(struct leak_gate *gate, const char *size, struct error *error)
+{
+    double number;
+    const char *unit = read_number(size, &number);
+    for (size_t i = 0; unit && i < LENGTH_OF(UNITS); i++) {
+        if (strcasecmp(unit, UNITS[i].name) == 0) {
             gate->budget = number * UNITS[i].bytes;
             return true;
         }
@@ -27,64 +36,60 @@ bool leak_gate_set_budget(struct leak_gate *gate, const char *size, struct error
     return false;
 }
 
-static bool have_one_id(const struct leak *a, const struct leak *b)
+bool leak_gate_set_tolerance(struct leak_gate *gate, const char *factor, struct error *error)
 {
-    return string_equal(a->id, b->id);
+    double number;
+    const char *unit = read_number(factor, &number);
+    if (unit && (!*unit || strcasecmp(unit, "x") == 0) && number >= 1) {
+        gate->tolerance = number;
+        return true;
+    }
+    error_set(error, "\"%s\" is not a factor of 1 or more", factor);
+    error_hint(error, "Give 1.2 to let a known leak grow by 20%%, or 2 to let it double.");
+    return false;
 }
 
-// A leak of the baseline excuses one leak only, so a second one beside it is still new.
-static void match_baseline(struct leak_report *baseline, struct leak_report *report,
-                           bool (*match)(const struct leak *, const struct leak *))
+static void clear_verdicts(leak_list *leaks, enum leak_verdict verdict)
 {
-    for (size_t i = 0; i < report->leaks.count; i++) {
-        struct leak *leak = &report->leaks.items[i];
-        for (size_t j = 0; j < baseline->leaks.count && leak->verdict == VERDICT_FAILS; j++) {
-            struct leak *old = &baseline->leaks.items[j];
-            if (old->verdict == VERDICT_FAILS && match(old, leak))
-                old->verdict = leak->verdict = VERDICT_KNOWN;
-        }
+    for (size_t i = 0; i < leaks->count; i++) {
+        struct leak *leak = &leaks->items[i];
+        leak->verdict = verdict;
+        leak->change = CHANGE_NONE;
+        leak->baseline_bytes_per_round = 0;
+        for (size_t k = 0; k < leak->part_count; k++)
+            leak->parts[k].is_new = false;
     }
 }
 
-// The baselines of several loop scripts may each hold the same leak.
-static void drop_repeats(struct leak_report *baseline)
+static void ignore_matching(leak_list *leaks, struct ignore_list *ignored)
 {
-    for (size_t i = 0; i < baseline->leaks.count; i++)
-        for (size_t j = 0; j < i; j++)
-            if (have_one_id(&baseline->leaks.items[i], &baseline->leaks.items[j]))
-                baseline->leaks.items[i].verdict = VERDICT_IGNORED;
+    for (size_t i = 0; i < leaks->count; i++)
+        if (ignore_list_matches(ignored, &leaks->items[i]))
+            leaks->items[i].verdict = VERDICT_IGNORED;
 }
 
-static void replace_verdicts(struct leak_report *report, enum leak_verdict from,
-                             enum leak_verdict to)
+static void pass_within_budget(leak_list *leaks)
 {
-    for (size_t i = 0; i < report->leaks.count; i++)
-        if (report->leaks.items[i].verdict == from)
-            report->leaks.items[i].verdict = to;
-}
-
-static void clear_verdicts(struct leak_report *report)
-{
-    for (size_t i = 0; i < report->leaks.count; i++)
-        report->leaks.items[i].verdict = VERDICT_FAILS;
+    for (size_t i = 0; i < leaks->count; i++)
+        if (leaks->items[i].verdict == VERDICT_FAILS)
+            leaks->items[i].verdict = VERDICT_WITHIN_BUDGET;
 }
 
 void leak_gate_judge(struct leak_gate *gate, struct leak_report *report)
 {
-    clear_verdicts(report);
-    clear_verdicts(&gate->baseline);
-    drop_repeats(&gate->baseline);
-    match_baseline(&gate->baseline, report, have_one_id);
-    match_baseline(&gate->baseline, report, leaks_are_alike);
-    report->fixed_count = leak_report_count(&gate->baseline, VERDICT_FAILS);
-
-    for (size_t i = 0; i < report->leaks.count; i++)
-        if (ignore_list_matches(&gate->ignored, &report->leaks.items[i]))
-            report->leaks.items[i].verdict = VERDICT_IGNORED;
-
     report->budget = gate->budget;
-    if (gate->budget > 0 && leak_report_growth(report, VERDICT_FAILS) <= gate->budget)
-        replace_verdicts(report, VERDICT_FAILS, VERDICT_WITHIN_BUDGET);
+    report->tolerance = gate->tolerance;
+    report->strict = gate->strict;
+    clear_verdicts(&report->leaks, VERDICT_FAILS);
+    clear_verdicts(&report->suspects, gate->strict ? VERDICT_FAILS : VERDICT_UNDECIDED);
+
+    baseline_apply(&gate->baseline, report);
+    ignore_matching(&report->leaks, &gate->ignored);
+    ignore_matching(&report->suspects, &gate->ignored);
+    if (gate->budget > 0 && leak_report_growth(report, VERDICT_FAILS) <= gate->budget) {
+        pass_within_budget(&report->leaks);
+        pass_within_budget(&report->suspects);
+    }
 }
 
 void leak_gate_free(struct leak_gate *gate)

@@ -36,6 +36,24 @@ static bool is_id(const char *text)
            strspn(text, "0123456789abcdefABCDEF") == LEAK_ID_LENGTH;
 }
 
+static uint64_t number_of_id(const char *id)
+{
+    return strtoull(id, NULL, 16);
+}
+
+static void keep_rule(struct ignore_list *list, struct ignore_rule rule)
+{
+    uint32_t index = (uint32_t)list->rules.count;
+    rule.same_id = NO_INDEX;
+    if (rule.kind == IGNORE_ID) {
+        rule.same_id = map_get(&list->rule_by_id, number_of_id(rule.pattern));
+        map_set(&list->rule_by_id, number_of_id(rule.pattern), index);
+    } else {
+        vec_push(&list->with_pattern, index);
+    }
+    vec_push(&list->rules, rule);
+}
+
 static bool add_rule(struct ignore_list *list, const char *text, unsigned line, struct error *error)
 {
     struct ignore_rule rule = {IGNORE_ID, text, line};
@@ -54,7 +72,7 @@ static bool add_rule(struct ignore_list *list, const char *text, unsigned line, 
                           "start a comment with \"# \".");
         return false;
     }
-    vec_push(&list->rules, rule);
+    keep_rule(list, rule);
     return true;
 }
 
@@ -134,10 +152,8 @@ static bool frame_matches(const struct ignore_rule *rule, const struct frame *fr
            tail_matches(rule->pattern, without_parameters, ".:");
 }
 
-static bool rule_matches(const struct ignore_rule *rule, const struct leak *leak)
+static bool pattern_matches(const struct ignore_rule *rule, const struct leak *leak)
 {
-    if (rule->kind == IGNORE_ID)
-        return strcasecmp(rule->pattern, leak->id) == 0;
     if (rule->kind == IGNORE_PATH) {
         for (size_t i = 0; i < leak->path_count; i++)
             if (glob_matches(rule->pattern, bytes_of(leak->paths[i])))
@@ -153,15 +169,23 @@ static bool rule_matches(const struct ignore_rule *rule, const struct leak *leak
 
 bool ignore_list_matches(struct ignore_list *list, const struct leak *leak)
 {
-    bool matched = false;
-    for (size_t i = 0; i < list->rules.count; i++)
-        if (rule_matches(&list->rules.items[i], leak))
-            matched = list->rules.items[i].used = true;
+    struct ignore_rule *rules = list->rules.items;
+    uint32_t at = is_id(leak->id) ? map_get(&list->rule_by_id, number_of_id(leak->id)) : NO_INDEX;
+    bool matched = at != NO_INDEX;
+    for (; at != NO_INDEX && !rules[at].used; at = rules[at].same_id)
+        rules[at].used = true;
+    for (size_t i = 0; i < list->with_pattern.count; i++) {
+        struct ignore_rule *rule = &rules[list->with_pattern.items[i]];
+        if (pattern_matches(rule, leak))
+            matched = rule->used = true;
+    }
     return matched;
 }
 
 void ignore_list_free(struct ignore_list *list)
 {
     vec_free(&list->rules);
+    vec_free(&list->with_pattern);
+    map_free(&list->rule_by_id);
     arena_free(&list->arena);
 }

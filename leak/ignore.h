@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/map.h"
 #include "leak/report.h"
 
 enum ignore_kind { IGNORE_ID, IGNORE_PATH, IGNORE_FUNCTION, IGNORE_FILE };
@@ -13,11 +14,14 @@ struct ignore_rule {
     const char *pattern;
     unsigned line;
     bool used;
+    uint32_t same_id; // an earlier rule that names the same leak, or NO_INDEX
 };
 
 struct ignore_list {
     struct arena arena;
     VEC(struct ignore_rule) rules;
+    struct map rule_by_id;      // the last that names it
+    VEC(uint32_t) with_pattern; // the other rules
 };
 
 // `text` is UTF-8 with LF line ends. A message names the line.

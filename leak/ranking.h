@@ -3,6 +3,10 @@
 
 #include "leak/report.h"
 
-// Sorts the leaks by LeakShare, and makes one of those that the same lines of the app cause. Their
-// stacks must have been resolved.
+// The most that merging gives a leak.
+enum { RANKING_MAX_PATHS = 8, RANKING_MAX_STACKS = 8 };
+
+// Moves the suspects to their own list. In each list, makes one of those that the same lines of the
+// app cause. Sorts leaks by LeakShare, and suspects by their bytes a round. Their stacks must have
+// been resolved.
 void ranking_apply(struct leak_report *report);

@@ -5,7 +5,9 @@
 
 const char *const LEAK_SPACE_NAMES[] = {"js",    "dom",      "listener", "wasm",
                                         "table", "instance", "worker"};
-const char *const LEAK_VERDICT_NAMES[] = {"fails", "within-budget", "known", "ignored"};
+const char *const LEAK_VERDICT_NAMES[] = {"fails", "within-budget", "known", "ignored",
+                                          "undecided"};
+const char *const LEAK_CHANGE_NAMES[] = {"", "grown", "different"};
 
 const struct leak_stack *leak_main_stack(const struct leak *leak)
 {
@@ -23,34 +25,61 @@ const struct frame *leak_culprit(const struct leak *leak)
     return stack ? stack_culprit(stack->stack) : NULL;
 }
 
-const struct leak *leak_report_first_failing(const struct leak_report *report)
+const struct frame *leak_stack_site(const struct leak_stack *stack)
 {
-    for (size_t i = 0; i < report->leaks.count; i++)
-        if (report->leaks.items[i].verdict == VERDICT_FAILS)
-            return &report->leaks.items[i];
+    for (size_t i = 0; i < stack->stack.count; i++)
+        if (stack->stack.frames[i].line || stack->stack.frames[i].module)
+            return &stack->stack.frames[i];
     return NULL;
 }
 
-size_t leak_report_count(const struct leak_report *report, enum leak_verdict verdict)
+struct leak_part leak_as_part(const struct leak *leak)
+{
+    const struct leak_stack *stack = leak_main_stack(leak);
+    return (struct leak_part){leak->title, leak->path_count ? leak->paths[0] : NULL,
+                              stack ? leak_stack_site(stack) : NULL, leak->bytes_per_round};
+}
+
+static const struct leak *first_failing(const leak_list *leaks)
+{
+    for (size_t i = 0; i < leaks->count; i++)
+        if (leaks->items[i].verdict == VERDICT_FAILS)
+            return &leaks->items[i];
+    return NULL;
+}
+
+const struct leak *leak_report_first_failing(const struct leak_report *report)
+{
+    const struct leak *leak = first_failing(&report->leaks);
+    return leak ? leak : first_failing(&report->suspects);
+}
+
+size_t leak_list_count(const leak_list *leaks, enum leak_verdict verdict)
 {
     size_t count = 0;
-    for (size_t i = 0; i < report->leaks.count; i++)
-        count += report->leaks.items[i].verdict == verdict;
+    for (size_t i = 0; i < leaks->count; i++)
+        count += leaks->items[i].verdict == verdict;
     return count;
+}
+
+double leak_list_growth(const leak_list *leaks, enum leak_verdict verdict)
+{
+    double bytes = 0;
+    for (size_t i = 0; i < leaks->count; i++)
+        if (leaks->items[i].verdict == verdict)
+            bytes += MAX_OF(leaks->items[i].bytes_per_round, 0);
+    return bytes;
 }
 
 double leak_report_growth(const struct leak_report *report, enum leak_verdict verdict)
 {
-    double bytes = 0;
-    for (size_t i = 0; i < report->leaks.count; i++)
-        if (report->leaks.items[i].verdict == verdict)
-            bytes += MAX_OF(report->leaks.items[i].bytes_per_round, 0);
-    return bytes;
+    return leak_list_growth(&report->leaks, verdict) + leak_list_growth(&report->suspects, verdict);
 }
 
 void leak_report_free(struct leak_report *report)
 {
     vec_free(&report->leaks);
+    vec_free(&report->suspects);
     vec_free(&report->heaps);
     vec_free(&report->states);
     vec_free(&report->warnings);

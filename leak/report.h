@@ -19,11 +19,21 @@ enum leak_space {
 };
 
 // What the gate made of a leak. Only the first fails the run.
-enum leak_verdict { VERDICT_FAILS, VERDICT_WITHIN_BUDGET, VERDICT_KNOWN, VERDICT_IGNORED };
+enum leak_verdict {
+    VERDICT_FAILS,
+    VERDICT_WITHIN_BUDGET,
+    VERDICT_KNOWN,
+    VERDICT_IGNORED,
+    VERDICT_UNDECIDED, // a suspect that nothing excuses, where the gate is not strict
+};
+
+// Why a leak of the baseline, at the same place, does not excuse a leak.
+enum leak_change { CHANGE_NONE, CHANGE_GROWN, CHANGE_DIFFERENT };
 
 // As JSON spells them.
 extern const char *const LEAK_SPACE_NAMES[SPACE_WORKER + 1];
-extern const char *const LEAK_VERDICT_NAMES[VERDICT_IGNORED + 1];
+extern const char *const LEAK_VERDICT_NAMES[VERDICT_UNDECIDED + 1];
+extern const char *const LEAK_CHANGE_NAMES[CHANGE_DIFFERENT + 1];
 
 // One event of a causal chain.
 struct leak_cause {
@@ -52,6 +62,15 @@ struct leak_holder {
     const char *object;
 };
 
+// One of the things that grow in a leak. The ranking makes one leak of several.
+struct leak_part {
+    const char *title;        // or NULL
+    const char *path;         // or NULL
+    const struct frame *site; // the code that adds to it, in a library too; or NULL
+    double bytes_per_round;
+    bool is_new; // the baseline's leak at this place lacks it
+};
+
 struct leak {
     const char *id; // stable across runs and rebuilds; see leak_report_identify
     enum leak_space space;
@@ -76,12 +95,20 @@ struct leak {
     const char *preview; // of a block's contents, or NULL
     const char *note;    // what could not be seen of this leak, or NULL
 
+    // From the ranking, the largest first. A result that release 1.0 saved has none.
+    struct leak_part *parts;
+    size_t part_count;
+
     enum leak_verdict verdict;
+    enum leak_change change;
+    double baseline_bytes_per_round; // with CHANGE_GROWN
 
     // Growth that could not be settled is a suspect. Both of these are NULL for a leak.
     const char *doubt;  // why it is undecided
     const char *remedy; // what would settle it
 };
+
+typedef VEC(struct leak) leak_list;
 
 // A JavaScript heap or a linear memory.
 struct leak_heap {
@@ -104,15 +131,17 @@ struct leak_report {
     const char *url;    // NULL for snapshot files
     const char *script; // likewise
     unsigned rounds;
-    unsigned extra_rounds;     // run after those, to see whether growth stops
-    VEC(struct leak) leaks;    // by rank
-    VEC(struct leak) suspects; // likewise; until the ranking, they are among the leaks
+    unsigned extra_rounds; // run after those, to see whether growth stops
+    leak_list leaks;       // by rank
+    leak_list suspects;    // likewise; until the ranking, they are among the leaks
     VEC(struct leak_heap) heaps;
     VEC(struct leak_state) states;
     VEC(const char *) warnings; // whatever could not be seen
 
     // From the gate.
     double budget;      // bytes a round; 0 where there is none
+    double tolerance;   // the factor by which a known leak may grow; 0 for any
+    bool strict;        // suspects fail the run
     size_t fixed_count; // of the leaks in the baseline, those that are gone
 };
 
@@ -123,11 +152,20 @@ const struct leak_stack *leak_main_stack(const struct leak *leak);
 // The frame to fix, in that stack; or NULL.
 const struct frame *leak_culprit(const struct leak *leak);
 
-// The one to fix first, or NULL if the run passes.
+// The innermost frame that is code, and not a built-in; or NULL.
+const struct frame *leak_stack_site(const struct leak_stack *stack);
+
+// The leak as a part, before it is merged with others.
+struct leak_part leak_as_part(const struct leak *leak);
+
+// The leak to fix first, or else a suspect that fails; NULL if the run passes.
 const struct leak *leak_report_first_failing(const struct leak_report *report);
 
-// How many leaks have this verdict, and their bytes a round.
-size_t leak_report_count(const struct leak_report *report, enum leak_verdict verdict);
+// How many have this verdict, and their bytes a round.
+size_t leak_list_count(const leak_list *leaks, enum leak_verdict verdict);
+double leak_list_growth(const leak_list *leaks, enum leak_verdict verdict);
+
+// The bytes a round of the leaks and the suspects that have this verdict.
 double leak_report_growth(const struct leak_report *report, enum leak_verdict verdict);
 
 void leak_report_free(struct leak_report *report);

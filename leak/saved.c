@@ -135,10 +135,56 @@ static void read_size(struct reader *reader, const cJSON *value, void *item)
     *(uint64_t *)item = large_at(value, "");
 }
 
-static bool add_leak(struct reader *reader, const cJSON *value, struct error *error)
+static void read_part(struct reader *reader, const cJSON *value, void *item)
+{
+    struct frame *site = NULL;
+    if (cJSON_IsObject(json_at(value, "site"))) {
+        site = arena_new(reader->arena, 1, sizeof *site);
+        read_frame(reader, json_at(value, "site"), site);
+    }
+    *(struct leak_part *)item = (struct leak_part){
+        optional_text_at(reader, value, "title"), optional_text_at(reader, value, "path"), site,
+        real_at(value, "bytes_per_round"), json_bool_at(value, "new")};
+}
+
+// Gives their count. Those whose rounds do not ascend are passed over.
+static size_t read_measurements(struct reader *reader, const cJSON *value, uint64_t **bytes,
+                                unsigned **rounds)
+{
+    size_t count = 0;
+    const cJSON *first = json_first_at(value, "measurements");
+    if (!first) {
+        READ_ARRAY(reader, value, "bytes_by_round", read_size, *bytes, count);
+        return count;
+    }
+    size_t most = (size_t)cJSON_GetArraySize(json_at(value, "measurements"));
+    *bytes = arena_new(reader->arena, most, sizeof **bytes);
+    *rounds = arena_new(reader->arena, most, sizeof **rounds);
+    for (const cJSON *item = first; item; item = item->next) {
+        (*bytes)[count] = large_at(item, "bytes");
+        (*rounds)[count] = small_at(item, "round");
+        count += count == 0 || (*rounds)[count] > (*rounds)[count - 1];
+    }
+    return count;
+}
+
+// A verdict that is unknown, or not for its kind, excuses nothing.
+static void read_verdict(struct reader *reader, const cJSON *value, struct leak *leak)
+{
+    size_t verdict = choice_at(value, "verdict", LEAK_VERDICT_NAMES, VERDICT_UNDECIDED);
+    size_t change =
+        choice_at(value, "since_baseline", LEAK_CHANGE_NAMES, LENGTH_OF(LEAK_CHANGE_NAMES));
+    if (verdict == VERDICT_UNDECIDED && (!leak->doubt || reader->report->strict))
+        verdict = VERDICT_FAILS;
+    leak->verdict = (enum leak_verdict)verdict;
+    leak->change = change < LENGTH_OF(LEAK_CHANGE_NAMES) ? (enum leak_change)change : CHANGE_NONE;
+    leak->baseline_bytes_per_round = real_at(value, "baseline_bytes_per_round");
+}
+
+static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
+                     struct error *error)
 {
     size_t space = choice_at(value, "space", LEAK_SPACE_NAMES, LENGTH_OF(LEAK_SPACE_NAMES));
-    size_t verdict = choice_at(value, "verdict", LEAK_VERDICT_NAMES, LENGTH_OF(LEAK_VERDICT_NAMES));
     if (!*json_string_at(value, "id"))
         return fail(error, "it has no \"id\"");
     if (space == LENGTH_OF(LEAK_SPACE_NAMES))
@@ -158,14 +204,32 @@ static bool add_leak(struct reader *reader, const cJSON *value, struct error *er
         .retained_size = large_at(value, "retained_size"),
         .preview = optional_text_at(reader, value, "preview"),
         .note = optional_text_at(reader, value, "note"),
-        .verdict = verdict < LENGTH_OF(LEAK_VERDICT_NAMES) ? verdict : VERDICT_FAILS,
     };
+    if (list == &reader->report->suspects) {
+        leak.doubt = text_at(reader, value, "doubt");
+        leak.remedy = text_at(reader, value, "remedy");
+    }
+    read_verdict(reader, value, &leak);
     READ_ARRAY(reader, value, "paths", read_text, leak.paths, leak.path_count);
     READ_ARRAY(reader, value, "holders", read_holder, leak.holders, leak.holder_count);
     READ_ARRAY(reader, value, "stacks", read_stack, leak.stacks, leak.stack_count);
-    READ_ARRAY(reader, value, "bytes_by_round", read_size, leak.bytes_by_round,
-               leak.measurement_count);
-    vec_push(&reader->report->leaks, leak);
+    READ_ARRAY(reader, value, "parts", read_part, leak.parts, leak.part_count);
+    leak.measurement_count =
+        read_measurements(reader, value, &leak.bytes_by_round, &leak.measured_rounds);
+    vec_push(list, leak);
+    return true;
+}
+
+static bool add_leaks(struct reader *reader, const cJSON *first, const char *noun, leak_list *list,
+                      struct error *error)
+{
+    size_t rank = 1;
+    for (const cJSON *value = first; value; value = value->next, rank++) {
+        if (list->count == SAVED_MAX_LEAKS)
+            return fail(error, "it has more than %d %ss", SAVED_MAX_LEAKS, noun);
+        if (!add_leak(reader, value, list, error))
+            return fail_in(error, "%s %zu", noun, rank);
+    }
     return true;
 }
 
@@ -174,8 +238,8 @@ static void add_heap(struct reader *reader, const cJSON *value)
     bool linear = string_equal(json_string_at(value, "space"), LEAK_SPACE_NAMES[SPACE_WASM]);
     struct leak_heap heap = {text_at(reader, value, "name"), linear ? SPACE_WASM : SPACE_JS,
                              json_bool_at(value, "tracked")};
-    READ_ARRAY(reader, value, "bytes_by_round", read_size, heap.bytes_by_round,
-               heap.measurement_count);
+    heap.measurement_count =
+        read_measurements(reader, value, &heap.bytes_by_round, &heap.measured_rounds);
     vec_push(&reader->report->heaps, heap);
 }
 
@@ -204,15 +268,13 @@ static bool read_report(struct reader *reader, const cJSON *root, struct error *
     report->rounds = small_at(root, "rounds");
     report->extra_rounds = small_at(root, "extra_rounds");
     report->budget = real_at(root, "budget");
+    report->tolerance = real_at(root, "tolerance");
+    report->strict = json_bool_at(root, "strict");
     report->fixed_count = small_at(root, "fixed");
     read_sources(reader, root);
-    size_t rank = 1;
-    for (const cJSON *value = json_first_at(root, "leaks"); value; value = value->next, rank++) {
-        if (report->leaks.count == SAVED_MAX_LEAKS)
-            return fail(error, "it has more than %d leaks", SAVED_MAX_LEAKS);
-        if (!add_leak(reader, value, error))
-            return fail_in(error, "leak %zu", rank);
-    }
+    if (!add_leaks(reader, json_first_at(root, "leaks"), "leak", &report->leaks, error) ||
+        !add_leaks(reader, json_first_at(root, "suspects"), "suspect", &report->suspects, error))
+        return false;
     for (const cJSON *value = json_first_at(root, "heaps"); value; value = value->next)
         add_heap(reader, value);
     for (const cJSON *value = json_first_at(root, "states"); value; value = value->next)

@@ -2,15 +2,7 @@
 #include "tests/support/unit.h"
 
 #include "leak/gate.h"
-#include "leak/identity.h"
-
-struct sample {
-    const char *function;
-    const char *url;
-    uint32_t line;
-    const char *code;
-    const char *path;
-};
+#include "tests/leak/reports.h"
 
 static const struct sample TABS = {"openTab", "http://127.0.0.1:4001/app.3f9a1c.js", 30,
                                    "  cache.set(key, \"tab\");", "window.views[3].cache"};
@@ -22,22 +14,7 @@ static const struct sample LOG = {"openTab", "http://h/app.js", 31, "log.push(ke
 
 static void add(struct leak_report *report, struct sample sample)
 {
-    struct arena *arena = &report->arena;
-    struct excerpt excerpt = {sample.code, sample.line};
-    struct frame frames[] = {
-        {"Store.put", "http://h/node_modules/store/index.js", 5, .library = true},
-        {sample.function, sample.url, sample.line,
-         .source = arena_copy(arena, &excerpt, 1, sizeof excerpt)},
-    };
-    struct leak_stack stack = {1, .stack = {arena_copy(arena, frames, 2, sizeof *frames), 2}};
-    struct leak leak = {
-        .paths = arena_copy(arena, &sample.path, 1, sizeof sample.path),
-        .path_count = 1,
-        .bytes_per_round = 1000,
-        .stacks = arena_copy(arena, &stack, 1, sizeof stack),
-        .stack_count = 1,
-    };
-    vec_push(&report->leaks, leak);
+    add_sample(report, sample);
     leak_report_identify(report);
 }
 
@@ -134,6 +111,20 @@ TEST(ignore_rules_match_whole_names)
     assert_ignores("file:node_modules/store/*", true, true);
 }
 
+TEST(every_rule_that_names_an_id_is_used)
+{
+    struct error error;
+    struct leak_gate gate = {0};
+    struct leak_report report = report_of(TABS, LOG);
+    const char *id = report.leaks.items[1].id;
+    const char *rules = arena_format(&report.arena, "%s\n0123456789AB\nid:%s", id, id);
+    assert_true(ignore_list_parse(&gate.ignored, rules, &error));
+    leak_gate_judge(&gate, &report);
+    for (size_t i = 0; i < 3; i++)
+        assert_int_equal(gate.ignored.rules.items[i].used, i != 1);
+    assert_verdicts(&gate, &report, VERDICT_FAILS, VERDICT_IGNORED, 0);
+}
+
 TEST(a_line_that_is_no_rule_is_refused)
 {
     struct error error;
@@ -152,6 +143,7 @@ int main(void)
         cmocka_unit_test(a_leak_of_the_baseline_excuses_one_leak),
         cmocka_unit_test(the_budget_is_for_the_sum_of_the_new_leaks),
         cmocka_unit_test(ignore_rules_match_whole_names),
+        cmocka_unit_test(every_rule_that_names_an_id_is_used),
         cmocka_unit_test(a_line_that_is_no_rule_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -141,6 +141,8 @@ test('a bad file is refused with its name and the place, and the old output stay
   await refuses(['--baseline', 'missing.json'], /missing\.json/);
   await refuses(['--ignore', saved('openTab', 'rules')], /rules: line 1/);
   await refuses(['--budget', 'plenty'], /--budget.*not a size/);
+  await refuses(['--tolerance', '20%'], /--tolerance.*"20%" is not a factor[^]*1\.2/);
+  await refuses(['--baseline', saved({ ...result(), suspects: [{}] })], /suspect 1.*no "id"/);
   assert.deepEqual(fs.readdirSync(path.dirname(output)), ['out.json']);
   assert.equal(fs.readFileSync(output, 'utf8'), 'old');
 });

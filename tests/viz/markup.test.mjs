@@ -5,7 +5,7 @@ import { after, before, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from '../support/site.mjs';
 import { folderWith, wcause } from '../support/wcause.mjs';
-import { HOSTILE, hostileFile, result, saved } from './result.mjs';
+import { HOSTILE, hostileFile, result, saved, undecided } from './result.mjs';
 
 let browser, page;
 const noise = [];
@@ -102,6 +102,28 @@ test('text from a page adds no element, and makes no request', async () => {
   assert.deepEqual(noise, []);
 });
 
+test('a suspect has its doubt, its remedy, its stack and a chart that is to scale', async () => {
+  await open(saved(undecided(23)), 0);
+  assert.match(await page.innerText('h1.undecided'), /^Undecided: 23 suspects/);
+  assert.equal(await page.locator('article.suspect').count(), 20);
+  assert.match(await page.innerText('#suspects'), /3 more suspects/);
+  assert.match(await page.textContent('#suspect-1'), /out of time[^]*--extra-rounds[^]*totalFor/);
+  const xs = await page.$$eval('#suspect-1 circle', (dots) =>
+    dots.map((dot) => dot.cx.baseVal.value),
+  );
+  const rounds = xs.map((x) => Math.round(1 + (38 * (x - xs[0])) / (xs.at(-1) - xs[0])));
+  assert.deepEqual(rounds, [1, 2, 3, 13, 39]);
+});
+
+test('text from a page stays text in a suspect', async () => {
+  await open(saved(undecided()), 0);
+  const plain = await tags();
+  await open(saved(undecided(1, HOSTILE)), 0);
+  assert.deepEqual(await tags(), plain);
+  assert.ok((await page.textContent('#suspect-1 dd')).includes(HOSTILE));
+  assert.deepEqual(noise, []);
+});
+
 async function junit(file, extra, status) {
   const { stdout } = await wcause(['leak', '--from', file, '--format', 'junit', ...extra], {
     status,
@@ -133,6 +155,17 @@ test('JUnit has a case for each leak, and stays well-formed', async () => {
   );
   assert.deepEqual([cases[0].file, cases[0].line], ['src/my app.js', '30']);
   assert.ok(cases[0].name.includes(HOSTILE) && cases[0].details.includes(HOSTILE));
+});
+
+test('in JUnit a suspect is skipped, unless it fails', async () => {
+  const file = saved(undecided(1, HOSTILE));
+  const { error, suite, cases } = await junit(file, [], 0);
+  assert.equal(error, undefined);
+  assert.deepEqual([suite.tests, suite.failures, suite.skipped], ['2', '0', '1']);
+  assert.equal(cases[0].outcome, 'skipped');
+  assert.match(cases[0].details, /stack:[^]*out of time[^]*--extra-rounds/);
+  const strict = await junit(file, ['--strict'], 1);
+  assert.deepEqual([strict.suite.failures, strict.cases[0].outcome], ['1', 'failure']);
 });
 
 test('a clean run is one passing case, not an empty suite', async () => {

@@ -5,6 +5,13 @@ import { folderWith } from '../support/wcause.mjs';
 const PIXEL =
   'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
 
+/** The keys for sizes that grow steadily. The first three or four rounds are a round apart. */
+export function sizes(step, rounds = [0, 1, 2, 3]) {
+  const measurements = rounds.map((round) => ({ round, bytes: 100_000 + round * step }));
+  const even = measurements.filter(({ round }) => round <= 3);
+  return { bytes_by_round: even.map(({ bytes }) => bytes), measurements };
+}
+
 export function result(text = '') {
   const site = 'http://127.0.0.1:4000/';
   const culprit = {
@@ -34,7 +41,6 @@ export function result(text = '') {
     ],
     cause,
   });
-  const series = (step) => [0, 1, 2, 3].map((round) => 100_000 + round * step);
   const common = { verdict: 'fails', context: site, leak_share: 21600, retained_size: 21600 };
   return {
     version: 1,
@@ -54,7 +60,7 @@ export function result(text = '') {
         bytes_per_round: 7200,
         items_per_round: 32,
         item: 'block',
-        bytes_by_round: series(7200),
+        ...sizes(7200),
         preview: `SELECT 1${text}`,
         note: `some blocks were not read${text}`,
         culprit,
@@ -71,7 +77,7 @@ export function result(text = '') {
         bytes_per_round: 253,
         items_per_round: 4,
         item: 'entry',
-        bytes_by_round: series(253),
+        ...sizes(253),
         holders: [
           { reference: '', object: `Window${text}` },
           { reference: `cache${text}`, object: 'Map' },
@@ -79,9 +85,10 @@ export function result(text = '') {
         stacks: [],
       },
     ],
+    suspects: [],
     heaps: [
-      { name: `page${text}`, space: 'js', tracked: true, bytes_by_round: series(253) },
-      { name: `go.wasm${text}`, space: 'wasm', tracked: false, bytes_by_round: series(0) },
+      { name: `page${text}`, space: 'js', tracked: true, ...sizes(253) },
+      { name: `go.wasm${text}`, space: 'wasm', tracked: false, ...sizes(0) },
     ],
     sources: [
       {
@@ -95,6 +102,24 @@ export function result(text = '') {
     ],
     states: [{ name: `home${text}`, screenshot: PIXEL }],
   };
+}
+
+/** A result with no leak and `count` suspects, whose measurements are uneven. */
+export function undecided(count = 1, text = '') {
+  const base = result(text);
+  const [leak] = base.leaks;
+  const suspects = Array.from({ length: count }, (_, i) => ({
+    ...leak,
+    ...sizes(7200, [1, 2, 3, 13, 39]),
+    rank: i + 1,
+    id: i.toString(16).padStart(12, 'c'),
+    verdict: 'undecided',
+    doubt: `The run ran out of time at round 39.${text}`,
+    remedy: `Run again with --extra-rounds 273.${text}`,
+    parts: [{ title: leak.title, path: leak.paths[0], site: leak.culprit, bytes_per_round: 7200 }],
+  }));
+  const heaps = [{ ...base.heaps[0], ...sizes(253, [1, 2, 3, 13, 39]) }];
+  return { ...base, extra_rounds: 36, passed: true, warnings: [], leaks: [], suspects, heaps };
 }
 
 /** Writes a file, and gives its path. An object is written as JSON. */

@@ -6,24 +6,24 @@
 #include "viz/html/html.h"
 #include "viz/units.h"
 
-enum { WIDTH = 340, HEIGHT = 132, LEFT = 66, RIGHT = 328, TOP = 10, BOTTOM = 108, MAX_TICKS = 10 };
+enum { WIDTH = 340, HEIGHT = 132, LEFT = 66, RIGHT = 328, TOP = 10, BOTTOM = 108, MAX_TICKS = 8 };
 
 // A scale that only fitted the data would draw noise as a slope.
 static const double LEAST_SPAN = 0.05;
 
 // The values are changes since the first measurement, which round to different labels.
 struct plot {
-    struct series series;
+    struct measurements series;
     double low;
     double high;
 };
 
-static double change_at(struct series series, size_t index)
+static double change_at(struct measurements series, size_t index)
 {
     return (double)series.bytes[index] - (double)series.bytes[0];
 }
 
-static struct plot plot_of(struct series series)
+static struct plot plot_of(struct measurements series)
 {
     struct plot plot = {series};
     for (size_t i = 0; i < series.count; i++) {
@@ -34,9 +34,21 @@ static struct plot plot_of(struct series series)
     return plot;
 }
 
-static double x_of(const struct plot *plot, size_t index)
+static unsigned first_round(const struct plot *plot)
 {
-    return LEFT + (RIGHT - LEFT) * (double)index / (double)(plot->series.count - 1);
+    return measurements_round(plot->series, 0);
+}
+
+static unsigned last_round(const struct plot *plot)
+{
+    return measurements_round(plot->series, plot->series.count - 1);
+}
+
+// To scale, so that steady growth is a straight line however seldom it was measured.
+static double x_of(const struct plot *plot, double round)
+{
+    double span = fmax((double)last_round(plot) - first_round(plot), 1);
+    return LEFT + (RIGHT - LEFT) * (round - first_round(plot)) / span;
 }
 
 static double y_of(const struct plot *plot, double change)
@@ -44,9 +56,13 @@ static double y_of(const struct plot *plot, double change)
     return BOTTOM - (BOTTOM - TOP) * (change - plot->low) / (plot->high - plot->low);
 }
 
-static size_t round_of(struct series series, size_t index)
+// The least of 1, 2, 5, 10, 20 and so on that leaves room between the labels.
+static size_t tick_step(const struct plot *plot)
 {
-    return index + MAX_OF((size_t)series.last_round + 1, series.count) - series.count;
+    size_t step = 1;
+    for (int i = 0; step * MAX_TICKS < last_round(plot) - first_round(plot); i++)
+        step = i % 3 == 1 ? step / 2 * 5 : step * 2;
+    return step;
 }
 
 static const char *sign_of(double change)
@@ -66,16 +82,18 @@ static void write_axes(FILE *stream, const struct plot *plot)
     }
     html_printf(stream, "<text x=\"%d\" y=\"%d\" text-anchor=\"end\">round</text>", LEFT - 14,
                 HEIGHT - 6);
-    size_t step = (plot->series.count + MAX_TICKS - 1) / MAX_TICKS;
-    for (size_t i = 0; i < plot->series.count; i += step)
+    size_t step = tick_step(plot);
+    for (size_t round = (first_round(plot) + step - 1) / step * step; round <= last_round(plot);
+         round += step)
         html_printf(stream, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%zu</text>",
-                    x_of(plot, i), HEIGHT - 6, round_of(plot->series, i));
+                    x_of(plot, (double)round), HEIGHT - 6, round);
 }
 
 static void write_points(FILE *stream, const struct plot *plot)
 {
     for (size_t i = 0; i < plot->series.count; i++)
-        html_printf(stream, " %.1f %.1f", x_of(plot, i), y_of(plot, change_at(plot->series, i)));
+        html_printf(stream, " %.1f %.1f", x_of(plot, measurements_round(plot->series, i)),
+                    y_of(plot, change_at(plot->series, i)));
 }
 
 static void write_data(FILE *stream, const struct plot *plot)
@@ -85,16 +103,18 @@ static void write_data(FILE *stream, const struct plot *plot)
     html_printf(stream, " %d %dz\"/><path class=\"line\" d=\"M", RIGHT, BOTTOM);
     write_points(stream, plot);
     fputs("\"/>", stream);
-    for (size_t i = 0; i < plot->series.count; i++)
+    for (size_t i = 0; i < plot->series.count; i++) {
+        unsigned round = measurements_round(plot->series, i);
         html_printf(stream,
-                    "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\"><title>Round %zu: %s</title></circle>",
-                    x_of(plot, i), y_of(plot, change_at(plot->series, i)),
-                    round_of(plot->series, i), in_count(plot->series.bytes[i], "byte").text);
+                    "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\"><title>Round %u: %s</title></circle>",
+                    x_of(plot, round), y_of(plot, change_at(plot->series, i)), round,
+                    in_count(plot->series.bytes[i], "byte").text);
+    }
 }
 
-void write_chart(FILE *stream, struct series series)
+void write_chart(FILE *stream, const char *name, enum leak_space space, struct measurements series)
 {
-    if (!series.bytes || series.count < 2)
+    if (series.count < 2)
         return;
     struct plot plot = plot_of(series);
     struct quantity first = in_bytes((double)series.bytes[0]);
@@ -103,8 +123,8 @@ void write_chart(FILE *stream, struct series series)
                 "<figure class=\"chart %s\"><figcaption><b>%s</b> "
                 "<span class=\"faint\">%s → %s</span></figcaption>\n"
                 "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"From %s to %s\">",
-                LEAK_SPACE_NAMES[series.space], series.name, first.text, last.text, WIDTH, HEIGHT,
-                first.text, last.text);
+                LEAK_SPACE_NAMES[space], name, first.text, last.text, WIDTH, HEIGHT, first.text,
+                last.text);
     write_axes(stream, &plot);
     write_data(stream, &plot);
     fputs("</svg></figure>\n", stream);

@@ -3,15 +3,7 @@
 
 #include <stdio.h>
 
-#include "leak/report.h"
-
-struct series {
-    const char *name;
-    enum leak_space space;
-    const uint64_t *bytes;
-    size_t count;
-    unsigned last_round;
-};
+#include "leak/measurements.h"
 
 // A <figure>; nothing if there are fewer than two measurements.
-void write_chart(FILE *stream, struct series series);
+void write_chart(FILE *stream, const char *name, enum leak_space space, struct measurements series);

@@ -17,9 +17,11 @@ typedef void leak_writer(FILE *stream, const struct leak_report *report,
 leak_writer write_leaks_text, write_leaks_json, write_leaks_html, write_leaks_junit,
     write_leaks_sarif;
 
-// The warnings, the leak to fix first and the outcome, in a few lines.
+// The warnings, the first suspects, the leak to fix first and the outcome, in a few lines.
 leak_writer write_leaks_brief;
 
-// One leak as the text format gives it.
-void print_leak(const struct terminal *terminal, const struct leak_report *report, size_t index,
-                const struct leak_view *view);
+// One leak or suspect as the text format gives it.
+typedef void leak_printer(const struct terminal *terminal, const struct leak_report *report,
+                          size_t index, const struct leak_view *view);
+
+leak_printer print_leak, print_suspect;

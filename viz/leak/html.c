@@ -6,6 +6,7 @@
 #include "viz/html/stack_html.h"
 #include "viz/leak/chart.h"
 #include "viz/leak/formats.h"
+#include "viz/leak/suspects.h"
 #include "viz/leak/wording.h"
 #include "viz/units.h"
 
@@ -17,7 +18,9 @@ static void write_header(FILE *stream, const struct leak_report *report)
                 report->script ? report->script : "on heap snapshots", report->url ? " on " : "",
                 report->url ? report->url : "");
     html_printf(stream, "<h1 class=\"%s\">%s</h1>\n",
-                leak_report_count(report, VERDICT_FAILS) ? "fails" : "passes",
+                leak_report_first_failing(report) ? "fails"
+                : open_suspect_count(report)      ? "undecided"
+                                                  : "passes",
                 report_finding(report).text);
     struct sentence gate = report_gate(report);
     if (*gate.text)
@@ -55,21 +58,28 @@ static void write_ranking(FILE *stream, const struct leak_report *report)
     for (size_t i = 0; i < report->leaks.count; i++)
         write_entry(stream, &report->leaks.items[i], i + 1, greatest);
     fputs("</ol>\n", stream);
+    if (report->suspects.count)
+        html_printf(stream, "<a href=\"#suspects\">%s</a>\n",
+                    in_count(report->suspects.count, "suspect").text);
     fputs(report->heaps.count ? "<a href=\"#heaps\">Growth of each heap</a>\n" : "", stream);
     fputs(report->states.count ? "<a href=\"#states\">States of the loop</a>\n" : "", stream);
     fputs("</nav>\n", stream);
 }
 
-static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bool first)
+static void write_labels(FILE *stream, const struct leak *leak, size_t rank, const char *alarm)
 {
     fputs("<p class=\"labels\">", stream);
-    fputs(first ? "<span class=\"badge first\">Fix first</span> " : "", stream);
-    html_printf(stream, "<span class=\"badge\">Leak %zu</span> ", rank);
+    if (alarm)
+        html_printf(stream, "<span class=\"badge first\">%s</span> ", alarm);
+    html_printf(stream, "<span class=\"badge\">%s %zu</span> ", leak->doubt ? "Suspect" : "Leak",
+                rank);
     if (leak_excuse(leak))
         html_printf(stream, "<span class=\"badge excused\">%s</span> ", leak_excuse(leak));
-    html_printf(stream, "<span class=\"id faint\">id <code>%s</code></span></p>\n<h2>%s</h2>\n",
-                leak->id, leak_rate(leak).text);
+    html_printf(stream, "<span class=\"id faint\">id <code>%s</code></span></p>\n", leak->id);
+}
 
+static void write_where(FILE *stream, const struct leak *leak)
+{
     const struct frame *culprit = leak_culprit(leak);
     if (!culprit && leak->path_count)
         html_printf(stream, "<p class=\"where\">At <code>%s</code></p>\n", leak->paths[0]);
@@ -81,7 +91,14 @@ static void write_finding(FILE *stream, const struct leak *leak, size_t rank, bo
     if (leak_trigger(leak))
         html_printf(stream, ", after <b>%s</b>", leak_trigger(leak));
     fputs("</p>\n", stream);
-    write_excerpt(stream, culprit);
+}
+
+static void write_notes(FILE *stream, const struct leak *leak)
+{
+    if (leak->change != CHANGE_NONE)
+        html_printf(stream, "<p class=\"warning\">%s</p>\n", leak_since_baseline(leak).text);
+    if (leak->note)
+        html_printf(stream, "<p class=\"warning\">%s</p>\n", leak->note);
 }
 
 static void write_holder(FILE *stream, struct leak_holder holder, const char *growth)
@@ -123,6 +140,8 @@ static void write_facts(FILE *stream, const struct leak_report *report, const st
     for (size_t i = 0; i < leak->path_count; i++)
         html_printf(stream, "<dt>%s</dt><dd><code>%s</code></dd>\n", i ? "" : "Path",
                     leak->paths[i]);
+    for (size_t i = 0; leak->part_count > 1 && i < leak->part_count; i++)
+        write_fact(stream, i ? "" : "Parts", part_summary(&leak->parts[i]).text);
     write_fact(stream, "In", leak_other_context(report, leak));
     write_fact(stream, "Size", leak_size(leak).text);
     if (leak->preview && *leak->preview)
@@ -154,7 +173,11 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
     const struct leak *leak = &report->leaks.items[index];
     html_printf(stream, "<article class=\"card %s\" id=\"leak-%zu\" tabindex=\"-1\">\n",
                 LEAK_SPACE_NAMES[leak->space], index + 1);
-    write_finding(stream, leak, index + 1, first);
+    write_labels(stream, leak, index + 1, first ? "Fix first" : NULL);
+    html_printf(stream, "<h2>%s</h2>\n", leak_rate(leak).text);
+    write_where(stream, leak);
+    if (leak_culprit(leak))
+        write_excerpt(stream, leak_culprit(leak));
     size_t twin = leak_twin_rank(report, index);
     fputs("<p class=\"advice\">", stream);
     if (twin)
@@ -163,14 +186,12 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
                     "mend both. ",
                     twin, twin);
     html_printf(stream, "%s</p>\n", SPACE_WORDS[leak->space].advice);
-    if (leak->note)
-        html_printf(stream, "<p class=\"warning\">%s</p>\n", leak->note);
+    write_notes(stream, leak);
 
     write_holders(stream, leak);
     fputs("<div class=\"columns\">\n", stream);
     write_facts(stream, report, leak);
-    write_chart(stream, (struct series){"This leak", leak->space, leak->bytes_by_round,
-                                        leak->measurement_count, report->rounds});
+    write_chart(stream, "This leak", leak->space, measurements_of_leak(report, leak));
     fputs("</div>\n", stream);
 
     stack_groups groups = group_stacks(leak, false);
@@ -181,6 +202,45 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
     fputs("</article>\n", stream);
 }
 
+static void write_suspect(FILE *stream, const struct leak_report *report, size_t index)
+{
+    const struct leak *suspect = &report->suspects.items[index];
+    html_printf(stream, "<article class=\"suspect %s\" id=\"suspect-%zu\">\n",
+                LEAK_SPACE_NAMES[suspect->space], index + 1);
+    write_labels(stream, suspect, index + 1, suspect->verdict == VERDICT_FAILS ? "Fails" : NULL);
+    html_printf(stream, "<h3>%s</h3>\n", leak_rate(suspect).text);
+    write_where(stream, suspect);
+    write_notes(stream, suspect);
+    fputs("<div class=\"columns\">\n<dl>\n", stream);
+    write_fact(stream, "Doubt", suspect->doubt);
+    write_fact(stream, "To settle it", suspect->remedy);
+    write_fact(stream, "Grows", suspect->title);
+    if (suspect->path_count)
+        html_printf(stream, "<dt>Path</dt><dd><code>%s</code></dd>\n", suspect->paths[0]);
+    write_fact(stream, "In", leak_other_context(report, suspect));
+    fputs("</dl>\n", stream);
+    write_chart(stream, "This suspect", suspect->space, measurements_of_leak(report, suspect));
+    fputs("</div>\n", stream);
+    if (leak_main_stack(suspect))
+        write_group(stream, &(struct stack_group){*leak_main_stack(suspect), 1}, false);
+    fputs("</article>\n", stream);
+}
+
+static void write_suspects(FILE *stream, const struct leak_report *report)
+{
+    struct shown_suspects shown = suspects_to_show(report, MAX_SHOWN_SUSPECTS);
+    fputs(
+        "<section class=\"card\" id=\"suspects\" tabindex=\"-1\">\n<h2>Suspects</h2>\n"
+        "<p class=\"faint\">These grew, but the run could not tell whether they would stop.</p>\n",
+        stream);
+    for (size_t i = 0; i < shown.count; i++)
+        write_suspect(stream, report, shown.indices[i]);
+    if (shown.left_out)
+        html_printf(stream, "<p class=\"suspect faint\">… %s.</p>\n",
+                    more_suspects(shown.left_out).text);
+    fputs("</section>\n", stream);
+}
+
 static void write_heaps(FILE *stream, const struct leak_report *report)
 {
     fputs("<section class=\"card\" id=\"heaps\" tabindex=\"-1\">\n<h2>Growth of each heap</h2>\n"
@@ -189,8 +249,7 @@ static void write_heaps(FILE *stream, const struct leak_report *report)
     for (size_t i = 0; i < report->heaps.count; i++) {
         const struct leak_heap *heap = &report->heaps.items[i];
         fputs("<div>", stream);
-        write_chart(stream, (struct series){heap_name(heap).text, heap->space, heap->bytes_by_round,
-                                            heap->measurement_count, report->rounds});
+        write_chart(stream, heap_name(heap).text, heap->space, measurements_of_heap(report, heap));
         if (!heap->tracked)
             html_printf(stream,
                         "<p class=\"warning\">Only the size of %s was seen: its blocks were not "
@@ -233,6 +292,8 @@ void write_leaks_html(FILE *stream, const struct leak_report *report, const stru
     const struct leak *first = leak_report_first_failing(report);
     for (size_t i = 0; i < report->leaks.count; i++)
         write_leak(stream, report, i, &report->leaks.items[i] == first);
+    if (report->suspects.count)
+        write_suspects(stream, report);
     if (report->heaps.count)
         write_heaps(stream, report);
     if (report->states.count)

@@ -5,6 +5,7 @@
 
 #include "base/names.h"
 #include "base/text.h"
+#include "leak/measurements.h"
 #include "leak/saved.h"
 #include "viz/leak/formats.h"
 
@@ -28,13 +29,26 @@ static void write_strings(struct json *json, const char *key, const char *const 
     json_close_array(json);
 }
 
-static void write_series(struct json *json, const uint64_t *bytes, size_t count)
+// `bytes_by_round` promises values that are a round apart, so it ends where they are not.
+static void write_measurements(struct json *json, struct measurements measurements)
 {
     unsigned line_depth = json->line_depth;
+    size_t even_count = measurements_even_count(measurements);
     json_open_array(json, "bytes_by_round");
     json->line_depth = 0;
-    for (size_t i = 0; bytes && i < count; i++)
-        json_integer(json, NULL, (int64_t)bytes[i]);
+    for (size_t i = 0; i < even_count; i++)
+        json_integer(json, NULL, (int64_t)measurements.bytes[i]);
+    json_close_array(json);
+    json->line_depth = line_depth;
+
+    json_open_array(json, "measurements");
+    json->line_depth = 0;
+    for (size_t i = 0; i < measurements.count; i++) {
+        json_open_object(json, NULL);
+        json_integer(json, "round", measurements_round(measurements, i));
+        json_integer(json, "bytes", (int64_t)measurements.bytes[i]);
+        json_close_object(json);
+    }
     json_close_array(json);
     json->line_depth = line_depth;
 }
@@ -63,13 +77,43 @@ static void write_stack(struct json *json, const struct leak_stack *stack)
     json_close_object(json);
 }
 
-static void write_leak(struct json *json, const struct leak *leak, size_t rank)
+static void write_parts(struct json *json, const struct leak *leak)
+{
+    json_open_array(json, "parts");
+    for (size_t i = 0; i < leak->part_count; i++) {
+        const struct leak_part *part = &leak->parts[i];
+        json_open_object(json, NULL);
+        write_optional(json, "title", part->title);
+        write_optional(json, "path", part->path);
+        if (part->site)
+            json_frame(json, "site", part->site);
+        write_rate(json, "bytes_per_round", part->bytes_per_round);
+        if (part->is_new)
+            json_bool(json, "new", true);
+        json_close_object(json);
+    }
+    json_close_array(json);
+}
+
+static void write_verdict(struct json *json, const struct leak *leak)
+{
+    json_string(json, "verdict", LEAK_VERDICT_NAMES[leak->verdict]);
+    if (leak->change != CHANGE_NONE)
+        json_string(json, "since_baseline", LEAK_CHANGE_NAMES[leak->change]);
+    if (leak->change == CHANGE_GROWN)
+        write_rate(json, "baseline_bytes_per_round", leak->baseline_bytes_per_round);
+    write_optional(json, "doubt", leak->doubt);
+    write_optional(json, "remedy", leak->remedy);
+}
+
+static void write_leak(struct json *json, const struct leak_report *report, const struct leak *leak,
+                       size_t rank)
 {
     json_open_object(json, NULL);
     json_integer(json, "rank", (int64_t)rank);
     json_string(json, "id", leak->id);
     json_string(json, "space", LEAK_SPACE_NAMES[leak->space]);
-    json_string(json, "verdict", LEAK_VERDICT_NAMES[leak->verdict]);
+    write_verdict(json, leak);
     write_optional(json, "title", leak->title);
     write_optional(json, "context", leak->context);
     write_strings(json, "paths", leak->paths, leak->path_count);
@@ -78,11 +122,13 @@ static void write_leak(struct json *json, const struct leak *leak, size_t rank)
     write_optional(json, "item", leak->item);
     write_rate(json, "leak_share", leak->leak_share);
     json_integer(json, "retained_size", (int64_t)leak->retained_size);
-    write_series(json, leak->bytes_by_round, leak->measurement_count);
+    write_measurements(json, measurements_of_leak(report, leak));
     write_optional(json, "preview", leak->preview);
     write_optional(json, "note", leak->note);
     if (leak_culprit(leak))
         json_frame(json, "culprit", leak_culprit(leak));
+    if (leak->part_count)
+        write_parts(json, leak);
 
     json_open_array(json, "holders");
     for (size_t i = 0; i < leak->holder_count; i++)
@@ -96,6 +142,15 @@ static void write_leak(struct json *json, const struct leak *leak, size_t rank)
     json_close_object(json);
 }
 
+static void write_list(struct json *json, const char *key, const struct leak_report *report,
+                       const leak_list *leaks)
+{
+    json_open_array(json, key);
+    for (size_t i = 0; i < leaks->count; i++)
+        write_leak(json, report, &leaks->items[i], i + 1);
+    json_close_array(json);
+}
+
 static void write_heaps(struct json *json, const struct leak_report *report)
 {
     json_open_array(json, "heaps");
@@ -105,7 +160,7 @@ static void write_heaps(struct json *json, const struct leak_report *report)
         json_string(json, "name", heap->name);
         json_string(json, "space", LEAK_SPACE_NAMES[heap->space]);
         json_bool(json, "tracked", heap->tracked);
-        write_series(json, heap->bytes_by_round, heap->measurement_count);
+        write_measurements(json, measurements_of_heap(report, heap));
         json_close_object(json);
     }
     json_close_array(json);
@@ -113,6 +168,8 @@ static void write_heaps(struct json *json, const struct leak_report *report)
 
 static void write_source(struct json *json, const struct frame *frame, struct names *written)
 {
+    if (!frame || !frame->source)
+        return;
     char *place = string_format("%u:%u:%s", frame->line, frame->column, frame->url);
     size_t before = written->texts.count;
     if (names_intern(written, bytes_of(place)) == before) {
@@ -128,20 +185,25 @@ static void write_source(struct json *json, const struct frame *frame, struct na
     free(place);
 }
 
+static void write_sources_of(struct json *json, const leak_list *leaks, struct names *written)
+{
+    for (size_t i = 0; i < leaks->count; i++) {
+        const struct leak *leak = &leaks->items[i];
+        for (size_t j = 0; j < leak->stack_count; j++)
+            for (size_t k = 0; k < leak->stacks[j].stack.count; k++)
+                write_source(json, &leak->stacks[j].stack.frames[k], written);
+        for (size_t j = 0; j < leak->part_count; j++)
+            write_source(json, leak->parts[j].site, written);
+    }
+}
+
 // Many stacks pass through one place, so its source stands once, apart from them.
 static void write_sources(struct json *json, const struct leak_report *report)
 {
     struct names written = {0};
     json_open_array(json, "sources");
-    for (size_t i = 0; i < report->leaks.count; i++) {
-        const struct leak *leak = &report->leaks.items[i];
-        for (size_t j = 0; j < leak->stack_count; j++) {
-            struct stack stack = leak->stacks[j].stack;
-            for (size_t k = 0; k < stack.count; k++)
-                if (stack.frames[k].source)
-                    write_source(json, &stack.frames[k], &written);
-        }
-    }
+    write_sources_of(json, &report->leaks, &written);
+    write_sources_of(json, &report->suspects, &written);
     json_close_array(json);
     names_free(&written);
 }
@@ -169,16 +231,18 @@ void write_leaks_json(FILE *stream, const struct leak_report *report, const stru
     json_integer(&json, "rounds", report->rounds);
     if (report->extra_rounds)
         json_integer(&json, "extra_rounds", report->extra_rounds);
-    json_bool(&json, "passed", leak_report_count(report, VERDICT_FAILS) == 0);
+    json_bool(&json, "passed", !leak_report_first_failing(report));
     if (report->budget > 0)
         json_real(&json, "budget", report->budget);
+    if (report->tolerance > 0)
+        json_real(&json, "tolerance", report->tolerance);
+    if (report->strict)
+        json_bool(&json, "strict", true);
     if (report->fixed_count)
         json_integer(&json, "fixed", (int64_t)report->fixed_count);
     write_strings(&json, "warnings", report->warnings.items, report->warnings.count);
-    json_open_array(&json, "leaks");
-    for (size_t i = 0; i < report->leaks.count; i++)
-        write_leak(&json, &report->leaks.items[i], i + 1);
-    json_close_array(&json);
+    write_list(&json, "leaks", report, &report->leaks);
+    write_list(&json, "suspects", report, &report->suspects);
 
     json.line_depth = 2;
     write_heaps(&json, report);

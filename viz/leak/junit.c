@@ -1,4 +1,4 @@
-// The leak report as JUnit XML: a test case for each leak, skipped if the gate lets it pass.
+// The leak report as JUnit XML: a test case for each leak and suspect, skipped unless it fails.
 #include "base/text.h"
 #include "symbols/place.h"
 #include "viz/html/html.h"
@@ -6,15 +6,15 @@
 #include "viz/leak/formats.h"
 #include "viz/leak/wording.h"
 
-static void write_details(FILE *stream, const struct leak_report *report, size_t index,
-                          const struct leak_view *view)
+static void write_details(FILE *stream, const struct leak_report *report, leak_printer *print,
+                          size_t index, const struct leak_view *view)
 {
     char *text = NULL;
     size_t size = 0;
     struct terminal terminal = {open_memstream(&text, &size), false};
     if (!terminal.stream)
         memory_exhausted(BUFSIZ);
-    print_leak(&terminal, report, index, view);
+    print(&terminal, report, index, view);
     if (fclose(terminal.stream) != 0)
         memory_exhausted(size);
     html_printf(stream, "%s", text);
@@ -34,23 +34,29 @@ static void write_file_attributes(FILE *stream, const struct frame *culprit, con
 }
 
 // CI services follow a test by its name, so the name holds no size, rank or line number.
-static void write_case(FILE *stream, const struct leak_report *report, size_t index,
-                       const char *suite, const struct leak_view *view)
+static void write_case(FILE *stream, const struct leak_report *report, const leak_list *leaks,
+                       size_t index, const char *suite, const struct leak_view *view)
 {
-    const struct leak *leak = &report->leaks.items[index];
+    const struct leak *leak = &leaks->items[index];
     const struct frame *culprit = leak_culprit(leak);
-    html_printf(stream, "    <testcase classname=\"%s\" name=\"%s leak%s%s [%s]\"", suite,
-                SPACE_WORDS[leak->space].label, culprit ? " in " : "",
+    leak_printer *print = leaks == &report->suspects ? print_suspect : print_leak;
+    html_printf(stream, "    <testcase classname=\"%s\" name=\"%s %s%s%s [%s]\"", suite,
+                SPACE_WORDS[leak->space].label, leak_noun(leak), culprit ? " in " : "",
                 culprit ? frame_name(culprit).text : "", leak->id);
     if (culprit)
         write_file_attributes(stream, culprit, view->source_root);
     if (leak_excuse(leak)) {
         html_printf(stream, ">\n      <skipped message=\"%s: %s\"/>\n", leak_excuse(leak),
                     leak_summary(leak).text);
+    } else if (leak->verdict == VERDICT_UNDECIDED) {
+        html_printf(stream, ">\n      <skipped message=\"undecided: %s. %s %s\">",
+                    leak_summary(leak).text, leak->doubt, leak->remedy);
+        write_details(stream, report, print, index, view);
+        fputs("</skipped>\n", stream);
     } else {
         html_printf(stream, ">\n      <failure type=\"%s\" message=\"%s\">",
                     LEAK_SPACE_NAMES[leak->space], leak_summary(leak).text);
-        write_details(stream, report, index, view);
+        write_details(stream, report, print, index, view);
         fputs("</failure>\n", stream);
     }
     fputs("    </testcase>\n", stream);
@@ -59,16 +65,20 @@ static void write_case(FILE *stream, const struct leak_report *report, size_t in
 void write_leaks_junit(FILE *stream, const struct leak_report *report, const struct leak_view *view)
 {
     const char *suite = report->script ? report->script : "heap snapshots";
-    size_t failures = leak_report_count(report, VERDICT_FAILS);
-    size_t tests = report->leaks.count + (failures == 0);
+    size_t findings = report->leaks.count + report->suspects.count;
+    size_t failures = leak_list_count(&report->leaks, VERDICT_FAILS) +
+                      leak_list_count(&report->suspects, VERDICT_FAILS);
+    size_t tests = findings + (failures == 0);
     html_printf(stream,
                 "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
                 "<testsuites name=\"wcause\" tests=\"%zu\" failures=\"%zu\" errors=\"0\">\n"
                 "  <testsuite name=\"%s\" tests=\"%zu\" failures=\"%zu\" errors=\"0\" "
                 "skipped=\"%zu\">\n",
-                tests, failures, suite, tests, failures, report->leaks.count - failures);
+                tests, failures, suite, tests, failures, findings - failures);
     for (size_t i = 0; i < report->leaks.count; i++)
-        write_case(stream, report, i, suite, view);
+        write_case(stream, report, &report->leaks, i, suite, view);
+    for (size_t i = 0; i < report->suspects.count; i++)
+        write_case(stream, report, &report->suspects, i, suite, view);
     if (failures == 0)
         html_printf(stream, "    <testcase classname=\"%s\" name=\"leak gate\"/>\n", suite);
 

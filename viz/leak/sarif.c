@@ -1,4 +1,4 @@
-// The leak report as SARIF 2.1.0, for code scanning: a rule for each space, a result for each leak.
+// The leak report as SARIF 2.1.0, for code scanning: a rule a space, a result a leak or suspect.
 #include "base/buffer.h"
 #include "symbols/place.h"
 #include "viz/json.h"
@@ -141,21 +141,29 @@ static void write_verdict(struct json *json, const struct leak *leak)
     json_close_array(json);
 }
 
-static void write_result(struct json *json, const struct leak_report *report, size_t index,
-                         const char *root)
+static void write_finding(struct json *json, const struct leak *leak)
 {
-    const struct leak *leak = &report->leaks.items[index];
     struct buffer message = {0};
-    buffer_printf(&message, "Leaks %s.", leak_summary(leak).text);
+    buffer_printf(&message, "%s %s.", leak->doubt ? "May leak" : "Leaks", leak_summary(leak).text);
     if (leak->path_count && leak_culprit(leak))
         buffer_printf(&message, " Path: %s.", leak->paths[0]);
+    if (leak->change != CHANGE_NONE)
+        buffer_printf(&message, " %s", leak_since_baseline(leak).text);
+    if (leak->doubt)
+        buffer_printf(&message, " %s %s", leak->doubt, leak->remedy);
+    write_message(json, "message", buffer_string(&message));
+    buffer_free(&message);
+}
+
+static void write_result(struct json *json, const struct leak_report *report,
+                         const struct leak *leak, size_t rank, const char *root)
+{
     json_open_object(json, NULL);
     write_rule_id(json, "ruleId", leak->space);
     json_integer(json, "ruleIndex", leak->space);
     write_verdict(json, leak);
-    write_message(json, "message", buffer_string(&message));
+    write_finding(json, leak);
     write_locations(json, report, leak, root);
-    buffer_free(&message);
 
     json_open_object(json, "partialFingerprints");
     json_string(json, "leakId/v1", leak->id);
@@ -168,7 +176,9 @@ static void write_result(struct json *json, const struct leak_report *report, si
     vec_free(&groups);
 
     json_open_object(json, "properties");
-    json_integer(json, "rank", (int64_t)index + 1);
+    json_integer(json, "rank", (int64_t)rank);
+    if (leak->doubt)
+        json_bool(json, "suspect", true);
     json_integer(json, "bytesPerRound", (int64_t)leak->bytes_per_round);
     json_integer(json, "retainedSize", (int64_t)leak->retained_size);
     json_close_object(json);
@@ -205,7 +215,9 @@ void write_leaks_sarif(FILE *stream, const struct leak_report *report, const str
     json_string(&json, "columnKind", "utf16CodeUnits");
     json_open_array(&json, "results");
     for (size_t i = 0; i < report->leaks.count; i++)
-        write_result(&json, report, i, view->source_root);
+        write_result(&json, report, &report->leaks.items[i], i + 1, view->source_root);
+    for (size_t i = 0; i < report->suspects.count; i++)
+        write_result(&json, report, &report->suspects.items[i], i + 1, view->source_root);
     json_close_array(&json);
     json_close_object(&json);
     json_close_array(&json);

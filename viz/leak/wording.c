@@ -165,11 +165,80 @@ static const char *const EXCUSES[] = {
     [VERDICT_WITHIN_BUDGET] = "within the budget",
     [VERDICT_KNOWN] = "in the baseline",
     [VERDICT_IGNORED] = "ignored",
+    [VERDICT_UNDECIDED] = NULL,
 };
 
 const char *leak_excuse(const struct leak *leak)
 {
     return EXCUSES[leak->verdict];
+}
+
+const char *leak_noun(const struct leak *leak)
+{
+    return leak->doubt ? "suspect" : "leak";
+}
+
+static void add_part(struct sentence *sentence, const struct leak_part *part)
+{
+    add(sentence, "%s", part->title ? part->title : "something");
+    // The path of what the browser keeps starts with its title.
+    if (part->path && part->title && string_starts_with(part->path, part->title))
+        add(sentence, "%s", part->path + strlen(part->title));
+    else if (part->path)
+        add(sentence, " at %s", part->path);
+}
+
+struct sentence part_summary(const struct leak_part *part)
+{
+    struct sentence sentence = {0};
+    add_part(&sentence, part);
+    add(&sentence, ": %s a round%s", in_bytes(part->bytes_per_round).text,
+        part->is_new ? " (new)" : "");
+    return sentence;
+}
+
+struct sentence leak_since_baseline(const struct leak *leak)
+{
+    struct sentence sentence = {0};
+    if (leak->change == CHANGE_GROWN)
+        add(&sentence, "It has grown from %s to %s a round, which is beyond the tolerance.",
+            in_bytes(leak->baseline_bytes_per_round).text, in_bytes(leak->bytes_per_round).text);
+    if (leak->change != CHANGE_DIFFERENT)
+        return sentence;
+    for (size_t i = 0; i < leak->part_count; i++) {
+        if (!leak->parts[i].is_new)
+            continue;
+        add(&sentence, "The baseline has a leak at this place, but not of ");
+        add_part(&sentence, &leak->parts[i]);
+        add(&sentence, ".");
+        return sentence;
+    }
+    add(&sentence, "The baseline has a leak like this, but %s.",
+        leak->space == SPACE_WASM ? "from other Wasm functions or another file"
+                                  : "of something else or in another file");
+    return sentence;
+}
+
+size_t open_suspect_count(const struct leak_report *report)
+{
+    return leak_list_count(&report->suspects, VERDICT_FAILS) +
+           leak_list_count(&report->suspects, VERDICT_UNDECIDED);
+}
+
+struct sentence more_suspects(size_t count)
+{
+    struct sentence sentence = {0};
+    add(&sentence, "%s, which the JSON result lists", in_count(count, "more suspect").text);
+    return sentence;
+}
+
+struct sentence uneven_rounds(struct measurements measurements)
+{
+    struct sentence sentence = {0};
+    if (measurements_even_count(measurements) < measurements.count)
+        add(&sentence, "rounds %u to %u", measurements_round(measurements, 0),
+            measurements_round(measurements, measurements.count - 1));
+    return sentence;
 }
 
 struct sentence heap_name(const struct leak_heap *heap)
@@ -186,20 +255,27 @@ struct sentence report_finding(const struct leak_report *report)
 {
     double bytes = 0;
     for (unsigned verdict = 0; verdict < LENGTH_OF(EXCUSES); verdict++)
-        bytes += leak_report_growth(report, verdict);
+        bytes += leak_list_growth(&report->leaks, verdict);
     uint64_t unseen = 0;
     for (size_t i = 0; i < report->heaps.count; i++)
         unseen += !report->heaps.items[i].tracked;
 
     struct sentence sentence = {0};
-    add(&sentence, "%s found",
-        report->leaks.count ? in_count(report->leaks.count, "leak").text : "No leaks");
+    struct quantity suspects = in_count(report->suspects.count, "suspect");
+    if (report->leaks.count)
+        add(&sentence, "%s found", in_count(report->leaks.count, "leak").text);
+    else if (report->suspects.count)
+        add(&sentence, "Undecided: %s found", suspects.text);
+    else
+        add(&sentence, "No leaks found");
     if (report->rounds)
         add(&sentence, " in %s", in_count(report->rounds, "round").text);
     if (report->extra_rounds)
         add(&sentence, " (and %u more to confirm)", report->extra_rounds);
     if (bytes > 0)
         add(&sentence, ": %s a round", in_bytes(bytes).text);
+    if (report->leaks.count && report->suspects.count)
+        add(&sentence, ", and %s", suspects.text);
     if (unseen)
         add(&sentence, "; in %s only the size could be seen", in_count(unseen, "heap").text);
     else if (report->warnings.count && !report->leaks.count)
@@ -207,15 +283,36 @@ struct sentence report_finding(const struct leak_report *report)
     return sentence;
 }
 
+static void add_verdicts(struct sentence *clauses, const struct leak_report *report)
+{
+    size_t failing = leak_list_count(&report->leaks, VERDICT_FAILS);
+    size_t failing_suspects = leak_list_count(&report->suspects, VERDICT_FAILS);
+    size_t grown = 0;
+    for (size_t i = 0; i < report->leaks.count; i++)
+        grown += report->leaks.items[i].change == CHANGE_GROWN &&
+                 report->leaks.items[i].verdict == VERDICT_FAILS;
+
+    if (failing && (failing < report->leaks.count || failing_suspects))
+        add(clauses, "; %zu failing", failing);
+    if (grown)
+        add(clauses, "; %zu grown more than %g times since the baseline", grown, report->tolerance);
+    if (failing_suspects)
+        add(clauses, "; %s failing under --strict", in_count(failing_suspects, "suspect").text);
+    for (unsigned verdict = VERDICT_KNOWN; verdict <= VERDICT_IGNORED; verdict++) {
+        size_t leaks = leak_list_count(&report->leaks, verdict);
+        size_t suspects = leak_list_count(&report->suspects, verdict);
+        if (leaks)
+            add(clauses, "; %zu %s", leaks, EXCUSES[verdict]);
+        if (suspects)
+            add(clauses, "; %s %s", in_count(suspects, "suspect").text, EXCUSES[verdict]);
+    }
+}
+
 struct sentence report_gate(const struct leak_report *report)
 {
     struct sentence clauses = {0};
-    size_t failing = leak_report_count(report, VERDICT_FAILS);
-    if (failing && failing < report->leaks.count)
-        add(&clauses, "; %zu failing", failing);
-    for (unsigned verdict = VERDICT_KNOWN; verdict <= VERDICT_IGNORED; verdict++)
-        if (leak_report_count(report, verdict))
-            add(&clauses, "; %zu %s", leak_report_count(report, verdict), EXCUSES[verdict]);
+    bool failing = leak_report_first_failing(report);
+    add_verdicts(&clauses, report);
     if (report->fixed_count)
         add(&clauses, "; %zu gone since the baseline", report->fixed_count);
     if (report->budget > 0)

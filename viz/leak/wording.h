@@ -1,6 +1,7 @@
 // The sentences about leaks that every format shares. They hold text from the page.
 #pragma once
 
+#include "leak/measurements.h"
 #include "viz/leak/groups.h"
 
 // A value, cut to fit: `leak_rate(leak).text`.
@@ -43,13 +44,32 @@ struct sentence cause_step(const struct leak_stack *stack, size_t index);
 // "32 times, 7.2 KB, by 8 ways through library code"
 struct sentence group_weight(const struct stack_group *group);
 
-// Why the leak does not fail the run: "in the baseline"; NULL if it does.
+// Why the gate lets it pass: "in the baseline"; NULL if it fails or is undecided.
 const char *leak_excuse(const struct leak *leak);
+
+// "leak" or "suspect".
+const char *leak_noun(const struct leak *leak);
+
+// Why the baseline's leak at this place does not excuse it; "" if there is none.
+struct sentence leak_since_baseline(const struct leak *leak);
+
+// "Set at window.models: 100 KB a round"
+struct sentence part_summary(const struct leak_part *part);
+
+// The suspects that nothing excuses.
+size_t open_suspect_count(const struct leak_report *report);
+
+// "3 more suspects, which the JSON result lists"
+struct sentence more_suspects(size_t count);
+
+// "rounds 1 to 138", where they are not a round apart; or "".
+struct sentence uneven_rounds(struct measurements measurements);
 
 // "JavaScript heap of index.html"
 struct sentence heap_name(const struct leak_heap *heap);
 
-// "2 leaks in 8 rounds, 7.5 KB a round", or that there were none, and what was not looked into.
+// "2 leaks in 8 rounds, 7.5 KB a round", or that there were none; what is undecided, and what
+// was not looked into.
 struct sentence report_finding(const struct leak_report *report);
 
 // What the baseline, the ignore file and the budget did; "" if nothing.
