@@ -82,6 +82,3 @@ static const double EARLY_PART = 1.0 / 3;
 static const double EXPLAINED_PART = 0.25;
 // Below this part of its growth, a LeakShare says only that something else holds the items too.
 static const double LEAST_SHARE = 1.0 / 16;
-// In linear memory, a known leak may have this part of its bytes from stacks that the baseline
-// lacks, since stacks are sampled.
-static const double UNKNOWN_PART = 0.1;

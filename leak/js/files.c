@@ -6,9 +6,9 @@
 #include "leak/js/snapshot/reader.h"
 #include "trace/records.h"
 
-static void write_run(struct finder *finder, const char *last_path, unsigned count,
-                      struct buffer *records)
+void files_write_run(struct finder *finder, const char *last_path, struct buffer *records)
 {
+    unsigned count = (unsigned)finder->totals.count;
     struct schedule schedule = schedule_new(count, 0);
     struct root_log log = {*records};
     struct findings findings = roots_write(finder, last_path, &schedule, &log);
@@ -42,7 +42,7 @@ bool files_read(const char *const *paths, unsigned count,
             finder_add(&finder, &snapshot, i + 1, (struct size_source){0});
     }
     if (good)
-        write_run(&finder, paths[count - 1], count, records);
+        files_write_run(&finder, paths[count - 1], records);
     finder_free(&finder);
     return good;
 }

@@ -25,7 +25,7 @@ function readLayouts() {
 }
 const LAYOUTS = readLayouts();
 
-function leb(number) {
+export function leb(number) {
   const bytes = [];
   for (; number >= 128; number = Math.floor(number / 128)) bytes.push((number % 128) + 128);
   return [...bytes, number];
@@ -79,7 +79,7 @@ class Context {
   add(name, values) {
     const { type, fields } = LAYOUTS[name];
     const payload = fields.flatMap(([, kind, field]) => this.#encode(kind, values[field]));
-    for (const byte of [type, ...leb(payload.length), ...payload]) this.bytes.push(byte);
+    for (const byte of [...leb(type), ...leb(payload.length), ...payload]) this.bytes.push(byte);
   }
 
   /** Gives the event's id. Each cause is an action, as a trigger, or [action, kind]. */

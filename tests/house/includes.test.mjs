@@ -1,14 +1,15 @@
-// Dependencies between folders point one way, as docs/architecture.md says, and headers make no circle.
+// Dependencies point one way, as docs/architecture.md says: between folders, headers and C files.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { root } from '../support/wcause.mjs';
 
 const manual = fs.readFileSync(path.join(root, 'docs/architecture.md'), 'utf8');
-const rows = [...manual.matchAll(/^\| `(\w+)\/` +\|[^|]*\|([^|]*)\|$/gm)];
+const rows = [...manual.matchAll(/^\| `([\w/]+)\/` +\|[^|]*\|([^|]*)\|$/gm)];
 const mayUse = new Map(
-  rows.map(([, folder, uses]) => [folder, uses.match(/(?<=`)\w+(?=\/`)/g) ?? []]),
+  rows.map(([, folder, uses]) => [folder, uses.match(/(?<=`)[\w/]+(?=\/`)/g) ?? []]),
 );
 
 function sources(pattern) {
@@ -40,7 +41,7 @@ function findCircle(files, edges) {
 test('a folder includes only what the architecture allows it', () => {
   const files = sources(/\.[ch]$/);
   assert.ok(files.includes('cli/main.c') && files.includes('base/map.h'));
-  const folderOf = (name) => name.split('/')[0];
+  const folderOf = (name) => [...mayUse.keys()].findLast((it) => name.startsWith(`${it}/`));
   const isAllowed = (name, included) =>
     [folderOf(name), ...mayUse.get(folderOf(name))].includes(folderOf(included));
   const strays = files.flatMap((name) =>
@@ -58,4 +59,36 @@ test('no folder, header or TypeScript module depends on itself', () => {
   );
   assert.equal(findCircle(sources(/\.h$/), includes), undefined);
   assert.equal(findCircle(sources(/\.ts$/), imports), undefined);
+});
+
+test('only the collector and a live leak run name a DevTools method', () => {
+  const speaks = (name) =>
+    /"[A-Z][A-Za-z]+\.[a-z]+[A-Z]\w+"|"[A-Z][A-Za-z]+\.(enable|evaluate)"/.test(read(name));
+  const speakers = sources(/\.[ch]$/).filter(speaks);
+  assert.ok(speakers.includes('leak/run/heaps.c'));
+  assert.deepEqual(
+    speakers.filter((name) => !/^(collector|leak\/run)\//.test(name)),
+    [],
+  );
+});
+
+test('no two C files call each other, directly or through others', () => {
+  const commands = JSON.parse(read('build/compile_commands.json'));
+  const objects = commands
+    .map(({ output }) => output)
+    .filter((name) => /^(libcore|wcause)/.test(name));
+  const listing = execFileSync('nm', ['-A', '-g', ...objects], {
+    cwd: path.join(root, 'build'),
+    maxBuffer: 1 << 26,
+  });
+  const symbols = [...listing.toString().matchAll(/^(\S+?):\w* +(\w) (\w+)$/gm)];
+  const home = new Map(
+    symbols.filter(([, , kind]) => kind === 'T').map(([, file, , name]) => [name, file]),
+  );
+  assert.ok(home.has('judge'));
+  const callees = (caller) =>
+    symbols
+      .filter(([, file, kind]) => file === caller && kind === 'U')
+      .map((it) => home.get(it[3]));
+  assert.equal(findCircle(objects, callees), undefined);
 });

@@ -1,7 +1,12 @@
-unit_tests += {'leak_gate': files('gate_test.c')}
-unit_tests += {'leak_baseline': files('baseline_test.c')}
-unit_tests += {'leak_ranking': files('ranking_test.c')}
-fuzzers += {'saved_result': files('saved_result_fuzzer.c')}
+unit_tests += {
+  'leak_baseline': files('baseline_test.c'),
+  'leak_gate': files('gate_test.c'),
+  'leak_judge': files('judge_test.c'),
+  'leak_ranking': files('ranking_test.c'),
+}
+fuzzers += {
+  'evidence': files('evidence_fuzzer.c'),
+  'saved_result': files('saved_result_fuzzer.c'),
+}
+
 subdir('js')
-subdir('linear')
-unit_tests += {'leak_judge': files('judge_test.c')}

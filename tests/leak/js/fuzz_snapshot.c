@@ -1,7 +1,9 @@
 // Reads snapshots, one after each form feed, and takes those that parse through the whole analysis.
+#include "leak/evidence.h"
+#include "leak/js/files.h"
 #include "leak/js/snapshot/reader.h"
-#include "leak/js/verdict.h"
-#include "leak/ranking.h"
+
+#include <stdlib.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -15,7 +17,7 @@ static bool add(struct finder *finder, struct bytes text)
     snapshot_reader_feed(reader, text);
     if (!snapshot_reader_finish(reader, &snapshot, &error))
         return false;
-    finder_add(finder, &snapshot, (unsigned)finder->heap_bytes.count + 1, (struct size_source){0});
+    finder_add(finder, &snapshot, (unsigned)finder->totals.count + 1, (struct size_source){0});
     return true;
 }
 
@@ -29,12 +31,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             break;
         at += text.size + 1;
     }
-    if (finder.heap_bytes.count > 0) {
+    if (finder.totals.count > 1) {
+        struct buffer records = {0};
         struct leak_report report = {0};
-        struct findings findings = verdict_report(&finder, "", &report);
-        ranking_apply(&report);
-        vec_free(&findings.all);
+        struct error error;
+        files_write_run(&finder, "", &records);
+        if (!evidence_judge_records(buffer_bytes(&records), &report, &error))
+            abort();
         leak_report_free(&report);
+        buffer_free(&records);
     }
     finder_free(&finder);
     return 0;

@@ -1,1 +1,0 @@
-unit_tests += {'linear_growth': files('growth_test.c')}
