@@ -24,7 +24,7 @@ static void say_growth(const char *what, const struct judgement *judgement)
 
 static void say_diagnosis(void)
 {
-    say_progress("finding the code behind any growth");
+    say_progress("finding the code behind the growth");
 }
 
 const struct run_listener LEAK_PROGRESS = {say_rounds, say_growth, say_diagnosis};

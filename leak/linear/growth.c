@@ -39,7 +39,7 @@ static void judge_rest(struct pool_growth *growth, const struct pool *pool, enum
     struct point *points = new_points(growth, pool);
     for (size_t i = 0; i < pool->series.count; i++) {
         const struct verdict *path = &growth->of_path[i];
-        for (size_t at = 0; !path->judgement.is_steady && at < pool->censuses.count; at++) {
+        for (size_t at = 0; is_in_rest(&path->judgement) && at < pool->censuses.count; at++) {
             points[at].items += path->series.points[at].items;
             points[at].bytes += path->series.points[at].bytes;
         }

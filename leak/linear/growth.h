@@ -19,6 +19,12 @@ struct pool_growth {
     struct verdict unseen[UNSEEN_KINDS];
 };
 
+// Whether a call path counts towards the rest of its pool: it has shown no course of its own.
+static inline bool is_in_rest(const struct judgement *judgement)
+{
+    return !judgement->is_steady && (judgement->growth == GROWTH_BOUNDED || judgement->rises <= 1);
+}
+
 // The pool must have a census.
 struct pool_growth growth_of_pool(const struct linear_history *history, const struct pool *pool,
                                   const struct schedule *schedule);

@@ -208,7 +208,7 @@ void sites_find(struct allocation_sites *sites, const struct pool *pool,
     bool has_rest = growth->rest.judgement.growth != GROWTH_BOUNDED;
     for (size_t i = 0; i < pool->series.count; i++) {
         const struct judgement *judgement = &growth->of_path[i].judgement;
-        if (judgement->is_steady || (judgement->growth != GROWTH_BOUNDED && !has_rest))
+        if (judgement->growth != GROWTH_BOUNDED && !(has_rest && is_in_rest(judgement)))
             split(sites, &grouping, pool->series.items[i].call_path, &growth->of_path[i]);
     }
     if (has_rest)

@@ -151,6 +151,7 @@ static bool conclude(struct watch *watch, struct error *error)
             warn(heap, "began too late in the run; its JavaScript heap was not checked");
         else if (heap->first_round <= 1 && !heap_is_tab(heap))
             warn(heap, "is one of many alike; its JavaScript heap was not checked");
+        watch->has_growth |= heap->findings.all.count > 0;
         if (heap->lacks_handles)
             warn(heap, "has too many arrays and Maps of small numbers to ask each for its size; "
                        "slow growth in some would be missed");
@@ -160,9 +161,11 @@ static bool conclude(struct watch *watch, struct error *error)
     return true;
 }
 
-static bool diagnose(struct watch *watch, struct loop *loop, struct error *error)
+// The diagnosis watches twice. What is rare is watched for a period, if the page has room for that.
+static bool diagnose(struct watch *watch, struct loop *loop, unsigned room, struct error *error)
 {
-    return diagnosis_run(&((struct heaps *)watch)->roster, loop, watch->schedule->period, error);
+    unsigned length = MIN_OF(watch->schedule->period, 1 + room / 2);
+    return diagnosis_run(&((struct heaps *)watch)->roster, loop, length, error);
 }
 
 static void free_watch(struct watch *watch)

@@ -22,7 +22,6 @@ struct linear {
     bool has_named_allocator;
     size_t pools_at_collection;
     struct map searched_rounds; // by pool: when JavaScript was last searched for its blocks
-    bool has_growth;            // known once it has concluded
 };
 
 cJSON *linear_agent_config(const char *allocator)
@@ -198,7 +197,7 @@ static bool examine(struct linear *linear, size_t index, struct error *error)
     struct pool_growth growth = growth_at(linear, index);
     bool is_bounded = pool_growth_is_bounded(&growth, pool);
     pool_growth_free(&growth);
-    linear->has_growth |= !is_bounded;
+    linear->watch.has_growth |= !is_bounded;
     if (!is_bounded && pool->kind == POOL_WORKERS) {
         agents_weigh_workers(&linear->agents, index);
     } else if (!is_bounded && pool->kind == POOL_BLOCKS) {
@@ -235,11 +234,10 @@ static bool switch_awaiters(struct agents *agents, bool on, struct error *error)
 }
 
 // One more round tells which calls were waiting for the code that leaks.
-static bool diagnose(struct watch *watch, struct loop *loop, struct error *error)
+static bool diagnose(struct watch *watch, struct loop *loop, unsigned room, struct error *error)
 {
+    (void)room;
     struct linear *linear = (struct linear *)watch;
-    if (!linear->has_growth)
-        return true;
     session_listen(watch->session, "Runtime.consoleAPICalled", awaiters_note, watch->session);
     bool good = switch_awaiters(&linear->agents, true, error) &&
                 loop_round(loop, PACE_SETTLED, error) &&

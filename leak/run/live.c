@@ -127,10 +127,15 @@ static bool diagnose(struct live *live, struct error *error)
     struct rounds *rounds = &live->rounds;
     if (rounds->schedule.ending == ENDING_BROKEN)
         return true;
-    if (rounds->growing.texts.count > 0)
-        live->settings->listener.on_diagnosis();
+    bool is_announced = false;
     for (size_t i = 0; i < WATCH_COUNT; i++) {
-        if (rounds->watches[i]->kind->diagnose(rounds->watches[i], rounds->loop, error))
+        struct watch *watch = rounds->watches[i];
+        if (!watch->has_growth)
+            continue;
+        if (!is_announced)
+            live->settings->listener.on_diagnosis();
+        is_announced = true;
+        if (watch->kind->diagnose(watch, rounds->loop, rounds->room, error))
             continue;
         if (!session_is_usable(live->session))
             return false;

@@ -75,6 +75,7 @@ static bool look(struct rounds *rounds, struct outlook *outlook, struct error *e
         if (!rounds->watches[i]->kind->look(rounds->watches[i], outlook, error))
             return false;
     }
+    rounds->room = outlook->room;
     return true;
 }
 
@@ -83,7 +84,7 @@ static unsigned choose_next(struct rounds *rounds, const struct outlook *outlook
 {
     struct schedule *schedule = &rounds->schedule;
     bool is_first = rounds->done == schedule->planned;
-    if (!outlook->wants_rounds && !is_first)
+    if (rounds->done == schedule->last || (!outlook->wants_rounds && !is_first))
         return 0;
     unsigned length = schedule_next(schedule, rounds->done) - rounds->done;
     if (outlook->room < (is_first ? 1 : MIN_OF(length, schedule->period)))
@@ -98,7 +99,7 @@ bool rounds_run(struct rounds *rounds, struct error *error)
     rounds->deadline = clock_now() + SECONDS_FOR_ROUNDS;
     if (!measure(rounds, error))
         return false;
-    while (rounds->done < rounds->schedule.last) {
+    for (;;) {
         unsigned next = rounds->done + 1;
         if (rounds->done >= rounds->schedule.planned) {
             struct outlook outlook;
@@ -107,9 +108,8 @@ bool rounds_run(struct rounds *rounds, struct error *error)
             next = choose_next(rounds, &outlook);
         }
         if (next == 0)
-            break;
+            return true;
         if (!run_stretch(rounds, next, error))
             return false;
     }
-    return true;
 }

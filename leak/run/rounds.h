@@ -17,6 +17,7 @@ struct rounds {
 
     unsigned done;
     unsigned measured;
+    unsigned room; // as in the last outlook
     double deadline;
     struct names growing;
 };

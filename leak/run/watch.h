@@ -18,6 +18,7 @@ struct watch {
     const struct watch_kind *kind;
     struct session *session;
     const struct schedule *schedule;
+    bool has_growth; // known once it has concluded
 };
 
 // Finalizers and the collectors of runtimes make more garbage, so there are two collections.
@@ -38,8 +39,8 @@ struct watch_kind {
     // Straight after the last.
     bool (*conclude)(struct watch *watch, struct error *error);
 
-    // Runs more rounds, if it needs them to find the code behind what grows.
-    bool (*diagnose)(struct watch *watch, struct loop *loop, struct error *error);
+    // Runs more rounds to find the code behind what grows. `room` is as in the last outlook.
+    bool (*diagnose)(struct watch *watch, struct loop *loop, unsigned room, struct error *error);
 
     void (*free)(struct watch *watch);
 };

@@ -54,7 +54,7 @@ for (const [heap, fill] of Object.entries(HEAPS)) {
 
 test('a suspect has its stack, keeps "No leaks" from the text, and fails only --strict', async () => {
   const trace = new Run(30).pool(neverFreed).write({ ending: 'outOfTime' });
-  const { stdout } = await wcause(['leak', trace]);
+  const { stdout } = await wcause(['leak', trace, '--all-frames']);
   assert.match(stdout, /suspect 1: 100 B a round[^]*open +app\.js:4[^]*click on button#open/);
   assert.doesNotMatch(stdout, /No leaks/);
   await wcause(['leak', trace, '--strict'], { status: 1 });

@@ -86,7 +86,7 @@ describe('a stripped module that leaks in several ways', () => {
       'node_modules/queue/index.js':
         'export function enqueue(job) { Promise.resolve().then(() => job()); }',
     };
-    const options = ['--extra-rounds', '24'];
+    const options = ['--extra-rounds', '26'];
     report = await findLeaks(script, { 'app.wasm': module }, { files, options, status: 1 });
   });
 
@@ -102,7 +102,7 @@ describe('a stripped module that leaks in several ways', () => {
     assert.equal(leak.title, 'lost blocks');
     assert.equal(leak.items_per_round, 6);
     assert.equal(leak.bytes_per_round, 3 * (NODE_BYTES + 48));
-    assert.equal(leak.leak_share, leak.bytes_by_round.at(-1));
+    assert.equal(leak.leak_share, leak.measurements.at(-1).bytes);
     assert.match(leak.preview, /"a greeting that nobody frees"/);
     assert.equal(leak.stacks.length, 2);
     for (const { frames, cause } of leak.stacks) {
