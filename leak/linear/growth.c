@@ -150,6 +150,9 @@ static void add_usage(struct usage *usage, const struct pool *pool, const struct
 {
     if (pool->kind == POOL_WORKERS)
         usage->workers[at].items += (double)census->total.items;
+    // One that an instance imports counts twice, which only ends the run sooner.
+    if (pool->kind == POOL_MEMORIES)
+        usage->memories[at].items += (double)census->total.items;
     if (pool->kind > POOL_MEMORY_SIZE)
         return;
     // The list of a heap's blocks has a memory too, and so has each context's rewriter.

@@ -98,6 +98,18 @@ test('wcause.click, type and press send real input, in order', async () => {
   );
 });
 
+test('wcause.click reaches an element in a frame that is offset, scrolled and scaled', async () => {
+  const { marks } = await run({
+    'index.html': `<!doctype html><body onclick="performance.mark('page')"><p style="height:150vh"></p>
+      <iframe src="inner.html" style="margin-left:200px; border:20px solid; padding:15px; transform:scale(0.6)"></iframe>`,
+    'inner.html': `<!doctype html><p style="height:900px"></p><button onclick="performance.mark('frame')">x</button>`,
+    'loop.js': `exports.url = 'index.html'; exports.iterations = 1;
+      const button = () => frames[0].document.querySelector('button');
+      exports.loop = [{ check: button, next: () => wcause.click(button()) }];`,
+  });
+  assert.deepEqual(marks, ['frame']);
+});
+
 test('a step waits for requests and changes to end, but not for ever', async () => {
   const files = {
     'index.html': `<body><script>const load = () => fetch('data?delay=400').then(() => (document.title = 'loaded'))</script>`,
@@ -146,6 +158,13 @@ for (const [fault, source, message] of [
     'a click on nothing',
     withNext(`wcause.click('#gone');`),
     /loop\[0\]\.next: .*nothing matches #gone/,
+  ],
+  [
+    'a click on what is covered',
+    withNext(
+      `document.body.innerHTML = '<button>x</button><p id="veil" style="position:fixed; inset:0; margin:0">'; wcause.click('button');`,
+    ),
+    /loop\[0\]\.next: .*button is covered by p#veil/,
   ],
   [
     'a next that throws',

@@ -1,58 +1,9 @@
 // `wcause leak` on linear memory, tables, instances and workers, in a real browser.
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
-import path from 'node:path';
 import { before, describe, test } from 'node:test';
-import { folderWith, wcauseJson } from '../../support/wcause.mjs';
 import { appModule, assemble, ownAllocatorModule, without } from '../../wasm/heap/modules.mjs';
-
-const LOOP = `exports.url = 'index.html';
-exports.loop = [{
-  check: () => document.body.dataset.state === 'ready',
-  next() {
-    document.body.dataset.state = 'busy';
-    document.querySelector('button').click();
-  },
-}];`;
-
-/** Runs a page whose `script` defines `async function round()`. `modules` maps names to files. */
-function findLeaks(script, modules, { files = {}, options = [], status } = {}) {
-  const page = `<body><button id="go"></button><script type="module" src="app.js"></script></body>`;
-  const app = `async function load(name, imports) {
-      return (await WebAssembly.instantiateStreaming(fetch(name), imports)).instance.exports;
-    }
-    ${script}
-    document.querySelector('button').onclick = async () => {
-      await round();
-      document.body.dataset.state = 'ready';
-    };
-    document.body.dataset.state = 'ready';`;
-  const binaries = Object.entries(modules).map(([name, file]) => [name, fs.readFileSync(file)]);
-  const folder = folderWith({
-    'index.html': page,
-    'app.js': app,
-    'loop.js': LOOP,
-    ...files,
-    ...Object.fromEntries(binaries),
-  });
-  return wcauseJson(['leak', path.join(folder, 'loop.js'), ...options], { status });
-}
-
-const functionsOf = (leak) =>
-  leak.stacks.flatMap(({ frames }) => frames.map((frame) => frame.function));
-const outsideJavaScript = (report) => report.leaks.filter(({ space }) => space !== 'js');
-
-/** The one leak outside the JavaScript heap whose stacks run through `culprit`. */
-function leakOf(report, culprit) {
-  const found = outsideJavaScript(report).filter((leak) => functionsOf(leak).includes(culprit));
-  assert.equal(found.length, 1, `${culprit} has ${found.length} leaks`);
-  return found[0];
-}
-
-const LOAD_APP = `const app = await load('app.wasm', { host: { fail() { throw new Error('no'); } } });`;
-
-// dlmalloc adds 4 bytes to a block and rounds up to 16; a node has 120.
-const NODE_BYTES = 128;
+import { findLeaks, functionsOf, leakOf, LOAD_APP, NODE_BYTES } from './wasm-apps.mjs';
+import { outsideJavaScript } from './wasm-apps.mjs';
 
 describe('a stripped module that leaks in several ways', () => {
   let report;
@@ -139,7 +90,7 @@ describe('a stripped module that leaks in several ways', () => {
 
   test('exceptions, ever deeper recursion and thousands of innocent calls hide nothing', () => {
     assert.equal(leakOf(report, 'stumble').items_per_round, 2);
-    assert.equal(leakOf(report, 'recurse').items_per_round, 1);
+    assert.equal(leakOf(report, 'recurse').bytes_per_round, 304);
     assert.equal(leakOf(report, 'keepOne').bytes_per_round, 48);
   });
 });
