@@ -58,8 +58,8 @@ static void fill_cause(struct leak_stack *stack, const struct graph *graph,
     stack->cause = arena_new(arena, stack->cause_count, sizeof *stack->cause);
     for (size_t i = 0; i < stack->cause_count; i++) {
         const struct event *step = &graph->events.items[chain->steps.items[i].event];
-        stack->cause[i] =
-            (struct leak_cause){graph_text(graph, step->kind), graph_text(graph, step->label)};
+        stack->cause[i] = (struct leak_cause){arena_string(arena, graph_text(graph, step->kind)),
+                                              arena_string(arena, graph_text(graph, step->label))};
     }
 }
 

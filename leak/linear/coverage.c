@@ -48,9 +48,9 @@ static void check_block_list(struct leak_report *report, const struct pool *pool
     if (last->denied_blocks > first->denied_blocks)
         linear_warn(report,
                     arena_format(arena,
-                                 "%" PRIu64 " blocks of %s were left out, since the allocator no "
-                                 "longer has them: was the memory overwritten?",
-                                 last->denied_blocks, pool->name));
+                                 "the allocator of %s no longer has %" PRIu64
+                                 " of its blocks, which were left out: was the memory overwritten?",
+                                 pool->name, last->denied_blocks));
     if (pool->is_scan_cut)
         linear_warn(report, arena_format(arena,
                                          "the scan of %s stopped at 16,777,216 pointers, so blocks "

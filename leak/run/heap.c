@@ -2,13 +2,13 @@
 #include "leak/run/heap.h"
 
 #include "base/file.h"
-#include "collector/reactor.h"
+
 #include "leak/run/capture.h"
 #include "leak/run/lookup.h"
 
-// A large app has thousands of arrays of numbers, and each takes several commands to find.
-static const double SECONDS_FOR_HANDLES = 4;
-enum { LEAST_HANDLES = 64 };
+// A large app has thousands of arrays of numbers, and each takes several commands to find. The
+// limit is no time, so that a slow machine sees as much as a fast one.
+enum { COMMANDS_FOR_HANDLES = 16000, LEAST_HANDLES = 64 };
 
 // Holes and slots that were emptied are no items; but a very long array is not searched for them.
 static const char COUNT_ITEMS[] =
@@ -65,8 +65,9 @@ static struct handle find_object(struct heap *heap, uint32_t node)
     const struct realm *realm;
     for (size_t i = 0; !handle.object && (realm = session_realm(heap->session, i)); i++) {
         if (heap_has_realm(heap, realm))
-            handle = (struct handle){
-                realm->target, lookup_object(heap->session, realm, &heap->finder.snapshot, &route)};
+            handle = (struct handle){realm->target,
+                                     lookup_object(heap->session, realm, &heap->finder.snapshot,
+                                                   &route, &heap->lookup_cost)};
     }
     vec_free(&route.steps);
     return handle;
@@ -96,16 +97,14 @@ static uint32_t ask_size(void *data, uint32_t node)
     uint32_t id = heap->finder.snapshot.ids[node];
     uint32_t index = map_get(&heap->handle_by_id, id);
     if (index == NO_INDEX) {
-        if (heap->handles.count >= LEAST_HANDLES &&
-            heap->seconds_on_handles > SECONDS_FOR_HANDLES) {
+        if (heap->handles.count >= LEAST_HANDLES && heap->lookup_cost > COMMANDS_FOR_HANDLES) {
             heap->lacks_handles = true;
             return NO_INDEX;
         }
-        double start = clock_now();
+
         index = (uint32_t)heap->handles.count;
         vec_push(&heap->handles, find_object(heap, node));
         map_set(&heap->handle_by_id, id, index);
-        heap->seconds_on_handles += clock_now() - start;
     }
     cJSON *reply = call_on(heap, heap->handles.items[index], COUNT_ITEMS);
     const cJSON *size = json_at(reply, "result.value");

@@ -27,7 +27,7 @@ struct heap {
     // Collections of numbers, whose sizes a snapshot does not show.
     struct map handle_by_id;
     VEC(struct handle) handles;
-    double seconds_on_handles;
+    size_t lookup_cost; // in commands
     bool lacks_handles;
 };
 

@@ -3,6 +3,9 @@
 
 enum { MOST_STEPS = 32, COMMANDS_A_STEP = 600, MOST_NESTING = 4 };
 
+// So many take as long to list as a command takes to come back.
+enum { PROPERTIES_A_COMMAND = 16 };
+
 // All that is met on the way is held until this group is released.
 static const char GROUP[] = "wcause-lookup";
 
@@ -12,13 +15,16 @@ struct hunt {
     uint32_t id;
     const char *name; // NULL for any
     unsigned commands_left;
+    size_t *cost;
 };
 
 static cJSON *ask(struct hunt *hunt, const char *method, cJSON *parameters)
 {
     struct error error;
     hunt->commands_left -= hunt->commands_left > 0;
-    return session_command(hunt->session, hunt->target, method, parameters, &error);
+    cJSON *reply = session_command(hunt->session, hunt->target, method, parameters, &error);
+    *hunt->cost += 1 + (size_t)cJSON_GetArraySize(json_at(reply, "result")) / PROPERTIES_A_COMMAND;
+    return reply;
 }
 
 static char *search_in(struct hunt *hunt, const char *object, unsigned nesting);
@@ -144,8 +150,8 @@ static char *take_step(struct hunt *hunt, const char *object, const struct snaps
                        struct route_step step, bool by_name_only)
 {
     char *name = name_of(snapshot, step.label);
-    *hunt =
-        (struct hunt){hunt->session, hunt->target, snapshot->ids[step.node], name, COMMANDS_A_STEP};
+    *hunt = (struct hunt){hunt->session, hunt->target,    snapshot->ids[step.node],
+                          name,          COMMANDS_A_STEP, hunt->cost};
     char *found = search_in(hunt, object, 0);
     hunt->name = NULL;
     if (!found && name && !by_name_only)
@@ -163,11 +169,11 @@ static char *take_object(cJSON *reply)
 }
 
 char *lookup_object(struct session *session, const struct realm *realm,
-                    const struct snapshot *snapshot, const struct route *route)
+                    const struct snapshot *snapshot, const struct route *route, size_t *cost)
 {
     if (route->steps.count == 0 || route->steps.count > MOST_STEPS)
         return NULL;
-    struct hunt hunt = {session, realm->target};
+    struct hunt hunt = {session, realm->target, .cost = cost};
     char *expression = start_of(snapshot, route);
     char *object = take_object(ask(&hunt, "Runtime.evaluate",
                                    json_object("s:expression i:contextId s:objectGroup b:silent",

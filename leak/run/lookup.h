@@ -11,6 +11,7 @@
 char *script_literal(const char *text);
 
 // Gives a Runtime.RemoteObjectId, which the caller frees; or NULL if the route does not start in
-// this realm, or no longer leads to the object.
+// this realm, or no longer leads to the object. Adds the work that it took, in commands, to
+// `*cost`.
 char *lookup_object(struct session *session, const struct realm *realm,
-                    const struct snapshot *snapshot, const struct route *route);
+                    const struct snapshot *snapshot, const struct route *route, size_t *cost);

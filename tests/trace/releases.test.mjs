@@ -1,4 +1,4 @@
-// What release 1.0.0 saved opens whole. Never make the files in version-1/ again.
+// What a release saved opens whole. Never make the files in version-1/ again.
 //
 // In the traced page, a click on Buy waits for a worker and for a price of 7, writes that into Wasm
 // memory at 8, and calls add(8), which multiplies it by an imported rate of 6. Split divides by zero.
@@ -41,4 +41,19 @@ test('a version 1 leak result reads whole, and serves as a baseline', async () =
   const from = ['leak', '--from', saved('leaks.json')];
   assertHolds(await wcauseJson(from, { status: 1 }), savedJson('leaks.json'));
   await wcause([...from, '--baseline', saved('leaks.json')]);
+});
+
+test('a saved leak run is judged as it was, and leads to the click', async () => {
+  const { leaks, suspects } = await wcauseJson(['leak', saved('leak-run.bin')], { status: 1 });
+  assertHolds(leaks, [
+    { id: '72cc9fc14e1e', space: 'js', bytes_per_round: 4062.4, culprit: { function: 'keepRow' } },
+    {
+      id: '4e55fe25e20e',
+      space: 'wasm',
+      bytes_per_round: 176,
+      culprit: { function: 'forgetNode' },
+    },
+  ]);
+  assert.equal(suspects.length, 0);
+  for (const { stacks } of leaks) assert.equal(stacks[0].cause.at(-1).label, 'click on button#go');
 });
