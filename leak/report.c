@@ -3,8 +3,8 @@
 
 #include "symbols/place.h"
 
-const char *const LEAK_SPACE_NAMES[] = {"js",    "dom",      "listener", "wasm",
-                                        "table", "instance", "worker"};
+const char *const LEAK_SPACE_NAMES[] = {"js",       "dom",    "listener", "wasm",    "table",
+                                        "instance", "worker", "stack",    "resource"};
 const char *const LEAK_VERDICT_NAMES[] = {"fails", "within-budget", "known", "ignored",
                                           "undecided"};
 const char *const LEAK_CHANGE_NAMES[] = {"", "grown", "different"};

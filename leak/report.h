@@ -16,6 +16,9 @@ enum leak_space {
     SPACE_TABLE,
     SPACE_INSTANCE,
     SPACE_WORKER,
+    SPACE_STACK,
+    SPACE_RESOURCE,
+    SPACE_COUNT,
 };
 
 // What the gate made of a leak. Only the first fails the run.
@@ -31,7 +34,7 @@ enum leak_verdict {
 enum leak_change { CHANGE_NONE, CHANGE_GROWN, CHANGE_DIFFERENT };
 
 // As JSON spells them.
-extern const char *const LEAK_SPACE_NAMES[SPACE_WORKER + 1];
+extern const char *const LEAK_SPACE_NAMES[SPACE_COUNT];
 extern const char *const LEAK_VERDICT_NAMES[VERDICT_UNDECIDED + 1];
 extern const char *const LEAK_CHANGE_NAMES[CHANGE_DIFFERENT + 1];
 
@@ -92,8 +95,10 @@ struct leak {
 
     struct leak_stack *stacks; // the most important first
     size_t stack_count;
-    const char *preview; // of a block's contents, or NULL
-    const char *note;    // what could not be seen of this leak, or NULL
+    const char *preview;       // of a block's contents, or NULL
+    const char *note;          // what could not be seen of this leak, or NULL
+    const char *advice;        // what mends it; NULL where only its space tells
+    const char *wrapper_class; // of the JavaScript objects that stand for its items, or NULL
 
     // From the ranking, the largest first. A result that release 1.0 saved has none.
     struct leak_part *parts;

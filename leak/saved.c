@@ -204,6 +204,7 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
         .retained_size = large_at(value, "retained_size"),
         .preview = optional_text_at(reader, value, "preview"),
         .note = optional_text_at(reader, value, "note"),
+        .advice = optional_text_at(reader, value, "advice"),
     };
     if (list == &reader->report->suspects) {
         leak.doubt = text_at(reader, value, "doubt");

@@ -13,6 +13,8 @@ export const enum PoolKind {
   Instances,
   Memories,
   Workers,
+  Resources,
+  Stack,
 }
 
 /** Names a pool in any thread. */

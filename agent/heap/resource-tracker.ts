@@ -41,7 +41,7 @@ export class ResourceTracker {
     records.census(this.pool.id, round, size, tallies.bytes, 0, 0, 0);
     if (this.samplesLeft < 0)
       warn(
-        'more than 20,000 table slots, instances or workers came between two measurements, so some have no stack',
+        'more than 20,000 table slots, instances, workers or resources came between two measurements, so some have no stack',
       );
     this.samplesLeft = SAMPLES_A_CENSUS;
   }

@@ -24,6 +24,8 @@ static const struct {
     [POOL_INSTANCES] = {SPACE_INSTANCE, "Wasm instances", "instance", "instances of "},
     [POOL_MEMORIES] = {SPACE_INSTANCE, "Wasm memories", "Memory object", "WebAssembly.Memory"},
     [POOL_WORKERS] = {SPACE_WORKER, "running workers", "worker", "workers from "},
+    [POOL_RESOURCES] = {SPACE_RESOURCE, NULL, NULL, "the browser's "},
+    [POOL_STACK] = {SPACE_STACK, "stack space that is never given back", NULL, "the stack of "},
 };
 
 struct entry {
@@ -212,8 +214,10 @@ static void begin_leak(struct entry *entry, enum pool_kind kind)
     entry->label = "";
     entry->leak = (struct leak){
         .space = KINDS[kind].space,
-        .title = KINDS[kind].title,
-        .item = KINDS[kind].item,
+        .title = KINDS[kind].title ? KINDS[kind].title : arena_string(entry->arena, pool->name),
+        .item = pool->item ? arena_string(entry->arena, pool->item) : KINDS[kind].item,
+        .advice = pool->advice ? arena_string(entry->arena, pool->advice) : NULL,
+        .wrapper_class = pool->interface ? arena_string(entry->arena, pool->interface) : NULL,
         .context = arena_string(
             entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url),
         .bytes_by_round = arena_new(entry->arena, count, sizeof(uint64_t)),
@@ -326,5 +330,7 @@ void linear_add_leaks(const struct linear_history *history, const struct trace *
 
 char *pool_description(const struct pool *pool)
 {
+    if (!KINDS[pool->kind].title)
+        return string_copy(pool->name);
     return string_format("%s%s%s", KINDS[pool->kind].title, *pool->name ? " in " : "", pool->name);
 }

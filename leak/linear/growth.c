@@ -12,7 +12,7 @@
 // table that is known only by its length grows in steps, as a block does.
 static unsigned measures_of(const struct pool *pool)
 {
-    if (pool->kind == POOL_BLOCKS)
+    if (pool->kind == POOL_BLOCKS || pool->kind >= POOL_RESOURCES)
         return BY_ITEMS | BY_BYTES;
     bool has_steps =
         pool->kind == POOL_TABLE && vec_last(&pool->censuses).total.items > 2 * pool->tallies.count;
@@ -87,7 +87,7 @@ struct pool_growth growth_of_pool(const struct linear_history *history, const st
             .count = pool->censuses.count,
             .measures = measures_of(pool),
             .holder = is_uncollected ? HOLDER_UNCOLLECTED : holders[i],
-            .is_scarce = pool->kind >= POOL_INSTANCES,
+            .is_scarce = pool->kind >= POOL_INSTANCES && pool->kind <= POOL_WORKERS,
         };
         growth.of_path[i] = verdict_on(series, schedule);
     }
@@ -150,6 +150,8 @@ static void add_usage(struct usage *usage, const struct pool *pool, const struct
 {
     if (pool->kind == POOL_WORKERS)
         usage->workers[at].items += (double)census->total.items;
+    if (pool->kind == POOL_RESOURCES)
+        usage->memories[at].bytes += (double)census->total.bytes;
     // One that an instance imports counts twice, which only ends the run sooner.
     if (pool->kind == POOL_MEMORIES)
         usage->memories[at].items += (double)census->total.items;

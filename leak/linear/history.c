@@ -31,6 +31,15 @@ static void add_pool(struct linear_history *history, struct pool_record record)
     pool->has_names = record.named;
 }
 
+static void add_resource_kind(struct linear_history *history, uint64_t key,
+                              struct resource_kind_record record)
+{
+    struct pool *pool = pool_named(history, key, record.pool);
+    pool->item = record.item.size ? arena_text(&history->arena, record.item) : NULL;
+    pool->interface = record.interface.size ? arena_text(&history->arena, record.interface) : NULL;
+    pool->advice = record.advice.size ? arena_text(&history->arena, record.advice) : NULL;
+}
+
 static void add_sample(struct linear_history *history, uint64_t key, struct sample_record record)
 {
     struct pool *pool = pool_named(history, record.owner, record.pool);
@@ -92,7 +101,7 @@ static void read_tallies(struct pool *pool, struct census_record record)
     vec_sort(&pool->tallies, by_call_path_and_round);
 }
 
-// A context's pool of instances, memories or workers begins with its first item, and was empty
+// A context's pool of instances, workers and the like begins with its first item, and was empty
 // before.
 static void add_empty_censuses(const struct linear_history *history, struct pool *pool)
 {
@@ -206,6 +215,8 @@ void linear_history_add(struct linear_history *history, uint64_t key, struct rec
         add_own(history, record->type, payload);
     } else if (record->type == RECORD_POOL) {
         add_pool(history, pool_record_read(&payload));
+    } else if (record->type == RECORD_RESOURCE_KIND) {
+        add_resource_kind(history, key, resource_kind_record_read(&payload));
     } else if (record->type == RECORD_SAMPLE) {
         add_sample(history, key, sample_record_read(&payload));
     } else if (record->type == RECORD_CENSUS) {

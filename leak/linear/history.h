@@ -17,6 +17,8 @@ enum pool_kind {
     POOL_INSTANCES,
     POOL_MEMORIES,
     POOL_WORKERS,
+    POOL_RESOURCES,
+    POOL_STACK, // an item is a call that left the stack pointer lower; the size is that pointer
     POOL_KIND_COUNT,
 };
 
@@ -85,6 +87,10 @@ struct pool {
     const char *detail;
     bool has_names;
     enum garbage garbage;
+    // As in the record `resource_kind`; or NULL.
+    const char *item;
+    const char *interface;
+    const char *advice;
     uint64_t item_bytes; // where the agent cannot tell an item's size
 
     VEC(struct census) censuses;

@@ -185,7 +185,7 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
                     "<a href=\"#leak-%zu\">Leak %zu</a> comes from the same call, so one fix may "
                     "mend both. ",
                     twin, twin);
-    html_printf(stream, "%s</p>\n", SPACE_WORDS[leak->space].advice);
+    html_printf(stream, "%s</p>\n", leak_advice(leak));
     write_notes(stream, leak);
 
     write_holders(stream, leak);

@@ -125,6 +125,7 @@ static void write_leak(struct json *json, const struct leak_report *report, cons
     write_measurements(json, measurements_of_leak(report, leak));
     write_optional(json, "preview", leak->preview);
     write_optional(json, "note", leak->note);
+    write_optional(json, "advice", leak->advice);
     if (leak_culprit(leak))
         json_frame(json, "culprit", leak_culprit(leak));
     if (leak->part_count)

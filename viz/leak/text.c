@@ -127,7 +127,7 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
     print_stacks(terminal, leak, view->all_frames);
     print_field(terminal, "note", leak->note);
     print_field(terminal, "baseline", leak_since_baseline(leak).text);
-    print_field(terminal, "help", SPACE_WORDS[leak->space].advice);
+    print_field(terminal, "help", leak_advice(leak));
     size_t twin = leak_twin_rank(report, index);
     if (twin)
         terminal_print(terminal, STYLE_PLAIN,

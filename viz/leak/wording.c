@@ -30,6 +30,11 @@ const struct space_words SPACE_WORDS[] = {
                         "exports and memory."},
     [SPACE_WORKER] = {"Workers", "in workers",
                       "Call terminate() when the work is done, or reuse one worker."},
+    [SPACE_STACK] = {"Wasm stack", "in a Wasm module's stack",
+                     "Save the stack pointer before this call, and restore it in a `finally` "
+                     "(stackSave and stackRestore in Emscripten)."},
+    [SPACE_RESOURCE] = {"Browser resources", "in what the browser holds",
+                        "Release it when the view closes."},
 };
 
 PRINTF_LIKE(2, 3) static void add(struct sentence *sentence, const char *format, ...)
@@ -86,6 +91,11 @@ struct sentence leak_size(const struct leak *leak)
     if (leak->leak_share > 0 && !string_equal(retained.text, share.text))
         add(&sentence, " by it alone, %s with its part of shared objects (LeakShare)", share.text);
     return sentence;
+}
+
+const char *leak_advice(const struct leak *leak)
+{
+    return leak->advice ? leak->advice : SPACE_WORDS[leak->space].advice;
 }
 
 struct sentence leak_deed(const struct leak *leak)

@@ -15,7 +15,7 @@ struct space_words {
     const char *advice; // what usually mends it
 };
 
-extern const struct space_words SPACE_WORDS[SPACE_WORKER + 1];
+extern const struct space_words SPACE_WORDS[SPACE_COUNT];
 
 // "7.2 KB a round in linear memory (32 blocks)"
 struct sentence leak_rate(const struct leak *leak);
@@ -25,6 +25,9 @@ struct sentence leak_items(const struct leak *leak);
 
 // "58 KB retained", and its LeakShare where that differs; "" where neither is known.
 struct sentence leak_size(const struct leak *leak);
+
+// What usually mends it.
+const char *leak_advice(const struct leak *leak);
 
 // What the culprit did: "allocated under", "replaced by".
 struct sentence leak_deed(const struct leak *leak);
