@@ -12,15 +12,21 @@ function hold(global: WebAssembly.Global | undefined): Held {
   return global && new SafeWeakRef(global);
 }
 
-function addressIn(held: Held): number {
+export function addressIn(held: Held): number {
   const value: number | bigint = held?.deref()?.value ?? 0;
   return typeof value === 'bigint' ? Number(BigInt.asUintN(64, value)) : value >>> 0;
+}
+
+export function setAddress(held: Held, address: number): void {
+  const global = held?.deref();
+  if (global) global.value = typeof global.value === 'bigint' ? BigInt(address) : address;
 }
 
 export class AllocatorGlobals {
   private readonly stack: Held;
   private readonly lowestStack: Held;
   private readonly last: Held;
+  private readonly inside: Held;
 
   /** `dataStart` is the lowest address of the module's data, or 0. */
   constructor(
@@ -30,11 +36,16 @@ export class AllocatorGlobals {
     this.stack = hold(hidden.stack);
     this.lowestStack = hold(hidden.lowest_stack);
     this.last = hold(hidden.last_block);
+    this.inside = hold(hidden.inside);
   }
 
   /** The block that was handed out last, if the allocator has not run since; or 0. */
   get lastBlock(): number {
     return addressIn(this.last);
+  }
+
+  get isAllocating(): boolean {
+    return addressIn(this.inside) !== 0;
   }
 
   /** Where calls that have returned are known to have left stale pointers. */

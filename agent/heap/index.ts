@@ -9,6 +9,7 @@ import { beginInstance, installInstances } from './instances';
 import { beginHeapRounds, examineHeap, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
 import { announceStacks, beginRound, guarded, measurePools, PoolKind } from './pools';
+import { endStackRounds, installStacks } from './stack';
 import { installTables } from './tables';
 import { installThreads } from './threads';
 import { installWorkers, setRunningWorkers } from './workers';
@@ -44,17 +45,22 @@ export function installHeap(): void {
   plugins.push({ pass: 'heap', options, begin: beginInstance });
   installInstances();
   installMemories();
+  installStacks();
   installTables();
   installThreads();
   installWorkers();
   register('heap.measure', ({ round, workers }) => {
     setRunningWorkers(workers);
+    endStackRounds();
     const censuses = measurePools(round);
     endRound(round);
     flush();
     return censuses;
   });
-  register('heap.round', endRound);
+  register('heap.round', (round) => {
+    endStackRounds();
+    endRound(round);
+  });
   register('heap.collect', () => undefined);
   register('heap.announce', announceStacks);
   register('heap.examine', ({ pool, callPaths }) => examineHeap(pool, callPaths));

@@ -7,6 +7,7 @@ import { isMemory, sizeOf } from './builtins';
 import { followerOf, type HeapNote, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
 import { currentRound, guarded, here, PoolKind } from './pools';
+import { followStack } from './stack';
 import { followTable } from './tables';
 
 const parse = JSON.parse;
@@ -56,6 +57,7 @@ function followHidden(made: NewInstance, note: HeapNote): Hooks {
     callState.push(new SafeWeakRef(hidden.call_path), new SafeWeakRef(hidden.inside));
   return {
     ...followMemories(made, note),
+    ...followStack(module.name, hidden),
     memory_grew: guarded('a memory', (index: number) => noteGrowth(hidden[`memory.${index}`])),
     table_grew: guarded('a table', (index: number) => {
       const table = hidden[`table.${index}`];

@@ -124,7 +124,7 @@ class Follower {
     if (this.isPartlyTracked || (this.pool.owner === contextKey && !this.tracker?.layout())) {
       this.growth.note(this.memory.deref()!);
     } else if (currentRound() > 0) {
-      writeSample(this.pool, 0, here());
+      writeSample(this.pool, 0, here(), this.globals?.isAllocating ? 'allocator' : '');
     }
   }
 

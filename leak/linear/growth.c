@@ -1,6 +1,7 @@
 // Says what each kind of pool is measured by, and what holds its items.
 #include "leak/linear/growth.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #include "base/hash.h"
@@ -86,7 +87,9 @@ struct pool_growth growth_of_pool(const struct linear_history *history, const st
             .points = pool->series.items[i].points.items,
             .count = pool->censuses.count,
             .measures = measures_of(pool),
-            .holder = is_uncollected ? HOLDER_UNCOLLECTED : holders[i],
+            .holder = pool->kind == POOL_STACK ? HOLDER_NONE
+                      : is_uncollected         ? HOLDER_UNCOLLECTED
+                                               : holders[i],
             .is_scarce = pool->kind >= POOL_INSTANCES && pool->kind <= POOL_WORKERS,
         };
         growth.of_path[i] = verdict_on(series, schedule);
@@ -165,6 +168,15 @@ static void add_usage(struct usage *usage, const struct pool *pool, const struct
     usage->memories[at].bytes += (double)(census->total.bytes + census->unlisted_bytes);
 }
 
+static unsigned room_in_stack(const struct pool *pool)
+{
+    if (pool->kind != POOL_STACK || pool->series.count == 0)
+        return UINT_MAX;
+    const struct census *last = &vec_last(&pool->censuses);
+    struct series losses = {pool->series.items[0].points.items, pool->censuses.count};
+    return room_in_rounds(&losses, BY_BYTES, (double)(last->total.bytes + last->size));
+}
+
 unsigned linear_room(const struct linear_history *history)
 {
     size_t count = history->rounds.count;
@@ -184,6 +196,8 @@ unsigned linear_room(const struct linear_history *history)
         room_for_gain(&(struct series){usage.workers, count}, BY_ITEMS, MOST_WORKERS_STARTED);
     room = MIN_OF(room, room_in_rounds(&memories, BY_ITEMS, MOST_MEMORIES));
     room = MIN_OF(room, room_for_gain(&memories, BY_BYTES, MOST_BYTES_GROWN));
+    for (size_t i = 0; i < history->pools.count; i++)
+        room = MIN_OF(room, room_in_stack(&history->pools.items[i]));
     free(usage.memories);
     free(usage.workers);
     map_free(&usage.is_counted);

@@ -18,7 +18,7 @@ enum pool_kind {
     POOL_MEMORIES,
     POOL_WORKERS,
     POOL_RESOURCES,
-    POOL_STACK, // an item is a call that left the stack pointer lower; the size is that pointer
+    POOL_STACK, // an item is a call that left the stack pointer lower; the size is what is left
     POOL_KIND_COUNT,
 };
 

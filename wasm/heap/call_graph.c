@@ -1,7 +1,9 @@
 // Who calls whom, and which functions can lead to others.
 #include "wasm/heap/call_graph.h"
 
+#include "base/map.h"
 #include "wasm/code.h"
+#include "wasm/heap/allocator.h"
 
 static const struct wasm_opcode_set WANTED = {{
     [OP_CALL] = true,
@@ -13,6 +15,7 @@ static const struct wasm_opcode_set WANTED = {{
     [OP_MEMORY_SIZE] = true,
     [OP_MEMORY_GROW] = true,
     [OP_TABLE_GROW] = true,
+    [OP_GLOBAL_SET] = true,
 }};
 
 static uint8_t traits_of(enum wasm_opcode opcode)
@@ -27,6 +30,21 @@ static uint8_t traits_of(enum wasm_opcode opcode)
     default:
         return TRAIT_CALLS_UNKNOWN;
     }
+}
+
+// The linker makes the stack pointer the first global, unless the loader supplies it.
+static uint32_t find_stack_pointer(const struct wasm_module *module)
+{
+    uint32_t global = module->imported[WASM_GLOBAL];
+    for (size_t i = 0; i < module->imports.count; i++) {
+        const struct wasm_import *import = &module->imports.items[i];
+        if (import->kind == WASM_GLOBAL && bytes_are(import->name, "__stack_pointer"))
+            global = import->index;
+    }
+    bool fits = module->memories.count > 0 && global < module->globals.count &&
+                module->globals.items[global].is_mutable &&
+                module->globals.items[global].type == pointer_type(module);
+    return fits ? global : NO_INDEX;
 }
 
 static void note_boundary(struct call_graph *graph, const struct wasm_module *module)
@@ -51,7 +69,10 @@ static bool read_calls(struct call_graph *graph, const struct wasm_module *modul
 {
     struct wasm_code code = wasm_code_of(module, function);
     for (struct wasm_instruction instruction; wasm_next_of(&code, &WANTED, &instruction);) {
-        if (instruction.opcode != OP_CALL && instruction.opcode != OP_RETURN_CALL) {
+        if (instruction.opcode == OP_GLOBAL_SET) {
+            graph->traits[function] |=
+                instruction.index == graph->stack_pointer ? TRAIT_MOVES_STACK : 0;
+        } else if (instruction.opcode != OP_CALL && instruction.opcode != OP_RETURN_CALL) {
             graph->traits[function] |= traits_of(instruction.opcode);
         } else if (last_caller[instruction.index] != function + 1) {
             last_caller[instruction.index] = function + 1;
@@ -82,6 +103,7 @@ bool call_graph_build(struct call_graph *graph, const struct wasm_module *module
     uint32_t count = (uint32_t)module->functions.count;
     *graph = (struct call_graph){
         .function_count = count,
+        .stack_pointer = find_stack_pointer(module),
         .traits = memory_new(count, 1),
         .first_callee = memory_new(count + 1, sizeof(uint32_t)),
         .first_caller = memory_new(count + 1, sizeof(uint32_t)),

@@ -8,6 +8,7 @@ enum function_trait {
     TRAIT_GROWS = 2,         // has memory.grow or table.grow
     TRAIT_CALLS_UNKNOWN = 4, // through a table, a reference or an import
     TRAIT_EXPORTED = 8,
+    TRAIT_MOVES_STACK = 16, // sets the stack pointer
 };
 
 struct function_list {
@@ -18,6 +19,7 @@ struct function_list {
 // Its owner calls call_graph_free.
 struct call_graph {
     uint32_t function_count;
+    uint32_t stack_pointer; // the global that would be it, or NO_INDEX
     uint8_t *traits;
     uint32_t *first_callee; // one more than there are functions
     uint32_t *first_caller;

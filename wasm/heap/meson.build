@@ -12,6 +12,7 @@ portable_sources += files(
   'scratch/memory.c',
   'search.c',
   'sites.c',
+  'stack.c',
   'toolchain.c',
   'trials.c',
   'wrappers.c',

@@ -3,6 +3,7 @@
 
 #include "wasm/heap/find.h"
 #include "wasm/heap/sites.h"
+#include "wasm/heap/stack.h"
 #include "wasm/heap/wrappers.h"
 
 static void export_all(struct rewrite *rewrite, const char *prefix, enum wasm_kind kind)
@@ -73,9 +74,10 @@ bool heap_pass(struct rewrite *rewrite, const char *options, struct error *error
     struct allocator allocator;
     bool ok = find(module, &graph, bytes_of(options), &allocator, error);
     if (ok && (module->memories.count || module->tables.count)) {
+        uint32_t stack_pointer = stack_follow(rewrite, &graph);
         uint32_t call_path = NO_INDEX;
         if (allocator.functions.count)
-            call_path = hook_allocator(rewrite, &allocator);
+            call_path = hook_allocator(rewrite, &allocator, stack_pointer);
         sites_visit(rewrite, &graph, &allocator, call_path);
         export_all(rewrite, "memory", WASM_MEMORY);
         export_all(rewrite, "table", WASM_TABLE);

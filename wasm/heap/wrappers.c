@@ -181,27 +181,13 @@ static void wrap(const struct hooks *hooks, const struct allocator_function *ent
         emit_allocated(hooks, wrapper, entry);
 }
 
-// The linker makes the stack pointer the first global, unless the loader supplies it.
-static uint32_t find_stack_pointer(const struct wasm_module *module)
-{
-    uint32_t global = module->imported[WASM_GLOBAL];
-    for (size_t i = 0; i < module->imports.count; i++) {
-        const struct wasm_import *import = &module->imports.items[i];
-        if (import->kind == WASM_GLOBAL && bytes_are(import->name, "__stack_pointer"))
-            global = import->index;
-    }
-    bool fits = global < module->globals.count && module->globals.items[global].is_mutable &&
-                module->globals.items[global].type == pointer_type(module);
-    return fits ? global : NO_INDEX;
-}
-
 static void follow_stack(struct hooks *hooks)
 {
-    hooks->stack = find_stack_pointer(rewrite_module(hooks->rewrite));
+
     if (hooks->stack == NO_INDEX)
         return;
     hooks->lowest_stack = rewrite_add_global(hooks->rewrite, hooks->pointer_type, -1);
-    rewrite_export(hooks->rewrite, "stack", WASM_GLOBAL, hooks->stack);
+
     rewrite_export(hooks->rewrite, "lowest_stack", WASM_GLOBAL, hooks->lowest_stack);
 }
 
@@ -216,10 +202,11 @@ static void follow_headers(struct hooks *hooks, const struct allocator *allocato
     rewrite_export(hooks->rewrite, "last_block", WASM_GLOBAL, hooks->last_block);
 }
 
-uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocator)
+uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocator,
+                        uint32_t stack_pointer)
 {
     const struct wasm_module *module = rewrite_module(rewrite);
-    struct hooks hooks = {rewrite, pointer_type(module)};
+    struct hooks hooks = {rewrite, pointer_type(module), .stack = stack_pointer};
     hooks.allocated = rewrite_add_hook(rewrite, "allocated", "IIi:i");
     hooks.freeing = rewrite_add_hook(rewrite, "freeing", "I:");
     hooks.sampled = rewrite_add_hook(rewrite, "sampled", "i:");

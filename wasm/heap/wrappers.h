@@ -5,4 +5,5 @@
 #include "wasm/rewrite.h"
 
 // Gives the global that holds the call path.
-uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocator);
+uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocator,
+                        uint32_t stack_pointer);
