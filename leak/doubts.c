@@ -9,8 +9,7 @@ static const char *const DOUBTS[] = {
                           "of fixed size does.",
     [DOUBT_GARBAGE] = "It grew steadily, but may be garbage: the module has its own collector, "
                       "which could not be run.",
-    [DOUBT_UNSEEN] =
-        "No tracked block explains it: the heap is fragmented, or another allocator uses it.",
+    [DOUBT_UNSEEN] = "No tracked block explains it: another allocator seems to use the memory.",
 };
 
 static const char *remedy_of(enum doubt doubt, const struct schedule *schedule,

@@ -93,6 +93,8 @@ struct leak {
     unsigned *measured_rounds; // after which each was taken; NULL if they are a round apart
     size_t measurement_count;
 
+    uint64_t rounds_left; // at most, from the last measurement until a stack overflows; or 0
+
     struct leak_stack *stacks; // the most important first
     size_t stack_count;
     const char *preview;       // of a block's contents, or NULL
@@ -123,6 +125,7 @@ struct leak_heap {
     uint64_t *bytes_by_round;
     unsigned *measured_rounds; // as in a leak
     size_t measurement_count;
+    uint64_t *memory_bytes; // the size of a tracked memory at each measurement; or NULL
 };
 
 // A visual state of the loop.

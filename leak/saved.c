@@ -202,6 +202,7 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
         .item = optional_text_at(reader, value, "item"),
         .leak_share = real_at(value, "leak_share"),
         .retained_size = large_at(value, "retained_size"),
+        .rounds_left = large_at(value, "rounds_left"),
         .preview = optional_text_at(reader, value, "preview"),
         .note = optional_text_at(reader, value, "note"),
         .advice = optional_text_at(reader, value, "advice"),
@@ -234,6 +235,12 @@ static bool add_leaks(struct reader *reader, const cJSON *first, const char *nou
     return true;
 }
 
+static void read_memory_size(struct reader *reader, const cJSON *value, void *item)
+{
+    (void)reader;
+    *(uint64_t *)item = large_at(value, "memory_bytes");
+}
+
 static void add_heap(struct reader *reader, const cJSON *value)
 {
     bool linear = string_equal(json_string_at(value, "space"), LEAK_SPACE_NAMES[SPACE_WASM]);
@@ -241,6 +248,11 @@ static void add_heap(struct reader *reader, const cJSON *value)
                              json_bool_at(value, "tracked")};
     heap.measurement_count =
         read_measurements(reader, value, &heap.bytes_by_round, &heap.measured_rounds);
+    size_t count = 0;
+    READ_ARRAY(reader, value, "measurements", read_memory_size, heap.memory_bytes, count);
+    if (count != heap.measurement_count ||
+        !json_at(json_first_at(value, "measurements"), "memory_bytes"))
+        heap.memory_bytes = NULL;
     vec_push(&reader->report->heaps, heap);
 }
 

@@ -29,8 +29,8 @@ static struct leak_heap *heap_of(struct leak_report *report, const struct pool *
     vec_push(&report->heaps,
              (struct leak_heap){
                  name, SPACE_WASM, tracked, arena_new(&report->arena, count, sizeof(uint64_t)),
-                 arena_copy(&report->arena, history->rounds.items, count, sizeof(unsigned)),
-                 count});
+                 arena_copy(&report->arena, history->rounds.items, count, sizeof(unsigned)), count,
+                 tracked ? arena_new(&report->arena, count, sizeof(uint64_t)) : NULL});
     return &vec_last(&report->heaps);
 }
 
@@ -65,6 +65,8 @@ static void add_sizes(struct leak_heap *heap, const struct pool *pool)
         if (census->round != heap->measured_rounds[at])
             continue;
         heap->bytes_by_round[at] += heap->tracked ? census->total.bytes : census->size;
+        if (heap->tracked)
+            heap->memory_bytes[at] += census->size;
         k++;
     }
 }

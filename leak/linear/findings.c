@@ -5,10 +5,12 @@
 #include <math.h>
 
 #include "base/buffer.h"
+#include "base/hash.h"
 #include "leak/doubts.h"
 #include "leak/linear/defects.h"
 #include "leak/linear/preview.h"
 #include "leak/linear/retention.h"
+#include "wasm/heap/allocator.h"
 
 enum { MOST_STACKS = 64 };
 
@@ -268,25 +270,57 @@ static void describe_defect(struct entry *entry, const struct retention *retenti
         add_retention(entry, retention, place);
     else
         vec_push(&entry->paths, place);
+    if (pool->kind == POOL_STACK && leak->bytes_per_round > 0)
+        leak->rounds_left =
+            1 + (uint64_t)((double)vec_last(&pool->censuses).size / leak->bytes_per_round);
     if (pool->kind == POOL_MEMORY_SIZE)
         leak->note = "blocks were not tracked: the stacks are where the memory had to grow";
 }
 
-static void describe_unseen(struct entry *entry, enum unseen kind, const struct verdict *verdict)
+// Where the memory had to grow, the most frequent stack first.
+static void add_growths(struct entry *entry)
 {
     const struct pool *pool = entry->sites->pool;
+    VEC(struct leak_stack) stacks = {0};
+    struct map by_stack = {0};
+    for (size_t i = 0; i < pool->growths.count; i++) {
+        const struct sample *sample = &pool->growths.items[i];
+        uint32_t at = map_get_or_set(&by_stack, hash_combine(sample->key, sample->stack),
+                                     (uint32_t)stacks.count);
+        if (at == stacks.count)
+            vec_push(&stacks, stack_of_sample(entry, sample));
+        else
+            stacks.items[at].count++;
+    }
+    vec_sort(&stacks, by_frequency);
+    if (stacks.count > 0) {
+        keep_stacks(entry, stacks.items, MIN_OF(stacks.count, MOST_STACKS));
+        entry->leak.note = "the stacks are where the memory had to grow, counted over the run";
+    }
+    map_free(&by_stack);
+    vec_free(&stacks);
+}
+
+static void describe_unseen(struct entry *entry, enum unseen kind, const struct verdict *verdict)
+{
+    struct leak *leak = &entry->leak;
     begin_leak(entry, POOL_MEMORY_SIZE);
     add_growth(entry, &(struct allocation_site){verdict, .byte_share = 1});
     vec_push(&entry->paths,
              weigh_and_place(entry, kind == UNSEEN_SIZE ? POOL_MEMORY_SIZE : POOL_BLOCKS));
-    entry->worst.doubt = DOUBT_UNSEEN;
+    add_growths(entry);
+    if (verdict->series.holder == HOLDER_UNSEEN)
+        entry->worst.doubt = DOUBT_UNSEEN;
     if (kind == UNSEEN_BLOCKS)
-        entry->leak.title = "blocks that were not seen being allocated";
-    if (pool->growths.count == 0)
+        leak->title = "blocks that were not seen being allocated";
+    if (verdict->series.holder == HOLDER_UNSEEN)
         return;
-    struct leak_stack stack = stack_of_sample(entry, &vec_last(&pool->growths));
-    keep_stacks(entry, &stack, 1);
-    entry->leak.note = "the stack is where the memory last had to grow";
+    leak->title = "fragmentation: the memory grows, though the bytes in use do not";
+    leak->advice = string_equal(entry->sites->pool->detail, allocator_kind_name(KIND_WEE_ALLOC))
+                       ? "wee_alloc fails to reuse freed blocks. Build the module with Rust's "
+                         "default allocator, or use a release that does."
+                       : "Freed blocks do not fit what is asked for next. Reuse one buffer, or "
+                         "allocate long-lived blocks before the short-lived ones.";
 }
 
 static void add_pool(struct entry blank, const struct pool *pool, const struct schedule *schedule,

@@ -51,6 +51,15 @@ static void judge_rest(struct pool_growth *growth, const struct pool *pool, enum
         growth->rest.judgement = (struct judgement){0};
 }
 
+// Whether it was the tracked allocator that asked for more memory, and not some other code.
+static bool is_grown_by_allocator(const struct pool *pool)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < pool->growths.count; i++)
+        count += pool->growths.items[i].label != 0;
+    return 2 * count > pool->growths.count;
+}
+
 // A memory grows ahead of its blocks, so any leak at all explains that.
 static void judge_unseen(struct pool_growth *growth, const struct pool *pool,
                          const struct schedule *schedule)
@@ -68,10 +77,11 @@ static void judge_unseen(struct pool_growth *growth, const struct pool *pool,
         verdict_on((struct series){unlisted, last + 1, BY_BYTES, HOLDER_UNSEEN}, schedule);
     double explained = (double)censuses[last].total.bytes - (double)censuses[first].total.bytes +
                        unlisted[last].bytes - unlisted[first].bytes;
+    enum holder holder = is_grown_by_allocator(pool) ? HOLDER_ANY : HOLDER_UNSEEN;
     if (pool->garbage == GARBAGE_NONE &&
         explained < EXPLAINED_PART * (sizes[last].bytes - sizes[first].bytes))
         growth->unseen[UNSEEN_SIZE] =
-            verdict_on((struct series){sizes, last + 1, BY_BYTES, HOLDER_UNSEEN}, schedule);
+            verdict_on((struct series){sizes, last + 1, BY_BYTES, holder}, schedule);
 }
 
 struct pool_growth growth_of_pool(const struct linear_history *history, const struct pool *pool,
@@ -108,7 +118,8 @@ bool pool_growth_is_bounded(const struct pool_growth *growth, const struct pool 
         if (growth->of_path[i].judgement.growth != GROWTH_BOUNDED)
             return false;
     }
-    return growth->rest.judgement.growth == GROWTH_BOUNDED;
+    return growth->rest.judgement.growth == GROWTH_BOUNDED &&
+           !growth->unseen[UNSEEN_SIZE].judgement.is_steady;
 }
 
 static bool has_stack(const struct pool *pool, const struct path_series *series)
@@ -165,7 +176,7 @@ static void add_usage(struct usage *usage, const struct pool *pool, const struct
     map_set(&usage->is_counted, hash_combine(pool->owner, at), true);
     usage->memories[at].items +=
         1 + (pool->kind == POOL_BLOCKS) + (usage->is_counted.count > contexts);
-    usage->memories[at].bytes += (double)(census->total.bytes + census->unlisted_bytes);
+    usage->memories[at].bytes += (double)MAX_OF(census->size, census->total.bytes);
 }
 
 static unsigned room_in_stack(const struct pool *pool)

@@ -146,12 +146,15 @@ static void tell_growth(const struct pool *pool, const struct pool_growth *growt
     for (size_t i = 0; i < pool->series.count; i++) {
         const struct judgement *path = &growth->of_path[i].judgement;
         sum.is_steady |= path->is_steady;
+        sum.gains_items |= path->is_steady && path->gains_items;
         sum.bytes_per_round += path->is_steady ? path->bytes_per_round : 0;
         sum.items_per_round += path->is_steady ? path->items_per_round : 0;
     }
     char *what = pool_description(pool);
     if (sum.is_steady)
         outlook->on_growth(outlook->data, what, &sum);
+    else if (growth->unseen[UNSEEN_SIZE].judgement.is_steady)
+        outlook->on_growth(outlook->data, pool->name, &growth->unseen[UNSEEN_SIZE].judgement);
     free(what);
 }
 

@@ -7,7 +7,7 @@
 
 static const double SECONDS_FOR_ROUNDS = 200;
 
-enum { MOST_ANNOUNCED = 12 };
+enum { MOST_ANNOUNCED = 12, LEAST_BYTES_ANNOUNCED = 256 };
 
 static bool measure(struct rounds *rounds, struct error *error)
 {
@@ -64,7 +64,11 @@ static void announce(void *data, const char *what, const struct judgement *judge
 {
     struct rounds *rounds = data;
     size_t count = rounds->growing.texts.count;
-    if (count < MOST_ANNOUNCED && names_intern(&rounds->growing, bytes_of(what)) == count)
+    // The first rounds still warm the engine up, by a few bytes here and there.
+    bool is_slight = rounds->done == rounds->schedule.planned && !judgement->gains_items &&
+                     judgement->bytes_per_round < LEAST_BYTES_ANNOUNCED;
+    if (!is_slight && count < MOST_ANNOUNCED &&
+        names_intern(&rounds->growing, bytes_of(what)) == count)
         rounds->listener.on_growth(what, judgement);
 }
 

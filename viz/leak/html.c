@@ -144,6 +144,7 @@ static void write_facts(FILE *stream, const struct leak_report *report, const st
         write_fact(stream, i ? "" : "Parts", part_summary(&leak->parts[i]).text);
     write_fact(stream, "In", leak_other_context(report, leak));
     write_fact(stream, "Size", leak_size(leak).text);
+    write_fact(stream, "Left", leak_time_left(leak).text);
     if (leak->preview && *leak->preview)
         html_printf(stream, "<dt>Contents</dt><dd><code>%s</code></dd>\n", leak->preview);
     fputs("</dl>\n", stream);
@@ -250,6 +251,8 @@ static void write_heaps(FILE *stream, const struct leak_report *report)
         const struct leak_heap *heap = &report->heaps.items[i];
         fputs("<div>", stream);
         write_chart(stream, heap_name(heap).text, heap->space, measurements_of_heap(report, heap));
+        if (*heap_memory(heap).text)
+            html_printf(stream, "<p class=\"faint\">Bytes in use, %s.</p>", heap_memory(heap).text);
         if (!heap->tracked)
             html_printf(stream,
                         "<p class=\"warning\">Only the size of %s was seen: its blocks were not "

@@ -30,7 +30,8 @@ static void write_strings(struct json *json, const char *key, const char *const 
 }
 
 // `bytes_by_round` promises values that are a round apart, so it ends where they are not.
-static void write_measurements(struct json *json, struct measurements measurements)
+static void write_measurements(struct json *json, struct measurements measurements,
+                               const uint64_t *memory_bytes)
 {
     unsigned line_depth = json->line_depth;
     size_t even_count = measurements_even_count(measurements);
@@ -47,6 +48,8 @@ static void write_measurements(struct json *json, struct measurements measuremen
         json_open_object(json, NULL);
         json_integer(json, "round", measurements_round(measurements, i));
         json_integer(json, "bytes", (int64_t)measurements.bytes[i]);
+        if (memory_bytes)
+            json_integer(json, "memory_bytes", (int64_t)memory_bytes[i]);
         json_close_object(json);
     }
     json_close_array(json);
@@ -122,7 +125,9 @@ static void write_leak(struct json *json, const struct leak_report *report, cons
     write_optional(json, "item", leak->item);
     write_rate(json, "leak_share", leak->leak_share);
     json_integer(json, "retained_size", (int64_t)leak->retained_size);
-    write_measurements(json, measurements_of_leak(report, leak));
+    write_measurements(json, measurements_of_leak(report, leak), NULL);
+    if (leak->rounds_left)
+        json_integer(json, "rounds_left", (int64_t)leak->rounds_left);
     write_optional(json, "preview", leak->preview);
     write_optional(json, "note", leak->note);
     write_optional(json, "advice", leak->advice);
@@ -161,7 +166,7 @@ static void write_heaps(struct json *json, const struct leak_report *report)
         json_string(json, "name", heap->name);
         json_string(json, "space", LEAK_SPACE_NAMES[heap->space]);
         json_bool(json, "tracked", heap->tracked);
-        write_measurements(json, measurements_of_heap(report, heap));
+        write_measurements(json, measurements_of_heap(report, heap), heap->memory_bytes);
         json_close_object(json);
     }
     json_close_array(json);

@@ -123,6 +123,7 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
     print_parts(terminal, leak, view->all_frames);
     print_field(terminal, "in", context ? short_url(context).text : NULL);
     print_field(terminal, "size", leak_size(leak).text);
+    print_field(terminal, "left", leak_time_left(leak).text);
     print_field(terminal, "contents", leak->preview);
     print_stacks(terminal, leak, view->all_frames);
     print_field(terminal, "note", leak->note);
@@ -196,6 +197,8 @@ static void print_heaps(const struct terminal *terminal, const struct leak_repor
         terminal_print(terminal, STYLE_FAINT, "%9s → %-9s", in_bytes((double)sizes.bytes[0]).text,
                        in_bytes((double)sizes.bytes[sizes.count - 1]).text);
         terminal_quote(terminal, STYLE_FAINT, heap_name(heap).text);
+        if (*heap_memory(heap).text)
+            terminal_print(terminal, STYLE_FAINT, ", %s", heap_memory(heap).text);
         if (*uneven_rounds(sizes).text)
             terminal_print(terminal, STYLE_FAINT, ", over %s", uneven_rounds(sizes).text);
         terminal_print(terminal, STYLE_WARNING, "%s",

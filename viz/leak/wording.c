@@ -261,6 +261,33 @@ struct sentence heap_name(const struct leak_heap *heap)
     return sentence;
 }
 
+struct sentence heap_memory(const struct leak_heap *heap)
+{
+    struct sentence sentence = {0};
+    if (!heap->memory_bytes || heap->measurement_count == 0)
+        return sentence;
+    // A memory may be made after start-up.
+    size_t first = 0;
+    while (first + 1 < heap->measurement_count && heap->memory_bytes[first] == 0)
+        first++;
+    struct quantity from = in_bytes((double)heap->memory_bytes[first]);
+    struct quantity to = in_bytes((double)heap->memory_bytes[heap->measurement_count - 1]);
+    if (string_equal(from.text, to.text))
+        add(&sentence, "in a memory of %s", to.text);
+    else
+        add(&sentence, "in a memory that went from %s to %s", from.text, to.text);
+    return sentence;
+}
+
+struct sentence leak_time_left(const struct leak *leak)
+{
+    struct sentence sentence = {0};
+    if (leak->rounds_left)
+        add(&sentence, "%s at most; then the stack overflows, and traps or overwrites other data",
+            in_count(leak->rounds_left, "more round").text);
+    return sentence;
+}
+
 struct sentence report_finding(const struct leak_report *report)
 {
     double bytes = 0;

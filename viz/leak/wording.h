@@ -71,6 +71,12 @@ struct sentence uneven_rounds(struct measurements measurements);
 // "JavaScript heap of index.html"
 struct sentence heap_name(const struct leak_heap *heap);
 
+// "in a memory of 16.8 MB", or "in a memory that grew from 1.1 MB to 244 MB"; "" if not known.
+struct sentence heap_memory(const struct leak_heap *heap);
+
+// "The stack overflows within 1,600 more rounds ..."; "" for other leaks.
+struct sentence leak_time_left(const struct leak *leak);
+
 // "2 leaks in 8 rounds, 7.5 KB a round", or that there were none; what is undecided, and what
 // was not looked into.
 struct sentence report_finding(const struct leak_report *report);

@@ -162,3 +162,33 @@ uint32_t *call_graph_mark_callers(const struct call_graph *graph, bool *marked, 
     }
     return queue;
 }
+
+static bool calls_type(const struct wasm_module *module, uint32_t function, const bool *is_wanted)
+{
+    static const struct wasm_opcode_set INDIRECT = {{[OP_CALL_INDIRECT] = true}};
+    struct wasm_code code = wasm_code_of(module, function);
+    for (struct wasm_instruction instruction; wasm_next_of(&code, &INDIRECT, &instruction);) {
+        if (is_wanted[instruction.index])
+            return true;
+    }
+    return false;
+}
+
+bool call_graph_size_through_tables(struct call_graph *graph, const struct wasm_module *module)
+{
+    bool *is_wanted = memory_new(module->types.count, sizeof *is_wanted);
+    bool has_any = false;
+    for (size_t i = 0; i < module->elements.count; i++) {
+        for (uint32_t k = 0; k < module->elements.items[i].count; k++) {
+            uint32_t function = module->elements.items[i].functions[k];
+            if (function < graph->function_count && graph->traits[function] & TRAIT_SIZES_MEMORY)
+                has_any = is_wanted[module->functions.items[function].type] = true;
+        }
+    }
+    for (uint32_t i = module->imported[WASM_FUNCTION]; has_any && i < graph->function_count; i++) {
+        if (graph->traits[i] & TRAIT_CALLS_UNKNOWN && calls_type(module, i, is_wanted))
+            graph->traits[i] |= TRAIT_SIZES_MEMORY;
+    }
+    free(is_wanted);
+    return has_any;
+}

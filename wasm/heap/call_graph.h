@@ -39,3 +39,7 @@ struct function_list call_graph_callers(const struct call_graph *graph, uint32_t
 // Marks every function that can lead to a marked one by direct calls. Gives all that are marked,
 // the nearest first, in an array that the caller frees.
 uint32_t *call_graph_mark_callers(const struct call_graph *graph, bool *marked, uint32_t *count);
+
+// Gives TRAIT_SIZES_MEMORY to each function that may call one with it through a table. False if no
+// table has such a function.
+bool call_graph_size_through_tables(struct call_graph *graph, const struct wasm_module *module);

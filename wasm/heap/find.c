@@ -23,11 +23,24 @@ static bool is_built_on(const struct call_graph *graph, const struct allocator *
     return is_built;
 }
 
+// wee_alloc gets its pages through a trait object, so no direct call leads up from there.
+static void search_through_tables(const struct wasm_module *module, const struct call_graph *graph,
+                                  struct allocator *allocator)
+{
+    struct call_graph wider = *graph;
+    wider.traits = (uint8_t *)memory_copy(graph->traits, graph->function_count);
+    if (call_graph_size_through_tables(&wider, module))
+        allocator_search(module, &wider, allocator);
+    free(wider.traits);
+}
+
 // Trials come before names, since they also find the functions that have none.
 static void find_unaided(const struct wasm_module *module, const struct call_graph *graph,
                          struct allocator *allocator)
 {
     allocator_search(module, graph, allocator);
+    if (!allocator->functions.count)
+        search_through_tables(module, graph, allocator);
     bool has_mimalloc = module_data_holds(module, bytes_of("mimalloc"));
     // Emscripten's mimalloc gets its memory from emmalloc, which is then not the app's allocator.
     if (has_mimalloc && allocator->kind == KIND_EMMALLOC)

@@ -87,7 +87,8 @@ static bool passes(struct search *search, const struct family *family, const str
     if (guess->role == ROLE_FREE)
         return trial_frees(lab, &family->malloc, guess);
     if (guess->role == ROLE_REALLOC)
-        return trial_reallocates(lab, &family->malloc, guess);
+        return trial_reallocates(lab, &family->malloc, guess,
+                                 family->members.kind == KIND_WEE_ALLOC);
     return trial_allocates(lab, guess) && trial_frees(lab, guess, &family->free);
 }
 

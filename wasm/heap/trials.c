@@ -178,7 +178,8 @@ bool trial_frees(struct lab *lab, const struct guess *malloc, const struct guess
     return passed;
 }
 
-static bool reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc)
+static bool reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc,
+                        bool may_always_move)
 {
     struct block row[3];
     if (!allocate_row(lab, malloc, 1000, row))
@@ -187,13 +188,14 @@ static bool reallocates(struct lab *lab, const struct guess *malloc, const struc
     return moved.address && !overlap(moved, row[0]) && !overlap(moved, row[2]) &&
            is_intact(lab, (struct block){moved.address, row[1].size}) &&
            is_reused(lab, malloc, row) &&
-           resize(lab, realloc, moved, 8500).address == moved.address;
+           (may_always_move || resize(lab, realloc, moved, 8500).address == moved.address);
 }
 
-bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc)
+bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc,
+                       bool may_always_move)
 {
     size_t mark = sparse_mark(&lab->scratch.memory);
-    bool passed = reallocates(lab, malloc, realloc);
+    bool passed = reallocates(lab, malloc, realloc, may_always_move);
     sparse_return(&lab->scratch.memory, mark);
     return passed;
 }
@@ -226,6 +228,7 @@ enum allocator_kind trial_kind(struct lab *lab, const struct guess *malloc)
     uint64_t word = word_size(lab);
     bool dlmalloc = true;
     bool emmalloc = true;
+    bool wee_alloc = true;
     for (uint64_t size = 125; size < 100000; size *= 9) {
         uint64_t header = allocate(lab, malloc, size).address - word;
         uint64_t head = sparse_load(memory, header, word);
@@ -233,9 +236,15 @@ enum allocator_kind trial_kind(struct lab *lab, const struct guess *malloc)
         uint64_t next_head = sparse_load(memory, header + (head & ~UINT64_C(7)), word);
         dlmalloc &= holds_size && (head & 6) == 2 && (next_head & 1);
         emmalloc &= holds_size && sparse_load(memory, header + head - word, word) == head;
+        // Two words before a block, it has the address of the next, and a bit for "in use".
+        uint64_t next = sparse_load(memory, header - word, word);
+        wee_alloc &= next % 2 == 1 && next > header + size && next < header + size + 16 * word;
     }
     sparse_return(memory, mark);
-    return dlmalloc ? KIND_DLMALLOC : emmalloc ? KIND_EMMALLOC : KIND_OTHER;
+    return dlmalloc    ? KIND_DLMALLOC
+           : emmalloc  ? KIND_EMMALLOC
+           : wee_alloc ? KIND_WEE_ALLOC
+                       : KIND_OTHER;
 }
 
 void trial_warm_up(struct lab *lab, const struct guess *malloc)

@@ -32,8 +32,9 @@ bool trial_allocates(struct lab *lab, const struct guess *malloc);
 // Whether a block, once freed, is handed out again while its neighbours are not.
 bool trial_frees(struct lab *lab, const struct guess *malloc, const struct guess *free);
 
-// Whether it moves contents, frees what it leaves, and shrinks a block in place.
-bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc);
+// Whether it moves contents, frees what it leaves, and shrinks a block in place if it must.
+bool trial_reallocates(struct lab *lab, const struct guess *malloc, const struct guess *realloc,
+                       bool may_always_move);
 
 enum witness {
     WITNESS_FIRST,  // the first request of its size
