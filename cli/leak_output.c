@@ -4,6 +4,8 @@
 #include "base/file.h"
 #include "cli/format.h"
 #include "cli/messages.h"
+#include "leak/defects.h"
+#include "leak/fold.h"
 #include "leak/gate.h"
 #include "leak/identity.h"
 #include "leak/saved.h"
@@ -128,14 +130,18 @@ static enum status write_report(struct leak_output *output, const struct leak_re
     const struct leak_output_options *options = &output->options;
     struct leak_view view = {options->all_frames, options->source_root};
     end_progress();
-    output->format->write(output->file.stream, report, &view);
-    if (!output_commit(&output->file, error))
-        return STATUS_FAILED;
+    struct leak_report folded = leak_report_fold(report);
+    leak_writer *write = output->format->write;
+    write(output->file.stream, write == write_leaks_json ? report : &folded, &view);
+    bool is_written = output_commit(&output->file, error);
     // With the report in a file, the log of a CI job should still say why the job failed.
-    if (options->path && !string_equal(options->path, "-")) {
-        write_leaks_brief(stderr, report, &view);
+    if (is_written && options->path && !string_equal(options->path, "-")) {
+        write_leaks_brief(stderr, &folded, &view);
         say("Wrote %s.", options->path);
     }
+    leak_folded_free(&folded);
+    if (!is_written)
+        return STATUS_FAILED;
     return leak_report_first_failing(report) ? STATUS_FINDINGS : STATUS_CLEAN;
 }
 
@@ -143,6 +149,7 @@ enum status leak_output_write(struct leak_output *output, struct leak_report *re
                               struct error *error)
 {
     leak_report_identify(report);
+    defects_find(report);
     judge(output, report);
     return write_report(output, report, error);
 }

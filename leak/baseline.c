@@ -6,6 +6,7 @@
 #include "leak/gate_thresholds.h"
 #include "leak/identity.h"
 #include "leak/likeness.h"
+#include "leak/ranking.h"
 
 // The ways to find a leak, from the surest. All but the first need the same space and path.
 enum lookup {
@@ -51,6 +52,7 @@ struct pairing {
     VEC(struct old_leak) old;
     VEC(struct new_leak) unpaired;
     double tolerance;
+    struct map undivided_by_call; // the old leaks without parts that were paired
 };
 
 static void add_old(struct pairing *pairing, const leak_list *leaks, bool are_suspects,
@@ -167,6 +169,8 @@ static bool try_pair(struct pairing *pairing, const struct old_leak *old, struct
     if (resemblance == RESEMBLANCE_WHOLE) {
         first->is_taken = !stands_for_several(old->leak);
         note_match(new->leak, first->greatest_bytes, pairing->tolerance);
+        if (!old->leak->part_count && ranking_call_of(new->leak))
+            map_set(&pairing->undivided_by_call, ranking_call_of(new->leak), old->first);
     } else if (new->leak->change == CHANGE_NONE) {
         note_difference(new->leak, new_parts);
     }
@@ -210,6 +214,20 @@ static void pair_by(struct pairing *pairing, struct index *index, enum lookup lo
     pairing->unpaired.count = left;
 }
 
+// A result without parts has one leak for a call that grows several spaces, with the path of each.
+static void pair_other_spaces(struct pairing *pairing, struct leak *leak)
+{
+    uint32_t index = map_get(&pairing->undivided_by_call, ranking_call_of(leak));
+    if (index == NO_INDEX || !leak->path_count)
+        return;
+    const struct old_leak *old = &pairing->old.items[index];
+    bool is_listed = old->leak->path_count >= RANKING_MAX_PATHS;
+    for (size_t i = 0; i < old->leak->path_count; i++)
+        is_listed |= identity_of_path(old->leak->paths[i]) == identity_of_path(leak->paths[0]);
+    if (is_listed)
+        note_match(leak, old->greatest_bytes, pairing->tolerance);
+}
+
 static void pair_all(struct pairing *pairing, leak_list *leaks, bool are_suspects)
 {
     pairing->unpaired.count = 0;
@@ -225,6 +243,8 @@ static void pair_all(struct pairing *pairing, leak_list *leaks, bool are_suspect
         map_free(&index.heads);
         vec_free(&index.links);
     }
+    for (size_t i = 0; i < pairing->unpaired.count; i++)
+        pair_other_spaces(pairing, pairing->unpaired.items[i].leak);
 }
 
 // A run that is cut short may settle one part of a merged leak, and leave another a suspect.
@@ -254,5 +274,6 @@ void baseline_apply(const struct leak_report *baseline, struct leak_report *repo
 
     vec_free(&pairing.old);
     vec_free(&pairing.unpaired);
+    map_free(&pairing.undivided_by_call);
     arena_free(&pairing.arena);
 }

@@ -3,6 +3,7 @@
 
 #include "base/url.h"
 #include "causal/chain.h"
+#include "symbols/library.h"
 #include "symbols/place.h"
 
 static bool runs_through_app(struct stack stack)
@@ -42,13 +43,25 @@ static struct stack first_call_of_app(struct stack stack)
     return (struct stack){stack.frames + first, end - first};
 }
 
-static struct stack joined(struct stack inner, struct stack outer, struct arena *arena)
+static void go_on_with(struct leak_stack *stack, struct stack outer, struct arena *arena)
 {
-    struct stack both = {.count = inner.count + outer.count};
-    both.frames = arena_new(arena, both.count, sizeof *both.frames);
-    for (size_t i = 0; i < both.count; i++)
-        both.frames[i] = i < inner.count ? inner.frames[i] : outer.frames[i - inner.count];
-    return both;
+    stack->stack =
+        leak_stack_joined(&(struct leak_stack){.stack = stack->stack, .asker = outer}, arena);
+}
+
+// Of a stack without symbols: the outermost library script before the app's. NULL if there is none.
+static const char *library_called(struct stack stack)
+{
+    const char *url = NULL;
+    for (size_t i = 0; i < stack.count; i++) {
+        const struct frame *frame = &stack.frames[i];
+        if (frame->module || !url_is_web(frame->url))
+            continue;
+        if (!is_library_url(frame->url))
+            break;
+        url = frame->url;
+    }
+    return url;
 }
 
 static void fill_cause(struct leak_stack *stack, const struct graph *graph,
@@ -68,19 +81,23 @@ void causes_add(struct leak *leak, const struct graph *graph, struct symbols *sy
 {
     for (size_t i = 0; i < leak->stack_count; i++) {
         struct leak_stack *stack = &leak->stacks[i];
+        const char *library_url = library_called(stack->stack);
+        stack->library_url = library_url ? arena_string(arena, library_url) : NULL;
         stack->stack = symbols_resolve(symbols, stack->stack, arena);
         if (stack->awaiters.count && !runs_through_app(stack->stack)) {
             struct stack awaiters = symbols_resolve(symbols, stack->awaiters, arena);
-            stack->stack = joined(stack->stack, first_call_of_app(awaiters), arena);
+            go_on_with(stack, first_call_of_app(awaiters), arena);
         }
         uint32_t event = graph_find(graph, stack->context_key, stack->event);
         if (event == NO_INDEX)
             continue;
         struct chain chain = chain_folded(graph, event);
         fill_cause(stack, graph, &chain, arena);
+        // In a JavaScript heap, released ids come from the stack alone.
         if (leak->space >= SPACE_WASM && !runs_through_app(stack->stack))
-            stack->stack =
-                joined(stack->stack, last_call_of_app(graph, &chain, symbols, arena), arena);
+            go_on_with(stack, last_call_of_app(graph, &chain, symbols, arena), arena);
+        else if (!runs_through_app(stack->stack))
+            stack->asker = last_call_of_app(graph, &chain, symbols, arena);
         chain_free(&chain);
     }
 }

@@ -1,6 +1,7 @@
 // Reads the records of every heap, has them judged, and explains what grows.
 #include "leak/evidence.h"
 
+#include "leak/advice.h"
 #include "leak/causes.h"
 #include "leak/fields.h"
 #include "leak/js/history.h"
@@ -73,6 +74,12 @@ static void explain(struct evidence *evidence, struct fetcher fetcher)
     symbols_free(symbols);
 }
 
+static void advise(leak_list *leaks, const struct evidence *evidence)
+{
+    for (size_t i = 0; i < leaks->count; i++)
+        advice_add(&leaks->items[i], &evidence->graph.trace, &evidence->report->arena);
+}
+
 static void warn_of_ending(const struct evidence *evidence)
 {
     struct leak_report *report = evidence->report;
@@ -120,6 +127,8 @@ static bool judge_all(struct evidence *evidence, struct fetcher fetcher, struct 
     linear_add_heaps(&evidence->linear, report);
     explain(evidence, fetcher);
     ranking_apply(report);
+    advise(&report->leaks, evidence);
+    advise(&report->suspects, evidence);
     warn_of_ending(evidence);
     for (uint32_t i = 0; i < trace->warnings.texts.count; i++)
         vec_push(&report->warnings, arena_string(&report->arena, names_text(&trace->warnings, i)));

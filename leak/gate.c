@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "leak/baseline.h"
+#include "leak/ranking.h"
 
 static const struct {
     const char *name;
@@ -63,9 +64,20 @@ static void clear_verdicts(leak_list *leaks, enum leak_verdict verdict)
 
 static void ignore_matching(leak_list *leaks, struct ignore_list *ignored)
 {
-    for (size_t i = 0; i < leaks->count; i++)
-        if (ignore_list_matches(ignored, &leaks->items[i]))
+    struct map is_ignored = {0}; // by call
+    for (size_t i = 0; i < leaks->count; i++) {
+        if (!ignore_list_matches(ignored, &leaks->items[i]))
+            continue;
+        leaks->items[i].verdict = VERDICT_IGNORED;
+        map_set(&is_ignored, ranking_call_of(&leaks->items[i]), leaks->items[i].space);
+    }
+    for (size_t i = 0; is_ignored.count > 0 && i < leaks->count; i++) {
+        uint64_t call = ranking_call_of(&leaks->items[i]);
+        uint32_t space = call ? map_get(&is_ignored, call) : NO_INDEX;
+        if (space != NO_INDEX && space != leaks->items[i].space)
             leaks->items[i].verdict = VERDICT_IGNORED;
+    }
+    map_free(&is_ignored);
 }
 
 static void pass_within_budget(leak_list *leaks)

@@ -167,13 +167,21 @@ static bool pattern_matches(const struct ignore_rule *rule, const struct leak *l
     return false;
 }
 
-bool ignore_list_matches(struct ignore_list *list, const struct leak *leak)
+static bool use_id(struct ignore_list *list, const char *id)
 {
     struct ignore_rule *rules = list->rules.items;
-    uint32_t at = is_id(leak->id) ? map_get(&list->rule_by_id, number_of_id(leak->id)) : NO_INDEX;
+    uint32_t at = id && is_id(id) ? map_get(&list->rule_by_id, number_of_id(id)) : NO_INDEX;
     bool matched = at != NO_INDEX;
     for (; at != NO_INDEX && !rules[at].used; at = rules[at].same_id)
         rules[at].used = true;
+    return matched;
+}
+
+bool ignore_list_matches(struct ignore_list *list, const struct leak *leak)
+{
+    struct ignore_rule *rules = list->rules.items;
+    bool matched = use_id(list, leak->id);
+    matched |= use_id(list, leak->defect);
     for (size_t i = 0; i < list->with_pattern.count; i++) {
         struct ignore_rule *rule = &rules[list->with_pattern.items[i]];
         if (pattern_matches(rule, leak))

@@ -1,11 +1,15 @@
 sources += files(
+  'advice.c',
   'baseline.c',
+  'bindings.c',
   'causes.c',
   'course.c',
+  'defects.c',
   'doubts.c',
   'evidence.c',
   'fields.c',
   'file_names.c',
+  'fold.c',
   'gate.c',
   'identity.c',
   'ignore.c',
@@ -17,6 +21,7 @@ sources += files(
   'room.c',
   'saved.c',
   'schedule.c',
+  'variables.c',
 )
 
 subdir('js')

@@ -1,4 +1,4 @@
-// Groups the leaks of one defect, and ranks them.
+// Merges what one call makes grow in one heap, and ranks the leaks.
 #include "leak/ranking.h"
 
 #include "base/hash.h"
@@ -74,17 +74,24 @@ static const struct leak *primary_view_of(const struct leak *leak, const leak_li
 }
 
 // The callers count too, since one helper of the app's may serve many defects. But the workers
-// that one call starts are one defect whoever makes it, and their saved ids depend on that.
-static uint64_t defect_of(const struct leak *leak)
+// that one call starts are one leak whoever makes it, and their saved ids depend on that.
+uint64_t ranking_call_of(const struct leak *leak)
 {
     const struct leak_stack *stack = leak_main_stack(leak);
-    if (!stack || leak->space == SPACE_WASM)
+    if (!stack || leak->space == SPACE_WASM || leak->space > SPACE_WORKER)
         return 0;
     const struct frame *culprit = leak_culprit(leak);
     if (culprit && leak->space == SPACE_WORKER)
         return hash_combine(hash_bytes(bytes_of(culprit->url)), position_of(culprit));
     uint64_t own = hash_lines(stack->stack, false);
     return own != 0 ? own : hash_lines(stack->stack, true);
+}
+
+// The spaces of a JavaScript heap are one.
+static uint64_t merging_key(const struct leak *leak)
+{
+    uint64_t call = ranking_call_of(leak);
+    return call == 0 ? 0 : hash_combine(call, MAX_OF(leak->space, SPACE_LISTENER));
 }
 
 static void merge_paths(struct arena *arena, struct leak *leak, const struct leak *other)
@@ -152,28 +159,28 @@ static void rank(struct leak_report *report, leak_list *leaks,
                  int (*compare)(const void *, const void *))
 {
     vec_sort(leaks, compare);
-    uint64_t *defects = memory_new(leaks->count, sizeof *defects);
+    uint64_t *keys = memory_new(leaks->count, sizeof *keys);
     for (size_t i = 0; i < leaks->count; i++) {
         const struct leak *primary = primary_view_of(&leaks->items[i], leaks);
-        defects[i] = defect_of(primary);
+        keys[i] = merging_key(primary);
         // A second view of one thing is no further part of it.
         if (primary != &leaks->items[i])
             leaks->items[i].part_count = 0;
     }
 
-    struct map by_defect = {0};
+    struct map by_key = {0};
     uint32_t kept = 0;
     for (size_t i = 0; i < leaks->count; i++) {
         const struct leak *leak = &leaks->items[i];
-        uint32_t first = defects[i] != 0 ? map_get_or_set(&by_defect, defects[i], kept) : kept;
+        uint32_t first = keys[i] != 0 ? map_get_or_set(&by_key, keys[i], kept) : kept;
         if (first == kept)
             leaks->items[kept++] = *leak;
         else
             merge(report, &leaks->items[first], leak);
     }
     leaks->count = kept;
-    map_free(&by_defect);
-    free(defects);
+    map_free(&by_key);
+    free(keys);
     vec_sort(leaks, compare);
 }
 

@@ -21,8 +21,35 @@ const struct leak_stack *leak_main_stack(const struct leak *leak)
 
 const struct frame *leak_culprit(const struct leak *leak)
 {
+
     const struct leak_stack *stack = leak_main_stack(leak);
     return stack ? stack_culprit(stack->stack) : NULL;
+}
+
+const struct leak_stack *leak_lead_stack(const struct leak *leak)
+{
+    for (size_t i = 0; i < leak->stack_count; i++) {
+        if (leak->stacks[i].leads)
+            return &leak->stacks[i];
+    }
+    return leak_main_stack(leak);
+}
+
+const struct frame *leak_headline(const struct leak *leak)
+{
+    return leak->headline ? leak->headline : leak_culprit(leak);
+}
+
+struct stack leak_stack_joined(const struct leak_stack *stack, struct arena *arena)
+{
+    struct stack inner = stack->stack;
+    if (stack->asker.count == 0)
+        return inner;
+    struct stack both = {.count = inner.count + stack->asker.count};
+    both.frames = arena_new(arena, both.count, sizeof *both.frames);
+    for (size_t i = 0; i < both.count; i++)
+        both.frames[i] = i < inner.count ? inner.frames[i] : stack->asker.frames[i - inner.count];
+    return both;
 }
 
 const struct frame *leak_stack_site(const struct leak_stack *stack)

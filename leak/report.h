@@ -33,6 +33,18 @@ enum leak_verdict {
 // Why a leak of the baseline, at the same place, does not excuse a leak.
 enum leak_change { CHANGE_NONE, CHANGE_GROWN, CHANGE_DIFFERENT };
 
+// What the blocks from one stack are to a leaked structure in linear memory.
+enum stack_role {
+    ROLE_NONE,
+    ROLE_ROOT,           // no other part points to them
+    ROLE_ROOT_OF_ITSELF, // the same, and they point to themselves
+    ROLE_ON_CYCLE,
+    ROLE_CONTAINER, // one block that gets larger
+};
+
+// What leads to the leaked blocks of linear memory.
+enum leak_hold { HOLD_UNKNOWN, HOLD_NONE, HOLD_WRAPPERS, HOLD_MEMORY };
+
 // As JSON spells them.
 extern const char *const LEAK_SPACE_NAMES[SPACE_COUNT];
 extern const char *const LEAK_VERDICT_NAMES[VERDICT_UNDECIDED + 1];
@@ -50,13 +62,17 @@ struct leak_stack {
     uint64_t bytes;     // 0 where not known
     const char *action; // "added", "replaced", "allocated"; or NULL
     struct stack stack;
+    struct stack asker; // where `stack` is all a library's: the app's last call in the cause
+    bool leads;         // it is shown first
+    enum stack_role role;
     struct leak_cause *cause; // root first
     size_t cause_count;
 
     // The event that it ran in, from which `cause` is filled. 0 where not known.
     uint64_t context_key;
     uint64_t event;
-    struct stack awaiters; // earlier calls that were waiting for this one, without symbols
+    const char *library_url; // of the script that the app called, whatever a source map calls it
+    struct stack awaiters;   // earlier calls that were waiting for this one, without symbols
 };
 
 // One object on the way from a garbage-collection root to the leak root.
@@ -71,11 +87,17 @@ struct leak_part {
     const char *path;         // or NULL
     const struct frame *site; // the code that adds to it, in a library too; or NULL
     double bytes_per_round;
-    bool is_new; // the baseline's leak at this place lacks it
+    bool is_new;             // the baseline's leak at this place lacks it
+    const struct leak *leak; // in a folded report, the one that it is from; or NULL
 };
 
 struct leak {
     const char *id; // stable across runs and rebuilds; see leak_report_identify
+    // Shared by the leaks that one fix would end, of which one leads. NULL in a result of
+    // release 1.0.
+    const char *defect;
+    bool leads_defect;
+    bool has_other_spaces; // in a folded report: some of its bytes are outside `space`
     enum leak_space space;
     const char *title;   // what grows: "Map", "click listeners", "lost blocks"
     const char *context; // the URL of the page, frame or worker
@@ -97,10 +119,14 @@ struct leak {
 
     struct leak_stack *stacks; // the most important first
     size_t stack_count;
-    const char *preview;       // of a block's contents, or NULL
-    const char *note;          // what could not be seen of this leak, or NULL
-    const char *advice;        // what mends it; NULL where only its space tells
-    const char *wrapper_class; // of the JavaScript objects that stand for its items, or NULL
+    // The frame to fix, where that is not the culprit that its id comes from; or NULL.
+    const struct frame *headline;
+    const char *library; // the package whose code makes it grow; NULL for the app's own
+    enum leak_hold hold;
+
+    const char *preview; // of a block's contents, or NULL
+    const char *note;    // what could not be seen of this leak, or NULL
+    const char *advice;  // what mends it; NULL where only its space tells
 
     // From the ranking, the largest first. A result that release 1.0 saved has none.
     struct leak_part *parts;
@@ -153,12 +179,17 @@ struct leak_report {
     size_t fixed_count; // of the leaks in the baseline, those that are gone
 };
 
-// The stack to show first: the first that runs through the app's own code, if any does. NULL if
-// the leak has none.
+// The first stack that runs through the app's own code, if any does; NULL if the leak has none. And
+// the app's innermost frame there, or NULL. Ids and baselines go by these.
 const struct leak_stack *leak_main_stack(const struct leak *leak);
-
-// The frame to fix, in that stack; or NULL.
 const struct frame *leak_culprit(const struct leak *leak);
+
+// The stack to show first, and the frame to fix: those two, unless others are known to be better.
+const struct leak_stack *leak_lead_stack(const struct leak *leak);
+const struct frame *leak_headline(const struct leak *leak);
+
+// A stack's frames, and then its asker's.
+struct stack leak_stack_joined(const struct leak_stack *stack, struct arena *arena);
 
 // The innermost frame that is code, and not a built-in; or NULL.
 const struct frame *leak_stack_site(const struct leak_stack *stack);

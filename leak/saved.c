@@ -115,6 +115,13 @@ static void read_stack(struct reader *reader, const cJSON *value, void *item)
     stack->action = optional_text_at(reader, value, "action");
     stack->bytes = large_at(value, "bytes");
     READ_ARRAY(reader, value, "frames", read_frame, stack->stack.frames, stack->stack.count);
+    size_t own = small_at(value, "asked_from");
+    if (own > 0 && own < stack->stack.count) {
+        stack->asker = (struct stack){stack->stack.frames + own, stack->stack.count - own};
+        stack->stack.count = own;
+    }
+    stack->leads = json_bool_at(value, "leads");
+    stack->role = json_bool_at(value, "on_cycle") ? ROLE_ON_CYCLE : ROLE_NONE;
     READ_ARRAY(reader, value, "cause", read_cause, stack->cause, stack->cause_count);
 }
 
@@ -135,13 +142,18 @@ static void read_size(struct reader *reader, const cJSON *value, void *item)
     *(uint64_t *)item = large_at(value, "");
 }
 
+static struct frame *optional_frame_at(struct reader *reader, const cJSON *value, const char *key)
+{
+    if (!cJSON_IsObject(json_at(value, key)))
+        return NULL;
+    struct frame *frame = arena_new(reader->arena, 1, sizeof *frame);
+    read_frame(reader, json_at(value, key), frame);
+    return frame;
+}
+
 static void read_part(struct reader *reader, const cJSON *value, void *item)
 {
-    struct frame *site = NULL;
-    if (cJSON_IsObject(json_at(value, "site"))) {
-        site = arena_new(reader->arena, 1, sizeof *site);
-        read_frame(reader, json_at(value, "site"), site);
-    }
+    struct frame *site = optional_frame_at(reader, value, "site");
     *(struct leak_part *)item = (struct leak_part){
         optional_text_at(reader, value, "title"), optional_text_at(reader, value, "path"), site,
         real_at(value, "bytes_per_round"), json_bool_at(value, "new")};
@@ -194,6 +206,8 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
 
     struct leak leak = {
         .id = text_at(reader, value, "id"),
+        .defect = optional_text_at(reader, value, "defect"),
+        .leads_defect = json_bool_at(value, "leads_defect"),
         .space = (enum leak_space)space,
         .title = optional_text_at(reader, value, "title"),
         .context = optional_text_at(reader, value, "context"),
@@ -205,6 +219,7 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
         .rounds_left = large_at(value, "rounds_left"),
         .preview = optional_text_at(reader, value, "preview"),
         .note = optional_text_at(reader, value, "note"),
+        .library = optional_text_at(reader, value, "library"),
         .advice = optional_text_at(reader, value, "advice"),
     };
     if (list == &reader->report->suspects) {
@@ -216,6 +231,8 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
     READ_ARRAY(reader, value, "holders", read_holder, leak.holders, leak.holder_count);
     READ_ARRAY(reader, value, "stacks", read_stack, leak.stacks, leak.stack_count);
     READ_ARRAY(reader, value, "parts", read_part, leak.parts, leak.part_count);
+    if (leak.defect && leak.stack_count > 0)
+        leak.headline = optional_frame_at(reader, value, "culprit");
     leak.measurement_count =
         read_measurements(reader, value, &leak.bytes_by_round, &leak.measured_rounds);
     vec_push(list, leak);

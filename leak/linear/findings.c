@@ -10,9 +10,10 @@
 #include "leak/linear/defects.h"
 #include "leak/linear/preview.h"
 #include "leak/linear/retention.h"
+#include "leak/linear/shapes.h"
 #include "wasm/heap/allocator.h"
 
-enum { MOST_STACKS = 64 };
+enum { MOST_STACKS = 64, LEAST_CHUNK_BYTES = 4096 };
 
 static const struct {
     enum leak_space space;
@@ -33,6 +34,7 @@ static const struct {
 struct entry {
     const struct linear_history *history;
     const struct allocation_sites *sites;
+    const enum stack_role *roles; // by site
     const struct trace *trace;
     struct arena *arena;
     uint32_t defect;
@@ -128,6 +130,7 @@ static void add_sites(struct entry *entry)
         uint32_t context = map_get(&entry->trace->context_by_key, site->sample->key);
         entry->label = trace_string(entry->trace, context, site->sample->label);
         vec_push(&stacks, stack_of_sample(entry, site->sample));
+        vec_last(&stacks).role = entry->roles[i];
         vec_last(&stacks).count =
             (uint64_t)MAX_OF(1, llround(judgement->items_per_round * site->item_share));
         vec_last(&stacks).bytes = (uint64_t)llround(judgement->bytes_per_round * site->byte_share);
@@ -141,6 +144,15 @@ static void add_sites(struct entry *entry)
 static void add_holder(struct entry *entry, const char *reference, const char *object)
 {
     vec_push(&entry->holders, (struct leak_holder){reference, object});
+}
+
+// They come too seldom to show a trend in their number, and are large.
+static bool are_chunks(const struct entry *entry, const struct retention *retention)
+{
+    const struct series *series = &entry->sites->all.items[entry->defect].verdict->series;
+    return entry->swells && retention->blocks > 1 &&
+           retention->bytes >= LEAST_CHUNK_BYTES * retention->blocks &&
+           series->points[series->count - 1].items > series->points[1].items;
 }
 
 static const char *describe_holder(struct entry *entry, const struct retention *retention)
@@ -183,6 +195,7 @@ static void add_retention(struct entry *entry, const struct retention *retention
         entry->swells ? 1 : (double)leak->retained_size / fmax((double)retention->bytes, 1);
     leak->leak_share = round(retention->weight.share * scale);
     leak->retained_size = (uint64_t)fmin(round((double)retention->weight.retained * scale), 0x1p53);
+    leak->hold = retention->wrapper ? HOLD_WRAPPERS : retention->way_in ? HOLD_MEMORY : HOLD_NONE;
     if (retention->specimen)
         leak->preview = preview_text(retention->specimen, entry->arena);
     if (retention->wrapper) {
@@ -200,6 +213,12 @@ static void add_retention(struct entry *entry, const struct retention *retention
     }
     if (entry->swells)
         leak->title = "a block that is resized again and again";
+    if (are_chunks(entry, retention)) {
+        leak->title = "chunks of a pool inside the module";
+        leak->note =
+            "the objects in the chunks were not seen, so the rate is rough, and chunks that are "
+            "not yet full are missing from it; --malloc and --free can name the pool's functions";
+    }
     add_holder(entry,
                retention->wrapper  ? "address"
                : retention->way_in ? "pointer"
@@ -219,7 +238,7 @@ static void begin_leak(struct entry *entry, enum pool_kind kind)
         .title = KINDS[kind].title ? KINDS[kind].title : arena_string(entry->arena, pool->name),
         .item = pool->item ? arena_string(entry->arena, pool->item) : KINDS[kind].item,
         .advice = pool->advice ? arena_string(entry->arena, pool->advice) : NULL,
-        .wrapper_class = pool->interface ? arena_string(entry->arena, pool->interface) : NULL,
+
         .context = arena_string(
             entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url),
         .bytes_by_round = arena_new(entry->arena, count, sizeof(uint64_t)),
@@ -332,6 +351,8 @@ static void add_pool(struct entry blank, const struct pool *pool, const struct s
     defects_join(&sites);
     blank.sites = &sites;
     struct retention *retentions = retention_find(&sites);
+    enum stack_role *roles = shapes_find(&sites);
+    blank.roles = roles;
     for (uint32_t k = 0; k < sites.all.count; k++) {
         if (sites_defect(&sites, k) != k)
             continue;
@@ -347,6 +368,7 @@ static void add_pool(struct entry blank, const struct pool *pool, const struct s
         describe_unseen(&entry, kind, &growth.unseen[kind]);
         end_leak(&entry, schedule, report);
     }
+    free(roles);
     free(retentions);
     sites_free(&sites);
     pool_growth_free(&growth);

@@ -7,5 +7,6 @@ sources += files(
   'holders.c',
   'preview.c',
   'retention.c',
+  'shapes.c',
   'sites.c',
 )

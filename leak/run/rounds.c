@@ -2,10 +2,13 @@
 #include "leak/run/rounds.h"
 
 #include <limits.h>
+#include <math.h>
 
 #include "collector/reactor.h"
 
 static const double SECONDS_FOR_ROUNDS = 200;
+// At the pace of the last stretch. The diagnosis makes its rounds several times as slow.
+static const double SECONDS_FOR_RARE_STACKS = 8;
 
 enum { MOST_ANNOUNCED = 12, LEAST_BYTES_ANNOUNCED = 256 };
 
@@ -46,6 +49,8 @@ static bool is_out_of_time(const struct rounds *rounds, unsigned round)
 static bool run_stretch(struct rounds *rounds, unsigned last, struct error *error)
 {
     rounds->listener.on_rounds(rounds->done + 1, last, rounds->schedule.planned);
+    double start = clock_now();
+    unsigned first = rounds->done;
     for (;;) {
         rounds->done++;
         bool is_last = rounds->done == last || is_out_of_time(rounds, rounds->done);
@@ -54,6 +59,7 @@ static bool run_stretch(struct rounds *rounds, unsigned last, struct error *erro
                 rounds->schedule.ending = ENDING_BROKEN;
             return fail_in(error, "round %u", rounds->done);
         }
+        rounds->seconds_a_round = (clock_now() - start) / (rounds->done - first);
         if (is_last)
             return measure(rounds, error) || fail_in(error, "round %u", rounds->done);
         pass(rounds);
@@ -79,7 +85,7 @@ static bool look(struct rounds *rounds, struct outlook *outlook, struct error *e
         if (!rounds->watches[i]->kind->look(rounds->watches[i], outlook, error))
             return false;
     }
-    rounds->room = outlook->room;
+    rounds->room = (unsigned)fmin(outlook->room, SECONDS_FOR_RARE_STACKS / rounds->seconds_a_round);
     return true;
 }
 

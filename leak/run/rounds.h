@@ -17,7 +17,8 @@ struct rounds {
 
     unsigned done;
     unsigned measured;
-    unsigned room; // as in the last outlook
+    unsigned room; // the rounds that the diagnosis may add to its least
+    double seconds_a_round;
     double deadline;
     struct names growing;
 };

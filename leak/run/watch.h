@@ -39,7 +39,7 @@ struct watch_kind {
     // Straight after the last.
     bool (*conclude)(struct watch *watch, struct error *error);
 
-    // Runs more rounds to find the code behind what grows. `room` is as in the last outlook.
+    // Runs more rounds to find the code behind what grows. It may add `room` to its least.
     bool (*diagnose)(struct watch *watch, struct loop *loop, unsigned room, struct error *error);
 
     void (*free)(struct watch *watch);

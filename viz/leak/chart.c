@@ -120,7 +120,7 @@ void write_chart(FILE *stream, const char *name, enum leak_space space, struct m
     struct quantity first = in_bytes((double)series.bytes[0]);
     struct quantity last = in_bytes((double)series.bytes[series.count - 1]);
     html_printf(stream,
-                "<figure class=\"chart %s\"><figcaption><b>%s</b> "
+                "<figure class=\"chart in-%s\"><figcaption><b>%s</b> "
                 "<span class=\"faint\">%s → %s</span></figcaption>\n"
                 "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"From %s to %s\">",
                 LEAK_SPACE_NAMES[space], name, first.text, last.text, WIDTH, HEIGHT, first.text,

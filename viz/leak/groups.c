@@ -24,7 +24,7 @@ stack_groups group_stacks(const struct leak *leak, bool keep_apart)
 {
     stack_groups groups = {0};
     struct map group_by_hash = {0};
-    const struct leak_stack *main_stack = leak_main_stack(leak);
+    const struct leak_stack *main_stack = leak_lead_stack(leak);
     for (size_t i = 0; i <= leak->stack_count && main_stack; i++) {
         const struct leak_stack *stack = i ? &leak->stacks[i - 1] : main_stack;
         if (i && stack == main_stack)

@@ -32,9 +32,9 @@ static void write_header(FILE *stream, const struct leak_report *report)
 
 static void write_entry(FILE *stream, const struct leak *leak, size_t rank, double greatest)
 {
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     html_printf(stream,
-                "<li><a class=\"%s%s\" href=\"#leak-%zu\"><span class=\"rank\">%zu</span>"
+                "<li><a class=\"in-%s%s\" href=\"#leak-%zu\"><span class=\"rank\">%zu</span>"
                 "<b>%s</b><span class=\"number\">%s</span><small>%s%s%s</small>",
                 LEAK_SPACE_NAMES[leak->space], leak_excuse(leak) ? " excused" : "", rank, rank,
                 culprit            ? frame_name(culprit).text
@@ -80,7 +80,7 @@ static void write_labels(FILE *stream, const struct leak *leak, size_t rank, con
 
 static void write_where(FILE *stream, const struct leak *leak)
 {
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     if (!culprit && leak->path_count)
         html_printf(stream, "<p class=\"where\">At <code>%s</code></p>\n", leak->paths[0]);
     if (!culprit)
@@ -143,6 +143,7 @@ static void write_facts(FILE *stream, const struct leak_report *report, const st
     for (size_t i = 0; leak->part_count > 1 && i < leak->part_count; i++)
         write_fact(stream, i ? "" : "Parts", part_summary(&leak->parts[i]).text);
     write_fact(stream, "In", leak_other_context(report, leak));
+    write_fact(stream, "Library", leak->library);
     write_fact(stream, "Size", leak_size(leak).text);
     write_fact(stream, "Left", leak_time_left(leak).text);
     if (leak->preview && *leak->preview)
@@ -172,13 +173,13 @@ static void write_group(FILE *stream, const struct stack_group *group, bool open
 static void write_leak(FILE *stream, const struct leak_report *report, size_t index, bool first)
 {
     const struct leak *leak = &report->leaks.items[index];
-    html_printf(stream, "<article class=\"card %s\" id=\"leak-%zu\" tabindex=\"-1\">\n",
+    html_printf(stream, "<article class=\"card in-%s\" id=\"leak-%zu\" tabindex=\"-1\">\n",
                 LEAK_SPACE_NAMES[leak->space], index + 1);
     write_labels(stream, leak, index + 1, first ? "Fix first" : NULL);
     html_printf(stream, "<h2>%s</h2>\n", leak_rate(leak).text);
     write_where(stream, leak);
-    if (leak_culprit(leak))
-        write_excerpt(stream, leak_culprit(leak));
+    if (leak_headline(leak))
+        write_excerpt(stream, leak_headline(leak));
     size_t twin = leak_twin_rank(report, index);
     fputs("<p class=\"advice\">", stream);
     if (twin)
@@ -206,7 +207,7 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
 static void write_suspect(FILE *stream, const struct leak_report *report, size_t index)
 {
     const struct leak *suspect = &report->suspects.items[index];
-    html_printf(stream, "<article class=\"suspect %s\" id=\"suspect-%zu\">\n",
+    html_printf(stream, "<article class=\"suspect in-%s\" id=\"suspect-%zu\">\n",
                 LEAK_SPACE_NAMES[suspect->space], index + 1);
     write_labels(stream, suspect, index + 1, suspect->verdict == VERDICT_FAILS ? "Fails" : NULL);
     html_printf(stream, "<h3>%s</h3>\n", leak_rate(suspect).text);
@@ -222,8 +223,8 @@ static void write_suspect(FILE *stream, const struct leak_report *report, size_t
     fputs("</dl>\n", stream);
     write_chart(stream, "This suspect", suspect->space, measurements_of_leak(report, suspect));
     fputs("</div>\n", stream);
-    if (leak_main_stack(suspect))
-        write_group(stream, &(struct stack_group){*leak_main_stack(suspect), 1}, false);
+    if (leak_lead_stack(suspect))
+        write_group(stream, &(struct stack_group){*leak_lead_stack(suspect), 1}, false);
     fputs("</article>\n", stream);
 }
 

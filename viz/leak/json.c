@@ -72,7 +72,15 @@ static void write_stack(struct json *json, const struct leak_stack *stack)
     if (stack->bytes)
         json_integer(json, "bytes", (int64_t)stack->bytes);
     write_optional(json, "action", stack->action);
-    json_stack(json, "frames", stack->stack);
+    if (stack->leads)
+        json_bool(json, "leads", true);
+    if (stack->role == ROLE_ON_CYCLE)
+        json_bool(json, "on_cycle", true);
+    if (stack->asker.count)
+        json_integer(json, "asked_from", (int64_t)stack->stack.count);
+    struct arena arena = {0};
+    json_stack(json, "frames", leak_stack_joined(stack, &arena));
+    arena_free(&arena);
     json_open_array(json, "cause");
     for (size_t i = 0; i < stack->cause_count; i++)
         write_pair(json, "kind", stack->cause[i].kind, "label", stack->cause[i].label);
@@ -115,6 +123,9 @@ static void write_leak(struct json *json, const struct leak_report *report, cons
     json_open_object(json, NULL);
     json_integer(json, "rank", (int64_t)rank);
     json_string(json, "id", leak->id);
+    write_optional(json, "defect", leak->defect);
+    if (leak->leads_defect)
+        json_bool(json, "leads_defect", true);
     json_string(json, "space", LEAK_SPACE_NAMES[leak->space]);
     write_verdict(json, leak);
     write_optional(json, "title", leak->title);
@@ -131,8 +142,9 @@ static void write_leak(struct json *json, const struct leak_report *report, cons
     write_optional(json, "preview", leak->preview);
     write_optional(json, "note", leak->note);
     write_optional(json, "advice", leak->advice);
-    if (leak_culprit(leak))
-        json_frame(json, "culprit", leak_culprit(leak));
+    write_optional(json, "library", leak->library);
+    if (leak_headline(leak))
+        json_frame(json, "culprit", leak_headline(leak));
     if (leak->part_count)
         write_parts(json, leak);
 
@@ -195,9 +207,13 @@ static void write_sources_of(struct json *json, const leak_list *leaks, struct n
 {
     for (size_t i = 0; i < leaks->count; i++) {
         const struct leak *leak = &leaks->items[i];
-        for (size_t j = 0; j < leak->stack_count; j++)
-            for (size_t k = 0; k < leak->stacks[j].stack.count; k++)
-                write_source(json, &leak->stacks[j].stack.frames[k], written);
+        for (size_t j = 0; j < leak->stack_count; j++) {
+            const struct leak_stack *stack = &leak->stacks[j];
+            for (size_t k = 0; k < stack->stack.count; k++)
+                write_source(json, &stack->stack.frames[k], written);
+            for (size_t k = 0; k < stack->asker.count; k++)
+                write_source(json, &stack->asker.frames[k], written);
+        }
         for (size_t j = 0; j < leak->part_count; j++)
             write_source(json, leak->parts[j].site, written);
     }

@@ -38,7 +38,7 @@ static void write_case(FILE *stream, const struct leak_report *report, const lea
                        size_t index, const char *suite, const struct leak_view *view)
 {
     const struct leak *leak = &leaks->items[index];
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     leak_printer *print = leaks == &report->suspects ? print_suspect : print_leak;
     html_printf(stream, "    <testcase classname=\"%s\" name=\"%s %s%s%s [%s]\"", suite,
                 SPACE_WORDS[leak->space].label, leak_noun(leak), culprit ? " in " : "",

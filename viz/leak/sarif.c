@@ -91,7 +91,7 @@ static void write_location(struct json *json, const char *key, const struct fram
 static void write_locations(struct json *json, const struct leak_report *report,
                             const struct leak *leak, const char *root)
 {
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     char *uri = culprit ? repository_uri(culprit, root) : NULL;
     json_open_array(json, "locations");
     if (uri || (culprit && !report->script)) {
@@ -145,7 +145,7 @@ static void write_finding(struct json *json, const struct leak *leak)
 {
     struct buffer message = {0};
     buffer_printf(&message, "%s %s.", leak->doubt ? "May leak" : "Leaks", leak_summary(leak).text);
-    if (leak->path_count && leak_culprit(leak))
+    if (leak->path_count && leak_headline(leak))
         buffer_printf(&message, " Path: %s.", leak->paths[0]);
     if (leak->change != CHANGE_NONE)
         buffer_printf(&message, " %s", leak_since_baseline(leak).text);

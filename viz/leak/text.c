@@ -6,7 +6,7 @@
 #include "viz/stack_text.h"
 #include "viz/units.h"
 
-enum { SHOWN_PATHS = 3, SHOWN_STACKS = 3, SHOWN_STEPS = 6, SUSPECTS_IN_BRIEF = 3 };
+enum { SHOWN_PATHS = 3, SHOWN_PARTS = 6, SHOWN_STACKS = 3, SHOWN_STEPS = 6, SUSPECTS_IN_BRIEF = 3 };
 
 // Where the text of a field starts.
 static const char MARGIN[] = "           ";
@@ -37,7 +37,7 @@ static void print_heading(const struct terminal *terminal, const struct leak *le
     terminal_quote(terminal, STYLE_FAINT, leak->id);
     terminal_print(terminal, STYLE_FAINT, "]\n");
 
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     if (!culprit)
         return;
     terminal_print(terminal, STYLE_FAINT, "  --> ");
@@ -59,7 +59,7 @@ static void print_paths(const struct terminal *terminal, const struct leak *leak
 
 static void print_parts(const struct terminal *terminal, const struct leak *leak, bool all)
 {
-    size_t shown = all ? leak->part_count : MIN_OF(leak->part_count, SHOWN_PATHS);
+    size_t shown = all ? leak->part_count : MIN_OF(leak->part_count, SHOWN_PARTS);
     for (size_t i = 0; leak->part_count > 1 && i < shown; i++)
         print_field(terminal, i ? "" : "parts", part_summary(&leak->parts[i]).text);
     if (shown < leak->part_count)
@@ -113,7 +113,7 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
                 const struct leak_view *view)
 {
     const struct leak *leak = &report->leaks.items[index];
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     const char *context = leak_other_context(report, leak);
     print_heading(terminal, leak, index + 1);
     if (culprit)
@@ -122,6 +122,7 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
     print_paths(terminal, leak, view->all_frames);
     print_parts(terminal, leak, view->all_frames);
     print_field(terminal, "in", context ? short_url(context).text : NULL);
+    print_field(terminal, "library", leak->library);
     print_field(terminal, "size", leak_size(leak).text);
     print_field(terminal, "left", leak_time_left(leak).text);
     print_field(terminal, "contents", leak->preview);
@@ -146,7 +147,7 @@ void print_suspect(const struct terminal *terminal, const struct leak_report *re
                    const struct leak_view *view)
 {
     const struct leak *suspect = &report->suspects.items[index];
-    const struct leak_stack *stack = leak_main_stack(suspect);
+    const struct leak_stack *stack = leak_lead_stack(suspect);
     const char *context = leak_other_context(report, suspect);
     print_heading(terminal, suspect, index + 1);
     print_field(terminal, "grows", suspect->title);

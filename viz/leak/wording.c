@@ -74,6 +74,12 @@ struct sentence leak_rate(const struct leak *leak)
     struct sentence items = leak_items(leak);
     bool by_items = leak->bytes_per_round < 0.5 && *items.text;
     struct sentence sentence = {0};
+    if (leak->has_other_spaces) {
+        add(&sentence, "%s a round %s%s%s%s and elsewhere", in_bytes(leak->bytes_per_round).text,
+            SPACE_WORDS[leak->space].where, *items.text ? " (" : "", items.text,
+            *items.text ? ")" : "");
+        return sentence;
+    }
     add(&sentence, "%s a round %s", by_items ? items.text : in_bytes(leak->bytes_per_round).text,
         SPACE_WORDS[leak->space].where);
     if (*items.text && !by_items)
@@ -100,7 +106,7 @@ const char *leak_advice(const struct leak *leak)
 
 struct sentence leak_deed(const struct leak *leak)
 {
-    const struct leak_stack *stack = leak_main_stack(leak);
+    const struct leak_stack *stack = leak_lead_stack(leak);
     const char *action = leak->space == SPACE_WASM ? "allocated" : "added";
     if (stack && stack->action)
         action = stack->action;
@@ -111,7 +117,7 @@ struct sentence leak_deed(const struct leak *leak)
 
 const char *leak_trigger(const struct leak *leak)
 {
-    const struct leak_stack *stack = leak_main_stack(leak);
+    const struct leak_stack *stack = leak_lead_stack(leak);
     if (!stack || !stack->cause_count)
         return NULL;
     // What a step of the loop script did says more than its name.
@@ -120,9 +126,9 @@ const char *leak_trigger(const struct leak *leak)
 
 size_t leak_twin_rank(const struct leak_report *report, size_t index)
 {
-    const struct frame *culprit = leak_culprit(&report->leaks.items[index]);
+    const struct frame *culprit = leak_headline(&report->leaks.items[index]);
     for (size_t i = 0; culprit && culprit->line && i < MIN_OF(index, MAX_TWIN_RANK); i++) {
-        const struct frame *other = leak_culprit(&report->leaks.items[i]);
+        const struct frame *other = leak_headline(&report->leaks.items[i]);
         if (other && other->line == culprit->line && other->column == culprit->column &&
             string_equal(other->url, culprit->url))
             return i + 1;
@@ -133,7 +139,7 @@ size_t leak_twin_rank(const struct leak_report *report, size_t index)
 struct sentence leak_summary(const struct leak *leak)
 {
     struct sentence sentence = leak_rate(leak);
-    const struct frame *culprit = leak_culprit(leak);
+    const struct frame *culprit = leak_headline(leak);
     if (culprit)
         add(&sentence, ", %s %s (%s)", leak_deed(leak).text, frame_name(culprit).text,
             frame_place(culprit).text);
@@ -148,7 +154,9 @@ struct sentence cause_step(const struct leak_stack *stack, size_t index)
 {
     struct leak_cause step = stack->cause[index];
     struct sentence sentence = {0};
-    if (index == 0 || strstr(step.label, step.kind))
+    if (!*step.label)
+        add(&sentence, "%s", step.kind);
+    else if (index == 0 || strstr(step.label, step.kind))
         add(&sentence, "%s", step.label);
     else if (string_equal(step.label, stack->cause[index - 1].label))
         add(&sentence, "its %s", step.kind);
@@ -166,6 +174,8 @@ struct sentence group_weight(const struct stack_group *group)
         group->stack.count == 1 ? "once" : in_count(group->stack.count, "time").text);
     if (group->stack.bytes)
         add(&sentence, ", %s", in_bytes((double)group->stack.bytes).text);
+    if (group->stack.role == ROLE_ON_CYCLE)
+        add(&sentence, ", on the cycle");
     if (group->size > 1)
         add(&sentence, ", by %zu ways through library code", group->size);
     return sentence;
@@ -192,6 +202,9 @@ static void add_part(struct sentence *sentence, const struct leak_part *part)
 {
     add(sentence, "%s", part->title ? part->title : "something");
     // The path of what the browser keeps starts with its title.
+    if (part->path && part->title &&
+        (string_ends_with(part->path, part->title) || strstr(part->path, " → ")))
+        return;
     if (part->path && part->title && string_starts_with(part->path, part->title))
         add(sentence, "%s", part->path + strlen(part->title));
     else if (part->path)
@@ -202,8 +215,10 @@ struct sentence part_summary(const struct leak_part *part)
 {
     struct sentence sentence = {0};
     add_part(&sentence, part);
-    add(&sentence, ": %s a round%s", in_bytes(part->bytes_per_round).text,
-        part->is_new ? " (new)" : "");
+    add(&sentence, ": %s a round%s%s", in_bytes(part->bytes_per_round).text,
+        part->is_new ? " (new)" : "", part->leak && part->leak->doubt ? " (undecided)" : "");
+    if (part->leak)
+        add(&sentence, " [%s]", part->leak->id);
     return sentence;
 }
 
