@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "leak/bindings.h"
+#include "leak/variables.h"
 #include "symbols/library.h"
 #include "symbols/place.h"
 #include "symbols/source/lines.h"
@@ -207,6 +208,12 @@ static const char *advice_on_library(const struct leak *leak, struct arena *aren
                             "later release; until then, save and restore it around the call "
                             "(stackSave and stackRestore in Emscripten).",
                             leak->library);
+    if (leak->is_library_fault)
+        return arena_format(
+            arena,
+            "%s loses these blocks by itself, unless this call returns something that must be "
+            "freed. Look for a later release, or put the leak in a baseline.",
+            leak->library);
     return arena_format(arena,
                         "This grows inside %s. Undo the call when the view closes, with the "
                         "library's own clean-up, such as dispose(), destroy(), close() or free(). "
@@ -231,9 +238,13 @@ void advice_add(struct leak *leak, const struct trace *trace, struct arena *aren
     if (!leak_culprit(leak))
         return;
     lead_with_asker(leak);
-    if (leak->hold != HOLD_UNKNOWN)
+    if (leak->hold >= HOLD_NONE)
         advise_on_blocks(&(struct adviser){leak, arena, binding_of(leak->stacks[0].stack, trace)});
     leak->library = library_of(leak_lead_stack(leak), arena);
+    leak->is_library_fault =
+        leak->library &&
+        (leak_headline(leak)->library || leak->space == SPACE_STACK || leak->hold == HOLD_FREED ||
+         (leak->hold == HOLD_NONE && !leak->advice && line_drops_result(leak_headline(leak))));
     if (leak->library && leak->space != SPACE_TABLE &&
         (!leak->advice || leak->space == SPACE_RESOURCE))
         leak->advice = advice_on_library(leak, arena);

@@ -171,7 +171,8 @@ static void join_all(entries *all)
         for (uint32_t b = 0; b < count; b++) {
             const struct entry *x = &all->items[a];
             const struct entry *y = &all->items[b];
-            if (shares_call(x, y) || holds(x, y) || follows_in_size(x, y))
+            if (x->leak->is_library_fault == y->leak->is_library_fault &&
+                (shares_call(x, y) || holds(x, y) || follows_in_size(x, y)))
                 join(all, a, b);
         }
     }
@@ -202,7 +203,7 @@ static bool leads_rather(const struct entry *entry, const struct entry *lead)
     bool is_view = (old->space == SPACE_JS && old->title && string_equal(old->title, "Table")) ||
                    (old->space == SPACE_INSTANCE && old->bytes_per_round == 0);
     return (entry->leak->space == SPACE_TABLE && is_view) ||
-           (entry->leak->space > SPACE_WORKER && old->space == SPACE_JS);
+           (entry->leak->space == SPACE_RESOURCE && old->space == SPACE_JS);
 }
 
 // It comes from the line alone, so that it does not depend on which of the leaks is the largest.

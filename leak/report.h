@@ -42,8 +42,8 @@ enum stack_role {
     ROLE_CONTAINER, // one block that gets larger
 };
 
-// What leads to the leaked blocks of linear memory.
-enum leak_hold { HOLD_UNKNOWN, HOLD_NONE, HOLD_WRAPPERS, HOLD_MEMORY };
+// What leads to the leaked blocks of linear memory. Under fragmentation they have been freed.
+enum leak_hold { HOLD_UNKNOWN, HOLD_FREED, HOLD_NONE, HOLD_WRAPPERS, HOLD_MEMORY };
 
 // As JSON spells them.
 extern const char *const LEAK_SPACE_NAMES[SPACE_COUNT];
@@ -121,7 +121,8 @@ struct leak {
     size_t stack_count;
     // The frame to fix, where that is not the culprit that its id comes from; or NULL.
     const struct frame *headline;
-    const char *library; // the package whose code makes it grow; NULL for the app's own
+    const char *library;   // the package whose code makes it grow; NULL for the app's own
+    bool is_library_fault; // the app has nothing that it could release
     enum leak_hold hold;
 
     const char *preview; // of a block's contents, or NULL

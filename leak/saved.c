@@ -220,6 +220,7 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
         .preview = optional_text_at(reader, value, "preview"),
         .note = optional_text_at(reader, value, "note"),
         .library = optional_text_at(reader, value, "library"),
+        .is_library_fault = json_bool_at(value, "library_fault"),
         .advice = optional_text_at(reader, value, "advice"),
     };
     if (list == &reader->report->suspects) {

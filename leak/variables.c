@@ -100,3 +100,29 @@ bool lines_share_object(const struct frame *a, const struct frame *b)
     }
     return false;
 }
+
+static size_t past_arguments(struct bytes line, size_t at)
+{
+    for (size_t depth = 0; at < line.size;) {
+        uint8_t byte = line.data[at];
+        at = byte && strchr("\"'`", byte) ? past_string(line, at) : at + 1;
+        depth += byte == '(';
+        if (byte == ')' && --depth == 0)
+            return at;
+    }
+    return 0;
+}
+
+bool line_drops_result(const struct frame *frame)
+{
+    struct bytes line = excerpt_line(frame->source, frame->line);
+    while (line.size && isspace(line.data[0]))
+        line = from(line, 1);
+    if (bytes_start_with(line, "await "))
+        line = from(line, strlen("await "));
+    size_t at = 0;
+    while (at < line.size && (is_word_byte(line.data[at]) || line.data[at] == '.'))
+        at++;
+    at = at > 0 && bytes_start_with(from(line, at), "(") ? past_arguments(line, at) : 0;
+    return at > 0 && bytes_start_with(from(line, at), ";");
+}

@@ -334,6 +334,7 @@ static void describe_unseen(struct entry *entry, enum unseen kind, const struct 
         leak->title = "blocks that were not seen being allocated";
     if (verdict->series.holder == HOLDER_UNSEEN)
         return;
+    leak->hold = HOLD_FREED;
     leak->title = "fragmentation: the memory grows, though the bytes in use do not";
     leak->advice = string_equal(entry->sites->pool->detail, allocator_kind_name(KIND_WEE_ALLOC))
                        ? "wee_alloc fails to reuse freed blocks. Build the module with Rust's "

@@ -143,7 +143,7 @@ static void write_facts(FILE *stream, const struct leak_report *report, const st
     for (size_t i = 0; leak->part_count > 1 && i < leak->part_count; i++)
         write_fact(stream, i ? "" : "Parts", part_summary(&leak->parts[i]).text);
     write_fact(stream, "In", leak_other_context(report, leak));
-    write_fact(stream, "Library", leak->library);
+    write_fact(stream, "Library", leak_library(leak).text);
     write_fact(stream, "Size", leak_size(leak).text);
     write_fact(stream, "Left", leak_time_left(leak).text);
     if (leak->preview && *leak->preview)

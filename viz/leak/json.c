@@ -143,6 +143,8 @@ static void write_leak(struct json *json, const struct leak_report *report, cons
     write_optional(json, "note", leak->note);
     write_optional(json, "advice", leak->advice);
     write_optional(json, "library", leak->library);
+    if (leak->is_library_fault)
+        json_bool(json, "library_fault", true);
     if (leak_headline(leak))
         json_frame(json, "culprit", leak_headline(leak));
     if (leak->part_count)

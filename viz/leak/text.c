@@ -122,7 +122,7 @@ void print_leak(const struct terminal *terminal, const struct leak_report *repor
     print_paths(terminal, leak, view->all_frames);
     print_parts(terminal, leak, view->all_frames);
     print_field(terminal, "in", context ? short_url(context).text : NULL);
-    print_field(terminal, "library", leak->library);
+    print_field(terminal, "library", leak_library(leak).text);
     print_field(terminal, "size", leak_size(leak).text);
     print_field(terminal, "left", leak_time_left(leak).text);
     print_field(terminal, "contents", leak->preview);

@@ -99,6 +99,14 @@ struct sentence leak_size(const struct leak *leak)
     return sentence;
 }
 
+struct sentence leak_library(const struct leak *leak)
+{
+    struct sentence sentence = {0};
+    if (leak->library)
+        add(&sentence, "%s%s", leak->library, leak->is_library_fault ? ", by itself" : "");
+    return sentence;
+}
+
 const char *leak_advice(const struct leak *leak)
 {
     return leak->advice ? leak->advice : SPACE_WORDS[leak->space].advice;
@@ -203,7 +211,8 @@ static void add_part(struct sentence *sentence, const struct leak_part *part)
     add(sentence, "%s", part->title ? part->title : "something");
     // The path of what the browser keeps starts with its title.
     if (part->path && part->title &&
-        (string_ends_with(part->path, part->title) || strstr(part->path, " → ")))
+        (string_ends_with(part->path, part->title) || strstr(part->path, " → ") ||
+         (part->leak && part->leak->space >= SPACE_WASM)))
         return;
     if (part->path && part->title && string_starts_with(part->path, part->title))
         add(sentence, "%s", part->path + strlen(part->title));

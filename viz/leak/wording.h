@@ -26,6 +26,9 @@ struct sentence leak_items(const struct leak *leak);
 // "58 KB retained", and its LeakShare where that differs; "" where neither is known.
 struct sentence leak_size(const struct leak *leak);
 
+// "sql.js", or "sql.js, by itself"; "" for the app's own code.
+struct sentence leak_library(const struct leak *leak);
+
 // What usually mends it.
 const char *leak_advice(const struct leak *leak);
 
