@@ -27,6 +27,7 @@ export class AllocatorGlobals {
   private readonly lowestStack: Held;
   private readonly last: Held;
   private readonly inside: Held;
+  private stackTop = 0;
 
   /** `dataStart` is the lowest address of the module's data, or 0. */
   constructor(
@@ -48,9 +49,15 @@ export class AllocatorGlobals {
     return addressIn(this.inside) !== 0;
   }
 
+  /** At a measurement. Frames that are lost later hold only stale pointers. */
+  noteStack(): void {
+    const pointer = addressIn(this.stack);
+    if (pointer > this.stackTop) this.stackTop = pointer;
+  }
+
   /** Where calls that have returned are known to have left stale pointers. */
   get deadStack(): Range {
-    const to = addressIn(this.stack);
+    const to = this.stackTop;
     return { from: to <= this.dataStart ? 0 : min(addressIn(this.lowestStack), to), to };
   }
 }

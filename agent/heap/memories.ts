@@ -166,6 +166,7 @@ class Follower {
     if (!memory) return false;
     if (this.tracker?.layout()) {
       this.heap ??= new Heap(this.pool.id, this.name, this.tracker);
+      this.globals?.noteStack();
       this.reshape(this.globals?.lastBlock ?? 0);
       this.heap.measure(new DataView(bufferOf(memory)), round);
     } else {

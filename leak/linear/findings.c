@@ -214,7 +214,7 @@ static void add_retention(struct entry *entry, const struct retention *retention
     if (entry->swells)
         leak->title = "a block that is resized again and again";
     if (are_chunks(entry, retention)) {
-        leak->title = "chunks of a pool inside the module";
+        leak->title = "large blocks that come now and then, as a pool's chunks do";
         leak->note =
             "the objects in the chunks were not seen, so the rate is rough, and chunks that are "
             "not yet full are missing from it; --malloc and --free can name the pool's functions";

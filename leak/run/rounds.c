@@ -89,6 +89,13 @@ static bool look(struct rounds *rounds, struct outlook *outlook, struct error *e
     return true;
 }
 
+// A part of the last stretch would settle little.
+static bool is_too_long(const struct rounds *rounds, unsigned length)
+{
+    return rounds->has_time_limit && rounds->done > rounds->schedule.horizon &&
+           clock_now() + length * rounds->seconds_a_round > rounds->deadline;
+}
+
 // The round to measure next, or 0 to end the run.
 static unsigned choose_next(struct rounds *rounds, const struct outlook *outlook)
 {
@@ -99,7 +106,7 @@ static unsigned choose_next(struct rounds *rounds, const struct outlook *outlook
     unsigned length = schedule_next(schedule, rounds->done) - rounds->done;
     if (outlook->room < (is_first ? 1 : MIN_OF(length, schedule->period)))
         schedule->ending = ENDING_OUT_OF_ROOM;
-    else if (is_out_of_time(rounds, rounds->done))
+    else if (is_out_of_time(rounds, rounds->done) || is_too_long(rounds, length))
         schedule->ending = ENDING_OUT_OF_TIME;
     return schedule->ending == ENDING_PLANNED ? rounds->done + MIN_OF(length, outlook->room) : 0;
 }

@@ -1,5 +1,6 @@
 unit_tests += {
   'leak_baseline': files('baseline_test.c'),
+  'leak_defects': files('defects_test.c'),
   'leak_gate': files('gate_test.c'),
   'leak_judge': files('judge_test.c'),
   'leak_ranking': files('ranking_test.c'),

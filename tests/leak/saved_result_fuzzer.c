@@ -1,4 +1,6 @@
 // Reads the input as a saved result, and writes what it can read in every format.
+#include "leak/defects.h"
+#include "leak/fold.h"
 #include "leak/gate.h"
 #include "leak/identity.h"
 #include "leak/ranking.h"
@@ -11,8 +13,11 @@ static void write_all(FILE *sink, const struct leak_report *report)
 {
     static leak_writer *const writers[] = {write_leaks_text, write_leaks_brief, write_leaks_json,
                                            write_leaks_html, write_leaks_junit, write_leaks_sarif};
+    struct leak_report folded = leak_report_fold(report);
     for (size_t i = 0; i < LENGTH_OF(writers); i++)
-        writers[i](sink, report, &(struct leak_view){false, "web"});
+        writers[i](sink, writers[i] == write_leaks_json ? report : &folded,
+                   &(struct leak_view){false, "web"});
+    leak_folded_free(&folded);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -27,6 +32,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         write_all(sink, &report);
         ranking_apply(&report);
         leak_report_identify(&report);
+        defects_find(&report);
         leak_gate_judge(&gate, &report);
         write_all(sink, &report);
     }

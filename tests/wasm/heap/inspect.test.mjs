@@ -30,7 +30,7 @@ for (const level of ['-O0', '-O2']) {
   });
 }
 
-for (const options of [{}, { bits: 64 }, { shared: true }]) {
+for (const options of [{}, { bits: 64 }, { shared: true }, { throughTable: true }]) {
   test(`finds an allocator of unknown make behind its wrappers, with ${JSON.stringify(options)}`, async () => {
     const module = ownAllocatorModule(options);
     const truth = functionIndices(module);

@@ -29,12 +29,18 @@ export function appModule(level = '-O2', linkFlags = []) {
 }
 
 /** fixtures/own_allocator.c. */
-export function ownAllocatorModule({ bits = 32, shared = false, fixedArena = false } = {}) {
+export function ownAllocatorModule({
+  bits = 32,
+  shared = false,
+  fixedArena = false,
+  throughTable = false,
+} = {}) {
   const compileFlags = [
     '-O2',
     '-matomics',
     '-mbulk-memory',
     ...(fixedArena ? ['-DFIXED_ARENA'] : []),
+    ...(throughTable ? ['-DTHROUGH_TABLE'] : []),
   ];
   const linkFlags = [
     '-nostdlib',
