@@ -9,6 +9,7 @@ import { beginInstance, installInstances } from './instances';
 import { beginHeapRounds, examineHeap, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
 import { announceStacks, beginRound, guarded, measurePools, PoolKind } from './pools';
+import { collectGarbage } from './runtimes/index';
 import { endStackRounds, installStacks } from './stack';
 import { installTables } from './tables';
 import { installThreads } from './threads';
@@ -61,7 +62,7 @@ export function installHeap(): void {
     endStackRounds();
     endRound(round);
   });
-  register('heap.collect', () => undefined);
+  register('heap.collect', collectGarbage);
   register('heap.announce', announceStacks);
   register('heap.examine', ({ pool, callPaths }) => examineHeap(pool, callPaths));
 }

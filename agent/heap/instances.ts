@@ -7,6 +7,7 @@ import { isMemory, sizeOf } from './builtins';
 import { followerOf, type HeapNote, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
 import { currentRound, guarded, here, PoolKind } from './pools';
+import { followRuntime } from './runtimes/index';
 import { followStack } from './stack';
 import { followTable } from './tables';
 
@@ -49,13 +50,14 @@ function followMemories({ module, instance, hidden }: NewInstance, note: HeapNot
   return hooks;
 }
 
-function followHidden(made: NewInstance, note: HeapNote): Hooks {
+function followHidden(made: NewInstance, note: HeapNote, imports: unknown): Hooks {
   const { module, hidden } = made;
   for (let index = 0, table; (table = hidden[`table.${index}`]); index++)
     followTable(table, module.name);
-  if (note.tracked)
-    callState.push(new SafeWeakRef(hidden.call_path), new SafeWeakRef(hidden.inside));
+  if (hidden.call_path) callState.push(new SafeWeakRef(hidden.call_path));
+  if (hidden.inside) callState.push(new SafeWeakRef(hidden.inside));
   return {
+    ...followRuntime(made, imports),
     ...followMemories(made, note),
     ...followStack(module.name, hidden),
     memory_grew: guarded('a memory', (index: number) => noteGrowth(hidden[`memory.${index}`])),
@@ -76,12 +78,12 @@ function followExports({ module, exports }: NewInstance): undefined {
 }
 
 /** Called within the app's call, which may be over by the time that the instance exists. */
-export function beginInstance(): InstanceWatcher {
+export function beginInstance(imports: unknown): InstanceWatcher {
   const place = currentRound() > 0 ? here() : { event: 0, stack: 0 };
   return (made) => {
     instances.add(made.instance, made.module.name, place);
     const note = made.note('heap');
-    return note ? followHidden(made, parse(decodeText(note))) : followExports(made);
+    return note ? followHidden(made, parse(decodeText(note)), imports) : followExports(made);
   };
 }
 

@@ -16,6 +16,7 @@ import {
   onMeasure,
   PoolKind,
   type PoolName,
+  type Runtime,
   writeSample,
 } from './pools';
 import { Layout, newTrackerMemory, startTracker, type Tracker } from './tracker';
@@ -61,10 +62,12 @@ class Follower {
   /** Whether hooks see only a part of the memory, so that its size is a pool beside its blocks. */
   private isPartlyTracked = false;
   private isDeclared = false;
-  private tracker: Tracker | undefined;
+  tracker: Tracker | undefined;
   private heap: Heap | undefined;
   private globals: AllocatorGlobals | undefined;
   private name = 'a shared memory';
+  private runtime: Runtime | undefined;
+  private readonly declarations = new SafeMap<number, () => PoolName>();
 
   constructor(
     memory: WebAssembly.Memory,
@@ -86,7 +89,7 @@ class Follower {
 
   /** Says why the blocks are not tracked, unless that has been said or they are. */
   describe(name: string, why: string): void {
-    if (!this.isDeclared) declarePool(this.pool, PoolKind.MemorySize, name, why);
+    if (!this.isDeclared) this.declare(this.pool, PoolKind.MemorySize, name, why);
     this.isDeclared = true;
   }
 
@@ -100,7 +103,7 @@ class Follower {
     tracker.set_layout(
       Layout.Tracked | pointers | (note.detail === 'dlmalloc' ? Layout.ChunkHeaders : 0),
     );
-    declarePool(this.pool, PoolKind.Blocks, name, note.detail, note.named);
+    this.declare(this.pool, PoolKind.Blocks, name, note.detail, note.named);
     this.isDeclared = true;
     if (note.collectsGarbage && !this.isPartlyTracked) this.followSizeToo(name);
     if (!this.globals) this.name = name;
@@ -112,6 +115,11 @@ class Follower {
       if (this.pool.owner !== contextKey) flush();
     });
     return { allocated: tracker.allocated, freeing: tracker.freeing, sampled, reshaped };
+  }
+
+  noteRuntime(runtime: Runtime): void {
+    this.runtime = runtime;
+    this.declarations.forEach((declare) => declare());
   }
 
   share(memory: WebAssembly.Memory): SharedHeap {
@@ -145,6 +153,12 @@ class Follower {
       followAlignment(this.tracker!, new DataView(bufferOf(memory)), address, wordBytes);
   }
 
+  private declare(pool: PoolName, kind: PoolKind, name: string, why: string, named = 0): PoolName {
+    const declare = (): PoolName => declarePool(pool, kind, name, why, named, this.runtime);
+    this.declarations.set(pool.id, declare);
+    return declare();
+  }
+
   private openTracker(): Tracker {
     this.trackerMemory ??= newTrackerMemory(this.isShared);
     return (this.tracker ??= startTracker(this.trackerMemory, this.isShared));
@@ -152,7 +166,7 @@ class Follower {
 
   private followSizeToo(name: string): void {
     const why = 'its language has a garbage collector, and only calls of its malloc were seen';
-    this.growth = new MemoryGrowth(declarePool(newPool(), PoolKind.MemorySize, name, why));
+    this.growth = new MemoryGrowth(this.declare(newPool(), PoolKind.MemorySize, name, why));
     this.isPartlyTracked = true;
     onMeasure((round) => {
       const memory = this.memory.deref();

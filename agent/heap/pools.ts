@@ -23,6 +23,12 @@ export interface PoolName {
   id: number;
 }
 
+/** The language runtime in a memory. `garbage` is as in the record `pool`. */
+export interface Runtime {
+  name: string;
+  garbage: number;
+}
+
 /** The live items with one place of origin. */
 export interface Tally {
   callPath: number;
@@ -67,6 +73,7 @@ export function declarePool(
   name = '',
   detail = '',
   named = 0,
+  runtime: Runtime = { name: '', garbage: 0 },
 ): PoolName {
   records.pool(
     pool.owner,
@@ -75,8 +82,8 @@ export function declarePool(
     encodeText(name),
     encodeText(detail),
     named,
-    0,
-    encodeText(''),
+    runtime.garbage,
+    encodeText(runtime.name),
   );
   return pool;
 }

@@ -2,6 +2,7 @@
 #include "wasm/heap/pass.h"
 
 #include "wasm/heap/find.h"
+#include "wasm/heap/runtimes/runtimes.h"
 #include "wasm/heap/sites.h"
 #include "wasm/heap/stack.h"
 #include "wasm/heap/wrappers.h"
@@ -78,6 +79,7 @@ bool heap_pass(struct rewrite *rewrite, const char *options, struct error *error
         uint32_t call_path = NO_INDEX;
         if (allocator.functions.count)
             call_path = hook_allocator(rewrite, &allocator, stack_pointer);
+        runtimes_prepare(rewrite, &graph, &allocator, &call_path);
         sites_visit(rewrite, &graph, &allocator, call_path);
         export_all(rewrite, "memory", WASM_MEMORY);
         export_all(rewrite, "table", WASM_TABLE);

@@ -1,0 +1,31 @@
+// What each runtime's file supplies.
+import type { Untyped } from '../../core/pristine';
+import type { Hooks } from '../../wasm/plugin';
+
+/** As `garbage` in wasm/heap/runtimes/runtime.h and in the record `pool`. */
+export const enum Garbage {
+  None,
+  Collected,
+  OutOfReach,
+}
+
+export const enum Outcome {
+  Ran,
+  /** The runtime has nothing to collect. */
+  Idle,
+  /** It may have, but running the collector would not be safe now. */
+  Refused,
+}
+
+export interface Collector {
+  hooks?: Hooks;
+  /** One full cycle. If it throws, it is not called again. */
+  run(): Outcome;
+}
+
+export interface RuntimeInstance {
+  /** What the heap pass exported as "runtime." and `name`. */
+  part(name: string): Untyped;
+  memory: WebAssembly.Memory;
+  imports: Untyped;
+}

@@ -1,0 +1,112 @@
+// Runs the garbage collectors of the language runtimes in this context's instances.
+import { readStack, takeStack } from '../../core/call-sites';
+import { beginEvent } from '../../core/events';
+import { list, SafeWeakMap, SafeWeakRef } from '../../core/pristine';
+import { warn } from '../../core/sink';
+import { wasmPosition } from '../../core/wasm-frames';
+import { decodeText } from '../../wasm/native';
+import type { Hooks, NewInstance } from '../../wasm/plugin';
+import { followerOf } from '../memories';
+import { assemblyscriptCollector } from './assemblyscript';
+import { type Collector, Garbage, Outcome, type RuntimeInstance } from './collector';
+import { dotnetCollector } from './dotnet';
+import { goCollector } from './go';
+import { luaCollector } from './lua';
+import { pythonCollector } from './python';
+import { quickjsCollector } from './quickjs';
+import { rubyCollector } from './ruby';
+
+/** By the names in wasm/heap/runtimes/. */
+const COLLECTORS: Record<string, (instance: RuntimeInstance) => Collector> = {
+  AssemblyScript: assemblyscriptCollector,
+  '.NET': dotnetCollector,
+  Go: goCollector,
+  Lua: luaCollector,
+  Python: pythonCollector,
+  QuickJS: quickjsCollector,
+  Ruby: rubyCollector,
+};
+
+/** As in wasm/heap/runtimes/runtime.h. */
+const PHASE_RUNNING = 1;
+
+interface Followed {
+  name: string;
+  memory: WebAssembly.Memory;
+  phase: WebAssembly.Global;
+  collector: Collector;
+  /** As last declared. */
+  garbage: Garbage;
+  hasFailed: boolean;
+}
+
+const parse = JSON.parse;
+
+// What is kept for an instance leads back to it, so it must be held through the instance alone.
+const followed = new SafeWeakMap<object, Followed>();
+let instances = list<SafeWeakRef<object>>();
+
+export function followRuntime(made: NewInstance, imports: unknown): Hooks | undefined {
+  const note = made.note('runtime');
+  if (!note) return undefined;
+  const { name, garbage } = parse(decodeText(note));
+  const part = partsOf(made.hidden);
+  const memory = made.hidden['memory.0'];
+  followerOf(memory).noteRuntime({ name, garbage });
+  if (garbage !== Garbage.Collected) return undefined;
+  const collector = COLLECTORS[name]({ part, memory, imports });
+  const phase = part('phase');
+  followed.set(made.instance, { name, memory, phase, collector, garbage, hasFailed: false });
+  instances.push(new SafeWeakRef(made.instance));
+  return collector.hooks;
+}
+
+function partsOf(hidden: NewInstance['hidden']): RuntimeInstance['part'] {
+  return (name) => hidden[`runtime.${name}`];
+}
+
+/** A request can arrive within the app's call, as when that is paused in a debugger. */
+function isWasmOnStack(): boolean {
+  return readStack(takeStack(Infinity)).some((site) => wasmPosition(`${site}`));
+}
+
+function collect(runtime: Followed): Outcome {
+  const { name, phase, collector } = runtime;
+  if (runtime.hasFailed || phase.value !== PHASE_RUNNING) return Outcome.Refused;
+  try {
+    beginEvent('collect', name, true);
+    const first = collector.run();
+    if (first !== Outcome.Ran) return first;
+    // What had a finalizer is freed only by the next cycle. A finalizer may also have exited.
+    const isDone = phase.value === PHASE_RUNNING && collector.run() !== Outcome.Refused;
+    return isDone ? Outcome.Ran : Outcome.Refused;
+  } catch {
+    warn(`the garbage collector of ${name} failed when wcause ran it, and is not run again`);
+    runtime.hasFailed = true;
+    return Outcome.Refused;
+  }
+}
+
+function declare(runtime: Followed, outcome: Outcome): void {
+  const garbage = outcome === Outcome.Refused ? Garbage.OutOfReach : Garbage.Collected;
+  if (garbage === runtime.garbage) return;
+  runtime.garbage = garbage;
+  followerOf(runtime.memory).noteRuntime({ name: runtime.name, garbage });
+}
+
+/** Gives the number of instances whose collector ran. */
+export function collectGarbage(): number {
+  const due = instances;
+  const isInCall = due.length > 0 && isWasmOnStack();
+  instances = list();
+  let count = 0;
+  due.forEach((held) => {
+    const runtime = followed.get(held.deref()!);
+    if (!runtime) return;
+    instances.push(held);
+    const outcome = isInCall ? Outcome.Refused : collect(runtime);
+    if (outcome === Outcome.Ran) count++;
+    declare(runtime, outcome);
+  });
+  return count;
+}
