@@ -94,19 +94,15 @@ function declare(runtime: Followed, outcome: Outcome): void {
   followerOf(runtime.memory).noteRuntime({ name: runtime.name, garbage });
 }
 
-/** Gives the number of instances whose collector ran. */
-export function collectGarbage(): number {
+export function collectGarbage(): void {
   const due = instances;
   const isInCall = due.length > 0 && isWasmOnStack();
   instances = list();
-  let count = 0;
   due.forEach((held) => {
     const runtime = followed.get(held.deref()!);
     if (!runtime) return;
     instances.push(held);
     const outcome = isInCall ? Outcome.Refused : collect(runtime);
-    if (outcome === Outcome.Ran) count++;
     declare(runtime, outcome);
   });
-  return count;
 }
