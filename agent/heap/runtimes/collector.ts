@@ -21,6 +21,8 @@ export interface Collector {
   hooks?: Hooks;
   /** One full cycle. If it throws, it is not called again. */
   run(): Outcome;
+  /** For a runtime that keeps its objects inside large blocks: their size, as of the last cycle. */
+  liveBytes?(): number;
 }
 
 export interface RuntimeInstance {

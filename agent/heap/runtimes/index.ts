@@ -7,6 +7,8 @@ import { wasmPosition } from '../../core/wasm-frames';
 import { decodeText } from '../../wasm/native';
 import type { Hooks, NewInstance } from '../../wasm/plugin';
 import { followerOf } from '../memories';
+import { declarePool, newPool, onMeasure, PoolKind, type Tally } from '../pools';
+import { ResourceTracker } from '../resource-tracker';
 import { assemblyscriptCollector } from './assemblyscript';
 import { type Collector, Garbage, Outcome, type RuntimeInstance } from './collector';
 import { dotnetCollector } from './dotnet';
@@ -57,8 +59,27 @@ export function followRuntime(made: NewInstance, imports: unknown): Hooks | unde
   const collector = COLLECTORS[name]({ part, memory, imports });
   const phase = part('phase');
   followed.set(made.instance, { name, memory, phase, collector, garbage, hasFailed: false });
-  instances.push(new SafeWeakRef(made.instance));
+  const held = new SafeWeakRef(made.instance);
+  instances.push(held);
+  if (collector.liveBytes) followObjects(held, `${name}'s objects in ${made.module.name}`, name);
   return collector.hooks;
+}
+
+/** Objects can leak into the free slots of a runtime's blocks for longer than any run lasts. */
+function followObjects(held: SafeWeakRef<object>, poolName: string, name: string): void {
+  const why = 'they lie inside larger blocks, and only their total size is known';
+  const runtime = { name, garbage: Garbage.Collected };
+  const tracker = new ResourceTracker(
+    declarePool(newPool(), PoolKind.MemorySize, poolName, why, 0, runtime),
+  );
+  onMeasure((round) => {
+    const bytes = followed.get(held.deref()!)?.collector.liveBytes!();
+    if (bytes === undefined) return false;
+    const total = list<Tally>();
+    total.push(tracker.unseenOrigin(bytes));
+    tracker.writeCensus(round, total, bytes);
+    return true;
+  });
 }
 
 function partsOf(hidden: NewInstance['hidden']): RuntimeInstance['part'] {

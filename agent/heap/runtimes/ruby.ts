@@ -1,17 +1,25 @@
-// Runs Ruby's collector, unless the app has turned it off.
+// Runs Ruby's collector, unless the app has turned it off, and counts the objects that survive.
 import { encodeText } from '../../core/encoder';
-import { Bytes, copyInto, sizeOf, Words } from '../../wasm/native';
+import { Bytes, copyInto, decodeText, sizeOf, Words } from '../../wasm/native';
 import { bufferOf } from '../builtins';
 import { type Collector, Outcome, type RuntimeInstance } from './collector';
 
-// Some releases never free a string that they are given, so this is evaluated only once.
-const LAMBDA = '-> { ::GC.disable || (::GC.enable; ::GC.start); nil }\0';
+// ruby.wasm never frees a string that it is given, so this is evaluated only once. Each object is
+// counted at the size of the smallest slot.
+const LAMBDA = `-> {
+  ::GC.disable || (::GC.enable; ::GC.start)
+  sizes = ::GC::INTERNAL_CONSTANTS
+  (::GC.stat(:heap_live_slots) * (sizes[:BASE_SLOT_SIZE] || sizes[:RVALUE_SIZE] || 40)).to_s
+}\0`;
 const METHOD = 'call\0';
 
 export function rubyCollector({ part, memory, imports }: RuntimeInstance): Collector {
   const drop = imports?.canonical_abi?.['resource_drop_rb-abi-value'];
   let lambda: number | undefined;
   let method = 0;
+  let liveBytes = 0;
+
+  const pairAt = (address: number): Uint32Array => new Words(bufferOf(memory), address >>> 0, 2);
 
   function callWithText(name: string, text: string): number {
     const bytes = encodeText(text);
@@ -22,10 +30,19 @@ export function rubyCollector({ part, memory, imports }: RuntimeInstance): Colle
 
   /** A result is a handle in the glue's table, and a state that is 0 unless Ruby raised. */
   function handleOf(result: number): number {
-    const words = new Words(bufferOf(memory), result >>> 0, 2);
-    if (words[1] === 0) return words[0];
+    const pair = pairAt(result);
+    if (pair[1] === 0) return pair[0];
     part('rb-clear-errinfo')();
     throw new Error('Ruby raised');
+  }
+
+  function takeText(handle: number): string {
+    const result = part('rstring-ptr')(handle);
+    const pair = pairAt(result);
+    const text = decodeText(new Bytes(bufferOf(memory), pair[0], pair[1]));
+    part('cabi_post_rstring-ptr')(result);
+    drop(handle);
+    return text;
   }
 
   return {
@@ -33,8 +50,9 @@ export function rubyCollector({ part, memory, imports }: RuntimeInstance): Colle
       if (typeof drop !== 'function') return Outcome.Refused;
       lambda ??= handleOf(callWithText('rb-eval-string-protect', LAMBDA));
       method ||= callWithText('rb-intern', METHOD);
-      drop(handleOf(part('rb-funcallv-protect')(lambda, method, 0, 0)));
+      liveBytes = +takeText(handleOf(part('rb-funcallv-protect')(lambda, method, 0, 0)));
       return Outcome.Ran;
     },
+    liveBytes: () => liveBytes,
   };
 }

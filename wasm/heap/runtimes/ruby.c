@@ -4,7 +4,7 @@
 
 static const struct wanted_function API[] = {
     {"cabi_realloc", "iiii:i"},         {"rb-eval-string-protect", "ii:i"}, {"rb-intern", "ii:i"},
-    {"rb-funcallv-protect", "iiii:i"}, {"rb-clear-errinfo", ":"},
+    {"rb-funcallv-protect", "iiii:i"}, {"rb-clear-errinfo", ":"}, {"rstring-ptr", "i:i"}, {"cabi_post_rstring-ptr", "i:"},
 };
 
 // Such a build would use up the handle that the agent keeps.
