@@ -1,10 +1,9 @@
-// Runs the collector of each Lua state: see wasm/heap/runtimes/lua.c.
+// Runs the collector of each Lua state, unless the app has stopped it: see wasm/heap/runtimes/lua.c.
 import { type Collector, Outcome, type RuntimeInstance } from './collector';
 import { States } from './states';
 
 const LUA_OK = 0;
-/** For lua_settop: drops the topmost value. */
-const POP_ONE = -2;
+const TOP = -1;
 
 export function luaCollector({ part }: RuntimeInstance): Collector {
   const states = new States();
@@ -17,11 +16,21 @@ export function luaCollector({ part }: RuntimeInstance): Collector {
     hasLostTrack = true;
   }
 
-  function collect(state: number): Outcome {
-    if (part('lua_status')(state) !== LUA_OK || !part('lua_checkstack')(state, 1))
-      return Outcome.Refused;
+  /** Calls collectgarbage with the text at `option`, or nil for 0. Gives its result as a boolean. */
+  function call(state: number, option: number): boolean {
     part('lua_pushcclosure')(state, part('collectgarbage').value, 0);
-    if (part('lua_pcallk')(state, 0, 0, 0, 0, 0) !== LUA_OK) part('lua_settop')(state, POP_ONE);
+    part('lua_pushstring')(state, option);
+    const status = part('lua_pcallk')(state, 1, 1, 0, 0, 0);
+    const result = part('lua_toboolean')(state, TOP);
+    part('lua_settop')(state, TOP - 1);
+    if (status !== LUA_OK) throw new Error('Lua raised');
+    return result !== 0;
+  }
+
+  function collect(state: number): Outcome {
+    if (part('lua_status')(state) !== LUA_OK || !part('lua_checkstack')(state, 2))
+      return Outcome.Refused;
+    if (call(state, part('isrunning').value)) call(state, 0);
     return Outcome.Ran;
   }
 

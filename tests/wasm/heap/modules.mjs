@@ -11,7 +11,7 @@ function run(program, args) {
 }
 
 // Linking apart, without -O, keeps clang from running wasm-opt, which would drop the names.
-function build(source, target, compileFlags, linkFlags) {
+export function build(source, target, compileFlags, linkFlags) {
   const file = path.join(root, 'tests/wasm/heap/fixtures', source);
   const object = run('clang', [`--target=${target}`, '-c', ...compileFlags, file]);
   return run('clang', [

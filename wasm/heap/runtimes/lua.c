@@ -1,4 +1,4 @@
-// Lua 5.3 and 5.4: calls the base library's collectgarbage for each state that the host has opened.
+// Lua 5.4: calls the base library's collectgarbage for each state that the host has opened.
 //
 // lua_gc is seldom exported, as it is variadic, and a sandbox may lack the global `collectgarbage`.
 // But the library's table of names and functions is in the static data.
@@ -7,7 +7,7 @@
 
 static const struct wanted_function API[] = {
     {"lua_status", "i:i"},        {"lua_checkstack", "ii:i"}, {"lua_pushcclosure", "iii:"},
-    {"lua_pcallk", "iiiiii:i"}, {"lua_settop", "ii:"},
+    {"lua_pcallk", "iiiiii:i"}, {"lua_settop", "ii:"}, {"lua_pushstring", "ii:i"}, {"lua_toboolean", "ii:i"},
 };
 
 // The slot of the function that is listed as "collectgarbage" right after "assert", or NO_INDEX.
@@ -65,8 +65,9 @@ static enum garbage prepare(struct runtime_plan *plan)
         return GARBAGE_OUT_OF_REACH;
     struct image image = image_of(plan->module);
     uint32_t slot = find_in_library(&image);
+    uint32_t question = image_find_string(&image, 0, "isrunning");
     image_free(&image);
-    if (!plan_fits(plan, function_in_slot(plan->module, slot), "i:i") ||
+    if (question == NO_INDEX || !plan_fits(plan, function_in_slot(plan->module, slot), "i:i") ||
         !plan_offer(plan, API, LENGTH_OF(API)))
         return GARBAGE_OUT_OF_REACH;
 
@@ -74,6 +75,8 @@ static enum garbage prepare(struct runtime_plan *plan)
     plan_phase(plan, NO_INDEX);
     rewrite_export(rewrite, "runtime.collectgarbage", WASM_GLOBAL,
                    rewrite_add_global(rewrite, WASM_I32, slot));
+    rewrite_export(rewrite, "runtime.isrunning", WASM_GLOBAL,
+                   rewrite_add_global(rewrite, WASM_I32, question));
     uint32_t opened = rewrite_add_hook(rewrite, "state_opened", "i:");
     note_result(plan, opener, opened);
     note_result(plan, helper, opened);

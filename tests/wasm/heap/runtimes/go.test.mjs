@@ -1,0 +1,79 @@
+// A real Go program, built by the `go` on PATH: its garbage, its leaks, and how it goes on running.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { after, before, describe, test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import { findLeaks, functionsOf } from '../../../leak/run/wasm-apps.mjs';
+import { findProgram, launchChromium } from '../../../support/site.mjs';
+import { folderWith } from '../../../support/wcause.mjs';
+import { without } from '../modules.mjs';
+import { COLLECTED, UNCOLLECTED, withAgent } from './agent.mjs';
+
+const go = (...args) =>
+  execFileSync(findProgram('go'), args, { env: { ...process.env, GOOS: 'js', GOARCH: 'wasm' } });
+
+const module = path.join(folderWith(), 'app.wasm');
+go('build', '-o', module, fileURLToPath(new URL('fixtures/app.go', import.meta.url)));
+const glue = fs.readFileSync(
+  ['lib', 'misc']
+    .map((folder) => path.join(`${go('env', 'GOROOT')}`.trim(), folder, 'wasm/wasm_exec.js'))
+    .find(fs.existsSync),
+);
+
+const START = `await import('./wasm_exec.js');
+  const go = new Go();
+  go.run((await WebAssembly.instantiateStreaming(fetch('app.wasm'), go.importObject)).instance);`;
+
+const leaksOf = (work, status, options) =>
+  findLeaks(
+    `${START} function round() { ${work} }`,
+    { 'app.wasm': module },
+    { files: { 'wasm_exec.js': glue }, status, options },
+  );
+
+test("cycles, and the glue's table of the values that they hold, are no leak", async () => {
+  const { leaks, suspects, warnings } = await leaksOf('greet()', 0);
+  assert.deepEqual([...leaks, ...suspects, ...warnings], []);
+});
+
+test('what is kept among garbage is found with its function, down to 16 bytes a round', async () => {
+  const { leaks } = await leaksOf('greet(); keep()', 1, ['--extra-rounds', '20']);
+  const from = (name) => leaks.filter((leak) => functionsOf(leak).includes(name));
+  const bytes = leaks.reduce((sum, leak) => sum + leak.bytes_per_round, 0);
+  assert.ok(from('main.keepPixels').length > 0 && from('main.keepLink').length > 0);
+  assert.deepEqual(from('main.makeCycle'), []);
+  assert.ok(bytes > 4096 && bytes < 4096 + 256, `${bytes} bytes a round`);
+});
+
+describe('a module without names', () => {
+  let browser;
+  before(async () => (browser = await launchChromium()));
+  after(() => browser.close());
+
+  const files = {
+    'index.html': `<script>window.ready = (async () => { ${START} })()</script>`,
+    'wasm_exec.js': glue,
+    'app.wasm': fs.readFileSync(without(module)),
+  };
+
+  test('runs its finalizers in a collection, and its timers and callbacks after one', () =>
+    withAgent(browser, files, async ({ page, run, collect, memory, problems }) => {
+      assert.equal(await run('drop(), tick(), finalized()'), 0);
+      await collect();
+      assert.deepEqual(await run('[finalized(), greet()]'), [1, 'hello']);
+      await collect();
+      await page.waitForFunction('ticks() === 5');
+      assert.deepEqual(await memory(), { runtime: 'Go', garbage: COLLECTED });
+      assert.deepEqual(await problems(), []);
+    }));
+
+  test('is left alone once it has exited', () =>
+    withAgent(browser, files, async ({ run, collect, memory, problems }) => {
+      await run('quit()');
+      await collect();
+      assert.equal((await memory()).garbage, UNCOLLECTED);
+      assert.deepEqual(await problems(), []);
+    }));
+});
