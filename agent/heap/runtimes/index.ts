@@ -30,10 +30,15 @@ const COLLECTORS: Record<string, (instance: RuntimeInstance) => Collector> = {
 };
 
 /** As in wasm/heap/runtimes/runtime.h. */
-const PHASE_RUNNING = 1;
+const enum Phase {
+  Starting,
+  Running,
+  Ended,
+}
 
 interface Followed {
   name: string;
+  module: string;
   memory: WebAssembly.Memory;
   phase: WebAssembly.Global;
   collector: Collector;
@@ -55,13 +60,17 @@ export function followRuntime(made: NewInstance, imports: unknown): Hooks | unde
   const part = partsOf(made.hidden);
   const memory = made.hidden['memory.0'];
   followerOf(memory).noteRuntime({ name, garbage });
-  if (garbage !== Garbage.Collected) return undefined;
+  const module = made.module.name;
+  if (garbage !== Garbage.Collected) {
+    warnOfGarbage(name, module);
+    return undefined;
+  }
   const collector = COLLECTORS[name]({ part, memory, imports });
   const phase = part('phase');
-  followed.set(made.instance, { name, memory, phase, collector, garbage, hasFailed: false });
+  followed.set(made.instance, { name, module, memory, phase, collector, garbage, hasFailed: false });
   const held = new SafeWeakRef(made.instance);
   instances.push(held);
-  if (collector.liveBytes) followObjects(held, `${name}'s objects in ${made.module.name}`, name);
+  if (collector.liveBytes) followObjects(held, `${name}'s objects in ${module}`, name);
   return collector.hooks;
 }
 
@@ -82,6 +91,13 @@ function followObjects(held: SafeWeakRef<object>, poolName: string, name: string
   });
 }
 
+function warnOfGarbage(name: string, module: string): void {
+  warn(
+    `the garbage collector of ${name} in ${module} could not be run, so growth there may be ` +
+      'garbage, and a leak into free room in its own heap would be missed',
+  );
+}
+
 function partsOf(hidden: NewInstance['hidden']): RuntimeInstance['part'] {
   return (name) => hidden[`runtime.${name}`];
 }
@@ -93,13 +109,13 @@ function isWasmOnStack(): boolean {
 
 function collect(runtime: Followed): Outcome {
   const { name, phase, collector } = runtime;
-  if (runtime.hasFailed || phase.value !== PHASE_RUNNING) return Outcome.Refused;
+  if (runtime.hasFailed || phase.value !== Phase.Running) return Outcome.Refused;
   try {
     beginEvent('collect', name, true);
     const first = collector.run();
     if (first !== Outcome.Ran) return first;
     // What had a finalizer is freed only by the next cycle. A finalizer may also have exited.
-    const isDone = phase.value === PHASE_RUNNING && collector.run() !== Outcome.Refused;
+    const isDone = phase.value === Phase.Running && collector.run() !== Outcome.Refused;
     return isDone ? Outcome.Ran : Outcome.Refused;
   } catch {
     warn(`the garbage collector of ${name} failed when wcause ran it, and is not run again`);
@@ -125,5 +141,7 @@ export function collectGarbage(): void {
     instances.push(held);
     const outcome = isInCall ? Outcome.Refused : collect(runtime);
     declare(runtime, outcome);
+    if (outcome === Outcome.Refused && runtime.phase.value === Phase.Running && !isInCall)
+      warnOfGarbage(runtime.name, runtime.module);
   });
 }

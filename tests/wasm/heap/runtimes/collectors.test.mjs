@@ -46,7 +46,7 @@ test('Python is collected, but not without its lock, within a call, or after it 
     assert.deepEqual(await memory(), { runtime: 'Python', garbage: COLLECTED });
     assert.equal(await run('app.callBack(), app.count()'), 2 * CYCLES);
     assert.equal(await cyclesAfter('app.quit()'), 0);
-    assert.deepEqual(await problems(), []);
+    assert.match((await problems()).join(), /^the garbage collector of Python in app.wasm could not/);
   }));
 
 test('a collector is still run when the app holds only the exports', () =>
@@ -64,8 +64,9 @@ test('a collector that traps gets a warning, and is not run again', () =>
   }));
 
 test('a runtime that is known only by its messages is declared as not collected', () =>
-  withModule(standIns.pythonWithoutApi(), async ({ memory }) => {
+  withModule(standIns.pythonWithoutApi(), async ({ memory, problems }) => {
     assert.deepEqual(await memory(), { runtime: 'Python', garbage: UNCOLLECTED });
+    assert.match((await problems()).join(), /Python in app.wasm could not be run/);
   }));
 
 test('a module in C has no collector', () =>
