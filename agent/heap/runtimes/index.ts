@@ -67,7 +67,15 @@ export function followRuntime(made: NewInstance, imports: unknown): Hooks | unde
   }
   const collector = COLLECTORS[name]({ part, memory, imports });
   const phase = part('phase');
-  followed.set(made.instance, { name, module, memory, phase, collector, garbage, hasFailed: false });
+  followed.set(made.instance, {
+    name,
+    module,
+    memory,
+    phase,
+    collector,
+    garbage,
+    hasFailed: false,
+  });
   const held = new SafeWeakRef(made.instance);
   instances.push(held);
   if (collector.liveBytes) followObjects(held, `${name}'s objects in ${module}`, name);

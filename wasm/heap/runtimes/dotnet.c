@@ -47,7 +47,8 @@ static struct bytes find_call(const struct runtime_plan *plan, uint32_t reason)
         struct wasm_code code = wasm_code_of(plan->module, function);
         for (struct wasm_instruction first; wasm_next_of(&code, &constants, &first);) {
             if (first.value == 0 && take_call(plan, &code, reason))
-                return (struct bytes){first.bytes.data, (size_t)(code.cursor.at - first.bytes.data)};
+                return (struct bytes){first.bytes.data,
+                                      (size_t)(code.cursor.at - first.bytes.data)};
         }
     }
     return (struct bytes){0};

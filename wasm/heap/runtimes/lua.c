@@ -6,8 +6,9 @@
 #include "wasm/heap/runtimes/runtime.h"
 
 static const struct wanted_function API[] = {
-    {"lua_status", "i:i"},        {"lua_checkstack", "ii:i"}, {"lua_pushcclosure", "iii:"},
-    {"lua_pcallk", "iiiiii:i"}, {"lua_settop", "ii:"}, {"lua_pushstring", "ii:i"}, {"lua_toboolean", "ii:i"},
+    {"lua_status", "i:i"},      {"lua_checkstack", "ii:i"}, {"lua_pushcclosure", "iii:"},
+    {"lua_pcallk", "iiiiii:i"}, {"lua_settop", "ii:"},      {"lua_pushstring", "ii:i"},
+    {"lua_toboolean", "ii:i"},
 };
 
 // The slot of the function that is listed as "collectgarbage" right after "assert", or NO_INDEX.
@@ -18,7 +19,8 @@ static uint32_t find_in_library(const struct image *image)
                          (uint8_t)(name >> 24)};
     struct bytes wanted = {pointer, sizeof pointer};
     struct bytes earlier = {(const uint8_t *)"assert", sizeof "assert"};
-    for (uint32_t at = 0; name != NO_INDEX && (at = image_find(image, at + 1, wanted)) != NO_INDEX;) {
+    for (uint32_t at = 0;
+         name != NO_INDEX && (at = image_find(image, at + 1, wanted)) != NO_INDEX;) {
         struct cursor text = image_at(image, image_word(image, (uint64_t)at - 8));
         if (at % 4 == 0 && bytes_equal(cursor_bytes(&text, earlier.size), earlier))
             return image_word(image, (uint64_t)at + 4);

@@ -55,7 +55,8 @@ void pclntab_free(struct pclntab *table)
 
 static uint64_t description_of(const struct pclntab *table, uint32_t number)
 {
-    return table->functions + image_word(&table->image, table->functions + (uint64_t)number * PAIR + 4);
+    return table->functions +
+           image_word(&table->image, table->functions + (uint64_t)number * PAIR + 4);
 }
 
 struct bytes pclntab_name(const struct pclntab *table, uint32_t number)
@@ -92,7 +93,8 @@ uint32_t pclntab_function(const struct pclntab *table, uint32_t number, uint32_t
     uint64_t description = description_of(table, number);
     uint32_t slot = image_word(&table->image, description) >> table->shift;
     uint32_t function = function_in_slot(table->module, slot);
-    bool fits = (argument_bytes == NO_INDEX || image_word(&table->image, description + 8) == argument_bytes) &&
+    bool fits = (argument_bytes == NO_INDEX ||
+                 image_word(&table->image, description + 8) == argument_bytes) &&
                 has_go_type(table->module, function) && knows_slot(table->module, function, slot);
     return fits ? function : NO_INDEX;
 }

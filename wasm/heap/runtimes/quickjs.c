@@ -1,8 +1,8 @@
 // QuickJS: calls JS_RunGC for each JSRuntime that is known to be alive.
 //
-// Every new object passes js_trigger_gc, which tells the agent of its runtime. JS_FreeRuntime has no
-// such shape, but it always collects. So the agent forgets a runtime after every collection, and is
-// told of it again by those callers that go on using it.
+// Every new object passes js_trigger_gc, which tells the agent of its runtime. JS_FreeRuntime has
+// no such shape, but it always collects. So the agent forgets a runtime after every collection, and
+// is told of it again by those callers that go on using it.
 #include "wasm/heap/runtimes/quickjs_trigger.h"
 #include "wasm/heap/runtimes/runtime.h"
 

@@ -2,7 +2,14 @@
 #include "wasm/heap/runtimes/runtime.h"
 
 static const char *const ENDING_IMPORTS[] = {
-    "exit", "_exit", "proc_exit", "abort", "_abort_js", "__assert_fail", "emscripten_force_exit", "runtime.wasmExit",
+    "exit",
+    "_exit",
+    "proc_exit",
+    "abort",
+    "_abort_js",
+    "__assert_fail",
+    "emscripten_force_exit",
+    "runtime.wasmExit",
 };
 
 static bool are_types(const uint32_t *types, size_t count, const char *letters, size_t length)

@@ -18,7 +18,7 @@ struct runtime_plan {
     const struct call_graph *graph;
     struct allocator *allocator;
     uint32_t call_path; // a global, or NO_INDEX if no allocator is hooked
-    uint32_t phase; // a global, once plan_phase has added it
+    uint32_t phase;     // a global, once plan_phase has added it
 };
 
 enum { RUNTIME_TEXTS = 2 };
@@ -30,7 +30,8 @@ struct runtime {
     const char *export;               // the start of an export's name
     const char *texts[RUNTIME_TEXTS]; // C strings, which the data must all hold
 
-    // Optional. Changes the module only if it gives GARBAGE_COLLECTED, and has then called plan_phase.
+    // Optional. Changes the module only if it gives GARBAGE_COLLECTED, and has then called
+    // plan_phase.
     enum garbage (*prepare)(struct runtime_plan *plan);
 };
 

@@ -7,8 +7,9 @@ static const struct runtime TINYGO_RUNTIME = {.name = "TinyGo", .toolchain = TOO
 static const struct runtime MICROPYTHON_RUNTIME = {.name = "MicroPython", .export = "mp_js_init"};
 
 static const struct runtime *const RUNTIMES[] = {
-    &GO_RUNTIME,   &TINYGO_RUNTIME, &ASSEMBLYSCRIPT_RUNTIME, &PYTHON_RUNTIME,
-    &RUBY_RUNTIME, &DOTNET_RUNTIME, &QUICKJS_RUNTIME,        &LUA_RUNTIME, &MICROPYTHON_RUNTIME,
+    &GO_RUNTIME,      &TINYGO_RUNTIME, &ASSEMBLYSCRIPT_RUNTIME,
+    &PYTHON_RUNTIME,  &RUBY_RUNTIME,   &DOTNET_RUNTIME,
+    &QUICKJS_RUNTIME, &LUA_RUNTIME,    &MICROPYTHON_RUNTIME,
 };
 
 enum { RUNTIME_COUNT = LENGTH_OF(RUNTIMES), TEXT_COUNT = RUNTIME_COUNT * RUNTIME_TEXTS };
@@ -47,7 +48,8 @@ static uint32_t texts_starting(struct bytes rest, uint32_t candidates)
     for (; candidates; candidates &= candidates - 1) {
         unsigned number = (unsigned)__builtin_ctz(candidates);
         size_t size = strlen(text_numbered(number));
-        if (bytes_start_with(rest, text_numbered(number)) && (rest.size == size || !rest.data[size]))
+        if (bytes_start_with(rest, text_numbered(number)) &&
+            (rest.size == size || !rest.data[size]))
             found |= UINT32_C(1) << number;
     }
     return found;

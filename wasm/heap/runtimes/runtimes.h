@@ -1,4 +1,5 @@
-// Recognises a language runtime that collects its own garbage, and lets the agent run the collector.
+// Recognises a language runtime that collects its own garbage, and lets the agent run the
+// collector.
 #pragma once
 
 #include "wasm/heap/allocator.h"

@@ -46,7 +46,10 @@ test('Python is collected, but not without its lock, within a call, or after it 
     assert.deepEqual(await memory(), { runtime: 'Python', garbage: COLLECTED });
     assert.equal(await run('app.callBack(), app.count()'), 2 * CYCLES);
     assert.equal(await cyclesAfter('app.quit()'), 0);
-    assert.match((await problems()).join(), /^the garbage collector of Python in app.wasm could not/);
+    assert.match(
+      (await problems()).join(),
+      /^the garbage collector of Python in app.wasm could not/,
+    );
   }));
 
 test('a collector is still run when the app holds only the exports', () =>

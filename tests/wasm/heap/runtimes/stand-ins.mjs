@@ -5,7 +5,8 @@ const COUNT = `(global $count (mut i32) (i32.const 0))
   (func (export "count") (result i32) (global.get $count))
   (func $collect (global.set $count (i32.add (global.get $count) (i32.const 1))))`;
 
-const standIn = (body, imports = '') => assemble(`(module ${imports}
+const standIn = (body, imports = '') =>
+  assemble(`(module ${imports}
   (memory (export "memory") 32) ${COUNT} ${body})`);
 
 export const python = () =>
