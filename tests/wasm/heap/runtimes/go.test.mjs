@@ -69,6 +69,18 @@ describe('a module without names', () => {
       assert.deepEqual(await problems(), []);
     }));
 
+  test('is left alone once an exception has passed through it', () =>
+    withAgent(browser, files, async ({ run, collect, problems }) => {
+      await run(`{
+        const original = Object;
+        original.defineProperty(window, 'Object', { get() { throw new Error('no'); } });
+        try { greet(); } catch {}
+        void original.defineProperty(window, 'Object', { value: original });
+      }`);
+      await collect();
+      assert.match((await problems()).join(), /collector of Go in app.wasm could not be run/);
+    }));
+
   test('is left alone once it has exited', () =>
     withAgent(browser, files, async ({ run, collect, memory, problems }) => {
       await run('quit()');
