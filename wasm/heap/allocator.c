@@ -32,7 +32,8 @@ char allocator_parameter_letter(struct bytes word)
 
 const char *allocator_kind_name(enum allocator_kind kind)
 {
-    static const char *const names[] = {"other", "dlmalloc", "emmalloc", "mimalloc", "wee_alloc", "Go"};
+    static const char *const names[] = {"other",    "dlmalloc",  "emmalloc",
+                                        "mimalloc", "wee_alloc", "Go"};
     return names[kind];
 }
 

@@ -32,7 +32,14 @@ struct allocator_function {
     bool forwards; // it only passes its work to another of the list, and so needs no hook
 };
 
-enum allocator_kind { KIND_OTHER, KIND_DLMALLOC, KIND_EMMALLOC, KIND_MIMALLOC, KIND_WEE_ALLOC, KIND_GO };
+enum allocator_kind {
+    KIND_OTHER,
+    KIND_DLMALLOC,
+    KIND_EMMALLOC,
+    KIND_MIMALLOC,
+    KIND_WEE_ALLOC,
+    KIND_GO
+};
 
 enum allocator_source { FOUND_BY_TRIAL, FOUND_BY_NAME, FOUND_BY_USER };
 
