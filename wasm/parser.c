@@ -70,8 +70,10 @@ struct bytes parser_name(struct parser *parser)
 struct bytes parser_expression(struct parser *parser)
 {
     struct wasm_code code = {parser->module, parser->cursor, .depth = 1};
-    for (struct wasm_instruction instruction; wasm_next(&code, &instruction);)
-        continue;
+    for (struct wasm_instruction instruction; wasm_next(&code, &instruction);) {
+        if (code.depth != 1 && instruction.opcode != OP_END)
+            parser_reject(parser, instruction.bytes.data, "a constant expression has a block");
+    }
     if (code.cursor.failed)
         parser_reject(parser, code.cursor.at, "%s", code.problem ? code.problem : "");
     return cursor_bytes(&parser->cursor, (size_t)(code.cursor.at - parser->cursor.at));

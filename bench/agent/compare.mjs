@@ -67,9 +67,24 @@ export async function compare(files, page, rounds, traced = recordWith()) {
   return best;
 }
 
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Gives {name: {untraced, traced, ratio}}: the medians of `pairs` pairs of runs, and of their ratios. */
+export async function comparePairs(files, page, pairs, traced = recordWith()) {
+  const runs = [];
+  for (let i = 0; i < pairs; i++)
+    runs.push([await timeOnce(files, page, runUntraced), await timeOnce(files, page, traced)]);
+  const mediansOf = (name) => ({
+    untraced: median(runs.map(([plain]) => plain[name])),
+    traced: median(runs.map(([, ours]) => ours[name])),
+    ratio: median(runs.map(([plain, ours]) => ours[name] / plain[name])),
+  });
+  return Object.fromEntries(Object.keys(runs[0][0]).map((name) => [name, mediansOf(name)]));
+}
+
 export function printRatios(times) {
-  for (const [name, { untraced, traced }] of Object.entries(times)) {
+  for (const [name, { untraced, traced, ratio = traced / untraced }] of Object.entries(times)) {
     const columns = [untraced, traced].map((ms) => `${ms.toFixed(0).padStart(6)} ms`);
-    console.log(`${name.padEnd(44)} ${columns.join(' -> ')}  ${(traced / untraced).toFixed(2)}x`);
+    console.log(`${name.padEnd(44)} ${columns.join(' -> ')}  ${ratio.toFixed(2)}x`);
   }
 }

@@ -1,13 +1,18 @@
-// What heap tracking costs sql.js, as `wcause leak` runs it: node bench/linear/tracking.mjs [RUNS]
+// What heap tracking costs an app on sql.js that leaks, with its sampling and its censuses.
+// Usage: node bench/linear/tracking.mjs [PAIRS]
+/* global $wcause */
+import assert from 'node:assert/strict';
 import path from 'node:path';
-import { folderWith, wcause } from '../../tests/support/wcause.mjs';
-import { compare, printRatios } from '../agent/compare.mjs';
+import { folderWith, wcauseJson } from '../../tests/support/wcause.mjs';
+import { comparePairs, printRatios } from '../agent/compare.mjs';
 
-const ROUNDS = 6;
+// As far as a run with lost blocks goes by default.
+const ROUNDS = 13;
 
-/** This runs in the page. It reports the best time of each part, over all the rounds. */
+/** This runs in the page. It reports the time of each part, over all the rounds. */
 async function workload(initSqlJs, rounds) {
   const SQL = await initSqlJs({ locateFile: (name) => `node_modules/sql.js/dist/${name}` });
+  const kept = new SQL.Database();
   const parts = {
     'parse and run 8,000 statements'(database) {
       database.run('create table orders (id integer primary key, region text, note text); begin');
@@ -29,41 +34,57 @@ async function workload(initSqlJs, rounds) {
       for (let i = 0; i < 20000; i++) statement.get([`a banana ${i}`, 'x'.repeat(i % 200)]);
       statement.free();
     },
+    'leak 100 statements'() {
+      for (let i = 0; i < 100; i++) kept.prepare(`select upper(?), ${i}`).bind(['a banana']);
+    },
   };
-  const best = {};
+  const times = { 'sql.js: all': 0 };
+  function timed(name, work) {
+    const start = performance.now();
+    const result = work();
+    const ms = performance.now() - start;
+    times['sql.js: all'] += ms;
+    if (name) times[`sql.js: ${name}`] = (times[`sql.js: ${name}`] ?? 0) + ms;
+    return result;
+  }
+  if (globalThis.location.search) {
+    const { call } = $wcause;
+    $wcause.call = (name, argument) =>
+      /^heap\.(measure|round|collect)$/.test(name)
+        ? timed('', () => call(name, argument))
+        : call(name, argument);
+  }
   let done = 0;
   globalThis.round = async () => {
+    // A further round is there so that the last census has been taken.
+    if (done++ === rounds) await fetch('report', { method: 'POST', body: JSON.stringify(times) });
+    if (done > rounds) return;
     const database = new SQL.Database();
-    for (const [name, part] of Object.entries(parts)) {
-      const start = performance.now();
-      part(database);
-      best[`sql.js: ${name}`] = Math.min(
-        best[`sql.js: ${name}`] ?? Infinity,
-        performance.now() - start,
-      );
-    }
+    for (const [name, part] of Object.entries(parts)) timed(name, () => part(database));
     database.close();
-    if (++done < rounds) return;
-    const total = Object.values(best).reduce((sum, ms) => sum + ms);
-    await fetch('report', {
-      method: 'POST',
-      body: JSON.stringify({ ...best, 'sql.js: all': total }),
-    });
   };
-  while (!globalThis.location.search && done < rounds) {
+  while (!globalThis.location.search && done <= rounds) {
     await globalThis.round();
     await new Promise((resume) => setTimeout(resume, 100));
   }
 }
 
-function findLeaks(url) {
+async function findLeaks(url) {
   const script =
     'exports.loop = [{ check: () => !!globalThis.round, next: () => globalThis.round() }];';
   const loop = path.join(folderWith({ 'loop.js': script }), 'loop.js');
-  const rounds = ['--rounds', `${ROUNDS}`, '--extra-rounds', '0'];
-  return wcause(['leak', loop, '--url', `${url}?driven`, ...rounds], { status: [0, 1] });
+  const rounds = ['--rounds', '3', '--extra-rounds', `${ROUNDS - 3}`];
+  const { leaks } = await wcauseJson(['leak', loop, '--url', `${url}?driven`, ...rounds], {
+    status: 1,
+  });
+  assert.ok(
+    leaks.some(({ space, stacks }) => space === 'wasm' && stacks.length > 0),
+    'the leak was not found',
+  );
 }
 
 const page = `<script src="node_modules/sql.js/dist/sql-wasm.js"></script>
   <script>(${workload})(initSqlJs, ${ROUNDS})</script>`;
-printRatios(await compare({ 'index.html': page }, '', Number(process.argv[2] ?? 2), findLeaks));
+printRatios(
+  await comparePairs({ 'index.html': page }, '', Number(process.argv[2] ?? 5), findLeaks),
+);

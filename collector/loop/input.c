@@ -157,8 +157,9 @@ static bool click(struct session *session, double x, double y, struct error *err
     for (size_t i = 0; i < LENGTH_OF(moves); i++) {
         cJSON *event = json_object("s:type d:x d:y s:button i:buttons i:clickCount", moves[i].type,
                                    x, y, moves[i].button, moves[i].buttons, moves[i].count);
-        // A move alone waits for the next frame, but the press that follows it does not.
-        if (i == 0)
+        // Events keep their order, so only the last is waited for. A move alone would wait for a
+        // frame.
+        if (i + 1 < LENGTH_OF(moves))
             session_post(session, session_tab(session), "Input.dispatchMouseEvent", event);
         else if (!session_do(session, session_tab(session), "Input.dispatchMouseEvent", event,
                              error))

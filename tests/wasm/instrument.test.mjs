@@ -61,6 +61,11 @@ test('an i64 constant with bits to spare is refused', async () => {
   assert.match(await refusal(moduleOf([[6, sized(global)]])), /at byte offset \d+/);
 });
 
+test('a constant expression that does not close with `end` is refused', async () => {
+  const global = [1, 0x7f, 0, 0x41, 0, 0x18, 0];
+  assert.match(await refusal(moduleOf([[6, sized(global)]])), /constant expression/);
+});
+
 test('custom sections stay, but for those that hold offsets of code', () => {
   const kept = ['dylink.0', 'name', 'producers'];
   const stale = ['.debug_line', 'sourceMappingURL', 'metadata.code.branch_hint'];
