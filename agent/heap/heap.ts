@@ -56,7 +56,7 @@ export class Heap {
     CAPS.forEach(
       ({ cap, text }) => this.tracker.caps() & cap && warn(`the heap of ${this.name} ${text}`),
     );
-    this.sampling.renew(this.tracker, tallies, round);
+    this.sampling.renew(this.tracker, blocks, tallies, round);
   }
 
   /** Writes the scan, and previews of the newest blocks from `callPaths`. */

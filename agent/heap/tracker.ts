@@ -27,7 +27,9 @@ export interface Tracker {
   layout(): Layout;
   begin_round(round: number): void;
   renew_samples(): void;
-  watch(callPath: number, quota: number): void;
+  watch(callPath: number, quota: number, isAimed: number): void;
+  quota_left(callPath: number): number;
+  aim_at(callPath: number, address: number): number;
   move_block(from: number, to: number, size: number): void;
   caps(): Cap;
   next_block(previous: number): number;

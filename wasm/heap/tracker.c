@@ -22,12 +22,20 @@ enum {
     CALL_PATHS = 1 << CALL_PATH_BITS,
     PROBES = 8,
     LAST_ROUND = (1 << (31 - CALL_PATH_BITS)) - 1,
-    SAMPLES = 1 << 20,
+    SAMPLES = 1 << 19,
+    THREADS = 1024, // that may pass the check on the number of samples at once
     LARGEST_SIZE = (1 << (32 - GRANULE_BITS)) - 1,
 
     // A stack costs tens of microseconds, so there are only so many between censuses.
     SAMPLES_A_CENSUS = 60000,
     NEW_CALL_PATH_SAMPLES_A_CENSUS = 1000,
+
+    // A call path may make thousands of blocks a round, of which a few stay. A loop repeats itself,
+    // so those have about the same places in the order of each round, and sampling is aimed there.
+    PLACE_BITS = 17,
+    AIM_BITS = 18,
+    PLACES_AN_AIM = 4,
+    UNAIMED_PLACES = 256, // the first of a round are always sampled
 
     // An aligned block lies no further into the larger one that it was cut from than its alignment.
     LEAST_REACH = 4096,
@@ -47,7 +55,16 @@ struct entry {
 
 struct call_path {
     uint32_t hash;
-    int32_t quota; // of samples, until the next census
+    int32_t quota;       // of samples, until the next census
+    uint32_t count : 23; // of its blocks in `round`
+    uint32_t round : 8;
+    uint32_t is_aimed : 1;
+};
+
+// Of a recent block. A later one may take its slot.
+struct place {
+    uint32_t address;
+    uint32_t in_round;
 };
 
 struct state {
@@ -61,7 +78,9 @@ struct state {
     uint32_t caps;
     struct entry *pages[PAGES];
     struct call_path call_paths[CALL_PATHS];
-    uint32_t site_of_sample[SAMPLES];
+    uint32_t site_of_sample[SAMPLES + THREADS];
+    struct place places[1 << PLACE_BITS];
+    uint8_t aims[1 << AIM_BITS];
 };
 
 // At a fixed address, since the linker would clear a variable each time that a thread starts.
@@ -111,7 +130,7 @@ static uint32_t call_path_number(uint32_t hash)
 static uint32_t take_sample(struct call_path *call_path, uint32_t site)
 {
     call_path->quota--;
-    if (state->samples_left <= 0 || state->sample_count >= SAMPLES / 2) {
+    if (state->samples_left <= 0 || state->sample_count >= SAMPLES) {
         state->caps |= state->samples_left > 0 ? CAP_SAMPLES
                        : state->round          ? CAP_SAMPLES_A_CENSUS
                                                : 0;
@@ -121,6 +140,26 @@ static uint32_t take_sample(struct call_path *call_path, uint32_t site)
     uint32_t sample = __atomic_add_fetch(&state->sample_count, 1, __ATOMIC_RELAXED);
     state->site_of_sample[sample] = site;
     return sample;
+}
+
+static struct place *place_of(uint64_t address)
+{
+    return &state->places[(address >> GRANULE_BITS) % (1 << PLACE_BITS)];
+}
+
+static uint8_t *aim_of(uint32_t call_path, uint32_t place)
+{
+    return &state->aims[(call_path * UINT32_C(0x9e3779b1) + place / PLACES_AN_AIM) %
+                        (1 << AIM_BITS)];
+}
+
+static uint32_t count_block(struct call_path *call_path, uint64_t address)
+{
+    uint32_t place = call_path->round == (uint8_t)state->round ? call_path->count + 1 : 1;
+    call_path->round = (uint8_t)state->round;
+    call_path->count = place;
+    *place_of(address) = (struct place){(uint32_t)address, place};
+    return place;
 }
 
 // Gives the number of a sample if the caller is to take a stack for this block, or else 0.
@@ -136,7 +175,11 @@ uint32_t EXPORT(allocated)(uint64_t address, uint64_t size, uint32_t hash)
     uint32_t number = call_path_number(hash);
     uint32_t site = state->round << CALL_PATH_BITS | number;
     struct call_path *call_path = &state->call_paths[number];
-    uint32_t sample = call_path->quota > 0 ? take_sample(call_path, site) : 0;
+    uint32_t place = count_block(call_path, address);
+    uint32_t sample = 0;
+    if (call_path->quota > 0 &&
+        (!call_path->is_aimed || place <= UNAIMED_PLACES || *aim_of(number, place)))
+        sample = take_sample(call_path, site);
     if (size > LARGEST_SIZE)
         state->caps |= CAP_SIZE;
     uint32_t bytes = size > LARGEST_SIZE ? LARGEST_SIZE : size ? (uint32_t)size : 1;
@@ -201,10 +244,28 @@ void EXPORT(renew_samples)(void)
     state->new_call_path_samples_left = NEW_CALL_PATH_SAMPLES_A_CENSUS;
 }
 
-// Has the first `quota` blocks that the call path makes until the next census sampled.
-void EXPORT(watch)(uint32_t call_path, int32_t quota)
+// Has the first `quota` blocks that the call path makes until the next census sampled; with
+// `is_aimed`, of those at the places that were aimed at.
+void EXPORT(watch)(uint32_t call_path, int32_t quota, uint32_t is_aimed)
 {
     state->call_paths[call_path % CALL_PATHS].quota = quota;
+    state->call_paths[call_path % CALL_PATHS].is_aimed = is_aimed;
+}
+
+int32_t EXPORT(quota_left)(uint32_t call_path)
+{
+    return state->call_paths[call_path % CALL_PATHS].quota;
+}
+
+// Aims at the place of a live block, and beside it. Gives 0 if that is no longer known.
+uint32_t EXPORT(aim_at)(uint32_t call_path, double address)
+{
+    const struct place *place = place_of((uint64_t)address);
+    if (place->address != (uint32_t)(uint64_t)address)
+        return 0;
+    for (int step = -1; step <= 1; step++)
+        *aim_of(call_path, place->in_round + step * PLACES_AN_AIM) = 1;
+    return 1;
 }
 
 // Has the block at `from` be the one of `size` bytes at `to`, unless that is listed already.
