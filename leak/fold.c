@@ -44,8 +44,10 @@ static void add_stacks(struct leak_report *folded, struct leak *whole, const mem
                 vec_push(&stacks, leak->stacks[k]);
         }
     }
-    for (size_t i = 0; i < stacks.count; i++)
+    for (size_t i = 0; i < stacks.count; i++) {
         stacks.items[i].stack = leak_stack_joined(&stacks.items[i], &folded->arena);
+        stacks.items[i].leads = i == 0;
+    }
     whole->stack_count = stacks.count;
     whole->stacks = arena_copy(&folded->arena, stacks.items, stacks.count, sizeof *stacks.items);
     vec_free(&stacks);

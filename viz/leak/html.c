@@ -140,8 +140,7 @@ static void write_facts(FILE *stream, const struct leak_report *report, const st
     for (size_t i = 0; i < leak->path_count; i++)
         html_printf(stream, "<dt>%s</dt><dd><code>%s</code></dd>\n", i ? "" : "Path",
                     leak->paths[i]);
-    for (size_t i = 0; leak->part_count > 1 && i < leak->part_count; i++)
-        write_fact(stream, i ? "" : "Parts", part_summary(&leak->parts[i]).text);
+
     write_fact(stream, "In", leak_other_context(report, leak));
     write_fact(stream, "Library", leak_library(leak).text);
     write_fact(stream, "Size", leak_size(leak).text);
@@ -149,6 +148,21 @@ static void write_facts(FILE *stream, const struct leak_report *report, const st
     if (leak->preview && *leak->preview)
         html_printf(stream, "<dt>Contents</dt><dd><code>%s</code></dd>\n", leak->preview);
     fputs("</dl>\n", stream);
+}
+
+static void write_parts(FILE *stream, const struct leak *leak)
+{
+    enum { OPEN_PARTS = 6 };
+    if (leak->part_count < 2)
+        return;
+    fputs("<h3>Its parts</h3>\n<ul class=\"parts\">\n", stream);
+    for (size_t i = 0; i < leak->part_count; i++) {
+        if (i == OPEN_PARTS)
+            html_printf(stream, "</ul>\n<details><summary>%s</summary>\n<ul class=\"parts\">\n",
+                        in_count(leak->part_count - i, "more part").text);
+        html_printf(stream, "<li>%s</li>\n", part_summary(&leak->parts[i]).text);
+    }
+    fputs(leak->part_count > OPEN_PARTS ? "</ul>\n</details>\n" : "</ul>\n", stream);
 }
 
 static void write_group(FILE *stream, const struct stack_group *group, bool open)
@@ -196,6 +210,7 @@ static void write_leak(FILE *stream, const struct leak_report *report, size_t in
     write_chart(stream, "This leak", leak->space, measurements_of_leak(report, leak));
     fputs("</div>\n", stream);
 
+    write_parts(stream, leak);
     stack_groups groups = group_stacks(leak, false);
     fputs(groups.count ? "<h3>Where it grows, and why</h3>\n" : "", stream);
     for (size_t i = 0; i < groups.count; i++)
