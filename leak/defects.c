@@ -149,7 +149,7 @@ static bool is_kept_for(const struct entry *a, const struct entry *b)
     if (a->leak->library || !a->leak->path_count || !b->leak->path_count)
         return a->leak->library && string_equal(a->leak->library, b->leak->library);
     struct bytes scope = scope_of(a->leak->paths[0]);
-    return !a->leak->stack_count && bytes_start_with(scope, " in the closure") &&
+    return !a->leak->stack_count && scope.size > 0 && a->leak->items_per_round == 0 &&
            bytes_equal(scope, scope_of(b->leak->paths[0]));
 }
 
