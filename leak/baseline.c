@@ -101,7 +101,7 @@ static const char *path_at(const struct leak *leak, size_t index)
 static void index_add(struct index *index, uint64_t key, uint32_t old)
 {
     uint32_t head = map_get(&index->heads, key);
-    if (head != NO_INDEX && index->links.items[head].old == old)
+    if (head < index->links.count && index->links.items[head].old == old)
         return;
     map_set(&index->heads, key, (uint32_t)index->links.count);
     vec_push(&index->links, (struct link){old, head});

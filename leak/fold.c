@@ -96,8 +96,8 @@ static void gather(const leak_list *leaks, groups *all, struct map *group_by_key
         if (group >= of_leaks)
             group = map_get_or_set(group_by_key, key_of(leak, leak->verdict) + !!leak->doubt,
                                    (uint32_t)all->count);
-        if (group == all->count)
-            vec_push(all, (members){0});
+        if (group >= all->count)
+            vec_resize(all, group + 1);
         vec_push(&all->items[group], leak);
     }
 }

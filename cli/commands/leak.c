@@ -43,16 +43,23 @@ static const struct option OPTIONS[] = {
     {NULL},
 };
 
+static bool check_apart(const char *trace, const char *other, struct error *error)
+{
+    return (!string_equal(trace, other) && !file_is_same(trace, other)) ||
+           fail(error, "the trace would replace %s\nGive --trace another name.", other);
+}
+
 static bool check_arguments(const struct leak_settings *settings, struct words arguments,
                             struct error *error)
 {
     const char *trace = settings->trace_path;
     if (trace && (settings->output.saved || string_equal(trace, "-")))
         return fail(error, "--trace takes the name of a file, for a run or for --snapshots");
-    for (size_t i = 0; i <= arguments.count; i++) {
-        const char *other = i < arguments.count ? arguments.items[i] : settings->output.path;
-        if (trace && other && (string_equal(trace, other) || file_is_same(trace, other)))
-            return fail(error, "the trace would replace %s\nGive --trace another name.", other);
+    if (trace && settings->output.path && !check_apart(trace, settings->output.path, error))
+        return false;
+    for (size_t i = 0; trace && i < arguments.count; i++) {
+        if (!check_apart(trace, arguments.items[i], error))
+            return false;
     }
     if (settings->output.saved)
         return arguments.count == 0 ||

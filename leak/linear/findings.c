@@ -306,7 +306,7 @@ static void add_growths(struct entry *entry)
         const struct sample *sample = &pool->growths.items[i];
         uint32_t at = map_get_or_set(&by_stack, hash_combine(sample->key, sample->stack),
                                      (uint32_t)stacks.count);
-        if (at == stacks.count)
+        if (at >= stacks.count)
             vec_push(&stacks, stack_of_sample(entry, sample));
         else
             stacks.items[at].count++;

@@ -92,7 +92,7 @@ static void drop_dead_ends(struct shape *shape, uint32_t *queue)
     for (uint32_t next = 0; next < count; next++) {
         struct node *end = &shape->nodes[queue[next]];
         end->is_off_cycle = true;
-        for (uint32_t at = end->last_way_in; at > 0;
+        for (uint32_t at = end->last_way_in; at > 0 && at <= shape->edges.count;
              at = shape->edges.items[at - 1].earlier_way_in) {
             uint32_t from = shape->edges.items[at - 1].from;
             if (--shape->nodes[from].ways_out == 0)
