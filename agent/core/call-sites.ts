@@ -51,6 +51,7 @@ export const isV8 = !stackGetter && !/@/.test(new Error().stack!.split('\n')[0])
 const SPARE_FRAMES = 6;
 const FRAME_START = '\n    at ';
 const LOOP_DRIVER_URL = 'wcause://loop';
+const PROBES_URL = 'wcause://probes';
 // Each gives: a sign of an async caller, the function, the URL, the line and the column.
 const V8_FRAME = /^ {4}at (async )?(?:(.*?) \()?(?!<anonymous>\))(.*?)(?::(\d+):(\d+))?\)?$/;
 const OTHER_FRAME = /^(?:(.*?)\*)?(.*?)@(.*?)(?::(\d+):(\d+))?$/;
@@ -158,7 +159,7 @@ export const agentUrl = readStack(takeStack(1))[0]?.getScriptNameOrSourceURL();
 
 /** The driver of loop scripts counts as part of the agent. */
 export function isAgentUrl(url: string | null | undefined): boolean {
-  return url === agentUrl || url === LOOP_DRIVER_URL;
+  return url === agentUrl || url === LOOP_DRIVER_URL || url === PROBES_URL;
 }
 
 export function isAgentSite(site: CallSite): boolean {
