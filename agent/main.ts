@@ -4,6 +4,7 @@ import { installFrames, startDocument } from './contexts/frames';
 import { installNavigation } from './contexts/navigation';
 import { startWorker, warnOfWorklets } from './contexts/workers';
 import { hideAgentFrames } from './core/call-sites';
+import { config } from './core/config';
 import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';
 import { beginEvent, currentEvent } from './core/events';
@@ -26,6 +27,7 @@ import { hideEnvelopes } from './messages/envelope';
 import { installChannels } from './messages/ports';
 import { installServiceWorkers } from './messages/service-worker';
 import { installWindowMessages } from './messages/windows';
+import { installResources } from './resources/index';
 import { installWasm } from './wasm/index';
 
 export { control } from './core/control';
@@ -38,6 +40,7 @@ function installHooks(): void {
   installImports();
   installEnding();
   installMarks();
+  if (config.heap) installResources();
   installTable();
   warnOfWorklets();
   installChannels();

@@ -1,10 +1,10 @@
 // Prints the hook table: npx tsx idl/generate.ts [ANNOTATIONS] > agent/hooks/table.generated.ts
 import fs from 'node:fs';
 import path from 'node:path';
-import { parseAll } from '@webref/idl';
 import { parse } from 'webidl2';
 import type { HookTable } from '../agent/hooks/table';
 import { classify } from './classify';
+import { readStandards } from './standard';
 
 /** One interface a line, so that a change to the table reads well as a diff. */
 function render({ interfaces, mixins, input }: HookTable): string {
@@ -26,8 +26,7 @@ function render({ interfaces, mixins, input }: HookTable): string {
 }
 
 async function main(file = path.join(__dirname, 'annotations.idl')): Promise<void> {
-  const specifications = Object.entries(await parseAll()).sort(([a], [b]) => (a < b ? -1 : 1));
-  const standard = specifications.flatMap(([, definitions]) => definitions);
+  const standard = await readStandards();
   console.log(render(classify(standard, parse(fs.readFileSync(file, 'utf8')))));
 }
 

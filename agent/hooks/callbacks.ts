@@ -13,6 +13,7 @@ import {
   getOwnPropertyDescriptor,
   isObject,
   NativeProxy,
+  SafeMap,
   setTimer,
   type Untyped,
 } from '../core/pristine';
@@ -31,9 +32,16 @@ interface Registration {
   member: string;
   action: number;
   timer: Timer | undefined;
+  observer: Observer | undefined;
 }
 
+/** Sees the first argument of each call of a callback. */
+type Observer = (value: unknown) => void;
+
 const { get } = Reflect;
+
+/** By a member's name: what makes the observer for one call of it. */
+export const callbackObservers = new SafeMap<string, () => Observer>();
 
 let dueCode: Cause = 0;
 
@@ -98,6 +106,7 @@ function wrap(callback: Callable, registration: Registration, receiver?: object)
   const label = typeof name === 'string' && name !== '' ? name : registration.member;
   return function traced(this: unknown, ...args: unknown[]): unknown {
     const event = enterCallback(registration, label, this, args[0]);
+    registration.observer?.(args[0]);
     return callInEvent(event, callback, receiver ?? this, args);
   };
 }
@@ -122,7 +131,8 @@ export function wrapCallbacks(
 ): ((result: unknown) => void) | undefined {
   const kind = hook.kind ?? 'callback';
   const timer = expectCallback(kind, hook.name, args[1]);
-  const registration = { kind, member: hook.name, action, timer };
+  const observer = callbackObservers.get(hook.name)?.();
+  const registration = { kind, member: hook.name, action, timer, observer };
   const places = hook.callbacks!;
   for (let i = 0; i < places.length; i++) {
     const { index, keys } = places[i];

@@ -23,6 +23,7 @@ import {
   methodOf,
   NativePromise,
   patchMethod,
+  SafeWeakMap,
 } from '../core/patch';
 import { DEFAULT_FRAMES, internSites } from '../core/stack';
 import { continuesCallee, installAsyncCalls, WAIT_FRAMES } from './async-calls';
@@ -52,6 +53,7 @@ let reacting = false;
 let resolving = false;
 let unwatched: unknown;
 let intercept: ((promise: object) => void) | undefined;
+let observers: SafeWeakMap<object, (value: unknown) => void> | undefined;
 
 /** Adds a reaction of the agent's own. */
 export function react(
@@ -67,6 +69,18 @@ export function react(
   } finally {
     reacting = false;
   }
+}
+
+/** Shows `observer` the promise's value if the app waits for it. An earlier reaction would hide a rejection. */
+export function observeResult(promise: object, observer: (value: unknown) => void): void {
+  (observers ??= new SafeWeakMap()).set(promise, observer);
+}
+
+function startObserver(promise: object): void {
+  const observer = observers!.get(promise);
+  if (!observer) return;
+  observers!.delete(promise);
+  react(promise, observer, () => {});
 }
 
 /** `await quietly(promise)` is a wait of the agent's own, of which nothing is recorded. */
@@ -173,6 +187,7 @@ function installGetter(): void {
     // With no constructor, `then` does not look for a species, which the app may have changed.
     if (reacting) return undefined;
     if (resolving || this === prototype) return NativePromise;
+    if (observers) startObserver(this);
     if (this === unwatched) unwatched = undefined;
     else if (intercept) intercept(this);
     else if (runningEvent() || isAppWaiting(get)) watch(this, get);

@@ -14,7 +14,7 @@ import {
   storeModule,
   viewOf,
 } from './original';
-import { beginInstance, finishInstance, visibleExports } from './instances';
+import { beginInstance, finishInstance, link, visibleExports } from './instances';
 import { Bytes, compile, instantiate } from './native';
 import type { InstanceWatcher } from './plugin';
 import { cloneOf, isCompilable, readBody, urlOf } from './responses';
@@ -74,7 +74,7 @@ function newInstance(original: Untyped, args: Untyped[], newTarget: Untyped): ob
   const watchers = beginInstance(args[1]);
   const instance: WebAssembly.Instance = construct(
     original,
-    [instrumented.module, args[1]],
+    [instrumented.module, link(args[1], watchers)],
     newTarget,
   );
   finishInstance(instrumented, instance, watchers, () => {});
@@ -95,7 +95,7 @@ async function instantiateInstrumented(
   const { imports, watchers } = job.linking!;
   // With no wait, the imports are read during the app's call, as they are untraced.
   const instrumented = pending instanceof NativePromise ? await quietly(pending) : pending;
-  const instance = await quietly(instantiate(instrumented.module, imports));
+  const instance = await quietly(instantiate(instrumented.module, link(imports, watchers)));
   finishInstance(instrumented, instance, watchers, () => enterJob(job));
   return instance;
 }

@@ -14,6 +14,15 @@ const slice = methodOf('String', 'slice');
 /** The exports that the app sees, by those that the engine gives. */
 export const visibleExports = new SafeWeakMap<object, object>();
 
+type Linker = (imports: unknown, watchers: InstanceWatcher[]) => unknown;
+
+/** Gives what the engine reads in place of the app's imports. It may add to the `watchers`. */
+export let link: Linker = (imports) => imports;
+
+export function setLinker(linker: Linker): void {
+  link = linker;
+}
+
 /** Tells the plug-ins that the app is asking for an instance. */
 export function beginInstance(imports: unknown): InstanceWatcher[] {
   const watchers = list<InstanceWatcher>();

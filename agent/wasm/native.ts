@@ -35,7 +35,7 @@ export const sizeOf = getter(typedArrays, 'byteLength');
 const decoder = scope.TextDecoder && new TextDecoder('utf-8', { ignoreBOM: true });
 export const decodeText: (bytes: Uint8Array) => string = decoder?.decode.bind(decoder);
 
-export function getter(owner: object, name: string): Callable {
+export function getter(owner: object, name: PropertyKey): Callable {
   return uncurry(getOwnPropertyDescriptor(owner, name)?.get);
 }
 

@@ -1,0 +1,95 @@
+// A kind of resource in this context: its pool, and the census of its items.
+import { encodeText } from '../core/encoder';
+import { instanceTest, list, SafeMap, scope } from '../core/pristine';
+import { records } from '../core/sink';
+import {
+  currentRound,
+  declarePool,
+  guarded,
+  here,
+  newPool,
+  onMeasure,
+  PoolKind,
+  type Tally,
+} from '../heap/pools';
+import { ResourceTracker } from '../heap/resource-tracker';
+import { type Birth, type Gauge, Item, type Token } from './items';
+import { compileCondition, compileSize } from './readers';
+import type { KindRow } from './table';
+
+/** A stack costs far more than most calls that acquire, so a flood of them goes without. */
+const STACKS_A_ROUND = 4096;
+
+function gaugeFor({ sizes, ended, lost }: KindRow, type: string): Gauge {
+  return {
+    type,
+    prototype: scope[type].prototype,
+    matches: instanceTest(type),
+    size: sizes && compileSize(sizes, type),
+    hasEnded: ended && compileCondition(ended, type),
+    isLost: lost && compileCondition(lost, type),
+  };
+}
+
+export class Kind {
+  readonly gauges = list<Gauge>();
+  private readonly items = new SafeMap<Item, true>();
+  private tracker: ResourceTracker | undefined;
+  private stackRound = 0;
+  private stacksLeft = 0;
+
+  constructor(readonly row: KindRow) {
+    for (const type of row.interfaces) if (scope[type]) this.gauges.push(gaugeFor(row, type));
+  }
+
+  gaugeOf(value: unknown): Gauge | undefined {
+    return this.gauges.find((gauge) => gauge.matches(value));
+  }
+
+  /** For an item that the app is asking for now. Start-up is no leak, and gets no stack. */
+  birth(): Birth {
+    const round = currentRound();
+    if (round > this.stackRound) this.stacksLeft = STACKS_A_ROUND;
+    this.stackRound = round;
+    return { round, place: this.stacksLeft-- > 0 ? here() : undefined };
+  }
+
+  /** `type` is the interface of the object that stands for it, if any does. */
+  add(birth: Birth, type = ''): Item {
+    this.tracker ??= this.declare(type);
+    return new Item(this.items, birth);
+  }
+
+  private declare(type: string): ResourceTracker {
+    const { title, item, advice } = this.row;
+    const pool = declarePool(newPool(), PoolKind.Resources, title);
+    records.resource_kind(pool.id, encodeText(item), encodeText(type), encodeText(advice));
+    onMeasure((round) => this.measure(round));
+    return new ResourceTracker(pool);
+  }
+
+  private tallyOf(item: Item): Tally {
+    const { round, place } = item.birth;
+    const tracker = this.tracker!;
+    return (item.tally ??= {
+      ...(place ? tracker.origin(0, '', place) : tracker.unseenOrigin(0)),
+      round,
+    });
+  }
+
+  /** Bytes that several items share count towards the oldest. */
+  private measure(round: number): boolean {
+    const tallies = list<Tally>();
+    const counted = new SafeMap<Token, true>();
+    const count = guarded(this.row.title, (_: true, item: Item) => {
+      if (!item.refresh()) return;
+      const tally = this.tallyOf(item);
+      tally.bytes = item.backing && counted.has(item.backing) ? 0 : item.bytes;
+      if (item.backing) counted.set(item.backing, true);
+      tallies.push(tally);
+    });
+    this.items.forEach(count);
+    this.tracker!.writeCensus(round, tallies);
+    return true;
+  }
+}
