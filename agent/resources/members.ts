@@ -28,15 +28,22 @@ export type AfterCall = (result: Untyped, self: Untyped, args: Untyped[]) => voi
 export type Kinds = Record<string, Kind>;
 
 const tagOf = methodOf('Object', 'toString');
+const toLowerCase = methodOf('String', 'toLowerCase');
+const replaceAll = methodOf('String', 'replaceAll');
 /** By tag, what hooks each interface that the global object does not name. */
 const unseen = new SafeMap<string, (prototype: object) => void>();
+
+/** Chromium spells WEBGL_lose_context as WebGLLoseContext. */
+function plainly(tag: string): string {
+  return toLowerCase(replaceAll(tag, '_', ''));
+}
 
 const keepsThis: AfterCall = (result, self) => itemOf(self)?.keepWith(self, result);
 
 const extendsThis: AfterCall = (result, self) => {
   if (!isObject(result) || ownerAt(result)) return;
   noteExtension(result, self);
-  const tag = tagOf(result);
+  const tag = plainly(tagOf(result));
   unseen.get(tag)?.(getPrototypeOf(result)!);
   unseen.delete(tag);
 };
@@ -109,5 +116,5 @@ function prepare({ name, members }: InterfaceRow, kinds: Kinds): (owner: object)
 export function installInterface(row: InterfaceRow, kinds: Kinds): void {
   const type = scope[row.name];
   if (type) prepare(row, kinds)(row.global ? scope : type.prototype);
-  else if (row.unnamed) unseen.set(`[object ${row.name}]`, prepare(row, kinds));
+  else if (row.unnamed) unseen.set(plainly(`[object ${row.name}]`), prepare(row, kinds));
 }

@@ -34,7 +34,7 @@ const pageFor = (script) => `<!doctype html><link rel="icon" href="data:,">
 <script type="module" src="${script}"></script>`;
 
 /** Gives {report, stderr}, and checks that the exit status agrees with the report. */
-export function findLeaks(script, { query = '', options = [], files = {}, headers } = {}) {
+export function findLeaks(script, { query = '', options = [], files = {}, headers, upgrade } = {}) {
   const site = {
     ...sources,
     'index.html': pageFor(script),
@@ -43,7 +43,8 @@ export function findLeaks(script, { query = '', options = [], files = {}, header
     ...files,
   };
   const loop = path.join(folderWith({ 'loop.js': LOOP }), 'loop.js');
-  const run = async ({ url }) => {
+  const run = async ({ url, server }) => {
+    if (upgrade) server.on('upgrade', upgrade);
     const args = ['leak', loop, '--url', url + query, '--format', 'json', ...options];
     const { status, stdout, stderr } = await wcause(args, { status: [0, 1] });
     const report = JSON.parse(stdout);
