@@ -15,6 +15,8 @@ import { Standard } from './standard';
 type Definition = Extract<IDLRootType, { name: string }>;
 type Member = OperationMemberType | ConstructorMemberType;
 
+const JOBS = 'Acquires Releases Resizes Inserts Removes Clears KeepsThis Extends'.split(' ');
+
 /** The annotations of one item. Each that is there must be asked for. */
 class Annotations {
   private readonly unread: Set<ExtendedAttribute>;
@@ -149,7 +151,7 @@ class Builder {
     const given = new Annotations(member.extAttrs);
     const isNew = member.type === 'constructor';
     this.standard.member(owner, isNew ? '' : member.name!);
-    return given.finish<MemberRow>({
+    const row = given.finish<MemberRow>({
       name: isNew ? owner : member.name!,
       access: isNew ? 'new' : member.special === 'static' ? 'static' : 'call',
       acquires: given.parsed('Acquires', (kind) => this.acquisition(owner, member, given, kind)),
@@ -162,6 +164,10 @@ class Builder {
       keepsThis: given.flag('KeepsThis'),
       extends: given.flag('Extends'),
     });
+    if (JOBS.filter((job) => given.flag(job)).length !== 1) {
+      throw new Error(`${row.name} needs exactly one of ${JOBS.join(', ')}`);
+    }
+    return row;
   }
 
   private acquisition(

@@ -97,7 +97,8 @@ class Call {
 
   /** Undefined if the call must have failed. */
   image(): Image | undefined {
-    const extent = this.positions.source === undefined ? undefined : extentOf(this.value('source'));
+    const source = this.value('source');
+    const extent = isObject(source) ? extentOf(source) : undefined;
     const width = extent?.width ?? this.number('width', NaN);
     const height = extent?.height ?? this.number('height', NaN);
     const depth = this.number('depth', 1);

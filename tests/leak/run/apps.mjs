@@ -33,15 +33,19 @@ const pageFor = (script) => `<!doctype html><link rel="icon" href="data:,">
 <button id="open">Open</button><button id="close">Close</button><main id="panel"></main><p>End</p>
 <script type="module" src="${script}"></script>`;
 
-/** Gives {report, stderr}, and checks that the exit status agrees with the report. */
-export function findLeaks(script, { query = '', options = [], files = {}, headers, upgrade } = {}) {
-  const site = {
+/** The files of a site whose page runs `script`. */
+export function siteFor(script, files) {
+  return {
     ...sources,
     'index.html': pageFor(script),
     'helper.html': '<script src="helper.js"></script>',
     'node_modules/registry/index.js': PACKAGE,
     ...files,
   };
+}
+
+/** Gives {report, stderr}, and checks that the exit status agrees with the report. */
+export function findLeaks(script, { query = '', options = [], files = {}, headers, upgrade } = {}) {
   const loop = path.join(folderWith({ 'loop.js': LOOP }), 'loop.js');
   const run = async ({ url, server }) => {
     if (upgrade) server.on('upgrade', upgrade);
@@ -51,7 +55,7 @@ export function findLeaks(script, { query = '', options = [], files = {}, header
     assert.equal(status, report.leaks.length > 0 ? 1 : 0);
     return { report, stderr };
   };
-  return withSite(site, run, headers);
+  return withSite(siteFor(script, files), run, headers);
 }
 
 export const pathsOf = (report) => report.leaks.map((leak) => leak.paths[0]);

@@ -1,7 +1,8 @@
 // WebGL and WebGPU objects that leak are found, with the bytes that arithmetic gives them.
+import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { findLeaks } from './apps.mjs';
-import { assertNoResources, QUICK, testCases } from './resource-apps.mjs';
+import { assertNoResources, QUICK, resourcesIn, testCases } from './resource-apps.mjs';
 
 const options = [...QUICK, '--browser-arg=--enable-unsafe-webgpu'];
 
@@ -48,4 +49,19 @@ describe('a page that leaks each kind of GPU object', () => {
 
 test('GPU objects that are deleted, collected or lost with their context are no leak', async () => {
   assertNoResources((await findLeaks('graphics.js', { query: '?fixed', options })).report);
+});
+
+test('contexts that the browser has taken away still count, so they are no cache of 16', async () => {
+  const script = `import { start, view } from './shell.js';
+    const kept = [];
+    view(() => {
+      for (let i = 0; i < 17; i++) kept.push(new OffscreenCanvas(1, 1).getContext('webgl'));
+      kept.push(kept.at(-1).createTexture());
+    });
+    start();`;
+  const { report } = await findLeaks('app.js', { options: QUICK, files: { 'app.js': script } });
+  assert.deepEqual(
+    resourcesIn(report).map((leak) => [leak.title, leak.items_per_round]),
+    [['WebGL contexts', 17]],
+  );
 });

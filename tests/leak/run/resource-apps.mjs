@@ -16,6 +16,11 @@ export function summarize(leaks) {
   return leaks.map(({ title, stacks }) => `${title} from ${stacks[0]?.frames[0]?.function}`);
 }
 
+/** A module with no allocator is none. */
+function troublesIn({ warnings }) {
+  return warnings.filter((text) => !text.startsWith('blocks were not tracked'));
+}
+
 /** Each case is the function to blame, the title, and the bytes and items of a round. */
 export function testCases(cases, getReport) {
   for (const [culprit, title, bytes, items = 1] of cases) {
@@ -39,11 +44,11 @@ export function testCases(cases, getReport) {
   test('no other resource is reported, and no hook has failed', () => {
     const all = resourcesIn(getReport());
     assert.equal(all.length, cases.length, summarize(all).join('\n'));
-    assert.deepEqual(getReport().warnings, []);
+    assert.deepEqual(troublesIn(getReport()), []);
   });
 }
 
 export function assertNoResources(report) {
   assert.deepEqual(summarize(resourcesIn(report)), []);
-  assert.deepEqual(report.warnings, []);
+  assert.deepEqual(troublesIn(report), []);
 }
