@@ -101,7 +101,6 @@ holdAll(close, {
   audioEncoder: () => new AudioEncoder(callbacks),
   imageDecoder: () => new ImageDecoder({ data: png, type: 'image/png' }),
   broadcastChannel: () => new BroadcastChannel('news'),
-  peerConnection: () => new RTCPeerConnection(),
 });
 twin(async () => {
   const sent = [await createImageBitmap(picture), newFrame()];
@@ -130,6 +129,7 @@ holdAll(
     audioContext: () => new AudioContext(),
     socket: () => opened(new Socket(socketUrl)),
     eventSource: () => opened(new EventSource(`${location.origin}/events`)),
+    peerConnection: () => new RTCPeerConnection(),
   },
   outlives,
 );
