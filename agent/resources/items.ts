@@ -41,6 +41,8 @@ export class Item {
   private object: SafeWeakRef<object> | undefined;
   private gauge: Gauge | undefined;
   private owner: Item | undefined;
+  /** Leads to an object that nothing holds, until the first collection after the item was made. */
+  private readonly canary = new SafeWeakRef({});
   /** How often all that it owns has gone. */
   private losses = 0;
   private ownersLosses = 0;
@@ -91,6 +93,12 @@ export class Item {
   refresh(): boolean {
     if (this.pool.has(this) && !(this.hasOwner() && this.isHeld())) this.release();
     return this.pool.has(this);
+  }
+
+  /** An animation goes on between the collection and the census, and its garbage is no leak. */
+  mayBeGarbage(): boolean {
+    const isCollectable = (this.object ?? this.anchor) !== undefined;
+    return isCollectable && this.birth.round > 0 && this.canary.deref() !== undefined;
   }
 
   private hasOwner(): boolean {

@@ -17,8 +17,10 @@ import { type Birth, type Gauge, Item, type Token } from './items';
 import { compileCondition, compileSize } from './readers';
 import type { KindRow } from './table';
 
-/** A stack costs far more than most calls that acquire, so a flood of them goes without. */
-const STACKS_A_ROUND = 4096;
+/** A stack costs far more than most calls that acquire. Past this many in a round, only some get one. */
+const STACKS_A_ROUND = 1024;
+/** Which of these it is shifts with the round, so every call of a flood gets its turn. */
+const CALLS_A_STACK = 16;
 
 function gaugeFor({ sizes, ended, lost }: KindRow, type: string): Gauge {
   return {
@@ -35,8 +37,8 @@ export class Kind {
   readonly gauges = list<Gauge>();
   private readonly items = new SafeMap<Item, true>();
   private tracker: ResourceTracker | undefined;
-  private stackRound = 0;
-  private stacksLeft = 0;
+  private round = 0;
+  private birthsInRound = 0;
 
   constructor(readonly row: KindRow) {
     for (const type of row.interfaces) if (scope[type]) this.gauges.push(gaugeFor(row, type));
@@ -49,9 +51,10 @@ export class Kind {
   /** For an item that the app is asking for now. Start-up is no leak, and gets no stack. */
   birth(): Birth {
     const round = currentRound();
-    if (round > this.stackRound) this.stacksLeft = STACKS_A_ROUND;
-    this.stackRound = round;
-    return { round, place: this.stacksLeft-- > 0 ? here() : undefined };
+    const count = (this.birthsInRound = round === this.round ? this.birthsInRound + 1 : 1);
+    this.round = round;
+    const isDue = count <= STACKS_A_ROUND || (count + round) % CALLS_A_STACK === 0;
+    return { round, place: round > 0 && isDue ? here() : undefined };
   }
 
   /** `type` is the interface of the object that stands for it, if any does. */
@@ -82,7 +85,7 @@ export class Kind {
     const tallies = list<Tally>();
     const counted = new SafeMap<Token, true>();
     const count = guarded(this.row.title, (_: true, item: Item) => {
-      if (!item.refresh()) return;
+      if (!item.refresh() || item.mayBeGarbage()) return;
       const tally = this.tallyOf(item);
       tally.bytes = item.backing && counted.has(item.backing) ? 0 : item.bytes;
       if (item.backing) counted.set(item.backing, true);

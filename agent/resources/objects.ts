@@ -54,19 +54,18 @@ function share(item: Item | undefined, source: Item | undefined): void {
 export function acquiresObject(kind: Kind, { promise, via, shares }: Acquisition): AfterCall {
   const readers = list<Reader>();
   via?.paths.forEach((path) => readers.push(compilePath(path, via.type)));
-  const take = (result: object, self: object, birth?: Birth): Item | undefined =>
-    via
-      ? void adoptParts(kind, readers, result, birth ?? kind.birth())
-      : adopt(kind, result, birth, self);
+  const take = (result: unknown, birth?: Birth, maker?: object): Item | undefined => {
+    if (!via) return adopt(kind, result, birth, maker);
+    adoptParts(kind, readers, result as object, birth ?? kind.birth());
+    return undefined;
+  };
   if (promise) {
     const takeLater = guarded(kind.row.title, take);
-    return (result, self) => {
-      const birth = kind.birth();
-      observeResult(result, (value) => takeLater(value as object, self, birth));
-    };
+    const observerFor = (birth: Birth) => (value: unknown) => takeLater(value, birth);
+    return (result) => observeResult(result, observerFor(kind.birth()));
   }
   return (result, self, args) => {
-    const item = take(result, self);
+    const item = take(result, undefined, self);
     if (shares !== undefined) share(item, itemOf(shares === 'this' ? self : args[shares]));
   };
 }

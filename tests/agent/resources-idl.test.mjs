@@ -16,7 +16,8 @@ const plain = (value) => JSON.parse(JSON.stringify(value));
 
 test('the committed table is what the generator prints', async () => {
   const program = path.join(root, 'node_modules/.bin/tsx');
-  const { stdout, stderr } = await start(['idl/generate-resources.ts'], { program, cwd: root }).done;
+  const { stdout, stderr } = await start(['idl/generate-resources.ts'], { program, cwd: root })
+    .done;
   assert.equal(stderr, '');
   assert.ok(
     stdout === read('agent/resources/table.generated.ts'),

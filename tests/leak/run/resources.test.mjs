@@ -46,6 +46,7 @@ const CASES = [
   ['bitmapOfCanvas', 'ImageBitmaps', 12 * 10 * 4],
   ['bitmapByMessage', 'ImageBitmaps', 8 * 8 * 4],
   ['videoFrame', 'VideoFrames', 16 * 8 * 1.5],
+  ['clonedFrame', 'VideoFrames', 0],
   ['decodedFrame', 'VideoFrames', 16 * 8 * 1.5],
   ['decodedImage', 'VideoFrames', 30 * 20 * 4],
   ['audioData', 'AudioData objects', 100 * 2 * 2],

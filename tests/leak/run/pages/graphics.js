@@ -1,9 +1,19 @@
 // Leaks of WebGL and WebGPU objects, each named for the function that a report must blame.
-import { canvasOf, hold, kept } from './holding.js';
+import { canvasOf, holdAll, kept, once } from './holding.js';
 import { fixed, start, view } from './shell.js';
 
 const old = canvasOf(1, 1, 'webgl').getContext('webgl');
 const gl = canvasOf(1, 1, 'webgl2').getContext('webgl2');
+
+// What a context makes after it has been restored counts like anything else.
+const loser = old.getExtension('WEBGL_lose_context');
+old.canvas.addEventListener('webglcontextlost', (event) => {
+  event.preventDefault();
+  setTimeout(() => loser.restoreContext());
+});
+loser.loseContext();
+await once(old.canvas, 'webglcontextrestored');
+
 const s3tc = gl.getExtension('WEBGL_compressed_texture_s3tc');
 const astc = gl.getExtension('WEBGL_compressed_texture_astc');
 const arrays = old.getExtension('OES_vertex_array_object');
@@ -26,10 +36,6 @@ function renderbuffer(context) {
   const made = context.createRenderbuffer();
   context.bindRenderbuffer(context.RENDERBUFFER, made);
   return made;
-}
-
-function holdAll(release, cases) {
-  for (const make of Object.values(cases)) hold(make, release);
 }
 
 const picture = canvasOf(30, 20);
@@ -77,7 +83,14 @@ holdAll((made) => gl.deleteTexture(made), {
   },
   fromAnotherWindow() {
     const made = texture(gl, TEXTURE_2D);
-    gl.texImage2D(TEXTURE_2D, 0, RGBA, RGBA, UNSIGNED_BYTE, new frame.contentWindow.ImageData(7, 9));
+    gl.texImage2D(
+      TEXTURE_2D,
+      0,
+      RGBA,
+      RGBA,
+      UNSIGNED_BYTE,
+      new frame.contentWindow.ImageData(7, 9),
+    );
     return made;
   },
   volume() {
@@ -173,6 +186,13 @@ view(() => {
   kept.push(lost, lost.createTexture());
   lost.getExtension('WEBGL_lose_context').loseContext();
 });
+
+// Garbage that goes on being made while the page is measured, and ever more of it.
+let dropsATurn = 0;
+view(() => (dropsATurn += fixed ? 5 : 0));
+setInterval(() => {
+  for (let i = 0; i < dropsATurn; i++) gl.createSampler();
+}, 10);
 
 const newDevice = async () => (await navigator.gpu.requestAdapter()).requestDevice();
 const device = await newDevice();

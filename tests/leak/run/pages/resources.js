@@ -1,10 +1,6 @@
 // Leaks of URLs, media, connections and style rules, each named for the function to blame.
-import { canvasOf, close, hold, kept, once, outlives } from './holding.js';
+import { canvasOf, close, holdAll, kept, once, outlives } from './holding.js';
 import { fixed, start, view } from './shell.js';
-
-function holdAll(release, cases, options) {
-  for (const make of Object.values(cases)) hold(make, release, options);
-}
 
 /** For what is no leak though nothing here releases it. */
 function twin(run) {
@@ -51,6 +47,7 @@ twin(async () => {
 const picture = canvasOf(30, 20);
 const planes = { format: 'I420', codedWidth: 16, codedHeight: 8, timestamp: 0 };
 const newFrame = () => new VideoFrame(new Uint8Array(192), planes);
+const firstFrame = newFrame();
 const samples = { sampleRate: 8000, numberOfFrames: 100, numberOfChannels: 2, timestamp: 0 };
 const callbacks = { output() {}, error() {} };
 const png = await (await new Promise((resolve) => picture.toBlob(resolve))).arrayBuffer();
@@ -79,6 +76,7 @@ holdAll(close, {
     return (await order('tiles')).data.tiles[0].bitmap;
   },
   videoFrame: () => newFrame(),
+  clonedFrame: () => firstFrame.clone(),
   async decodedFrame() {
     let decoded;
     const decoder = new VideoDecoder({ ...callbacks, output: (output) => (decoded = output) });

@@ -98,7 +98,12 @@ const checks = {
     log.push(instance.exports.close(7));
     const link = (functions) =>
       failureOf(() => new WebAssembly.Instance(module, { wasi_snapshot_preview1: functions }));
-    return [log, link(undefined), link({ fd_close: 1 }), link({ fd_close: instance.exports.close })];
+    return [
+      log,
+      link(undefined),
+      link({ fd_close: 1 }),
+      link({ fd_close: instance.exports.close }),
+    ];
   },
 };
 
