@@ -45,6 +45,7 @@ const CASES = [
   ['bitmap', 'ImageBitmaps', 30 * 20 * 4],
   ['bitmapOfCanvas', 'ImageBitmaps', 12 * 10 * 4],
   ['bitmapByMessage', 'ImageBitmaps', 8 * 8 * 4],
+  ['bitmapInWorker', 'ImageBitmaps', 5 * 5 * 4],
   ['videoFrame', 'VideoFrames', 16 * 8 * 1.5],
   ['clonedFrame', 'VideoFrames', 0],
   ['decodedFrame', 'VideoFrames', 16 * 8 * 1.5],

@@ -15,7 +15,7 @@ await once(frame, 'load');
 /** Gives the event of the worker's answer. */
 function order(what, transfer = []) {
   const { port1, port2 } = new MessageChannel();
-  worker.postMessage({ what, transfer, port: port2 }, [port2, ...transfer]);
+  worker.postMessage({ what, transfer, fixed, port: port2 }, [port2, ...transfer]);
   port1.start();
   return once(port1, 'message').finally(() => port1.close());
 }
@@ -100,6 +100,7 @@ holdAll(close, {
   imageDecoder: () => new ImageDecoder({ data: png, type: 'image/png' }),
   broadcastChannel: () => new BroadcastChannel('news'),
 });
+view(() => order('bitmapInWorker'));
 twin(async () => {
   const sent = [await createImageBitmap(picture), newFrame()];
   kept.push(...sent);
