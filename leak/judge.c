@@ -50,6 +50,9 @@ static bool grows_in_steps(const struct course *course)
 static bool is_one_off(const struct trial *trial)
 {
     const struct course *course = &trial->course;
+    if (course->measure == BY_BYTES && course->rises == 1 && course->single_rises == 1 &&
+        course->gain < LEAST_LONE_STEP)
+        return true;
     return course->late_rises == 1 &&
            round_at(trial, course->last_rise - 1) >=
                round_at(trial, 0) + 1 + trial->schedule->period &&

@@ -29,6 +29,9 @@ static const double LEAST_BYTES_A_ROUND = 4;
 // In a few rounds, a number or a name that gets longer could pass for a leak.
 static const double LEAST_BYTE_GAIN = 24;
 
+// The engine enlarges its own records of an object once, by less than this.
+static const double LEAST_LONE_STEP = 64;
+
 // One rise after a long rest is lazy work, if it is smaller than this.
 static const double ONE_OFF_ITEMS = 4;
 static const double ONE_OFF_BYTES = 64 << 10;

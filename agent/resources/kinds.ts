@@ -57,16 +57,15 @@ export class Kind {
     return { round, place: round > 0 && isDue ? here() : undefined };
   }
 
-  /** `type` is the interface of the object that stands for it, if any does. */
-  add(birth: Birth, type = ''): Item {
-    this.tracker ??= this.declare(type);
+  add(birth: Birth): Item {
+    this.tracker ??= this.declare();
     return new Item(this.items, birth);
   }
 
-  private declare(type: string): ResourceTracker {
+  private declare(): ResourceTracker {
     const { title, item, advice } = this.row;
     const pool = declarePool(newPool(), PoolKind.Resources, title);
-    records.resource_kind(pool.id, encodeText(item), encodeText(type), encodeText(advice));
+    records.resource_kind(pool.id, encodeText(item), encodeText(advice));
     onMeasure((round) => this.measure(round));
     return new ResourceTracker(pool);
   }

@@ -32,7 +32,7 @@ export function adopt(kind: Kind, value: unknown, birth?: Birth, maker?: object)
   if (!isObject(value) || itemOf(value)) return undefined;
   const gauge = kind.gaugeOf(value);
   if (!gauge && !extended.has(maker!)) return undefined;
-  const item = kind.add(birth ?? kind.birth(), gauge?.type);
+  const item = kind.add(birth ?? kind.birth());
   item.standFor(value, gauge);
   const owner = kind.row.owned && maker && ownerAt(maker);
   if (owner) item.belongTo(owner);

@@ -36,7 +36,7 @@ static void add_resource_kind(struct linear_history *history, uint64_t key,
 {
     struct pool *pool = pool_named(history, key, record.pool);
     pool->item = record.item.size ? arena_text(&history->arena, record.item) : NULL;
-    pool->interface = record.interface.size ? arena_text(&history->arena, record.interface) : NULL;
+
     pool->advice = record.advice.size ? arena_text(&history->arena, record.advice) : NULL;
 }
 

@@ -89,7 +89,7 @@ struct pool {
     enum garbage garbage;
     // As in the record `resource_kind`; or NULL.
     const char *item;
-    const char *interface;
+
     const char *advice;
     uint64_t item_bytes; // where the agent cannot tell an item's size
 

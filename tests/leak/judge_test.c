@@ -264,6 +264,18 @@ TEST(a_user_who_allows_few_rounds_gets_a_verdict_within_them)
     }
 }
 
+TEST(one_step_of_a_few_bytes_is_the_engines_own)
+{
+    struct schedule schedule = schedule_new(4, 0);
+    for (unsigned step = 44; step <= 88; step *= 2) {
+        struct point points[] = {
+            {1, 9, 1584}, {2, 9, 1584}, {3, 9, 1584 + step}, {4, 9, 1584 + step}};
+        struct series series = {points, LENGTH_OF(points), BY_ITEMS | BY_BYTES};
+        assert_int_equal(judge(&series, &schedule).growth,
+                         step < 64 ? GROWTH_BOUNDED : GROWTH_UNDECIDED);
+    }
+}
+
 TEST(one_jump_in_a_short_run_is_undecided)
 {
     struct law law = {.period = 5, .step = 2000};
@@ -311,6 +323,7 @@ int main(void)
         cmocka_unit_test(noise_is_no_leak_and_does_not_hide_one),
         cmocka_unit_test(a_run_that_time_cuts_short_is_undecided_or_right),
         cmocka_unit_test(a_user_who_allows_few_rounds_gets_a_verdict_within_them),
+        cmocka_unit_test(one_step_of_a_few_bytes_is_the_engines_own),
         cmocka_unit_test(one_jump_in_a_short_run_is_undecided),
         cmocka_unit_test(the_holder_is_proof_or_a_reason_for_doubt),
         cmocka_unit_test(when_room_runs_out_only_what_took_it_is_a_leak),
