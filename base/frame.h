@@ -27,6 +27,9 @@ struct frame {
     // Known once symbols are resolved.
     bool library;                 // not the code of the app itself
     const struct excerpt *source; // NULL where there is none
+    bool glue;                    // in a script that loads or serves a Wasm module
+    // What to show in place of `function`, or NULL. Ids and baselines go by `function`.
+    const char *label;
 };
 
 // Innermost first.

@@ -141,15 +141,21 @@ static bool file_matches(const char *pattern, const char *url)
     return tail_matches(pattern, url_without_query(url), "/\\");
 }
 
+static bool function_matches(const char *pattern, const char *name)
+{
+    struct bytes without_parameters = {(const uint8_t *)name, strcspn(name, "(")};
+    return glob_matches(pattern, bytes_of(name)) || tail_matches(pattern, without_parameters, ".:");
+}
+
 static bool frame_matches(const struct ignore_rule *rule, const struct frame *frame)
 {
     if (rule->kind == IGNORE_FILE)
         return file_matches(rule->pattern, frame->url) ||
                (frame->module && file_matches(rule->pattern, frame->module));
-    struct bytes name = bytes_of(frame->function);
-    struct bytes without_parameters = {name.data, strcspn(frame->function, "(")};
-    return glob_matches(rule->pattern, name) ||
-           tail_matches(rule->pattern, without_parameters, ".:");
+    // A rule with a "*" that was written for functions must not take in labels such as "x in Chart".
+    return function_matches(rule->pattern, frame->function) ||
+           (frame->label && (frame->module || strchr(rule->pattern, ' ')) &&
+            function_matches(rule->pattern, frame->label));
 }
 
 static bool pattern_matches(const struct ignore_rule *rule, const struct leak *leak)

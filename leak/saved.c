@@ -95,6 +95,8 @@ static void read_frame(struct reader *reader, const cJSON *value, void *item)
         .module = optional_text_at(reader, value, "module"),
         .index = small_at(value, "index"),
         .offset = small_at(value, "offset"),
+        .glue = json_bool_at(value, "glue"),
+        .label = optional_text_at(reader, value, "label"),
         .library = json_bool_at(value, "library"),
     };
     if (excerpt < reader->excerpts.count)

@@ -1,9 +1,8 @@
 // The conventions by which library code is known.
 #include "symbols/library.h"
 
-#include <ctype.h>
-
 #include "base/compiler.h"
+#include "symbols/wasm/readable.h"
 
 static const char *const LIBRARY_PARTS[] = {
     // Package managers and bundlers.
@@ -16,15 +15,21 @@ static const char *const LIBRARY_PARTS[] = {
     // The toolchains of C, C++ and Rust.
     "/usr/include/", "/usr/lib/", "/sysroot/", "/wasi-sysroot/", "/wasi-libc",
     "wasisdk:", "/emsdk/", "/system/lib/", "libc-top-half/", "libc-bottom-half/", "dlmalloc/src/",
-    "/rustc/", "/rust/deps/", "/rustlib/", "cargo/registry/", "cargo/git/", "~lib/"};
+    "/include/c++/", "/rustc/", "/usr/src/rustc-", "/rust/deps/", "/rustlib/", "cargo/registry/", "cargo/git/", "~lib/",
+    // The sources of .NET's loader, as its maps name them.
+    "/dotnet/runtime/"};
 
 enum { MINIFIED_LINE_SIZE = 200, LEAST_MINIFIED_SIZE = 2000 };
 
-static const char *const GLUE_MARKS[] = {"wasmBinaryFile", "__wbg_"};
+static const char *const RUNTIME_PREFIXES[] = {"std::", "operator new", "__",      "mi_",  "_mi_",
+                                               "emmalloc_", "emscripten", "dynCall", "~lib/"};
 
-static const char *const RUNTIME_PREFIXES[] = {
-    "std::", "core::", "alloc::", "dlmalloc::", "hashbrown::", "wasm_bindgen::", "operator new",
-    "__",    "mi_",    "_mi_",    "emmalloc_",  "emscripten",  "dynCall",        "~lib/"};
+// A C++ app is free to have such namespaces.
+static const char *const RUST_CRATES[] = {"core::", "alloc::", "dlmalloc::", "hashbrown::",
+                                          "wasm_bindgen::", "js_sys::", "web_sys::"};
+
+// Clang's names for an app's `main`.
+static const char *const MAIN_NAMES[] = {"__original_main", "__main_argc_argv"};
 
 static const char *const ALLOCATOR_NAMES[] = {
     "malloc",        "calloc", "realloc", "reallocarray", "memalign", "posix_memalign",
@@ -43,28 +48,52 @@ bool is_library_url(const char *url)
     return contains_any(url, LIBRARY_PARTS, LENGTH_OF(LIBRARY_PARTS));
 }
 
-bool is_generated_script(const char *text, size_t line_count)
+bool is_minified_script(struct bytes text, size_t line_count)
 {
-    return strlen(text) > MAX_OF(line_count * MINIFIED_LINE_SIZE, LEAST_MINIFIED_SIZE) ||
-           contains_any(text, GLUE_MARKS, LENGTH_OF(GLUE_MARKS));
+    return text.size > MAX_OF(line_count * MINIFIED_LINE_SIZE, LEAST_MINIFIED_SIZE);
 }
 
-// A C++ template's name starts with its return type, and a Rust trait method's with "<".
-static const char *past_return_type(const char *name)
+static bool starts_with_any(const char *text, const char *const *prefixes, size_t count)
 {
-    const char *start = name + (*name == '<');
-    for (const char *at = start; isalnum((unsigned char)*at) || (*at && strchr("_*& ", *at)); at++)
-        if (*at == ' ' && !string_starts_with(start, "operator"))
-            start = at + 1;
-    return start;
+    for (size_t i = 0; i < count; i++)
+        if (string_starts_with(text, prefixes[i]))
+            return true;
+    return false;
+}
+
+// Only C++ has parameters in its names, which may be followed by qualifiers.
+static bool is_cpp_name(const char *name)
+{
+    const char *end = strrchr(name, ')');
+    return end && !strpbrk(end, ">:");
+}
+
+static bool is_in_rust_library(const char *path)
+{
+    return string_starts_with(path, "std::") ||
+           starts_with_any(path, RUST_CRATES, LENGTH_OF(RUST_CRATES));
+}
+
+// "<Type as Trait>::method" is the app's if either is. A primitive or a parameter has no path.
+static bool is_library_method(const char *name)
+{
+    const char *type = name + strspn(name, "<&*[(");
+    type += string_starts_with(type, "mut ") || string_starts_with(type, "dyn ") ? 4 : 0;
+    const char *trait = strstr(type, " as ");
+    bool has_path = type[strcspn(type, ": <>")] == ':';
+    return (!has_path || is_in_rust_library(type)) &&
+           (trait ? is_in_rust_library(trait + strlen(" as ")) : has_path);
 }
 
 bool is_runtime_function(const char *name)
 {
     name = past_return_type(name);
-    for (size_t i = 0; i < LENGTH_OF(RUNTIME_PREFIXES); i++)
-        if (string_starts_with(name, RUNTIME_PREFIXES[i]))
-            return !string_starts_with(name, "__original_main");
+    if (*name == '<')
+        return is_library_method(name);
+    if (starts_with_any(name, RUNTIME_PREFIXES, LENGTH_OF(RUNTIME_PREFIXES)))
+        return !starts_with_any(name, MAIN_NAMES, LENGTH_OF(MAIN_NAMES));
+    if (is_in_rust_library(name))
+        return !is_cpp_name(name);
     name += string_starts_with(name, "dl") ? 2 : 0;
     for (size_t i = 0; i < LENGTH_OF(ALLOCATOR_NAMES); i++)
         if (string_equal(name, ALLOCATOR_NAMES[i]))

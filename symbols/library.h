@@ -6,9 +6,8 @@
 // By the folder or the name that package managers, CDNs and toolchains give a file.
 bool is_library_url(const char *url);
 
-// Whether a script is minified, or is the glue that Emscripten or wasm-bindgen wrote. Libraries are
-// often copied out of node_modules, and are then known only by this.
-bool is_generated_script(const char *text, size_t line_count);
+// Libraries are often copied out of node_modules, and are then known only by this.
+bool is_minified_script(struct bytes text, size_t line_count);
 
 // Whether the demangled name of a Wasm function is an allocator's or a standard library's.
 bool is_runtime_function(const char *name);

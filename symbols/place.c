@@ -26,8 +26,8 @@ static struct caption take_caption(struct buffer *text)
 struct caption frame_name(const struct frame *frame)
 {
     struct buffer text = {0};
-    if (*frame->function)
-        buffer_text(&text, frame->function);
+    if (frame->label || *frame->function)
+        buffer_text(&text, frame->label ? frame->label : frame->function);
     else if (frame->module)
         buffer_printf(&text, "function %u", frame->index);
     else
@@ -71,7 +71,7 @@ struct caption short_url(const char *url)
 struct caption frame_place(const struct frame *frame)
 {
     struct buffer text = {0};
-    if (frame->module && !frame->line) {
+    if (frame->module && !frame->line && !*frame->url) {
         buffer_printf(&text, "%s+0x%x", frame->module, frame->offset);
         return take_caption(&text);
     }
@@ -86,24 +86,30 @@ struct caption frame_place(const struct frame *frame)
 }
 
 // From the least likely to be the code that the developer has to change.
-enum interest { INTEREST_NONE, IN_PACKAGE, IN_GENERATED_CODE, OWN_FUNCTION, OWN_LINE };
+enum interest { INTEREST_NONE, IN_PACKAGE, IN_GLUE, IN_GENERATED_CODE, OWN_FUNCTION, OWN_LINE };
 
-static enum interest interest_of(const struct frame *frame)
+static enum interest interest_of(const struct frame *frame, bool has_wasm)
 {
     if (!frame->library)
-        return frame->line ? OWN_LINE : OWN_FUNCTION;
+        return frame->line || (frame->module && *frame->url) ? OWN_LINE : OWN_FUNCTION;
     if (frame->module || !frame->line || !*frame->url)
         return INTEREST_NONE;
     // An app that is minified looks like a library, but does not lie where libraries do.
-    return is_library_url(frame->url) ? IN_PACKAGE : IN_GENERATED_CODE;
+    if (is_library_url(frame->url))
+        return IN_PACKAGE;
+    // It may be bundled with glue, too, which has a part only in calls to and from Wasm.
+    return frame->glue && has_wasm ? IN_GLUE : IN_GENERATED_CODE;
 }
 
 const struct frame *stack_culprit(struct stack stack)
 {
     const struct frame *best = stack.count ? stack.frames : NULL;
     enum interest best_interest = INTEREST_NONE;
+    bool has_wasm = false;
+    for (size_t i = 0; i < stack.count; i++)
+        has_wasm |= stack.frames[i].module != NULL;
     for (size_t i = 0; i < stack.count && best_interest < OWN_LINE; i++) {
-        enum interest interest = interest_of(&stack.frames[i]);
+        enum interest interest = interest_of(&stack.frames[i], has_wasm);
         if (interest > best_interest) {
             best = &stack.frames[i];
             best_interest = interest;
@@ -148,6 +154,6 @@ struct caption fold_caption(const struct frame *frames, size_t count)
         percent_decode(&text, i < FOLD_FILES ? files[i] : bytes_of("others"));
     }
     if (*frames[count - 1].function)
-        buffer_printf(&text, ", entered at %s", frames[count - 1].function);
+        buffer_printf(&text, ", entered at %s", frame_name(&frames[count - 1]).text);
     return take_caption(&text);
 }

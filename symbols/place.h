@@ -8,16 +8,16 @@ struct caption {
     char text[240];
 };
 
-// "openTab", "(anonymous)" or "function 244".
+// "openTab", "useEffect callback in Chart", "(anonymous)" or "function 244".
 struct caption frame_name(const struct frame *frame);
 
-// "src/app.js:30:5", or "app.wasm+0x1f3a" where there is no line.
+// "src/app.js:30:5", or "app.wasm+0x1f3a" where there is no file.
 struct caption frame_place(const struct frame *frame);
 
 // A URL or a path as a developer knows the file: "src/app.js".
 struct caption short_url(const char *url);
 
-// The innermost frame of the app's own code, one with a line if there is any; failing that, the
+// The innermost frame of the app's own code, one with a line or a file if there is any; failing that, the
 // innermost JavaScript frame, or the innermost of all. NULL for an empty stack.
 const struct frame *stack_culprit(struct stack stack);
 

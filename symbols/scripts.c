@@ -4,15 +4,18 @@
 #include "base/url.h"
 #include "symbols/library.h"
 #include "symbols/place.h"
+#include "symbols/source/callbacks.h"
 #include "symbols/source/document.h"
 #include "symbols/source/functions.h"
-#include "symbols/source/lines.h"
+#include "symbols/source/loaders.h"
 
 struct script {
     struct lines lines; // empty if it could not be loaded
     struct tokens tokens;
     const struct linked_map *map;
-    bool is_generated;
+    bool is_minified;
+    enum loader loader;
+    bool loader_sought;
     bool tokens_made;
     bool map_sought;
 };
@@ -35,9 +38,8 @@ static struct script *running_script(struct scripts *scripts, const char *url)
     if (find_file(scripts, url, &script) &&
         resources_load_script(&scripts->resources, url, &text)) {
         script->lines = lines_of(text);
-        script->is_generated =
-            !is_html(script->lines.text) &&
-            is_generated_script((const char *)text.data, script->lines.starts.count);
+        script->is_minified =
+            !is_html(script->lines.text) && is_minified_script(text, script->lines.starts.count);
     }
     return script;
 }
@@ -123,7 +125,7 @@ static struct bytes function_at(struct script *script, struct position position)
     return enclosing_function(tokens_in(script), lines_offset(&script->lines, position));
 }
 
-static bool is_javascript_or_typescript(const char *url)
+bool is_javascript_or_typescript(const char *url)
 {
     static const char *const EXTENSIONS[] = {".js", ".mjs", ".cjs", ".jsx",
                                              ".ts", ".mts", ".cts", ".tsx"};
@@ -151,6 +153,16 @@ static struct bytes mapped_name(struct script *generated, const struct linked_ma
     return bytes_of(named ? origin.name : "");
 }
 
+static struct script *original_file(struct scripts *scripts, const struct origin *origin,
+                                    const char *url, const char *generated_url)
+{
+    // A dev server serves compiled code under the URL of its source.
+    const char *content =
+        !origin->content && string_equal(url, generated_url) ? "" : origin->content;
+    return content ? held_text(scripts, (const uint8_t *)content, strlen(content))
+                   : source_file(scripts, url);
+}
+
 // Moves the frame to its origin, and gives the original file. NULL if the map does not cover it.
 static struct script *move_to_origin(struct scripts *scripts, const struct linked_map *map,
                                      struct position position, struct frame *frame,
@@ -160,11 +172,7 @@ static struct script *move_to_origin(struct scripts *scripts, const struct linke
     if (!source_map_find(map->map, position.line, position.column, &origin))
         return NULL;
     char *url = origin_url(&origin, map->base_url);
-    // A dev server serves compiled code under the URL of its source.
-    const char *content = !origin.content && string_equal(url, frame->url) ? "" : origin.content;
-    struct script *original = content
-                                  ? held_text(scripts, (const uint8_t *)content, strlen(content))
-                                  : source_file(scripts, url);
+    struct script *original = original_file(scripts, &origin, url, frame->url);
     frame->url = arena_string(arena, url);
     frame->line = origin.line + 1;
     frame->column = origin.column + 1;
@@ -185,6 +193,63 @@ static const struct linked_map *map_of(struct scripts *scripts, struct script *s
     return script->map;
 }
 
+struct script_view scripts_running(struct scripts *scripts, const char *url,
+                                   struct position position)
+{
+    struct script *script = script_within(scripts, running_script(scripts, url), &position);
+    return (struct script_view){&script->lines, tokens_in(script), map_of(scripts, script, url),
+                                script->is_minified};
+}
+
+struct script_view scripts_original(struct scripts *scripts, const struct origin *origin,
+                                    const char *url, const char *generated_url)
+{
+    struct script *script = original_file(scripts, origin, url, generated_url);
+    return (struct script_view){&script->lines, tokens_in(script)};
+}
+
+static enum loader loader_in(struct script *script, const char *url)
+{
+    if (!script->loader_sought)
+        script->loader = loader_of(script->lines.text, url);
+    script->loader_sought = true;
+    return script->loader;
+}
+
+static void mark_glue(struct script *script, struct position position, struct frame *frame)
+{
+    enum loader loader = loader_in(script, frame->url);
+    frame->glue |= loader == LOADER_GO
+                       ? is_in_go_class(tokens_in(script), lines_offset(&script->lines, position))
+                       : loader != LOADER_NONE;
+    frame->library |= frame->glue;
+}
+
+static void add_label(struct script *script, struct position position, struct frame *frame,
+                      struct arena *arena)
+{
+    const char *label =
+        function_label(tokens_in(script), lines_offset(&script->lines, position), arena);
+    frame->label = label && *label && !string_equal(label, frame->function) ? label : NULL;
+}
+
+// The original text comes first, since it still has the functions that a minifier inlined.
+static void name_by_origin(struct script *script, struct position position,
+                           struct script *original, struct frame *frame, struct arena *arena)
+{
+    struct position origin = {frame->line - 1, frame->column - 1};
+    bool is_readable = is_javascript_or_typescript(frame->url);
+    struct bytes name = is_readable ? function_at(original, origin) : (struct bytes){0};
+    if (!name.size)
+        name = mapped_name(script, script->map, position);
+    if (name.size)
+        frame->function = arena_text(arena, name);
+    if (is_readable) {
+        add_label(original, origin, frame, arena);
+        mark_glue(original, origin, frame);
+    }
+}
+
 void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena)
 {
     frame->library = !frame->line || !*frame->url || is_library_url(frame->url);
@@ -194,21 +259,17 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     struct position position = {frame->line - 1, frame->column ? frame->column - 1 : 0};
     struct script *script = script_within(scripts, file, &position);
     const struct linked_map *map = map_of(scripts, script, frame->url);
+    if (loader_in(script, frame->url) == LOADER_RUNTIME || !map)
+        mark_glue(script, position, frame);
     struct script *original = map ? move_to_origin(scripts, map, position, frame, arena) : NULL;
-    if (!original) {
-        frame->library |= file->is_generated && !map;
-        frame->source = lines_excerpt(&file->lines, frame, arena);
+    if (original) {
+        name_by_origin(script, position, original, frame, arena);
         return;
     }
-
-    // The original text comes first, since it still has the functions that a minifier inlined.
-    struct bytes name = {0};
-    if (is_javascript_or_typescript(frame->url))
-        name = function_at(original, (struct position){frame->line - 1, frame->column - 1});
-    if (!name.size)
-        name = mapped_name(script, map, position);
-    if (name.size)
-        frame->function = arena_text(arena, name);
+    frame->library |= file->is_minified && !map;
+    frame->source = lines_excerpt(&file->lines, frame, arena);
+    if (!*frame->function && !file->is_minified)
+        add_label(script, position, frame, arena);
 }
 
 void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,

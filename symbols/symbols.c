@@ -6,7 +6,11 @@
 #include "symbols/library.h"
 #include "symbols/place.h"
 #include "symbols/scripts.h"
+#include "symbols/source/lines.h"
 #include "symbols/wasm/glue.h"
+#include "symbols/wasm/homes.h"
+#include "symbols/wasm/readable.h"
+#include "symbols/wasm/runtimes.h"
 #include "symbols/wasm/symbols.h"
 #include "trace/reader.h"
 
@@ -14,6 +18,7 @@ struct known_module {
     struct wasm_symbols symbols;
     const char *url; // its own, or else that of the page that made it
     const struct linked_map *map;
+    enum runtime runtime;
 };
 
 struct symbols {
@@ -101,6 +106,7 @@ static struct known_module load_module(struct symbols *symbols, uint64_t hash)
                    (int)strcspn(error.message, "\n"), error.message);
     if (!module.symbols.debug_info && module.symbols.source_map_url.size)
         module.map = scripts_load_map(&symbols->scripts, module.url, module.symbols.source_map_url);
+    module.runtime = runtime_of(&module.symbols.module);
     if (context && has_minified_exports(&module.symbols.module))
         find_glue(symbols, &module, context);
     return module;
@@ -124,6 +130,13 @@ struct bytes symbols_export_name(struct symbols *symbols, uint64_t module_hash, 
                   : bytes_of(name);
 }
 
+const char *symbols_variable(struct symbols *symbols, uint64_t module_hash, uint64_t address,
+                             struct arena *arena)
+{
+    struct debug_info *info = find_module(symbols, module_hash)->symbols.debug_info;
+    return info ? debug_info_variable(info, address, arena) : NULL;
+}
+
 // A relative path in DWARF is taken from the module's URL. An absolute one is on the machine that
 // built the module, and is only shown.
 static void add_compiled_source(struct symbols *symbols, const struct known_module *module,
@@ -132,23 +145,73 @@ static void add_compiled_source(struct symbols *symbols, const struct known_modu
     char *url = url_resolve(*frame->url == '/' ? "" : module->url, frame->url);
     frame->library = is_library_url(frame->url);
     frame->url = arena_string(symbols->arena, url);
-    if (!frame->library && !is_runtime_function(frame->function))
+    if (frame->line && !frame->library && !is_runtime_function(frame->function))
         scripts_add_source(&symbols->scripts, frame, symbols->arena);
     free(url);
+}
+
+// The instructions around a call may be those of the head of a loop, whose body has none of its own.
+static bool is_whole_statement(const struct frame *frame)
+{
+    struct bytes line = excerpt_line(frame->source, frame->line);
+    uint8_t last = 0;
+    for (size_t i = 0; i < line.size; i++) {
+        if (bytes_start_with((struct bytes){line.data + i, line.size - i}, "//"))
+            break;
+        last = line.data[i] > ' ' ? line.data[i] : last;
+    }
+    return last == ';' || last == '}';
+}
+
+// Takes a frame whose line is a library's to the app's file, if its function is the app's.
+static void move_home(struct symbols *symbols, const struct known_module *module,
+                      struct frame *frame)
+{
+    const struct wasm_module *code = &module->symbols.module;
+    if (frame->index >= code->functions.count || !code->functions.items[frame->index].body.size)
+        return;
+    const struct wasm_function *function = &code->functions.items[frame->index];
+    uint32_t start = wasm_offset(code, function->body.data);
+    struct mapped_call call = {start, start + (uint32_t)function->body.size, frame->offset,
+                               function->name.size > 0};
+    struct home home = home_of(module->map->map, module->map->base_url, call);
+    if (!home.is_found)
+        return;
+    frame->offset = home.offset;
+    scripts_resolve_wasm(&symbols->scripts, module->map, frame, symbols->arena);
+    frame->offset = call.offset;
+    frame->line = home.has_line && is_whole_statement(frame) ? frame->line : 0;
+    frame->column = 0;
+    struct excerpt *source = NULL;
+    if (frame->line) {
+        source = arena_copy(symbols->arena, frame->source, 1, sizeof *source);
+        source->caret = 0;
+    }
+    frame->source = source;
+}
+
+static void place_wasm(struct symbols *symbols, const struct known_module *module,
+                       struct frame *frame)
+{
+    const char *name = readable_name(frame->function, symbols->arena);
+    bool is_runtime = is_runtime_function(name) || runtime_has_function(module->runtime, name);
+    frame->label = string_equal(name, frame->function) ? NULL : name;
+    if (frame->line || (module->symbols.debug_info && *frame->url)) {
+        add_compiled_source(symbols, module, frame);
+    } else {
+        scripts_resolve_wasm(&symbols->scripts, module->map, frame, symbols->arena);
+        if (frame->line && frame->library && !is_runtime)
+            move_home(symbols, module, frame);
+    }
+    frame->library |= is_runtime || is_library_url(module->url);
 }
 
 static struct stack resolve_wasm(struct symbols *symbols, const struct frame *raw)
 {
     const struct known_module *module = find_module(symbols, raw->module_hash);
     struct stack stack = wasm_symbols_resolve(&module->symbols, raw, symbols->arena);
-    for (size_t i = 0; i < stack.count; i++) {
-        struct frame *frame = &stack.frames[i];
-        if (frame->line)
-            add_compiled_source(symbols, module, frame);
-        else
-            scripts_resolve_wasm(&symbols->scripts, module->map, frame, symbols->arena);
-        frame->library |= is_library_url(module->url) || is_runtime_function(frame->function);
-    }
+    for (size_t i = 0; i < stack.count; i++)
+        place_wasm(symbols, module, &stack.frames[i]);
     return stack;
 }
 
@@ -210,6 +273,12 @@ struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct
                            frames.count};
     vec_free(&frames);
     return result;
+}
+
+void symbols_resolve_mentions(struct symbols *symbols, struct mention *mentions, size_t count,
+                              struct arena *arena)
+{
+    mentions_resolve(&symbols->scripts, mentions, count, arena);
 }
 
 void symbols_free(struct symbols *symbols)

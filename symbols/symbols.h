@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/fetcher.h"
+#include "symbols/mentions.h"
 #include "trace/trace.h"
 
 // Asks `fetcher` for each script, source map and debug file that the frames of a trace file refer
@@ -28,6 +29,14 @@ struct stack symbols_resolve(struct symbols *symbols, struct stack stack, struct
 // The name that Emscripten's glue has for a minified export, such as "sqlite3_step" for "S"; or
 // else `name` itself. It lasts as long as `symbols`.
 struct bytes symbols_export_name(struct symbols *symbols, uint64_t module_hash, const char *name);
+
+// The variable that a module's DWARF has at an address in linear memory, in `arena`; or NULL.
+const char *symbols_variable(struct symbols *symbols, uint64_t module_hash, uint64_t address,
+                             struct arena *arena);
+
+// Gives the mentions of one path their `original` names, in `arena`.
+void symbols_resolve_mentions(struct symbols *symbols, struct mention *mentions, size_t count,
+                              struct arena *arena);
 
 // Takes NULL.
 void symbols_free(struct symbols *symbols);

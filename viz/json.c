@@ -131,18 +131,22 @@ void json_frame(struct json *json, const char *key, const struct frame *frame)
 {
     json_open_object(json, key);
     json_string(json, "function", frame->function);
+    if (frame->label)
+        json_string(json, "label", frame->label);
     if (frame->module) {
         json_string(json, "module", frame->module);
         json_integer(json, "index", frame->index);
         json_integer(json, "offset", frame->offset);
     }
-    if (!frame->module || frame->line) {
+    if (!frame->module || frame->line || *frame->url) {
         json_string(json, "url", frame->url);
         json_integer(json, "line", frame->line);
         json_integer(json, "column", frame->column);
     }
     if (frame->library)
         json_bool(json, "library", true);
+    if (frame->glue)
+        json_bool(json, "glue", true);
     json_close_object(json);
 }
 

@@ -6,27 +6,18 @@
 // How many tokens a type annotation, or the head of a class, may have.
 enum { MAX_HEAD = 48 };
 
-static bool kind_in(const struct tokens *tokens, uint32_t index, const char *kinds)
-{
-    return token_kind(tokens, index) && strchr(kinds, token_kind(tokens, index));
-}
-
-// The token before this one, or before the brackets that it closes.
-static uint32_t before(const struct tokens *tokens, uint32_t index)
-{
-    return (kind_in(tokens, index, ")]}") ? tokens->list.items[index].opener : index) - 1;
-}
+static const struct function_head NO_FUNCTION = {false, NO_INDEX, NO_INDEX};
 
 // If a type annotation ends at `last`, its colon; otherwise NO_INDEX.
 static uint32_t annotation_colon(const struct tokens *tokens, uint32_t last)
 {
     int angles = 0;
     uint32_t at = last;
-    for (int seen = 0; seen < MAX_HEAD; seen++, at = before(tokens, at)) {
+    for (int seen = 0; seen < MAX_HEAD; seen++, at = token_before(tokens, at)) {
         if (token_kind(tokens, at) == ':')
             return at == last || angles ? NO_INDEX : at;
         angles += (token_kind(tokens, at) == '>') - (token_kind(tokens, at) == '<');
-        if (!kind_in(tokens, at, angles > 0 ? "wla.<>|&)]}," : "wl.<|&]}") ||
+        if (!token_in(tokens, at, angles > 0 ? "wla.<>|&)]}," : "wl.<|&]}") ||
             token_is(tokens, at, "else try do finally class return const let var "))
             break;
     }
@@ -41,12 +32,11 @@ static uint32_t parameters_end(const struct tokens *tokens, uint32_t last)
     return token_kind(tokens, last) == ')' ? last : NO_INDEX;
 }
 
-// The token before the parameters that end at `end`, and before any type parameters.
-static uint32_t before_parameters(const struct tokens *tokens, uint32_t end)
+uint32_t before_parentheses(const struct tokens *tokens, uint32_t opener)
 {
-    uint32_t first = before(tokens, end);
+    uint32_t first = opener - 1;
     uint32_t at = first;
-    for (int angles = 0, seen = 0; seen < MAX_HEAD; seen++, at = before(tokens, at)) {
+    for (int angles = 0, seen = 0; seen < MAX_HEAD; seen++, at = token_before(tokens, at)) {
         angles += (token_kind(tokens, at) == '>') - (token_kind(tokens, at) == '<');
         if (angles <= 0)
             return seen ? at - 1 : first;
@@ -54,12 +44,11 @@ static uint32_t before_parameters(const struct tokens *tokens, uint32_t end)
     return first;
 }
 
-// The name that a function expression takes from what stands before it, which ends at `at`.
-static uint32_t given_name(const struct tokens *tokens, uint32_t at)
+uint32_t given_name(const struct tokens *tokens, uint32_t at)
 {
     at -= token_is(tokens, at, "async ");
     if (token_kind(tokens, at) == ':')
-        return kind_in(tokens, at - 2, "{,") ? at - 1 : NO_INDEX;
+        return token_in(tokens, at - 2, "{,") ? at - 1 : NO_INDEX;
     if (token_kind(tokens, at) != '=')
         return NO_INDEX;
     uint32_t colon = annotation_colon(tokens, at - 1);
@@ -67,17 +56,25 @@ static uint32_t given_name(const struct tokens *tokens, uint32_t at)
     return typed ? colon - 1 : at - 1;
 }
 
-static uint32_t arrow_name(const struct tokens *tokens, uint32_t arrow)
+static struct function_head head_after(const struct tokens *tokens, uint32_t at)
+{
+    return (struct function_head){true, at + 1 - token_is(tokens, at, "async "),
+                                  given_name(tokens, at)};
+}
+
+static struct function_head arrow_head(const struct tokens *tokens, uint32_t arrow)
 {
     uint32_t end = parameters_end(tokens, arrow - 1);
-    return given_name(tokens, end == NO_INDEX ? arrow - 2 : before_parameters(tokens, end));
+    return head_after(tokens, end == NO_INDEX
+                                  ? arrow - 2
+                                  : before_parentheses(tokens, token_opener(tokens, end)));
 }
 
 // Engines name a constructor after its class.
 static uint32_t class_name(const struct tokens *tokens, uint32_t constructor)
 {
     uint32_t at = tokens->list.items[constructor].opener - 1;
-    for (int seen = 0; seen < MAX_HEAD && token_kind(tokens, at); seen++, at = before(tokens, at)) {
+    for (int seen = 0; seen < MAX_HEAD && token_kind(tokens, at); seen++, at = token_before(tokens, at)) {
         if (!token_is(tokens, at, "class "))
             continue;
         bool named =
@@ -87,41 +84,38 @@ static uint32_t class_name(const struct tokens *tokens, uint32_t constructor)
     return constructor;
 }
 
-// Whether the "{" at `brace` opens a function, and then its `name`, which may be NO_INDEX.
-static bool opens_function(const struct tokens *tokens, uint32_t brace, uint32_t *name)
+// The function that the "{" at `brace` opens, if it opens one.
+static struct function_head head_of_body(const struct tokens *tokens, uint32_t brace)
 {
-    if (token_kind(tokens, brace - 1) == TOKEN_ARROW) {
-        *name = arrow_name(tokens, brace - 1);
-        return true;
-    }
+    if (token_kind(tokens, brace - 1) == TOKEN_ARROW)
+        return arrow_head(tokens, brace - 1);
     uint32_t end = parameters_end(tokens, brace - 1);
     if (end == NO_INDEX)
-        return false;
-    uint32_t head = before_parameters(tokens, end);
+        return NO_FUNCTION;
+    uint32_t head = before_parentheses(tokens, token_opener(tokens, end));
     head -= token_kind(tokens, head) == '*';
-    if (!kind_in(tokens, head, "wl]") ||
+    if (!token_in(tokens, head, "wl]") ||
         token_is(tokens, head, "if for while switch catch with await "))
-        return false;
+        return NO_FUNCTION;
     if (token_is(tokens, head, "function "))
-        *name = given_name(tokens, head - 1);
-    else
-        *name = token_is(tokens, head, "constructor ") ? class_name(tokens, head) : head;
-    return true;
+        return head_after(tokens, head - 1);
+    return (struct function_head){
+        true, head, token_is(tokens, head, "constructor ") ? class_name(tokens, head) : head};
 }
 
 // Whether a statement without a semicolon ends just before this token.
 static bool starts_statement(const struct tokens *tokens, uint32_t index)
 {
     return token_kind(tokens, index) == TOKEN_WORD && tokens->list.items[index].starts_line &&
-           kind_in(tokens, index - 1, "wl)]}");
+           token_in(tokens, index - 1, "wl)]}");
 }
 
 // The "=>" of the function without braces whose expression holds this token, or NO_INDEX.
 static uint32_t arrow_around(const struct tokens *tokens, uint32_t index)
 {
     while (!starts_statement(tokens, index)) {
-        index = before(tokens, index);
-        if (!token_kind(tokens, index) || kind_in(tokens, index, "([{,;"))
+        index = token_before(tokens, index);
+        if (!token_kind(tokens, index) || token_in(tokens, index, "([{,;"))
             break;
         if (token_kind(tokens, index) == TOKEN_ARROW)
             return token_kind(tokens, index + 1) == '{' ? NO_INDEX : index;
@@ -129,29 +123,51 @@ static uint32_t arrow_around(const struct tokens *tokens, uint32_t index)
     return NO_INDEX;
 }
 
-static uint32_t token_at(const struct tokens *tokens, size_t offset)
+struct function_head function_around(const struct tokens *tokens, uint32_t at)
 {
-    size_t after = 0;
-    for (size_t end = tokens->list.count; after < end;) {
-        size_t middle = after + (end - after) / 2;
-        if (tokens->list.items[middle].offset <= offset)
-            after = middle + 1;
-        else
-            end = middle;
+    struct function_head head = NO_FUNCTION;
+    while (token_kind(tokens, at) && !head.is_found) {
+        uint32_t arrow = token_in(tokens, at, ")]}") ? NO_INDEX : arrow_around(tokens, at);
+        if (arrow != NO_INDEX)
+            return arrow_head(tokens, arrow);
+        at = token_opener(tokens, at);
+        if (token_kind(tokens, at) == '{')
+            head = head_of_body(tokens, at);
     }
-    return (uint32_t)after - 1;
+    return head;
+}
+
+// The function whose parameters start at this token, if they do.
+static struct function_head head_of_parameters(const struct tokens *tokens, uint32_t at)
+{
+    if (token_kind(tokens, at) == TOKEN_WORD && token_kind(tokens, at + 1) == TOKEN_ARROW)
+        return arrow_head(tokens, at + 1);
+    if (token_kind(tokens, at) != '(')
+        return NO_FUNCTION;
+    uint32_t end = token_closer(tokens, at);
+    uint32_t last = end + (token_kind(tokens, end + 1) == ':' ? MAX_HEAD : 1);
+    for (uint32_t body = end + 1; body <= last; body++)
+        if (token_in(tokens, body, "a{") && parameters_end(tokens, body - 1) == end)
+            return token_kind(tokens, body) == '{' ? head_of_body(tokens, body)
+                                                   : arrow_head(tokens, body);
+    return NO_FUNCTION;
+}
+
+struct function_head function_at_or_around(const struct tokens *tokens, uint32_t at)
+{
+    uint32_t start = at + token_is(tokens, at, "async ");
+    start += token_is(tokens, start, "function ");
+    start += token_kind(tokens, start) == TOKEN_WORD && token_kind(tokens, start + 1) == '(';
+    struct function_head head = head_of_parameters(tokens, start);
+    uint32_t list = token_opener(tokens, at);
+    while (token_in(tokens, list, "[{") && token_in(tokens, list - 1, "([,:"))
+        list = token_opener(tokens, list);
+    if (!head.is_found && token_kind(tokens, list) == '(')
+        head = head_of_parameters(tokens, list);
+    return head.is_found ? head : function_around(tokens, at);
 }
 
 struct bytes enclosing_function(const struct tokens *tokens, size_t offset)
 {
-    uint32_t name = NO_INDEX;
-    for (uint32_t at = token_at(tokens, offset); token_kind(tokens, at);) {
-        uint32_t arrow = kind_in(tokens, at, ")]}") ? NO_INDEX : arrow_around(tokens, at);
-        if (arrow != NO_INDEX)
-            return token_word(tokens, arrow_name(tokens, arrow));
-        at = tokens->list.items[at].opener;
-        if (token_kind(tokens, at) == '{' && opens_function(tokens, at, &name))
-            break;
-    }
-    return token_word(tokens, name);
+    return token_word(tokens, function_around(tokens, token_at(tokens, offset)).name);
 }

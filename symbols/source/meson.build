@@ -1,1 +1,2 @@
-sources += files('document.c', 'functions.c', 'lines.c', 'source_map.c', 'tokens.c')
+sources += files('bindings.c', 'callbacks.c', 'document.c', 'functions.c', 'lines.c')
+sources += files('loaders.c', 'source_map.c', 'tokens.c')

@@ -227,10 +227,8 @@ struct source_map *source_map_parse(struct bytes json, struct error *error)
     return map;
 }
 
-bool source_map_find(const struct source_map *map, uint32_t line, uint32_t column,
-                     struct origin *origin)
+static size_t count_up_to(const struct source_map *map, uint64_t position)
 {
-    uint64_t position = (uint64_t)line << 32 | column;
     size_t after = 0;
     for (size_t end = map->mappings.count; after < end;) {
         size_t middle = after + (end - after) / 2;
@@ -239,6 +237,24 @@ bool source_map_find(const struct source_map *map, uint32_t line, uint32_t colum
         else
             end = middle;
     }
+    return after;
+}
+
+bool source_map_next(const struct source_map *map, uint32_t line, uint32_t *column)
+{
+    uint64_t position = (uint64_t)line << 32 | *column;
+    size_t next = position ? count_up_to(map, position - 1) : 0;
+    if (next == map->mappings.count || map->mappings.items[next].position >> 32 != line)
+        return false;
+    *column = (uint32_t)map->mappings.items[next].position;
+    return true;
+}
+
+bool source_map_find(const struct source_map *map, uint32_t line, uint32_t column,
+                     struct origin *origin)
+{
+    uint64_t position = (uint64_t)line << 32 | column;
+    size_t after = count_up_to(map, position);
     if (after == 0)
         return false;
     const struct mapping *found = &map->mappings.items[after - 1];

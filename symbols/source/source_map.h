@@ -30,6 +30,9 @@ struct source_map *source_map_parse(struct bytes json, struct error *error) MUST
 bool source_map_find(const struct source_map *map, uint32_t line, uint32_t column,
                      struct origin *origin) MUST_CHECK;
 
+// Moves `column` on to the first mapping at or after it. False if the line has no more.
+bool source_map_next(const struct source_map *map, uint32_t line, uint32_t *column) MUST_CHECK;
+
 // Takes NULL.
 void source_map_free(struct source_map *map);
 

@@ -35,12 +35,34 @@ bool token_is(const struct tokens *tokens, uint32_t index, const char *words)
     return false;
 }
 
+uint32_t token_at(const struct tokens *tokens, size_t offset)
+{
+    size_t after = 0;
+    for (size_t end = tokens->list.count; after < end;) {
+        size_t middle = after + (end - after) / 2;
+        if (tokens->list.items[middle].offset <= offset)
+            after = middle + 1;
+        else
+            end = middle;
+    }
+    return (uint32_t)after - 1;
+}
+
+uint32_t token_closer(const struct tokens *tokens, uint32_t opener)
+{
+    uint32_t at = opener + 1;
+    while (token_kind(tokens, at) &&
+           !(token_opener(tokens, at) == opener && token_in(tokens, at, ")]}")))
+        at++;
+    return at;
+}
+
 static bool take(struct cursor *cursor, int character)
 {
     return cursor_peek(cursor) == character && cursor_byte(cursor);
 }
 
-static bool is_word_byte(int byte)
+bool is_word_byte(int byte)
 {
     return byte >= 0x80 || byte == '_' || byte == '$' || byte == '#' || isalnum(byte);
 }

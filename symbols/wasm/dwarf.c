@@ -6,8 +6,10 @@
 #include <dwarf.h>
 #include <elfutils/libdw.h>
 
+#include "symbols/library.h"
 #include "symbols/wasm/demangle.h"
 #include "symbols/wasm/elf_image.h"
+#include "symbols/wasm/variables.h"
 
 enum { MAX_NESTING = 128 };
 
@@ -27,6 +29,22 @@ struct debug_info {
     // dwarf_getscopes does not look into namespaces, where Rust and C++ keep their functions.
     VEC(struct function_start) functions;
     Dwarf_Off last_indexed;
+    struct variables variables; // listed when first asked for
+};
+
+// Calls that are inlined into each other, after the function that they are in.
+struct scopes {
+    Dwarf_Die all[MAX_INLINED_CALLS + 1];
+    size_t count;
+};
+
+struct inline_search {
+    Dwarf_Addr address;
+    Dwarf_Addr end; // of the function
+    Dwarf_Off last_seen;
+    struct scopes path;
+    struct scopes best;
+    Dwarf_Addr best_size;
 };
 
 static void index_functions(struct debug_info *info, Dwarf_Die *parent, unsigned depth)
@@ -106,20 +124,58 @@ static bool find_unit(struct debug_info *info, Dwarf_Addr address, Dwarf_Die *un
     return false;
 }
 
-// Moves `scope` to the call that is inlined into it at the address, through any blocks.
-static bool enter_inlined_call(Dwarf_Die *scope, Dwarf_Addr address)
+// The size of the entry's range that holds the address, or 0. Binaryen leaves some without an end.
+static Dwarf_Addr range_size(Dwarf_Die *entry, const struct inline_search *search)
 {
-    Dwarf_Die entry = *scope;
-    for (int depth = 0; depth < MAX_NESTING && dwarf_child(&entry, &entry) == 0; depth++) {
-        while (dwarf_haspc(&entry, address) <= 0)
-            if (dwarf_siblingof(&entry, &entry) != 0)
-                return false;
-        if (dwarf_tag(&entry) == DW_TAG_inlined_subroutine) {
-            *scope = entry;
-            return true;
+    Dwarf_Addr base;
+    Dwarf_Addr start;
+    Dwarf_Addr end;
+    for (ptrdiff_t at = 0; (at = dwarf_ranges(entry, at, &base, &start, &end)) > 0;)
+        if (start <= search->address && search->address < end && end <= search->end)
+            return end - start;
+    return 0;
+}
+
+// Binaryen loses the ranges of many an outer call and keeps those within it, so all are searched.
+static void find_inlined_calls(struct inline_search *search, Dwarf_Die *parent, unsigned depth)
+{
+    Dwarf_Die entry;
+    struct scopes *path = &search->path;
+    if (depth == MAX_NESTING || path->count == LENGTH_OF(path->all) ||
+        dwarf_child(parent, &entry) != 0)
+        return;
+    do {
+        if (dwarf_dieoffset(&entry) <= search->last_seen)
+            return;
+        search->last_seen = dwarf_dieoffset(&entry);
+        bool is_call = dwarf_tag(&entry) == DW_TAG_inlined_subroutine;
+        if (is_call)
+            path->all[path->count++] = entry;
+        Dwarf_Addr size = is_call ? range_size(&entry, search) : 0;
+        bool is_within_best = path->count > search->best.count &&
+                              path->all[search->best.count - 1].addr ==
+                                  search->best.all[search->best.count - 1].addr;
+        if (size > 0 && (is_within_best || size < search->best_size)) {
+            search->best = *path;
+            search->best_size = size;
         }
-    }
-    return false;
+        if (is_call || dwarf_tag(&entry) == DW_TAG_lexical_block)
+            find_inlined_calls(search, &entry, depth + 1);
+        path->count -= is_call;
+    } while (dwarf_siblingof(&entry, &entry) == 0);
+}
+
+static struct scopes scopes_at(struct debug_info *info, Dwarf_Addr address)
+{
+    struct inline_search search = {address};
+    if (!find_function(info, address, search.path.all))
+        return search.best;
+    search.path.count = 1;
+    search.best = search.path;
+    if (dwarf_highpc(search.path.all, &search.end) != 0)
+        search.end = TOMBSTONE;
+    find_inlined_calls(&search, search.path.all, 0);
+    return search.best;
 }
 
 static uint32_t number_of(Dwarf_Die *entry, unsigned name)
@@ -175,27 +231,52 @@ static struct frame place_of_call(Dwarf_Die *unit, Dwarf_Die *call, struct arena
                     number_of(call, DW_AT_call_column), arena);
 }
 
+// Where the record of a call to a library is lost, the app's function has the library's line. It
+// gets its own file then, and no line.
+static void keep_in_own_file(struct frame *frame, Dwarf_Die *scope, struct arena *arena)
+{
+    Dwarf_Attribute attribute;
+    Dwarf_Word index;
+    Dwarf_Die unit;
+    Dwarf_Files *files;
+    if (!is_library_url(frame->url) || is_runtime_function(frame->function) ||
+        dwarf_formudata(dwarf_attr_integrate(scope, DW_AT_decl_file, &attribute), &index) != 0 ||
+        !dwarf_cu_die(attribute.cu, &unit, NULL, NULL, NULL, NULL, NULL, NULL) ||
+        dwarf_getsrcfiles(&unit, &files, NULL) != 0)
+        return;
+    const char *url = place_in(&unit, dwarf_filesrc(files, index, NULL, NULL), 1, 0, arena).url;
+    if (*url && !is_library_url(url))
+        *frame = (struct frame){frame->function, url};
+}
+
 struct stack debug_info_find(struct debug_info *info, uint32_t address, struct arena *arena)
 {
-    Dwarf_Die scopes[MAX_INLINED_CALLS + 1]; // outermost first
-    size_t count = find_function(info, address, scopes);
+    struct scopes scopes = scopes_at(info, address);
+    size_t count = scopes.count;
     Dwarf_Die unit;
-    if (count ? !dwarf_diecu(scopes, &unit, NULL, NULL) : !find_unit(info, address, &unit))
+    if (count ? !dwarf_diecu(scopes.all, &unit, NULL, NULL) : !find_unit(info, address, &unit))
         return (struct stack){0};
-    for (; count && count < LENGTH_OF(scopes); count++) {
-        scopes[count] = scopes[count - 1];
-        if (!enter_inlined_call(&scopes[count], address))
-            break;
-    }
 
     struct stack stack = {arena_new(arena, count + 1, sizeof *stack.frames), MAX_OF(count, 1)};
     stack.frames[0] = place_of_address(&unit, address, arena);
     for (size_t i = 0; i < count; i++) {
-        Dwarf_Die *scope = &scopes[count - 1 - i];
+        Dwarf_Die *scope = &scopes.all[count - 1 - i];
         stack.frames[i].function = name_of(scope, arena);
+        keep_in_own_file(&stack.frames[i], scope, arena);
         stack.frames[i + 1] = place_of_call(&unit, scope, arena);
     }
     return stack;
+}
+
+const char *debug_info_variable(struct debug_info *info, uint64_t address, struct arena *arena)
+{
+    bool is_listed = info->variables.last_indexed != 0;
+    for (size_t i = 0; !is_listed && i < info->units.count; i++) {
+        Dwarf_Die unit;
+        if (dwarf_offdie(info->dwarf, info->units.items[i], &unit))
+            variables_add(&info->variables, &unit);
+    }
+    return variables_find(&info->variables, info->dwarf, address, arena);
 }
 
 void debug_info_free(struct debug_info *info)
@@ -205,6 +286,7 @@ void debug_info_free(struct debug_info *info)
     dwarf_end(info->dwarf);
     elf_end(info->elf);
     buffer_free(&info->image);
+    vec_free(&info->variables.all);
     vec_free(&info->units);
     vec_free(&info->functions);
     free(info);

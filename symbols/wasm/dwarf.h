@@ -17,5 +17,8 @@ struct debug_info *debug_info_read(const struct wasm_module *module, struct erro
 // and `column`, as far as they are known, in `arena`. Empty if nothing is known.
 struct stack debug_info_find(struct debug_info *info, uint32_t address, struct arena *arena);
 
+// The variable at an address in linear memory, in `arena`; or NULL.
+const char *debug_info_variable(struct debug_info *info, uint64_t address, struct arena *arena);
+
 // Takes NULL.
 void debug_info_free(struct debug_info *info);

@@ -99,7 +99,7 @@ struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const stru
         *result = outer;
         if (*found.function || i + 1 < stack.count)
             result->function = found.function;
-        if (found.line) {
+        if (*found.url) {
             result->url = found.url;
             result->line = found.line;
             result->column = found.column;

@@ -28,7 +28,7 @@ bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes file
 struct bytes wasm_symbols_export_name(const struct wasm_symbols *symbols, size_t export);
 
 // The frame with its best name, after a frame for each call inlined there; all in `arena`. A frame
-// that has a line has the compiler's path as its `url`. One that has no line and no name but an
+// that has a file has the compiler's path as its `url`. One that has no line and no name but an
 // export's is marked as a library frame.
 struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const struct frame *frame,
                                   struct arena *arena);

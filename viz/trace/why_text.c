@@ -38,8 +38,8 @@ static void print_place(const struct telling *telling, struct stack stack)
         return;
     terminal_print(&telling->out, STYLE_PLAIN, " at ");
     quote(telling, STYLE_PLACE, frame_place(frame));
-    if (*frame->function)
-        quote(telling, STYLE_PLAIN, format_caption(" in %s", frame->function));
+    if (frame->label || *frame->function)
+        quote(telling, STYLE_PLAIN, format_caption(" in %s", frame_name(frame).text));
 }
 
 // Ends a line with the place of a stack, and shows its source and its other frames below.

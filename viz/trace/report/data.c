@@ -126,8 +126,10 @@ static void put_requests(struct packing *packing)
 static void write_stack(FILE *stream, struct stack stack, bool with_sources)
 {
     const struct frame *culprit = stack_culprit(stack);
+    bool is_named = culprit->label || *culprit->function;
     html_printf(stream, "<span> at <code class=\"place\">%s</code>%s<code>%s</code></span>",
-                frame_place(culprit).text, *culprit->function ? " in " : "", culprit->function);
+                frame_place(culprit).text, is_named ? " in " : "",
+                is_named ? frame_name(culprit).text : "");
     write_excerpt(stream, culprit);
     if (stack.count == 1)
         return;
