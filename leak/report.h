@@ -89,6 +89,10 @@ struct leak_part {
     double bytes_per_round;
     bool is_new;             // the baseline's leak at this place lacks it
     const struct leak *leak; // in a folded report, the one that it is from; or NULL
+
+    // As they were before leak/renaming.h, where that changed them; otherwise NULL.
+    const char *raw_title;
+    const char *raw_path;
 };
 
 struct leak {
@@ -103,6 +107,8 @@ struct leak {
     const char *context; // the URL of the page, frame or worker
     const char **paths;  // the most telling first
     size_t path_count;
+    const char **raw_paths; // as in a part
+    size_t raw_path_count;
     struct leak_holder *holders; // of the first path
     size_t holder_count;
 

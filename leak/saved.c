@@ -156,9 +156,14 @@ static struct frame *optional_frame_at(struct reader *reader, const cJSON *value
 static void read_part(struct reader *reader, const cJSON *value, void *item)
 {
     struct frame *site = optional_frame_at(reader, value, "site");
-    *(struct leak_part *)item = (struct leak_part){
-        optional_text_at(reader, value, "title"), optional_text_at(reader, value, "path"), site,
-        real_at(value, "bytes_per_round"), json_bool_at(value, "new")};
+    *(struct leak_part *)item =
+        (struct leak_part){optional_text_at(reader, value, "title"),
+                           optional_text_at(reader, value, "path"),
+                           site,
+                           real_at(value, "bytes_per_round"),
+                           json_bool_at(value, "new"),
+                           .raw_title = optional_text_at(reader, value, "raw_title"),
+                           .raw_path = optional_text_at(reader, value, "raw_path")};
 }
 
 // Gives their count. Those whose rounds do not ascend are passed over.
@@ -231,6 +236,7 @@ static bool add_leak(struct reader *reader, const cJSON *value, leak_list *list,
     }
     read_verdict(reader, value, &leak);
     READ_ARRAY(reader, value, "paths", read_text, leak.paths, leak.path_count);
+    READ_ARRAY(reader, value, "raw_paths", read_text, leak.raw_paths, leak.raw_path_count);
     READ_ARRAY(reader, value, "holders", read_holder, leak.holders, leak.holder_count);
     READ_ARRAY(reader, value, "stacks", read_stack, leak.stacks, leak.stack_count);
     READ_ARRAY(reader, value, "parts", read_part, leak.parts, leak.part_count);

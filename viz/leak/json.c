@@ -96,6 +96,8 @@ static void write_parts(struct json *json, const struct leak *leak)
         json_open_object(json, NULL);
         write_optional(json, "title", part->title);
         write_optional(json, "path", part->path);
+        write_optional(json, "raw_title", part->raw_title);
+        write_optional(json, "raw_path", part->raw_path);
         if (part->site)
             json_frame(json, "site", part->site);
         write_rate(json, "bytes_per_round", part->bytes_per_round);
@@ -131,6 +133,8 @@ static void write_leak(struct json *json, const struct leak_report *report, cons
     write_optional(json, "title", leak->title);
     write_optional(json, "context", leak->context);
     write_strings(json, "paths", leak->paths, leak->path_count);
+    if (leak->raw_path_count)
+        write_strings(json, "raw_paths", leak->raw_paths, leak->raw_path_count);
     write_rate(json, "bytes_per_round", leak->bytes_per_round);
     write_rate(json, "items_per_round", leak->items_per_round);
     write_optional(json, "item", leak->item);
