@@ -15,18 +15,19 @@ static const char *const LIBRARY_PARTS[] = {
     // The toolchains of C, C++ and Rust.
     "/usr/include/", "/usr/lib/", "/sysroot/", "/wasi-sysroot/", "/wasi-libc",
     "wasisdk:", "/emsdk/", "/system/lib/", "libc-top-half/", "libc-bottom-half/", "dlmalloc/src/",
-    "/include/c++/", "/rustc/", "/usr/src/rustc-", "/rust/deps/", "/rustlib/", "cargo/registry/", "cargo/git/", "~lib/",
+    "/include/c++/", "/rustc/", "/usr/src/rustc-", "/rust/deps/", "/rustlib/", "cargo/registry/",
+    "cargo/git/", "~lib/",
     // The sources of .NET's loader, as its maps name them.
     "/dotnet/runtime/"};
 
 enum { MINIFIED_LINE_SIZE = 200, LEAST_MINIFIED_SIZE = 2000 };
 
-static const char *const RUNTIME_PREFIXES[] = {"std::", "operator new", "__",      "mi_",  "_mi_",
-                                               "emmalloc_", "emscripten", "dynCall", "~lib/"};
+static const char *const RUNTIME_PREFIXES[] = {
+    "std::", "operator new", "__", "mi_", "_mi_", "emmalloc_", "emscripten", "dynCall", "~lib/"};
 
 // A C++ app is free to have such namespaces.
-static const char *const RUST_CRATES[] = {"core::", "alloc::", "dlmalloc::", "hashbrown::",
-                                          "wasm_bindgen::", "js_sys::", "web_sys::"};
+static const char *const RUST_CRATES[] = {
+    "core::", "alloc::", "dlmalloc::", "hashbrown::", "wasm_bindgen::", "js_sys::", "web_sys::"};
 
 // Clang's names for an app's `main`.
 static const char *const MAIN_NAMES[] = {"__original_main", "__main_argc_argv"};

@@ -112,11 +112,12 @@ static const char *scope_of(struct scripts *scripts, const struct sighting *seen
     uint32_t token = seen->tokens.items[0];
     const struct tokens *tokens = seen->script.tokens;
     if (!seen->script.map && !seen->script.is_minified && strstr(words, "anonymous"))
-        return closure_of(function_label(tokens, tokens->list.items[token].offset, arena), arena);
+        return closure_of(declaring_function_label(tokens, tokens->list.items[token].offset, arena),
+                          arena);
     struct source source = is_proven ? source_of(scripts, seen, token) : (struct source){0};
     const char *scope = NULL;
     if (source.url && is_javascript_or_typescript(source.url) && source.file.tokens->list.count) {
-        const char *function = function_label(source.file.tokens, source.offset, arena);
+        const char *function = declaring_function_label(source.file.tokens, source.offset, arena);
         const char *file = arena_text(arena, url_file_name(source.url));
         scope = !function   ? arena_format(arena, "the top scope of %s", file)
                 : *function ? closure_of(function, arena)
@@ -141,8 +142,8 @@ void mentions_resolve(struct scripts *scripts, struct mention *mentions, size_t 
                       struct arena *arena)
 {
     struct sighting last = {0};
-    struct mention *scope = count && mentions[count - 1].kind == MENTION_SCOPE ? &mentions[--count]
-                                                                               : NULL;
+    struct mention *scope =
+        count && mentions[count - 1].kind == MENTION_SCOPE ? &mentions[--count] : NULL;
     bool *is_seen = memory_new(count, sizeof *is_seen);
     for (size_t i = 0; i < count; i++) {
         struct mention *mention = &mentions[i];

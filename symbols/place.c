@@ -88,10 +88,16 @@ struct caption frame_place(const struct frame *frame)
 // From the least likely to be the code that the developer has to change.
 enum interest { INTEREST_NONE, IN_PACKAGE, IN_GLUE, IN_GENERATED_CODE, OWN_FUNCTION, OWN_LINE };
 
+// A name alone may be that of a library which was linked in; but Go's package "main" is no library.
+static bool is_surely_own(const struct frame *frame)
+{
+    return frame->module && (*frame->url || string_starts_with(frame->function, "main."));
+}
+
 static enum interest interest_of(const struct frame *frame, bool has_wasm)
 {
     if (!frame->library)
-        return frame->line || (frame->module && *frame->url) ? OWN_LINE : OWN_FUNCTION;
+        return frame->line || is_surely_own(frame) ? OWN_LINE : OWN_FUNCTION;
     if (frame->module || !frame->line || !*frame->url)
         return INTEREST_NONE;
     // An app that is minified looks like a library, but does not lie where libraries do.

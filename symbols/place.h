@@ -17,8 +17,8 @@ struct caption frame_place(const struct frame *frame);
 // A URL or a path as a developer knows the file: "src/app.js".
 struct caption short_url(const char *url);
 
-// The innermost frame of the app's own code, one with a line or a file if there is any; failing that, the
-// innermost JavaScript frame, or the innermost of all. NULL for an empty stack.
+// The innermost frame of the app's own code, one with a line or a file if there is any; failing
+// that, the innermost JavaScript frame, or the innermost of all. NULL for an empty stack.
 const struct frame *stack_culprit(struct stack stack);
 
 // How many frames from `first` on are library frames that can be shown as one. 0 or at least 2.

@@ -234,8 +234,8 @@ static void add_label(struct script *script, struct position position, struct fr
 }
 
 // The original text comes first, since it still has the functions that a minifier inlined.
-static void name_by_origin(struct script *script, struct position position,
-                           struct script *original, struct frame *frame, struct arena *arena)
+static void name_by_origin(struct script *script, struct position position, struct script *original,
+                           struct frame *frame, struct arena *arena)
 {
     struct position origin = {frame->line - 1, frame->column - 1};
     bool is_readable = is_javascript_or_typescript(frame->url);

@@ -150,7 +150,8 @@ static void add_compiled_source(struct symbols *symbols, const struct known_modu
     free(url);
 }
 
-// The instructions around a call may be those of the head of a loop, whose body has none of its own.
+// The instructions around a call may be those of the head of a loop, whose body has none of its
+// own.
 static bool is_whole_statement(const struct frame *frame)
 {
     struct bytes line = excerpt_line(frame->source, frame->line);

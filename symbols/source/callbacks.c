@@ -1,6 +1,8 @@
 // Reads the tokens before a function expression.
 #include "symbols/source/callbacks.h"
 
+#include <ctype.h>
+
 #include "base/buffer.h"
 #include "symbols/source/functions.h"
 
@@ -47,6 +49,11 @@ static void append_role(struct buffer *text, const struct tokens *tokens, uint32
     if (token_kind(tokens, first - 1) == '{' && token_kind(tokens, first - 2) == '=')
         name = token_word(tokens, first - 3);
     name = event.size ? event : name;
+    // "from" and "race" say little without their class.
+    struct bytes class = token_word(tokens, callee - 2);
+    if (callee != NO_INDEX && !event.size && token_kind(tokens, callee - 1) == '.' && class.size &&
+        isupper(class.data[0]))
+        buffer_printf(text, "%.*s.", (int)class.size, (const char *)class.data);
     if (name.size)
         buffer_printf(text, "%.*s %s", (int)name.size, (const char *)name.data, role);
     else if (token_is(tokens, first - 1, "return ") || token_kind(tokens, first - 1) == TOKEN_ARROW)
@@ -79,9 +86,9 @@ static struct bytes outer_name(const struct tokens *tokens, struct function_head
     return wrapped;
 }
 
-const char *function_label(const struct tokens *tokens, size_t offset, struct arena *arena)
+static const char *label_of(const struct tokens *tokens, struct function_head head,
+                            struct arena *arena)
 {
-    struct function_head head = function_at_or_around(tokens, token_at(tokens, offset));
     if (!head.is_found)
         return NULL;
     if (token_word(tokens, head.name).size)
@@ -95,4 +102,17 @@ const char *function_label(const struct tokens *tokens, size_t offset, struct ar
     const char *label = arena_string(arena, buffer_string(&text));
     buffer_free(&text);
     return label;
+}
+
+const char *function_label(const struct tokens *tokens, size_t offset, struct arena *arena)
+{
+    return label_of(tokens, function_at_or_around(tokens, token_at(tokens, offset)), arena);
+}
+
+const char *declaring_function_label(const struct tokens *tokens, size_t offset,
+                                     struct arena *arena)
+{
+    uint32_t at = token_at(tokens, offset);
+    return token_kind(tokens, at + 1) == '(' ? label_of(tokens, function_around(tokens, at), arena)
+                                             : function_label(tokens, offset, arena);
 }

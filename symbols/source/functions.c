@@ -74,7 +74,8 @@ static struct function_head arrow_head(const struct tokens *tokens, uint32_t arr
 static uint32_t class_name(const struct tokens *tokens, uint32_t constructor)
 {
     uint32_t at = tokens->list.items[constructor].opener - 1;
-    for (int seen = 0; seen < MAX_HEAD && token_kind(tokens, at); seen++, at = token_before(tokens, at)) {
+    for (int seen = 0; seen < MAX_HEAD && token_kind(tokens, at);
+         seen++, at = token_before(tokens, at)) {
         if (!token_is(tokens, at, "class "))
             continue;
         bool named =

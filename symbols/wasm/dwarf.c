@@ -152,9 +152,9 @@ static void find_inlined_calls(struct inline_search *search, Dwarf_Die *parent, 
         if (is_call)
             path->all[path->count++] = entry;
         Dwarf_Addr size = is_call ? range_size(&entry, search) : 0;
-        bool is_within_best = path->count > search->best.count &&
-                              path->all[search->best.count - 1].addr ==
-                                  search->best.all[search->best.count - 1].addr;
+        bool is_within_best =
+            path->count > search->best.count &&
+            path->all[search->best.count - 1].addr == search->best.all[search->best.count - 1].addr;
         if (size > 0 && (is_within_best || size < search->best_size)) {
             search->best = *path;
             search->best_size = size;

@@ -13,7 +13,7 @@ struct mapped_call {
 };
 
 struct home {
-    bool is_found; // the function is the app's
+    bool is_found;   // the function is the app's
     uint32_t offset; // one that maps to the app's file
     bool has_line;   // the app's code on both sides of the call is from that offset's line
 };

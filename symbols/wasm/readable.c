@@ -2,14 +2,15 @@
 #include "symbols/wasm/readable.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 #include "base/buffer.h"
 #include "symbols/wasm/demangle.h"
 
 enum { MAX_NESTING = 32, MAX_ARGUMENTS = 6 };
 
-static const char *const INLINE_NAMESPACES[] = {"__1::", "__2::", "__ndk1::", "__cxx11::",
-                                                "__fs::"};
+static const char *const INLINE_NAMESPACES[] = {
+    "__1::", "__2::", "__ndk1::", "__cxx11::", "__fs::"};
 
 // The defaults of the last arguments, in order. "$0" stands for the first argument.
 static const struct defaults {
@@ -169,8 +170,11 @@ static void append_arguments(struct buffer *text, struct buffer *arguments, size
         text->size -= strlen(template);
         buffer_printf(text, "%s%s", CHARACTERS[alias][1], template + strlen(BASIC));
     } else {
-        for (size_t i = 0; i < count; i++)
-            buffer_printf(text, "%s%s", i ? ", " : "<", buffer_string(&arguments[i]));
+        buffer_byte(text, '<');
+        // An empty parameter pack leaves an empty argument.
+        for (size_t i = 0, shown = 0; i < count; i++)
+            if (arguments[i].size)
+                buffer_printf(text, "%s%s", shown++ ? ", " : "", buffer_string(&arguments[i]));
         buffer_byte(text, '>');
     }
     free(template);

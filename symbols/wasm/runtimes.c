@@ -7,14 +7,14 @@
 // Each word of these lists has a space on both sides.
 static const char *const PREFIXES[] = {
     [RUNTIME_NONE] = " ",
-    [RUNTIME_GO] = " _rt0_ wasm_export_ wasm_pc_ tinygo_ go_scheduler type: type_. internal_ "
-                   "internal/ vendor_ vendor/ runtime_ runtime/ crypto_ crypto/ ",
+    [RUNTIME_GO] = (" _rt0_ wasm_export_ wasm_pc_ tinygo_ go_scheduler type: type_. internal_ "
+                    "internal/ vendor_ vendor/ runtime_ runtime/ crypto_ crypto/ "),
     [RUNTIME_MONO] = " mono_ monoeg_ sgen_ interp_ do_icall ves_ SystemNative_ corlib_ ",
     [RUNTIME_PYTHON] = " Py _Py pymalloc_ JsProxy JsvArray hiwire_ _pyproxy_ python2js _python2js ",
 };
 
-// An app's module needs no dot in its path, so only a list tells these from its packages. The linker
-// writes "/" as "_".
+// An app's module needs no dot in its path, so only a list tells these from its packages. The
+// linker writes "/" as "_".
 static const char GO_PACKAGES[] =
     " archive_tar archive_zip bufio bytes cmp compress_bzip2 compress_flate compress_gzip "
     "compress_lzw compress_zlib container_heap container_list container_ring context crypto "

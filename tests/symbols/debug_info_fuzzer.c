@@ -1,4 +1,6 @@
 // Reads a module's names and DWARF, and looks up places in each function.
+#include "symbols/library.h"
+#include "symbols/wasm/readable.h"
 #include "symbols/wasm/symbols.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -14,9 +16,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         for (size_t at = 0; at < body.size; at += 1 + body.size / 8) {
             struct frame frame = {"", "", .module = "", .index = i,
                                   .offset = wasm_offset(&symbols.module, body.data + at)};
-            wasm_symbols_resolve(&symbols, &frame, &arena);
+            struct stack stack = wasm_symbols_resolve(&symbols, &frame, &arena);
+            is_runtime_function(readable_name(stack.frames->function, &arena));
         }
     }
+    for (uint64_t address = 1024; read && symbols.debug_info && address < 1088; address += 4)
+        debug_info_variable(symbols.debug_info, address, &arena);
     wasm_symbols_free(&symbols);
     arena_free(&arena);
     return 0;

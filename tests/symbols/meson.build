@@ -1,7 +1,11 @@
 unit_tests += {
+  'bindings': files('bindings_test.c'),
+  'callbacks': files('callbacks_test.c'),
   'demangle': files('demangle_test.c'),
   'functions': files('functions_test.c'),
   'glue': files('glue_test.c'),
+  'library': files('library_test.c'),
+  'readable': files('readable_test.c'),
   'source_map': files('source_map_test.c'),
   'source_text': files('source_text_test.c'),
 }

@@ -1,10 +1,23 @@
 // Takes the input as a source map and as a script, and looks up places in both.
 #include "symbols/place.h"
+#include "symbols/source/bindings.h"
+#include "symbols/source/callbacks.h"
 #include "symbols/source/functions.h"
 #include "symbols/source/lines.h"
+#include "symbols/source/loaders.h"
 #include "symbols/source/source_map.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void find_bindings(const struct tokens *tokens, uint32_t at)
+{
+    struct bytes name = token_word(tokens, at + 1);
+    token_list lists[4] = {bindings_of_variable(tokens, at, NO_INDEX, name),
+                           bindings_of_export(tokens, name), bindings_of_field(tokens, at, name)};
+    lists[3] = bindings_of_key(tokens, lists, name);
+    for (size_t i = 0; i < LENGTH_OF(lists); i++)
+        vec_free(&lists[i]);
+}
 
 static void read_script(struct bytes text, struct position position)
 {
@@ -13,6 +26,9 @@ static void read_script(struct bytes text, struct position position)
     struct tokens tokens = tokens_of(lines.text);
     for (size_t offset = 0; offset < lines.text.size; offset += 1 + lines.text.size / 16) {
         enclosing_function(&tokens, offset);
+        declaring_function_label(&tokens, offset, &arena);
+        is_in_go_class(&tokens, offset);
+        find_bindings(&tokens, token_at(&tokens, offset));
         lines_position(&lines, offset);
     }
     struct frame frame = {.line = position.line + 1, .column = position.column + 1};
@@ -28,6 +44,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct bytes input = {data, size};
     source_map_link(input);
+    loader_of(input, "pyodide.js");
     read_script(input, (struct position){0, (uint32_t)size / 2});
 
     struct error error;

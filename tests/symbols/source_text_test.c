@@ -2,7 +2,6 @@
 #include "tests/support/unit.h"
 
 #include "base/url.h"
-#include "symbols/library.h"
 #include "symbols/place.h"
 #include "symbols/source/lines.h"
 
@@ -86,15 +85,27 @@ TEST(the_culprit_is_the_innermost_line_of_the_app)
     assert_int_equal(stack_fold(all_library, 0), 0);
 }
 
-TEST(runtime_functions_are_told_from_the_apps)
+TEST(glue_gives_way_to_a_minified_app_that_called_it)
 {
-    assert_true(is_runtime_function("dlmalloc"));
-    assert_true(is_runtime_function("operator new(unsigned long)"));
-    assert_true(is_runtime_function("void* std::__2::__libcpp_operator_new<int>(int)"));
-    assert_true(is_runtime_function("<alloc::string::String as core::clone::Clone>::clone"));
-    assert_false(is_runtime_function("free_list_add"));
-    assert_false(is_runtime_function("Cache::add(std::string const&, std::string)"));
-    assert_false(is_runtime_function("<app::Doc as core::clone::Clone>::clone"));
+    struct frame frames[] = {
+        {"malloc", "", .module = "db.wasm", .library = true},
+        {"a", "http://h/db.js", 1, 9, .library = true, .glue = true},
+        {"b", "http://h/app.min.js", 1, 5, .library = true},
+    };
+    assert_ptr_equal(stack_culprit((struct stack){frames, 3}), &frames[2]);
+}
+
+TEST(a_function_that_is_surely_the_apps_comes_before_the_line_of_its_caller)
+{
+    struct frame frames[] = {
+        {"add()", "http://h/a.cpp", .module = "a.wasm"},
+        {"onclick", "http://h/app.js", 3, 5},
+    };
+    assert_string_equal(frame_place(stack_culprit((struct stack){frames, 2})).text, "a.cpp");
+    frames[0] = (struct frame){"main.load", "", .module = "a.wasm"};
+    assert_ptr_equal(stack_culprit((struct stack){frames, 2}), &frames[0]);
+    frames[0].function = "sqlite3Malloc";
+    assert_ptr_equal(stack_culprit((struct stack){frames, 2}), &frames[1]);
 }
 
 int main(void)
@@ -105,7 +116,8 @@ int main(void)
         cmocka_unit_test(an_excerpt_counts_lines_and_columns_as_engines_do),
         cmocka_unit_test(a_minified_line_is_cut_around_the_call),
         cmocka_unit_test(the_culprit_is_the_innermost_line_of_the_app),
-        cmocka_unit_test(runtime_functions_are_told_from_the_apps),
+        cmocka_unit_test(glue_gives_way_to_a_minified_app_that_called_it),
+        cmocka_unit_test(a_function_that_is_surely_the_apps_comes_before_the_line_of_its_caller),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

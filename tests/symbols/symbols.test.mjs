@@ -8,6 +8,7 @@ import { withSite } from '../support/site.mjs';
 import { folderWith, record, root, wcause, wcauseJson } from '../support/wcause.mjs';
 
 const SHAPES = path.join(root, 'tests/symbols/fixtures/shapes.cpp');
+const INLINED = path.join(root, 'tests/symbols/fixtures/inlined.cpp');
 const SECRET = 'the-secret-of-this-machine';
 const TYPESCRIPT = `interface Job { name: string }
 
@@ -51,8 +52,8 @@ function indexed() {
 let stackSize = 65536;
 
 // Each module has a stack of another size, since an engine takes equal modules for one.
-function compile(...flags) {
-  const cwd = folderWith({ 'shapes.cpp': fs.readFileSync(SHAPES) });
+function compileFile(file, ...flags) {
+  const cwd = folderWith({ 'shapes.cpp': fs.readFileSync(file) });
   const clang = (...options) =>
     execFileSync('clang', ['--target=wasm32', '-w', ...options], { cwd });
   // Linking is a step of its own, since with -O1 clang would run any wasm-opt that is on PATH.
@@ -66,6 +67,8 @@ function compile(...flags) {
   return fs.readFileSync(path.join(cwd, 'a.out'));
 }
 
+const compile = (...flags) => compileFile(SHAPES, ...flags);
+
 const leb = (n) => (n < 128 ? [n] : [(n & 127) | 128, ...leb(n >> 7)]);
 const sized = (bytes) => [...leb(bytes.length), ...bytes];
 const text = (string) => sized([...Buffer.from(string)]);
@@ -75,15 +78,50 @@ const linking = (module, section, url) =>
 function vlq(number) {
   const digits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
   const encode = (n) => (n < 32 ? digits[n] : digits[(n & 31) | 32] + encode(n >> 5));
-  return encode(number << 1);
+  return encode(number < 0 ? (-number << 1) | 1 : number << 1);
 }
+
+// The call to the import is the only "call 0" in a module.
+const callIn = (module) => module.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
+
+// Takes the range from the outer of two inlined calls that have the same, as Binaryen may.
+function withoutOuterRange(module) {
+  const start = module.indexOf('.debug_info');
+  for (let at = start; ; at++) {
+    const [low, size] = [module.readUInt32LE(at), module.readUInt32LE(at + 4)];
+    const again = module.indexOf(module.subarray(at, at + 8), at + 8);
+    if (low > 0 && low < 64 && size >= 6 && size < 16 && again > 0 && again - at < 64)
+      return module.fill(0, at, at + 8);
+  }
+}
+
+// `places` has the distance from the call, the file and the line of each mapping.
+function withInlinedHeader(name, places) {
+  const module = linking(compile(), 'sourceMappingURL', `${name}.map`);
+  let last = [0, 0, 0];
+  const segments = places.map(([distance, file, line]) => {
+    const next = [callIn(module) + distance, file, line - 1];
+    const segment = next.map((number, i) => vlq(number - last[i])).join('');
+    last = next;
+    return `${segment}A`;
+  });
+  const sources = ['own.cpp', '/emsdk/include/c++/v1/vector', 'vendor/other.cpp'];
+  const sourcesContent = ['void draw() {\nfor (;;) {\nv.push_back(1);\n'];
+  const map = { version: 3, sources, sourcesContent, mappings: segments.join() };
+  return { [name]: module, [`${name}.map`]: JSON.stringify(map) };
+}
+
+const aroundHeader = (file, before, after) => [
+  [-1, file, before],
+  [0, 1, 99],
+  [6, file, after],
+];
 
 function modules(secretFolder) {
   const strip = (...flags) => compile('-Wl,--strip-all', ...flags);
   const mapped = strip();
-  // The call to the import is the only "call 0" in the module.
-  const call = mapped.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
-  const mappings = `AAAA,${vlq(call)}AEG,CAEA`;
+  const mappings = `AAAA,${vlq(callIn(mapped))}AEG,CAEA`;
+  const inlined = (...flags) => compileFile(INLINED, '-gdwarf-4', ...flags);
   fs.writeFileSync(
     path.join(secretFolder, 'debug.wasm'),
     compile('-g', `-fdebug-prefix-map=/=/${SECRET}/`),
@@ -100,6 +138,12 @@ function modules(secretFolder) {
     'mapped.wasm': linking(mapped, 'sourceMappingURL', 'mapped.wasm.map'),
     'mapped.wasm.map': JSON.stringify({ version: 3, sources: ['assembly/index.ts'], mappings }),
     'shapes.cpp': fs.readFileSync(SHAPES),
+    'no-range.wasm': withoutOuterRange(inlined()),
+    'no-call.wasm': inlined('-DNO_RECORD'),
+    ...withInlinedHeader('one-line.wasm', aroundHeader(0, 3, 3)),
+    ...withInlinedHeader('two-lines.wasm', aroundHeader(0, 1, 3)),
+    ...withInlinedHeader('loop-head.wasm', aroundHeader(0, 2, 2)),
+    ...withInlinedHeader('vendored.wasm', aroundHeader(2, 3, 3)),
   };
 }
 
@@ -122,6 +166,15 @@ function scripts(secretFolder) {
     )})`,
     'minified.js': `${'void 0;'.repeat(500)}setTimeout(() => performance.mark('minified'))`,
     'glue.js': `const __wbg_start = () => setTimeout(() => performance.mark('glue'));\n__wbg_start();`,
+    'bundled.js': `setTimeout(() => performance.mark('bundled'));\n//# sourceMappingURL=bundled.map`,
+    'bundled.map': JSON.stringify({
+      version: 3,
+      sources: ['pkg/app.js'],
+      sourcesContent: ['function __wbg_get_imports() {}'],
+      mappings: 'AAAA',
+    }),
+    'with-go.js': `class Go { 'syscall/js.valueGet'() { setTimeout(() => performance.mark('go')); } }
+      [1].forEach(() => new Go()['syscall/js.valueGet']());`,
     'broken.js': plain('broken', 'data:,{"version":3'.replaceAll('"', '%22')),
     'file-url.js': plain('file-url', `file://${secretFolder}/secret.map`),
     'file-path.js': plain('file-path', `${secretFolder}/secret.map`),
@@ -199,6 +252,17 @@ test('minified code and glue count as library code, unless a source map says oth
   );
 });
 
+test('glue is library code in a bundle too, and the app beside it is not', () => {
+  assert.equal(framesOf('bundled')[0].library, true);
+  const [inGo, inApp] = framesOf('go');
+  assert.deepEqual([inGo.library, inApp.library], [true, undefined]);
+});
+
+test('a callback has a label, and keeps its empty name', () => {
+  const { function: name, label } = framesOf('go')[1];
+  assert.deepEqual([name, label], ['', 'forEach callback']);
+});
+
 test('a broken map leaves the frame as it was, with a warning', () => {
   assert.equal(place(framesOf('broken')[0]), ' broken.js:1');
   assert.match(warnings, /broken\.js is shown without its source map.*not valid JSON/);
@@ -223,6 +287,29 @@ test('without debug info, names come from the name section, or else the exports'
 test('a Wasm source map is indexed by byte offset', () => {
   const [{ url, line, column }] = wasmFrames('mapped.wasm');
   assert.deepEqual([new URL(url).pathname, line, column], ['/assembly/index.ts', 3, 4]);
+});
+
+const ownFrames = (mark) => wasmFrames(mark).filter((frame) => !frame.library);
+
+test('an inlined call is found by the range of one within it', () => {
+  assert.deepEqual(ownFrames('no-range.wasm').map(place), [
+    'core::make(int) shapes.cpp:20',
+    'run shapes.cpp:26',
+  ]);
+});
+
+test("an app's function with a library's line gets its own file, and no line", () => {
+  assert.equal(place(ownFrames('no-call.wasm')[0]), 'core::make(int) shapes.cpp:0');
+  for (const mark of ['two-lines.wasm', 'loop-head.wasm'])
+    assert.equal(place(ownFrames(mark)[0]), 'shapes::draw(int) own.cpp:0');
+});
+
+test('inlined library code within one statement of the app gets its line', () => {
+  assert.equal(place(ownFrames('one-line.wasm')[0]), 'shapes::draw(int) own.cpp:3');
+});
+
+test("a library's function stays the library's", () => {
+  assert.equal(wasmFrames('vendored.wasm')[0].library, true);
 });
 
 test('a debug file from another build is not believed', () => {
