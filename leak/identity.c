@@ -6,6 +6,7 @@
 #include "base/hash.h"
 #include "base/map.h"
 #include "leak/file_names.h"
+#include "leak/renaming.h"
 #include "symbols/place.h"
 #include "symbols/source/lines.h"
 
@@ -63,7 +64,9 @@ static uint64_t hash_frame(const struct frame *frame)
 
 static uint64_t hash_path(const struct leak *leak)
 {
-    return identity_of_path(leak->path_count ? leak->paths[0] : "");
+    size_t count;
+    const char *const *paths = leak_raw_paths(leak, &count);
+    return identity_of_path(count ? paths[0] : "");
 }
 
 // Stacks that are as frequent as the main one may come in any order, so the least hash stands.

@@ -152,20 +152,26 @@ static bool frame_matches(const struct ignore_rule *rule, const struct frame *fr
     if (rule->kind == IGNORE_FILE)
         return file_matches(rule->pattern, frame->url) ||
                (frame->module && file_matches(rule->pattern, frame->module));
-    // A rule with a "*" that was written for functions must not take in labels such as "x in Chart".
+    // A rule with a "*" that was written for functions must not take in labels such as "x in
+    // Chart".
     return function_matches(rule->pattern, frame->function) ||
            (frame->label && (frame->module || strchr(rule->pattern, ' ')) &&
             function_matches(rule->pattern, frame->label));
 }
 
+static bool any_path_matches(const char *pattern, const char *const *paths, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (glob_matches(pattern, bytes_of(paths[i])))
+            return true;
+    return false;
+}
+
 static bool pattern_matches(const struct ignore_rule *rule, const struct leak *leak)
 {
-    if (rule->kind == IGNORE_PATH) {
-        for (size_t i = 0; i < leak->path_count; i++)
-            if (glob_matches(rule->pattern, bytes_of(leak->paths[i])))
-                return true;
-        return false;
-    }
+    if (rule->kind == IGNORE_PATH)
+        return any_path_matches(rule->pattern, leak->paths, leak->path_count) ||
+               any_path_matches(rule->pattern, leak->raw_paths, leak->raw_path_count);
     const struct leak_stack *main_stack = leak_main_stack(leak);
     for (size_t i = 0; main_stack && i < main_stack->stack.count; i++)
         if (frame_matches(rule, &main_stack->stack.frames[i]))

@@ -17,6 +17,7 @@ sources += files(
   'likeness.c',
   'measurements.c',
   'ranking.c',
+  'renaming.c',
   'report.c',
   'room.c',
   'saved.c',

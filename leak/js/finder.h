@@ -22,8 +22,9 @@ struct finder {
 
 // A leak root that was reported.
 struct finding {
-    uint32_t owner; // in the finder's latest snapshot; NO_INDEX if it is gone
-    uint32_t leak;  // the id of its `js_root` record
+    uint32_t owner;        // in the finder's latest snapshot; NO_INDEX if it is gone
+    uint32_t leak;         // the id of its `js_root` record
+    bool gains_properties; // its items are not DOM children or callbacks
 };
 
 struct findings {

@@ -87,6 +87,8 @@ void js_history_add(struct js_history *history, struct record *record, struct ar
         add_root(history, js_root_record_read(&payload), arena);
     else if (record->type == RECORD_JS_SERIES)
         add_series(history, js_series_record_read(&payload), arena);
+    else if (record->type == RECORD_PATH_NOTE)
+        vec_push(&history->notes, path_note_read(path_note_record_read(&payload), arena));
     else
         attribution_read(&history->attribution, record, history->roots.count, arena);
 }
@@ -153,5 +155,6 @@ void js_history_free(struct js_history *history)
     vec_free(&history->heaps);
     vec_free(&history->roots);
     vec_free(&history->series);
+    vec_free(&history->notes);
     attribution_free(&history->attribution);
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "leak/js/attribution.h"
+#include "leak/js/path_notes.h"
 #include "leak/judge.h"
 
 struct root_series {
@@ -15,6 +16,7 @@ struct js_history {
     VEC(struct leak_heap) heaps;
     VEC(struct leak) roots; // each as the leak that it would be, without sizes
     VEC(struct root_series) series;
+    path_note_list notes;
     struct attribution attribution;
 };
 

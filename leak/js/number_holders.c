@@ -38,7 +38,7 @@ static void search_owner(const struct owners *owners, uint32_t owner, struct num
             !search.is_wanted(search.data, value))
             continue;
         struct buffer path = {0};
-        path_through(&path, owners, owner, label);
+        path_through(&path, owners, owner, label, NULL);
         search.found(search.data, value, buffer_string(&path));
         buffer_free(&path);
     }

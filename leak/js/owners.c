@@ -136,8 +136,9 @@ void owners_build(struct owners *owners, const struct snapshot *snapshot, uint32
     vec_free(&walk.parts);
 }
 
-void owners_cut_edges(struct owners *owners, uint32_t *targets)
+cut_edges owners_cut_edges(struct owners *owners, uint32_t *targets)
 {
+    cut_edges to_values = {0};
     const struct snapshot *snapshot = owners->snapshot;
     for (uint32_t node = 0; node < snapshot->node_count; node++) {
         if (!owners->reached[node])
@@ -148,12 +149,15 @@ void owners_cut_edges(struct owners *owners, uint32_t *targets)
         {
             uint32_t label = snapshot->labels[edge];
             enum meaning meaning = kinds_meaning(&owners->kinds, label);
+            if (is_table && meaning == MEANS_EPHEMERON)
+                vec_push(&to_values, (struct cut_edge){edge, targets[edge]});
             if (!owners->reached[targets[edge]] || label_type(label) == REFERENCE_WEAK ||
                 meaning == MEANS_TOOL || (is_table && meaning == MEANS_EPHEMERON) ||
                 (is_realm && meaning != MEANS_GLOBALS))
                 targets[edge] = 0;
         }
     }
+    return to_values;
 }
 
 void owners_leave_snapshot(struct owners *owners)

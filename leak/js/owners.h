@@ -61,8 +61,16 @@ struct owners {
 // left in a variable often leads to a leak too, and is not what holds it. 0 prefers none.
 void owners_build(struct owners *owners, const struct snapshot *snapshot, uint32_t last_old_id);
 
-// Cuts the edges of the tree's snapshot that keep nothing of the app's alive.
-void owners_cut_edges(struct owners *owners, uint32_t *targets);
+struct cut_edge {
+    uint32_t edge;
+    uint32_t target;
+};
+
+typedef VEC(struct cut_edge) cut_edges;
+
+// Cuts the edges of the tree's snapshot that keep nothing of the app's alive. Gives those from
+// WeakMaps to their values, which a script can follow all the same; the caller frees the vector.
+cut_edges owners_cut_edges(struct owners *owners, uint32_t *targets);
 
 // Frees all but `all`, after which the snapshot may go.
 void owners_leave_snapshot(struct owners *owners);

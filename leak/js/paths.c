@@ -2,9 +2,10 @@
 // DOM node.
 #include "leak/js/paths.h"
 
-#include "base/url.h"
-
 #include <ctype.h>
+
+#include "base/url.h"
+#include "leak/js/declarations.h"
 
 enum { MAX_STEPS = 64, SHOWN_AT_EACH_END = 4, MAX_NAME = 60, MAX_SELECTORS = 3 };
 
@@ -131,18 +132,6 @@ static void append_file(struct buffer *text, const struct snapshot *snapshot, ui
     }
 }
 
-// The function that is a module's body.
-static uint32_t module_function(const struct snapshot *snapshot, uint32_t module)
-{
-    FOR_EDGES(edge, snapshot, module)
-    {
-        uint32_t function = follow(snapshot, snapshot->targets[edge], "function");
-        if (function != 0)
-            return function;
-    }
-    return 0;
-}
-
 static bool has_variable(const struct snapshot *snapshot, uint32_t scope, const char *name)
 {
     return snapshot_follow(snapshot, scope, REFERENCE_VARIABLE, name) != 0;
@@ -257,53 +246,93 @@ static bool is_anchor(const struct owners *owners, uint32_t owner)
            is_browsers || owner_is_global(owners, owner);
 }
 
-// `labels` run from the last step back to the first.
-static void append_steps(struct buffer *text, const struct snapshot *snapshot,
-                         const uint32_t *labels, size_t count)
+struct step {
+    uint32_t holder;
+    uint32_t label;
+};
+
+struct path_writer {
+    struct buffer *text;
+    const struct owners *owners;
+    mention_list *mentions;       // or NULL
+    struct step steps[MAX_STEPS]; // from the last back to the first
+    size_t count;
+};
+
+// Gives whether it added a mention.
+static bool append_step(struct path_writer *writer, struct step step, bool follows)
 {
+    size_t offset = writer->text->size;
+    path_step(writer->text, writer->owners->snapshot, step.label);
+    bool is_property =
+        label_type(step.label) == REFERENCE_PROPERTY && writer->text->data[offset] == '.';
+    if (!writer->mentions || (!is_property && label_type(step.label) != REFERENCE_VARIABLE))
+        return false;
+    size_t before = writer->mentions->count;
+    declarations_mention(writer->mentions, writer->owners, step.holder, step.label,
+                         offset + is_property, follows);
+    return writer->mentions->count > before;
+}
+
+static void append_steps(struct path_writer *writer)
+{
+    size_t count = writer->count;
+    bool follows = false;
     for (size_t i = count; i-- > 0;) {
-        if (i < SHOWN_AT_EACH_END || count - i <= SHOWN_AT_EACH_END ||
-            count <= 2 * SHOWN_AT_EACH_END + 1)
-            path_step(text, snapshot, labels[i]);
-        else if (i == SHOWN_AT_EACH_END)
-            buffer_text(text, " … ");
+        bool is_shown = i < SHOWN_AT_EACH_END || count - i <= SHOWN_AT_EACH_END ||
+                        count <= 2 * SHOWN_AT_EACH_END + 1;
+        follows = is_shown && append_step(writer, writer->steps[i], follows);
+        if (!is_shown && i == SHOWN_AT_EACH_END)
+            buffer_text(writer->text, " … ");
     }
 }
 
-static void write_path(struct buffer *text, const struct owners *owners, uint32_t owner,
-                       uint32_t *labels, size_t count)
+static void write_in_scope(struct path_writer *writer, uint32_t scope)
 {
-    for (; count < MAX_STEPS && !is_anchor(owners, owner); owner = parent_of(owners, owner))
-        labels[count++] = owners->places.items[owner].label;
+    struct buffer *text = writer->text;
+    uint32_t *first = writer->count > 0 ? &writer->steps[writer->count - 1].label : NULL;
+    if (first && label_type(*first) == REFERENCE_KEY)
+        *first = label_of(REFERENCE_VARIABLE, label_value(*first));
+    buffer_text(text, first ? "" : "variables");
+    append_steps(writer);
+    buffer_text(text, " in ");
+    if (writer->mentions && writer->mentions->count > 0)
+        vec_push(writer->mentions,
+                 (struct mention){MENTION_SCOPE, (uint32_t)text->size, .url = ""});
+    append_scope(text, writer->owners, scope);
+}
+
+static void write_path(struct path_writer *writer, uint32_t owner)
+{
+    const struct owners *owners = writer->owners;
+    struct buffer *text = writer->text;
+    for (; writer->count < MAX_STEPS && !is_anchor(owners, owner); owner = parent_of(owners, owner))
+        writer->steps[writer->count++] =
+            (struct step){parent_of(owners, owner), owners->places.items[owner].label};
     enum role role = role_of(owners, owner);
     if (is_scope(role)) {
-        if (count > 0 && label_type(labels[count - 1]) == REFERENCE_KEY)
-            labels[count - 1] = label_of(REFERENCE_VARIABLE, label_value(labels[count - 1]));
-        buffer_text(text, count == 0 ? "variables" : "");
-        append_steps(text, owners->snapshot, labels, count);
-        buffer_text(text, " in ");
-        append_scope(text, owners, owner);
+        write_in_scope(writer, owner);
         return;
     }
     bool is_named = role == ROLE_REALM || owner_is_global(owners, owner);
-    bool is_quoted = count > 0 && !is_named;
+    bool is_quoted = writer->count > 0 && !is_named;
     buffer_text(text, is_quoted ? "(" : "");
     if (role == ROLE_DOM)
         append_selector(text, owners, owner, MAX_SELECTORS);
     else
         path_object(text, owners, owner);
     buffer_text(text, is_quoted ? ")" : "");
-    append_steps(text, owners->snapshot, labels, count);
+    append_steps(writer);
 }
 
-void path_to(struct buffer *text, const struct owners *owners, uint32_t owner)
+void path_to(struct buffer *text, const struct owners *owners, uint32_t owner,
+             mention_list *mentions)
 {
-    uint32_t labels[MAX_STEPS];
-    write_path(text, owners, owner, labels, 0);
+    write_path(&(struct path_writer){text, owners, mentions}, owner);
 }
 
-void path_through(struct buffer *text, const struct owners *owners, uint32_t owner, uint32_t label)
+void path_through(struct buffer *text, const struct owners *owners, uint32_t owner, uint32_t label,
+                  mention_list *mentions)
 {
-    uint32_t labels[MAX_STEPS] = {label};
-    write_path(text, owners, owner, labels, 1);
+    write_path(&(struct path_writer){text, owners, mentions, {{owner, label}}, 1}, owner);
 }

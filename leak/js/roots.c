@@ -60,7 +60,8 @@ static uint64_t list_of(const struct owners *owners, const struct leak_root *roo
 static uint32_t add_leak(struct survey *survey, const struct leak_root *root)
 {
     struct leak leak = {0};
-    const char *path = wording_describe(&survey->wording, root, &leak);
+    struct path_note note = wording_describe(&survey->wording, root, &leak);
+    const char *path = note.raw;
     uint32_t index = (uint32_t)survey->leaks.count;
     uint64_t list = list_of(&survey->finder->owners, root);
     index = MIN_OF(index, map_get(&survey->leak_by_list, list));
@@ -75,6 +76,8 @@ static uint32_t add_leak(struct survey *survey, const struct leak_root *root)
 
     leak.paths = arena_new(&survey->arena, MAX_PATHS, sizeof *leak.paths);
     leak.paths[leak.path_count++] = path;
+    if (root->judgement.growth != GROWTH_BOUNDED)
+        path_note_write(&note, &survey->log->records);
     wording_holders(&survey->wording, root->owner, &leak);
     vec_push(&survey->leaks, leak);
     return index;
@@ -118,13 +121,14 @@ static void add_path(struct survey *survey, struct leak *leak, uint32_t holder, 
     if (leak->path_count == MAX_PATHS)
         return;
     struct buffer text = {0};
-    path_through(&text, &survey->finder->owners, holder, label);
-    bool is_new = true;
+    mention_list mentions = {0};
+    path_through(&text, &survey->finder->owners, holder, label, &mentions);
+    struct path_note note = path_note_take(&text, &mentions, &survey->arena);
     for (size_t i = 0; i < leak->path_count; i++)
-        is_new = is_new && !string_equal(leak->paths[i], buffer_string(&text));
-    if (is_new)
-        leak->paths[leak->path_count++] = arena_text(&survey->arena, buffer_bytes(&text));
-    buffer_free(&text);
+        if (string_equal(leak->paths[i], note.raw))
+            return;
+    leak->paths[leak->path_count++] = note.raw;
+    path_note_write(&note, &survey->log->records);
 }
 
 // The other names of each root: properties and variables that were not the shortest way to it.
@@ -185,9 +189,12 @@ static void weigh(struct survey *survey)
     }
     struct leak_weight *weights = memory_new(nodes.count, sizeof *weights);
     if (nodes.count > 0) {
-        owners_cut_edges(&finder->owners, finder->snapshot.targets);
+        cut_edges to_values = owners_cut_edges(&finder->owners, finder->snapshot.targets);
         struct heap_graph graph = snapshot_graph(&finder->snapshot);
         leak_share(&graph, nodes.items, nodes.count, weights);
+        for (size_t i = 0; i < to_values.count; i++)
+            finder->snapshot.targets[to_values.items[i].edge] = to_values.items[i].target;
+        vec_free(&to_values);
     }
 
     const struct leak_weight *next = weights;
@@ -268,8 +275,10 @@ static struct findings write_entries(struct survey *survey)
         write_series(&entry->root->series, log->root_count + entry->leak, &log->records);
         if (judgement->growth == GROWTH_BOUNDED)
             continue;
-        vec_push(&findings.all,
-                 (struct finding){entry->root->owner, log->root_count + entry->leak});
+        bool gains_properties =
+            judgement->gains_items && string_equal(survey->leaks.items[entry->leak].item, "item");
+        vec_push(&findings.all, (struct finding){entry->root->owner, log->root_count + entry->leak,
+                                                 gains_properties});
         findings.has_rare |= judgement->is_steady && !judgement->is_regular;
     }
     log->root_count += (uint32_t)survey->leaks.count;
@@ -283,7 +292,7 @@ struct findings roots_write(struct finder *finder, const char *url, const struct
     write_heap(finder, url, &log->records);
     struct leak_roots roots = growth_find_roots(&finder->growth, &finder->owners, schedule);
     vec_sort(&roots.all, compare_roots);
-    survey.wording = wording_new(finder, &survey.arena);
+    survey.wording = wording_new(finder, &roots, &survey.arena);
     size_t left_out = add_entries(&survey, &roots);
     wording_free(&survey.wording);
     if (left_out > 0)

@@ -1,6 +1,7 @@
 // Names a leak after its root's role, and after the newest of its items.
 #include "leak/js/wording.h"
 
+#include "leak/js/members.h"
 #include "leak/js/paths.h"
 
 enum { MAX_HOLDERS = 12, MAX_CLIMB = 16 };
@@ -21,11 +22,12 @@ static bool is_newer(const struct owner *a, const struct owner *b)
     return a->id > b->id;
 }
 
-struct wording wording_new(const struct finder *finder, struct arena *arena)
+struct wording wording_new(const struct finder *finder, const struct leak_roots *roots,
+                           struct arena *arena)
 {
     const struct owner *all = finder->owners.all.items;
     size_t count = finder->owners.all.count;
-    struct wording wording = {finder, arena, memory_new(count, sizeof(uint32_t)),
+    struct wording wording = {finder, roots, arena, memory_new(count, sizeof(uint32_t)),
                               memory_new(count, sizeof(bool))};
     for (uint32_t i = (uint32_t)count; i-- > 1;) {
         uint32_t *newest = &wording.newest_child[all[i].parent];
@@ -59,11 +61,14 @@ static const char *object_of(const struct wording *wording, uint32_t owner)
     return keep(wording, &text);
 }
 
-static const char *path_of(const struct wording *wording, uint32_t owner)
+// Words, and after them the path to an owner.
+static struct path_note path_after(const struct wording *wording, const char *words, uint32_t owner)
 {
     struct buffer text = {0};
-    path_to(&text, &wording->finder->owners, owner);
-    return keep(wording, &text);
+    mention_list mentions = {0};
+    buffer_text(&text, words);
+    path_to(&text, &wording->finder->owners, owner, &mentions);
+    return path_note_take(&text, &mentions, wording->arena);
 }
 
 // Whether it is an object of the browser's that no script can see.
@@ -84,8 +89,8 @@ static uint32_t served_by(const struct owners *owners, uint32_t owner)
     return is_internal(owners, owner) ? 0 : owner;
 }
 
-static const char *describe_callbacks(const struct wording *wording, uint32_t owner,
-                                      struct leak *leak)
+static struct path_note describe_callbacks(const struct wording *wording, uint32_t owner,
+                                           struct leak *leak)
 {
     static const struct {
         const char *in_name;
@@ -115,26 +120,29 @@ static const char *describe_callbacks(const struct wording *wording, uint32_t ow
     leak->item = leak->item ? leak->item : "callback";
     leak->title = arena_format(wording->arena, "%ss", leak->item);
     uint32_t target = served_by(owners, owner);
-    if (target == 0)
-        return arena_format(wording->arena, "%s that the browser keeps", leak->title);
+    if (target == 0) {
+        const char *path = arena_format(wording->arena, "%s that the browser keeps", leak->title);
+        return (struct path_note){path, path, ""};
+    }
     uint32_t holder = owners->all.items[target].parent;
     if (owners->all.items[target].role == ROLE_BROWSER &&
         owners->all.items[holder].role == ROLE_HOST && !owner_is_global(owners, target))
-        return arena_format(wording->arena, "%s on the %s of %s", leak->title,
-                            object_of(wording, target), path_of(wording, holder));
-    return arena_format(wording->arena, "%s on %s", leak->title, path_of(wording, target));
+        return path_after(wording,
+                          arena_format(wording->arena, "%s on the %s of ", leak->title,
+                                       object_of(wording, target)),
+                          holder);
+    return path_after(wording, arena_format(wording->arena, "%s on ", leak->title), target);
 }
 
-static const char *describe_children(const struct wording *wording, uint32_t owner,
-                                     struct leak *leak)
+static struct path_note describe_children(const struct wording *wording, uint32_t owner,
+                                          struct leak *leak)
 {
     const struct owners *owners = &wording->finder->owners;
     bool frames = string_starts_with(owner_name(owners, wording->newest_child[owner]), "<iframe");
     leak->space = SPACE_DOM;
     leak->title = frames ? "frames" : "DOM children";
     leak->item = frames ? "frame" : "node";
-    return arena_format(wording->arena, "%s %s", frames ? "frames in" : "children of",
-                        path_of(wording, owner));
+    return path_after(wording, frames ? "frames in " : "children of ", owner);
 }
 
 static const char *title_of_object(const struct wording *wording, const struct leak_root *root)
@@ -147,8 +155,50 @@ static const char *title_of_object(const struct wording *wording, const struct l
     return object_of(wording, root->owner);
 }
 
-const char *wording_describe(const struct wording *wording, const struct leak_root *root,
-                             struct leak *leak)
+static void name_new_properties(const struct wording *wording, const struct leak_root *root,
+                                struct path_note *note)
+{
+    enum { MAX_EXAMPLE = 60 };
+    const struct point *points = root->series.points;
+    struct new_properties found = members_new(
+        wording->finder, root->owner, points[root->series.count - 1].items - points[0].items);
+    bool is_global = owner_is_global(&wording->finder->owners, root->owner);
+    const char *holder = arena_format(wording->arena, is_global ? "%s" : "(%s)", note->raw);
+    if (found.example && strlen(found.example) > MAX_EXAMPLE)
+        found = (struct new_properties){0};
+    note->path = found.stem_size ? arena_format(wording->arena, "%s.%.*s*", holder,
+                                                (int)found.stem_size, found.example)
+                                 : arena_format(wording->arena, "%s[*]", holder);
+    note->title =
+        arena_format(wording->arena, "properties of %s%s%s", note->raw,
+                     found.example ? ", such as " : "", found.example ? found.example : "");
+}
+
+// No fix would remove a global object, an element or a scope, so the path goes on to what grows
+// there.
+static void name_members(const struct wording *wording, const struct leak_root *root,
+                         struct path_note *note)
+{
+    const struct owners *owners = &wording->finder->owners;
+    enum role role = owners->all.items[root->owner].role;
+    bool has_variables = role == ROLE_SCOPE || role == ROLE_MODULE || role == ROLE_REALM;
+    if (!has_variables && role != ROLE_DOM && !owner_is_global(owners, root->owner))
+        return;
+    if (!has_variables && root->judgement.gains_items) {
+        name_new_properties(wording, root, note);
+        return;
+    }
+    uint32_t member = members_growing(wording->finder, wording->roots, root);
+    if (member == 0)
+        return;
+    const char *raw = note->raw;
+    *note = path_after(wording, "", member);
+    note->raw = raw;
+    note->title = object_of(wording, member);
+}
+
+struct path_note wording_describe(const struct wording *wording, const struct leak_root *root,
+                                  struct leak *leak)
 {
     const struct owners *owners = &wording->finder->owners;
     enum role role = owners->all.items[root->owner].role;
@@ -164,7 +214,10 @@ const char *wording_describe(const struct wording *wording, const struct leak_ro
         leak->title = arena_format(wording->arena, "%s holding detached DOM", leak->title);
     if (owners->all.items[newest].role == ROLE_DETACHED)
         leak->space = SPACE_DOM;
-    return path_of(wording, root->owner);
+    struct path_note note = path_after(wording, "", root->owner);
+    if (root->judgement.growth != GROWTH_BOUNDED)
+        name_members(wording, root, &note);
+    return note;
 }
 
 static const char *reference_to(const struct wording *wording, uint32_t owner)

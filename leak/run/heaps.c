@@ -82,12 +82,12 @@ static void tell_growth(const struct heap *heap, const struct leak_roots *roots,
                         struct outlook *outlook)
 {
     struct arena arena = {0};
-    struct wording wording = wording_new(&heap->finder, &arena);
+    struct wording wording = wording_new(&heap->finder, roots, &arena);
     for (size_t i = roots->all.count; i-- > 0;) {
         const struct leak_root *root = &roots->all.items[i];
         struct leak leak = {0};
         if (root->judgement.is_steady)
-            outlook->on_growth(outlook->data, wording_describe(&wording, root, &leak),
+            outlook->on_growth(outlook->data, wording_describe(&wording, root, &leak).path,
                                &root->judgement);
     }
     wording_free(&wording);
