@@ -7,12 +7,14 @@
 #include "leak/identity.h"
 #include "leak/likeness.h"
 #include "leak/ranking.h"
+#include "leak/renaming.h"
 
 // The ways to find a leak, from the surest. All but the first need the same space and path.
 enum lookup {
     BY_ID,
     BY_FUNCTION,          // its line was edited
     BY_LINE,              // its function was renamed
+    BY_PATH_OF_ITEMS,     // the baseline knew only what made its items
     BY_PATH_OF_STACKLESS, // it had no stack in the baseline
     BY_PATH,              // it has none now
     LOOKUP_COUNT,
@@ -81,6 +83,8 @@ static uint64_t key_of(const struct leak *leak, const char *path, enum lookup lo
         return 0;
     const struct frame *culprit = leak_culprit(leak);
     uint64_t key = hash_combine(leak->space, identity_of_path(path));
+    if (lookup == BY_PATH_OF_ITEMS)
+        return (is_old ? is_known_by_items(leak) : is_known_by_additions(leak)) ? key : 0;
     if (lookup == BY_PATH_OF_STACKLESS || lookup == BY_PATH)
         return culprit && is_old == (lookup == BY_PATH_OF_STACKLESS) ? 0 : key;
     if (!culprit)
@@ -94,8 +98,10 @@ static uint64_t key_of(const struct leak *leak, const char *path, enum lookup lo
 static const char *path_at(const struct leak *leak, size_t index)
 {
     if (leak->part_count)
-        return index < leak->part_count ? leak->parts[index].path : NULL;
-    return index < leak->path_count ? leak->paths[index] : NULL;
+        return index < leak->part_count ? part_raw_path(&leak->parts[index]) : NULL;
+    size_t count;
+    const char *const *paths = leak_raw_paths(leak, &count);
+    return index < count ? paths[index] : NULL;
 }
 
 static void index_add(struct index *index, uint64_t key, uint32_t old)
@@ -136,9 +142,12 @@ static void index_remove(struct index *index, uint64_t key, uint32_t before, uin
         map_remove(&index->heads, key);
 }
 
-// A result without parts has one entry for all the workers that functions of one name start.
+// A result without parts has one entry for all the workers that functions of one name start. Any
+// has one for all the collections whose items one call makes, if it did not see them added.
 static bool stands_for_several(const struct leak *leak)
 {
+    if (is_known_by_items(leak) && path_at(leak, 1))
+        return true;
     return leak->space == SPACE_WORKER && !leak->part_count && leak->stack_count > 1;
 }
 
@@ -223,7 +232,7 @@ static void pair_other_spaces(struct pairing *pairing, struct leak *leak)
     const struct old_leak *old = &pairing->old.items[index];
     bool is_listed = old->leak->path_count >= RANKING_MAX_PATHS;
     for (size_t i = 0; i < old->leak->path_count; i++)
-        is_listed |= identity_of_path(old->leak->paths[i]) == identity_of_path(leak->paths[0]);
+        is_listed |= identity_of_path(old->leak->paths[i]) == identity_of_path(path_at(leak, 0));
     if (is_listed)
         note_match(leak, old->greatest_bytes, pairing->tolerance);
 }

@@ -7,6 +7,7 @@
 #include "leak/js/history.h"
 #include "leak/linear/findings.h"
 #include "leak/ranking.h"
+#include "leak/renaming.h"
 
 struct evidence {
     struct leak_report *report;
@@ -63,15 +64,13 @@ static bool visit(void *data, uint32_t context, struct record *record, struct er
     return true;
 }
 
-static void explain(struct evidence *evidence, struct fetcher fetcher)
+static void explain(struct evidence *evidence, struct symbols *symbols)
 {
     struct leak_report *report = evidence->report;
-    struct symbols *symbols = symbols_open(&evidence->graph.trace, fetcher);
     for (size_t i = 0; i < report->leaks.count; i++) {
         causes_add(&report->leaks.items[i], &evidence->graph, symbols, &report->arena);
         attribution_trim(&report->leaks.items[i]);
     }
-    symbols_free(symbols);
 }
 
 static void advise(leak_list *leaks, const struct evidence *evidence)
@@ -125,10 +124,13 @@ static bool judge_all(struct evidence *evidence, struct fetcher fetcher, struct 
                  (struct garbage_test){is_garbage_of, &evidence->linear}, report);
     linear_add_leaks(&evidence->linear, trace, &evidence->schedule, report);
     linear_add_heaps(&evidence->linear, report);
-    explain(evidence, fetcher);
+    struct symbols *symbols = symbols_open(&evidence->graph.trace, fetcher);
+    explain(evidence, symbols);
     ranking_apply(report);
     advise(&report->leaks, evidence);
     advise(&report->suspects, evidence);
+    renaming_apply(report, &evidence->js.notes, symbols);
+    symbols_free(symbols);
     warn_of_ending(evidence);
     for (uint32_t i = 0; i < trace->warnings.texts.count; i++)
         vec_push(&report->warnings, arena_string(&report->arena, names_text(&trace->warnings, i)));

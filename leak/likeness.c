@@ -7,6 +7,7 @@
 #include "leak/gate_thresholds.h"
 #include "leak/identity.h"
 #include "leak/ranking.h"
+#include "leak/renaming.h"
 
 _Static_assert(GATE_MAX_PARTS <= 64, "a set of parts is the bits of a uint64_t");
 
@@ -68,7 +69,8 @@ static void add_parts(struct likeness *likeness, const struct leak *leak, struct
     likeness->parts = arena_new(arena, likeness->part_count, sizeof *likeness->parts);
     for (size_t i = 0; i < likeness->part_count; i++)
         likeness->parts[i] =
-            part_likeness_of(parts[i].title, hash_path_words(parts[i].path, arena), parts[i].site);
+            part_likeness_of(parts[i].raw_title ? parts[i].raw_title : parts[i].title,
+                             hash_path_words(part_raw_path(&parts[i]), arena), parts[i].site);
     likeness->outline = likeness->parts[0].title;
 }
 
@@ -133,10 +135,27 @@ static void add_stacks(struct likeness *likeness, const struct leak *leak, struc
     }
 }
 
+static bool has_action(const struct leak *leak, const char *action)
+{
+    const struct leak_stack *stack = leak_main_stack(leak);
+    return stack && stack->action && string_equal(stack->action, action);
+}
+
+bool is_known_by_items(const struct leak *leak)
+{
+    return has_action(leak, "allocated");
+}
+
+bool is_known_by_additions(const struct leak *leak)
+{
+    return has_action(leak, "added");
+}
+
 struct likeness likeness_of_new(const struct leak *leak, struct arena *arena)
 {
     const struct frame *culprit = leak_culprit(leak);
-    struct likeness likeness = {culprit != NULL};
+    struct likeness likeness = {culprit != NULL, .by_items = is_known_by_items(leak),
+                                .by_additions = is_known_by_additions(leak)};
     if (culprit)
         likeness.file = file_words_of(identity_file_url(culprit));
     if (leak->space == SPACE_WASM)
@@ -230,7 +249,9 @@ enum resemblance likeness_compare(const struct likeness *old, const struct liken
                                   uint64_t *new_parts)
 {
     *new_parts = 0;
-    if (old->has_file && new->has_file && !file_words_agree(old->file, new->file))
+    // Items may be made in one file and added in another.
+    bool has_moved = old->by_items && new->by_additions;
+    if (old->has_file && new->has_file && !has_moved && !file_words_agree(old->file, new->file))
         return RESEMBLANCE_NONE;
     return old->stacks && new->stacks ? compare_stacks(old, new)
                                       : compare_parts(old, new, new_parts);

@@ -9,6 +9,8 @@ struct likeness {
     bool has_file;
     struct file_words file; // the culprit's
     uint64_t outline;       // equal for most leaks that are the same, and few that are not
+    bool by_items;          // as the two functions below say
+    bool by_additions;
 
     // Outside linear memory.
     struct part_likeness *parts;
@@ -26,6 +28,10 @@ enum resemblance {
     RESEMBLANCE_PARTIAL, // something else grows now, beside the old leak
     RESEMBLANCE_WHOLE,
 };
+
+// Whether a leak's culprit only made its items; and whether it was seen to add them.
+bool is_known_by_items(const struct leak *leak);
+bool is_known_by_additions(const struct leak *leak);
 
 // Of a leak of this run, and of one of the baseline. What they point to is in `arena`.
 struct likeness likeness_of_new(const struct leak *leak, struct arena *arena);

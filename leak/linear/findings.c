@@ -11,6 +11,7 @@
 #include "leak/linear/preview.h"
 #include "leak/linear/retention.h"
 #include "leak/linear/shapes.h"
+#include "leak/renaming.h"
 #include "wasm/heap/allocator.h"
 
 enum { MOST_STACKS = 64, LEAST_CHUNK_BYTES = 4096 };
@@ -159,7 +160,7 @@ static const char *describe_holder(struct entry *entry, const struct retention *
 {
     const struct pointer *way_in = retention->way_in;
     if (way_in->holder == NO_INDEX)
-        return arena_format(entry->arena, "static data at %" PRIu64, way_in->offset);
+        return arena_format(entry->arena, STATIC_DATA "%" PRIu64, way_in->offset);
     const struct block *block = &entry->sites->pool->blocks.items[way_in->holder];
     if (block->origin.round == 0)
         return arena_format(entry->arena, "a block of %" PRIu64 " bytes from start-up",

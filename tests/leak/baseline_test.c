@@ -52,6 +52,24 @@ TEST(something_else_that_grows_under_a_known_line_is_new)
     assert_against(RANKED(LOG, MODELS), RANKED(LOG), "k/ 0 gone");
 }
 
+static struct leak_report with_action(struct leak_report report, const char *action)
+{
+    for (size_t i = 0; i < report.leaks.count; i++)
+        report.leaks.items[i].stacks[0].action = action;
+    return report;
+}
+
+TEST(a_leak_that_was_known_by_its_items_is_known_by_the_line_that_adds_them)
+{
+    struct sample made = {"make", "http://h/items.js", 1, "return {};", "queue", "Array"};
+    assert_against(with_action(RANKED(made), "allocated"), with_action(RANKED(QUEUE), "added"),
+                   "k/ 0 gone");
+    assert_against(with_action(RANKED(made), "allocated"), with_action(RANKED(LOG), "added"),
+                   "f/ 1 gone");
+    assert_against(with_action(RANKED(made), "added"), with_action(RANKED(QUEUE), "added"),
+                   "f/ 1 gone");
+}
+
 TEST(a_known_leak_may_change_in_any_one_trait)
 {
     struct sample changed[] = {LOG, LOG, LOG};
@@ -280,6 +298,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(something_else_that_grows_under_a_known_line_is_new),
+        cmocka_unit_test(a_leak_that_was_known_by_its_items_is_known_by_the_line_that_adds_them),
         cmocka_unit_test(a_known_leak_may_change_in_any_one_trait),
         cmocka_unit_test(an_edited_line_is_known_whichever_of_its_parts_is_now_the_largest),
         cmocka_unit_test(in_a_library_without_source_a_new_path_must_take_the_place_of_an_old_one),
