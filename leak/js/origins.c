@@ -159,8 +159,8 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
     return tally.origins;
 }
 
-static const struct allocating_function *visible_function(const struct allocations *allocations,
-                                                          uint32_t call)
+const struct allocating_function *allocations_function(const struct allocations *allocations,
+                                                       uint32_t call)
 {
     const struct allocating_function *function =
         &allocations->functions.items[allocations->calls.items[call].function];
@@ -176,7 +176,7 @@ static uint64_t signature_of(const struct allocations *allocations, uint32_t cal
 {
     uint64_t signature = 0;
     for (; call != NO_INDEX; call = allocations->calls.items[call].caller) {
-        const struct allocating_function *function = visible_function(allocations, call);
+        const struct allocating_function *function = allocations_function(allocations, call);
         if (function && function->frame.url[0] && !strstr(function->frame.url, "/node_modules/"))
             signature = hash_combine(signature, allocations->calls.items[call].function);
         signature |= function != NULL;
@@ -190,7 +190,7 @@ static void fill_stack(struct origin *origin, const struct allocations *allocati
     VEC(struct frame) frames = {0};
     for (uint32_t call = origin->call; call != NO_INDEX;
          call = allocations->calls.items[call].caller) {
-        const struct allocating_function *function = visible_function(allocations, call);
+        const struct allocating_function *function = allocations_function(allocations, call);
         if (!function)
             continue;
         if (frames.count == 0)

@@ -42,6 +42,10 @@ struct allocations allocations_keep(const struct finder *finder, const struct fi
 // The tracker gives no URL for a script that has it from a sourceURL comment.
 void allocations_name_script(struct allocations *allocations, uint32_t script_id, const char *url);
 
+// The function of a call; NULL if it is a built-in, the engine's glue, or wcause's own.
+const struct allocating_function *allocations_function(const struct allocations *allocations,
+                                                       uint32_t call);
+
 void allocations_free(struct allocations *allocations);
 
 // The few stacks, for each leak, that allocated what it still holds in a later snapshot, its own

@@ -1,6 +1,8 @@
 // Searches breadth first from all that a script can name, the most lasting first.
 #include "leak/js/routes.h"
 
+#include "leak/js/declarations.h"
+
 // A debugger lists all of an object's properties to reach one.
 enum { MOST_PROPERTIES = 20000 };
 
@@ -42,14 +44,16 @@ static bool is_walkable(const struct owners *owners, uint32_t node, uint32_t edg
     case KIND_OBJECT:
         return type == REFERENCE_PROPERTY || type == REFERENCE_ELEMENT ||
                type == REFERENCE_SHORTCUT || string_equal(name, "context") ||
-               string_equal(name, "table") || string_starts_with(name, "bound_");
+               string_equal(name, "table") || string_starts_with(name, "bound_") ||
+               string_equal(name, "parameters_and_registers") ||
+               (target == KIND_MODULE && string_equal(snapshot_name(snapshot, node), "Module")) ||
+               (target == KIND_OBJECT && string_equal(name, "reactions_or_result"));
     case KIND_SCOPE:
         return true;
     case KIND_MODULE:
         return target == KIND_STORE;
     case KIND_STORE:
-        return target != KIND_MODULE &&
-               (type != REFERENCE_INTERNAL || meaning_of_name(name) != MEANS_EPHEMERON);
+        return target != KIND_MODULE;
     case KIND_NATIVE:
     case KIND_DOCUMENT:
     case KIND_DOM:
@@ -120,6 +124,17 @@ static void start_at_browser(struct search *search)
     }
 }
 
+// An app that imports a module whenever it needs it has no other reference to that.
+static void start_at_modules(struct search *search)
+{
+    const struct owners *owners = search->owners;
+    for (uint32_t i = 1; i < owners->all.count; i++) {
+        uint32_t node = owners->places.items[i].node;
+        if (owners->all.items[i].role == ROLE_MODULE && *module_url(owners->snapshot, node))
+            arrive(search, node, NO_INDEX, START_MODULE);
+    }
+}
+
 struct routes routes_find(const struct finder *finder)
 {
     struct search search = {&finder->owners,
@@ -136,6 +151,8 @@ struct routes routes_find(const struct finder *finder)
     spread(&search);
     start_at_browser(&search);
     spread(&search);
+    start_at_modules(&search);
+    spread(&search);
     vec_free(&search.put_off);
     vec_free(&search.queue);
     return (struct routes){search.owners, search.arrivals};
@@ -144,6 +161,24 @@ struct routes routes_find(const struct finder *finder)
 static bool is_hidden(enum kind kind)
 {
     return kind == KIND_STORE || kind == KIND_SCOPE || kind == KIND_MODULE;
+}
+
+// How far through the objects in a table a node is, from 0 to 1.
+static double share_of_table(const struct owners *owners, uint32_t table, uint32_t node)
+{
+    const struct snapshot *snapshot = owners->snapshot;
+    size_t count = 0;
+    size_t before = 0;
+    FOR_EDGES(edge, snapshot, table)
+    {
+        uint32_t target = snapshot->targets[edge];
+        if (label_type(snapshot->labels[edge]) == REFERENCE_WEAK ||
+            owners->kinds.of_node[target] <= KIND_NOTHING)
+            continue;
+        before = target == node ? count : before;
+        count++;
+    }
+    return (double)before / (double)MAX_OF(count, 1);
 }
 
 struct route routes_to(const struct routes *routes, uint32_t node)
@@ -155,12 +190,17 @@ struct route routes_to(const struct routes *routes, uint32_t node)
         struct arrival arrival = routes->arrivals[node];
         if (arrival.from == NO_INDEX) {
             route.start = arrival.label;
+            if (route.start == START_MODULE)
+                route.url = module_url(routes->owners->snapshot, node);
             if (route.start == START_CALLBACK || route.start == START_ELEMENT)
                 vec_push(&route.steps, (struct route_step){node, none});
             break;
         }
-        if (!is_hidden(kinds[node]))
-            vec_push(&route.steps, (struct route_step){node, none});
+        if (!is_hidden(kinds[node])) {
+            bool is_entry = kinds[arrival.from] == KIND_STORE;
+            double share = is_entry ? share_of_table(routes->owners, arrival.from, node) : 0;
+            vec_push(&route.steps, (struct route_step){node, none, share});
+        }
         enum reference_type type = label_type(arrival.label);
         if (route.steps.count > 0 &&
             (type == REFERENCE_PROPERTY || type == REFERENCE_VARIABLE || type == REFERENCE_ELEMENT))

@@ -8,16 +8,19 @@ enum route_start {
     START_VARIABLE, // a top-level variable
     START_CALLBACK, // one that the browser holds
     START_ELEMENT,  // of a document; the second step is one of its properties
+    START_MODULE,   // the first step is an export
 };
 
 struct route_step {
     uint32_t node;
     uint32_t label; // of the last edge before it that had a name of the app's, or of none
+    double share;   // if it is in a Map or the like, how far through the entries: from 0 to 1
 };
 
 // The caller frees `steps`.
 struct route {
     enum route_start start;
+    const char *url;              // with START_MODULE; in the snapshot
     VEC(struct route_step) steps; // none if there is no way
 };
 

@@ -1,10 +1,29 @@
-// Sets conditional breakpoints where leaked objects are allocated.
+// Sets conditional breakpoints where leaked objects are allocated, and where they may be added.
 #include "leak/run/breakpoints.h"
 
 #include <ctype.h>
 
+#include "base/hash.h"
+#include "base/json_input.h"
 #include "leak/js/probe_matches.h"
 #include "leak/run/probes.h"
+#include "leak/run/steps.h"
+
+enum { MOST_BREAKPOINTS = 200, MOST_STEPS_A_FUNCTION = 200, MOST_STEPS = 2000 };
+
+// One place takes only one breakpoint.
+struct breakpoint {
+    cJSON *location;
+    struct buffer condition;
+    bool has_site;
+};
+
+struct plan {
+    struct session *session;
+    const struct target *target;
+    VEC(struct breakpoint) all;
+    struct map by_place;
+};
 
 struct script_listing {
     const struct heap *heap;
@@ -71,30 +90,73 @@ static const cJSON *choose_place(struct session *session, const struct target *t
     return place ? place : places->child;
 }
 
-static void set_one(struct heap *heap, const struct target *target, const struct origin *origin,
-                    size_t site)
+// The reply has the function's places as "locations". The caller deletes it.
+static cJSON *list_places(const struct plan *plan, uint32_t script_id, const struct frame *start)
 {
-    const struct frame *start = &origin->stack.frames[0];
     char script[16];
-    snprintf(script, sizeof script, "%u", origin->script_id);
+    snprintf(script, sizeof script, "%u", script_id);
     cJSON *location = json_object("s:scriptId i:lineNumber i:columnNumber", script,
                                   (int)start->line - 1, (int)MAX_OF(start->column, 1) - 1);
     struct error error;
-    cJSON *reply =
-        session_command(heap->session, target, "Debugger.getPossibleBreakpoints",
-                        json_object("j:start b:restrictToFunction", location, true), &error);
+    return session_command(plan->session, plan->target, "Debugger.getPossibleBreakpoints",
+                           json_object("j:start b:restrictToFunction", location, true), &error);
+}
+
+static struct breakpoint *breakpoint_at(struct plan *plan, const cJSON *place)
+{
+    uint64_t hash = hash_combine(hash_bytes(bytes_of(json_string_at(place, "scriptId"))),
+                                 json_count_at(place, "lineNumber", INT32_MAX) << 32 |
+                                     json_count_at(place, "columnNumber", INT32_MAX));
+    uint32_t index = map_get_or_set(&plan->by_place, hash, (uint32_t)plan->all.count);
+    if (index == plan->all.count)
+        vec_push(&plan->all, (struct breakpoint){cJSON_Duplicate(place, true)});
+    return &plan->all.items[index];
+}
+
+// A function with only some of its statements watched would blame those for the others.
+static void plan_steps(struct plan *plan, struct stepped_function *stepped, size_t number)
+{
+    cJSON *reply = list_places(plan, stepped->function.script_id, &stepped->function.frame);
+    const cJSON *places = json_at(reply, "locations");
+    size_t count = (size_t)cJSON_GetArraySize(places);
+    bool fits = count <= MOST_STEPS_A_FUNCTION && plan->all.count + count <= MOST_STEPS;
+    for (const cJSON *place = fits && places ? places->child : NULL; place; place = place->next)
+        buffer_printf(&breakpoint_at(plan, place)->condition,
+                      PROBES_VARIABLE ".step(%zu, [%s], %s) | ", number,
+                      buffer_string(&stepped->leaks),
+                      string_equal(json_string_at(place, "type"), "return") ? "true" : "false");
+    cJSON_Delete(reply);
+}
+
+static void plan_site(struct plan *plan, const struct origin *origin, size_t site)
+{
+    cJSON *reply = list_places(plan, origin->script_id, origin->stack.frames);
     const cJSON *places = json_at(reply, "locations");
     if (places && places->child) {
-        const cJSON *place = choose_place(heap->session, target, places, origin->name);
-        char *condition =
-            string_format(PROBES_VARIABLE ".hit(%zu)\n//# sourceURL=wcause://probes", site);
-        cJSON_Delete(session_command(
-            heap->session, target, "Debugger.setBreakpoint",
-            json_object("j:location s:condition", cJSON_Duplicate(place, true), condition),
-            &error));
-        free(condition);
+        struct breakpoint *breakpoint =
+            breakpoint_at(plan, choose_place(plan->session, plan->target, places, origin->name));
+        if (!breakpoint->has_site)
+            buffer_printf(&breakpoint->condition, PROBES_VARIABLE ".hit(%zu) | ", site);
+        breakpoint->has_site = true;
     }
     cJSON_Delete(reply);
+}
+
+// It frees the plan.
+static void carry_out(struct plan *plan)
+{
+    for (size_t i = 0; i < plan->all.count; i++) {
+        struct breakpoint *breakpoint = &plan->all.items[i];
+        struct error error;
+        buffer_text(&breakpoint->condition, "false\n//# sourceURL=wcause://probes");
+        cJSON_Delete(session_command(plan->session, plan->target, "Debugger.setBreakpoint",
+                                     json_object("j:location s:condition", breakpoint->location,
+                                                 buffer_string(&breakpoint->condition)),
+                                     &error));
+        buffer_free(&breakpoint->condition);
+    }
+    vec_free(&plan->all);
+    map_free(&plan->by_place);
 }
 
 static void on_script(void *data, struct target *target, const char *method,
@@ -118,21 +180,25 @@ bool breakpoints_start(struct heap *heap, struct allocations *allocations, struc
     return enabled;
 }
 
-void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first)
+void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first,
+                     const struct allocations *allocations)
 {
-    enum { MOST_BREAKPOINTS = 200 };
     if (attribution->origins.all.count > first + MOST_BREAKPOINTS)
         session_warn(heap->session,
                      "only %d allocating functions got a breakpoint, so the stacks of the lightest "
                      "leaks lack exact lines and causes",
                      MOST_BREAKPOINTS);
-    for (size_t site = first;
-         site < MIN_OF(attribution->origins.all.count, first + MOST_BREAKPOINTS); site++) {
-        for (size_t i = 0; i < heap->targets.count; i++) {
-            if (heap->targets.items[i]->alive)
-                set_one(heap, heap->targets.items[i], &attribution->origins.all.items[site], site);
-        }
+    size_t end = MIN_OF(attribution->origins.all.count, first + MOST_BREAKPOINTS);
+    stepped_functions stepped = steps_choose(heap, attribution, first, allocations);
+    for (size_t i = 0; i < heap->targets.count; i++) {
+        struct plan plan = {heap->session, heap->targets.items[i]};
+        for (size_t k = 0; plan.target->alive && k < stepped.count; k++)
+            plan_steps(&plan, &stepped.items[k], k);
+        for (size_t site = first; plan.target->alive && site < end; site++)
+            plan_site(&plan, &attribution->origins.all.items[site], site);
+        carry_out(&plan);
     }
+    steps_free(&stepped);
 }
 
 void breakpoints_finish(struct heap *heap, struct attribution *attribution)
@@ -148,6 +214,7 @@ void breakpoints_finish(struct heap *heap, struct attribution *attribution)
                          (struct breakpoint_hit){(uint32_t)site, moment_of(hit)});
         }
         cJSON_Delete(hits);
+        steps_finish(heap, attribution);
     }
     session_stop_listening(heap->session, on_pause, heap);
 }

@@ -11,7 +11,8 @@ bool breakpoints_start(struct heap *heap, struct allocations *allocations, struc
     MUST_CHECK;
 
 // Sets one for each origin from `first` on, all of which are of this heap.
-void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first);
+void breakpoints_set(struct heap *heap, const struct attribution *attribution, size_t first,
+                     const struct allocations *allocations);
 
 // Removes them, and adds their hits.
 void breakpoints_finish(struct heap *heap, struct attribution *attribution);

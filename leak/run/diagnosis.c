@@ -84,7 +84,7 @@ static bool see_what_stayed(struct diagnosis *diagnosis, struct diagnosed_heap *
     for (size_t i = 0; i < origins.all.count; i++)
         vec_push(&attribution->origins.all, origins.all.items[i]);
     vec_free(&origins.all);
-    breakpoints_set(heap, attribution, first);
+    breakpoints_set(heap, attribution, first, &diagnosed->allocations);
     return true;
 }
 

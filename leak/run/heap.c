@@ -56,11 +56,23 @@ bool heap_has_realm(const struct heap *heap, const struct realm *realm)
     return realm->alive && heap_has_target(heap, realm->target);
 }
 
-static struct handle find_object(struct heap *heap, uint32_t node)
+static size_t count_realms(const struct heap *heap)
+{
+    size_t count = 0;
+    const struct realm *realm;
+    for (size_t i = 0; (realm = session_realm(heap->session, i)); i++)
+        count += heap_has_realm(heap, realm);
+    return count;
+}
+
+static struct handle find_object(struct heap *heap, uint32_t node, bool may_import)
 {
     if (!heap->routes.arrivals)
         heap->routes = routes_find(&heap->finder);
     struct route route = routes_to(&heap->routes, node);
+    // In a realm that does not have the module yet, an import would run it.
+    if (route.start == START_MODULE && !(may_import && count_realms(heap) == 1))
+        route.steps.count = 0;
     struct handle handle = {0};
     const struct realm *realm;
     for (size_t i = 0; !handle.object && (realm = session_realm(heap->session, i)); i++) {
@@ -86,7 +98,7 @@ static cJSON *call_on(const struct heap *heap, struct handle handle, const char 
 
 void heap_call(struct heap *heap, uint32_t node, const char *function)
 {
-    struct handle handle = find_object(heap, node);
+    struct handle handle = find_object(heap, node, true);
     cJSON_Delete(call_on(heap, handle, function));
     free(handle.object);
 }
@@ -103,7 +115,7 @@ static uint32_t ask_size(void *data, uint32_t node)
         }
 
         index = (uint32_t)heap->handles.count;
-        vec_push(&heap->handles, find_object(heap, node));
+        vec_push(&heap->handles, find_object(heap, node, false));
         map_set(&heap->handle_by_id, id, index);
     }
     cJSON *reply = call_on(heap, heap->handles.items[index], COUNT_ITEMS);

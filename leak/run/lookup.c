@@ -16,6 +16,7 @@ struct hunt {
     const char *name; // NULL for any
     unsigned commands_left;
     size_t *cost;
+    double share; // as in a step
 };
 
 static cJSON *ask(struct hunt *hunt, const char *method, cJSON *parameters)
@@ -55,14 +56,17 @@ static char *try_value(struct hunt *hunt, const cJSON *value, bool is_named, uns
     return is_it ? string_copy(object) : NULL;
 }
 
+static char *search_entries(struct hunt *hunt, const char *entries, unsigned nesting);
+
 static char *try_property(struct hunt *hunt, const cJSON *property, unsigned nesting)
 {
     static const char *const PARTS[] = {"value", "get", "set"};
     const char *name = json_string_at(property, "name");
-    if (string_equal(name, "[[Entries]]") || string_equal(name, "[[BoundArgs]]"))
-        return hunt->name
-                   ? NULL
-                   : search_in(hunt, json_string_at(property, "value.objectId"), nesting + 1);
+    const char *list = json_string_at(property, "value.objectId");
+    if (string_equal(name, "[[Entries]]"))
+        return hunt->name ? NULL : search_entries(hunt, list, nesting + 1);
+    if (string_equal(name, "[[BoundArgs]]"))
+        return hunt->name ? NULL : search_in(hunt, list, nesting + 1);
     char *found = NULL;
     for (size_t i = 0; i < LENGTH_OF(PARTS) && !found; i++) {
         const char *wanted = hunt->name;
@@ -89,6 +93,28 @@ static char *search_in(struct hunt *hunt, const char *object, unsigned nesting)
         for (const cJSON *property = list ? list->child : NULL; property && !found;
              property = property->next)
             found = try_property(hunt, property, nesting);
+    }
+    cJSON_Delete(reply);
+    return found;
+}
+
+// There may be too many to try them all, so it goes outward from where the snapshot had the object.
+static char *search_entries(struct hunt *hunt, const char *entries, unsigned nesting)
+{
+    if (nesting > MOST_NESTING || hunt->commands_left == 0)
+        return NULL;
+    cJSON *reply = ask(hunt, "Runtime.getProperties",
+                       json_object("s:objectId b:ownProperties", entries, true));
+    const cJSON *list = json_at(reply, "result");
+    const cJSON *after = cJSON_GetArrayItem(list, (int)(hunt->share * cJSON_GetArraySize(list)));
+    const cJSON *before = after;
+    char *found = NULL;
+    while (!found && hunt->commands_left > 0 && (after || before)) {
+        found = after ? try_property(hunt, after, nesting) : NULL;
+        after = after ? after->next : NULL;
+        before = before && before != list->child ? before->prev : NULL;
+        if (!found && before)
+            found = try_property(hunt, before, nesting);
     }
     cJSON_Delete(reply);
     return found;
@@ -125,17 +151,32 @@ static char *start_of(const struct snapshot *snapshot, const struct route *route
         name_of(snapshot, steps[route->start == START_ELEMENT && route->steps.count > 1].label);
     char *quoted =
         script_literal(route->start == START_CALLBACK ? snapshot_name(snapshot, steps->node)
+                       : route->start == START_MODULE ? route->url
                        : name                         ? name
                                                       : "");
     char *expression;
-    if (route->start == START_GLOBAL)
+    // Listing a window makes the engine create all its interfaces, and that would look like growth.
+    if (route->start == START_GLOBAL && name && label_type(steps->label) == REFERENCE_PROPERTY &&
+        !strpbrk(name, "(["))
+        expression = string_format("((name) => Object.defineProperty({}, name, "
+                                   "Object.getOwnPropertyDescriptor(globalThis, name)))"
+                                   "(%s in globalThis ? %s : %s.replace(/^[gs]et /, ''))",
+                                   quoted, quoted, quoted);
+    else if (route->start == START_GLOBAL)
         expression = string_copy("globalThis");
+    // A module may still be waiting at its top level.
+    else if (route->start == START_MODULE)
+        expression = string_format(
+            "Promise.race([import(%s), new Promise((end) => setTimeout(end, 5000))])", quoted);
     else if (route->start == START_VARIABLE)
         expression = string_format("({%s})", name ? name : "");
     else if (route->start == START_CALLBACK)
         expression = string_format("Array.from($wcause.call('callbacks')).sort((a, b) => (b.name "
                                    "=== %s) - (a.name === %s))",
                                    quoted, quoted);
+    else if (route->steps.count == 1)
+        expression = string_copy("[document, ...document.querySelectorAll('*')].sort((a, b) => "
+                                 "Reflect.ownKeys(b).length - Reflect.ownKeys(a).length)");
     else
         expression = string_format("[document, ...document.querySelectorAll('*')].filter((node) => "
                                    "Reflect.ownKeys(node).map(String).includes(%s))",
@@ -150,8 +191,9 @@ static char *take_step(struct hunt *hunt, const char *object, const struct snaps
                        struct route_step step, bool by_name_only)
 {
     char *name = name_of(snapshot, step.label);
-    *hunt = (struct hunt){hunt->session, hunt->target,    snapshot->ids[step.node],
-                          name,          COMMANDS_A_STEP, hunt->cost};
+    *hunt =
+        (struct hunt){hunt->session, hunt->target, snapshot->ids[step.node], name, COMMANDS_A_STEP,
+                      hunt->cost,    step.share};
     char *found = search_in(hunt, object, 0);
     hunt->name = NULL;
     if (!found && name && !by_name_only)
@@ -175,9 +217,10 @@ char *lookup_object(struct session *session, const struct realm *realm,
         return NULL;
     struct hunt hunt = {session, realm->target, .cost = cost};
     char *expression = start_of(snapshot, route);
-    char *object = take_object(ask(&hunt, "Runtime.evaluate",
-                                   json_object("s:expression i:contextId s:objectGroup b:silent",
-                                               expression, realm->execution_context, GROUP, true)));
+    char *object = take_object(ask(
+        &hunt, "Runtime.evaluate",
+        json_object("s:expression i:contextId s:objectGroup b:silent b:awaitPromise", expression,
+                    realm->execution_context, GROUP, true, route->start == START_MODULE)));
     free(expression);
     for (size_t i = 0; object && i < route->steps.count; i++) {
         char *next = take_step(&hunt, object, snapshot, route->steps.items[i], i == 0);

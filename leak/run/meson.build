@@ -13,6 +13,7 @@ sources += files(
   'probes.c',
   'roster.c',
   'rounds.c',
+  'steps.c',
   'wrappers.c',
 )
 bundles += {'leak_probes': files('probes/main.ts')}

@@ -1,6 +1,7 @@
 // Chooses a probe for each leak root.
 #include "leak/run/probes.h"
 
+#include "leak/js/paths.h"
 #include "leak/js/probe_matches.h"
 #include "leak/run/lookup.h"
 
@@ -65,12 +66,38 @@ static void watch_property(struct heap *heap, const struct finding *finding)
     free(name);
 }
 
+// Which realm's it is, a snapshot does not say.
+static void watch_globals(const struct heap *heap, const struct finding *finding)
+{
+    char *source = string_format(PROBES_VARIABLE ".watchObject(globalThis, %u)", finding->leak);
+    const struct realm *realm;
+    for (size_t i = 0; (realm = session_realm(heap->session, i)); i++) {
+        struct error error;
+        if (heap_has_realm(heap, realm))
+            cJSON_Delete(session_evaluate(heap->session, realm, source, &error));
+    }
+    free(source);
+}
+
 static void watch_object(struct heap *heap, const struct finding *finding)
 {
     char *function =
         string_format("function () { " PROBES_VARIABLE ".watchObject(this, %u); }", finding->leak);
     heap_call(heap, heap->finder.owners.places.items[finding->owner].node, function);
     free(function);
+}
+
+static void watch_root(struct heap *heap, const struct finding *finding)
+{
+    const struct owner *root = &heap->finder.owners.all.items[finding->owner];
+    if (owner_is_global(&heap->finder.owners, finding->owner))
+        watch_globals(heap, finding);
+    else if (root->role == ROLE_BROWSER)
+        return;
+    else if (root->role != ROLE_DOM && !(root->flags & OWNER_OLD))
+        watch_property(heap, finding);
+    else if (root->role == ROLE_OBJECT || finding->gains_properties)
+        watch_object(heap, finding);
 }
 
 void probes_place(struct heap *heap)
@@ -86,14 +113,10 @@ void probes_place(struct heap *heap)
     for (size_t i = 0; i < heap->findings.all.count; i++) {
         const struct finding *finding = &heap->findings.all.items[i];
         const struct owner *root = &heap->finder.owners.all.items[finding->owner];
-        if (root->role == ROLE_BROWSER)
-            has_callbacks = true;
-        else if (root->role == ROLE_DOM)
-            has_nodes = true;
-        else if (i < MOST_WATCHED && !(root->flags & OWNER_OLD))
-            watch_property(heap, finding);
-        else if (i < MOST_WATCHED && root->role == ROLE_OBJECT)
-            watch_object(heap, finding);
+        has_callbacks |= root->role == ROLE_BROWSER;
+        has_nodes |= root->role == ROLE_DOM;
+        if (i < MOST_WATCHED)
+            watch_root(heap, finding);
     }
     if (has_callbacks)
         cJSON_Delete(probes_call(heap, "watchCallbacks"));
@@ -108,8 +131,9 @@ struct moment moment_of(const cJSON *place)
                            (uint64_t)json_number_at(place, "stack")};
 }
 
-static bool has_leak(const struct findings *findings, double leak)
+bool probes_know_leak(const struct heap *heap, double leak)
 {
+    const struct findings *findings = &heap->findings;
     for (size_t i = 0; i < findings->all.count; i++) {
         if (findings->all.items[i].leak == leak)
             return true;
@@ -139,7 +163,7 @@ void probes_finish(struct heap *heap, struct attribution *attribution, struct ar
         if (!json_at(note, "leak")) {
             map_set(&by_note, (uint64_t)json_number_at(note, "note"), (uint32_t)unmatched.count);
             vec_push(&unmatched, hit);
-        } else if (has_leak(&heap->findings, json_number_at(note, "leak"))) {
+        } else if (probes_know_leak(heap, json_number_at(note, "leak"))) {
             hit.leak = (uint32_t)json_number_at(note, "leak");
             vec_push(&attribution->probe_hits, hit);
         }

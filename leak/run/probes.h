@@ -15,3 +15,6 @@ struct moment moment_of(const cJSON *place);
 
 // Takes the probes out. The heap's latest snapshot tells whose callbacks they saw.
 void probes_finish(struct heap *heap, struct attribution *attribution, struct arena *arena);
+
+// Whether a number that came from the page is that of one of the heap's leaks.
+bool probes_know_leak(const struct heap *heap, double leak);

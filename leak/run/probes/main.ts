@@ -4,6 +4,7 @@ import { here, type Place } from './notes';
 export { watchCallbacks, watchInsertions } from './browser';
 export { capsReached, finish, items, stopNoting } from './notes';
 export { watchObject, watchProperty } from './objects';
+export { keptLeaks, step, takeAdditions } from './steps';
 
 const MAX_HITS = 2000;
 

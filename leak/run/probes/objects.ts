@@ -1,6 +1,7 @@
 // Probes on a leak root itself. They change an object's prototype, so its identity stays.
 import { addNote, isNoting, onFinish } from './notes';
 import type { Untyped } from './spy';
+import { keepRoot } from './steps';
 
 const { getPrototypeOf, hasOwn } = Object;
 const standIns = new WeakSet<object>();
@@ -41,9 +42,13 @@ function objectStandIn(object: Untyped, leak: number): object {
     set(target: object, key: PropertyKey, value: unknown, receiver: unknown): boolean {
       const turn = {};
       lastAt.set(key, turn);
-      // An element may shift, so it is known by its value; but equal numbers are not one item.
+      // An element may shift, so it is known by its value; but equal numbers are not one item, and a
+      // count changes.
       const isLive = Array.isArray(object)
-        ? (): boolean => isMember(value) && (Object(value) === value || lastAt.get(key) === turn)
+        ? (): boolean =>
+            Object(value) === value
+              ? isMember(value)
+              : lastAt.get(key) === turn && (hasOwn(object, key) || isMember(value))
         : (): boolean => hasOwn(object, key);
       addNote({ action: 'added', leak, isLive });
       return Reflect.set(target, key, value, receiver);
@@ -53,6 +58,7 @@ function objectStandIn(object: Untyped, leak: number): object {
 
 /** Notes who adds to an array, a Map, a Set or any other object. */
 export function watchObject(object: object, leak: number): void {
+  keepRoot(object, leak);
   const prototype = getPrototypeOf(object);
   const isCollection = object instanceof Map || object instanceof Set;
   const standIn = isCollection ? collectionStandIn(object, leak) : objectStandIn(object, leak);
