@@ -199,10 +199,11 @@ static const char *copy_arguments(struct buffer *text, const char *at, unsigned 
 {
     struct buffer arguments[MAX_ARGUMENTS] = {0};
     size_t count = 0;
-    for (bool has_more = true; has_more; at += has_more ? 2 : 0) {
+    for (;; at += strlen(", ")) {
         at = copy_part(&arguments[count], at, depth, count + 1 == MAX_ARGUMENTS);
         count++;
-        has_more = at && *at == ',';
+        if (!at || *at != ',')
+            break;
     }
     if (at && *at)
         append_arguments(text, arguments, count);
