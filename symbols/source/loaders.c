@@ -18,6 +18,7 @@ static const char *const RUNTIME_MARKS[][2] = {
     {"dotnet.", "MONO_WASM"},
     {"blazor.", "Blazor"},
     {"pyodide.", "_createPyodideModule"},
+    {"pyodide.", "pyodide.asm.wasm"},
 };
 
 // NULL if the text does not hold it from `from` on.

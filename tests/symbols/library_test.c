@@ -55,6 +55,7 @@ TEST(a_loader_is_known_wherever_it_is_served_from)
         {"/a.js", "go = {'syscall/js.valueGet': f}", LOADER_GO},
         {"/a.js", "//! Licensed to the .NET Foundation under", LOADER_RUNTIME},
         {"/py/pyodide.mjs", "await _createPyodideModule(s)", LOADER_RUNTIME},
+        {"/py/pyodide.js", "fetch(e + 'pyodide.asm.wasm')", LOADER_RUNTIME},
         {"/pyodide.js", "export const py = await loadPyodide()", LOADER_NONE},
         {"/bundle.js", "app(); await _createPyodideModule(s)", LOADER_NONE},
         {"/a.js", "import __wbg_init from './pkg'; log(doc.__wbg_ptr)", LOADER_NONE},
