@@ -6,6 +6,7 @@
 #include "leak/fields.h"
 #include "leak/js/history.h"
 #include "leak/linear/findings.h"
+#include "leak/linear/garbage.h"
 #include "leak/ranking.h"
 #include "leak/renaming.h"
 
@@ -120,6 +121,7 @@ static bool judge_all(struct evidence *evidence, struct fetcher fetcher, struct 
     if (!evidence->failure)
         return fail(error, "the trace holds no finished leak run\nMake one with: wcause leak "
                            "LOOP.js --trace run.bin");
+    garbage_rule_out(&evidence->linear, &evidence->schedule);
     js_add_leaks(&evidence->js, trace, &evidence->schedule,
                  (struct garbage_test){is_garbage_of, &evidence->linear}, report);
     linear_add_leaks(&evidence->linear, trace, &evidence->schedule, report);

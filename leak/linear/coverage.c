@@ -20,6 +20,7 @@ static struct leak_heap *heap_of(struct leak_report *report, const struct pool *
     bool tracked = pool->kind == POOL_BLOCKS;
     const char *name =
         tracked ? arena_format(&report->arena, "blocks in %s (%s)", pool->name, pool->detail)
+        : pool_is_object_total(pool) ? arena_string(&report->arena, pool->name)
                 : arena_format(&report->arena, "memory of %s", pool->name);
     for (size_t i = 0; i < report->heaps.count; i++) {
         if (report->heaps.items[i].space == SPACE_WASM &&
@@ -81,7 +82,7 @@ void linear_add_heaps(const struct linear_history *history, struct leak_report *
             continue;
         struct leak_heap *heap = heap_of(report, pool, history);
         add_sizes(heap, pool);
-        if (!heap->tracked)
+        if (!heap->tracked && !pool_is_object_total(pool))
             linear_warn(report,
                         arena_format(&report->arena,
                                      "blocks were not tracked in the memory of %s, so a leak there "

@@ -21,8 +21,10 @@ static struct pool *pool_named(struct linear_history *history, uint64_t owner, u
 static void add_pool(struct linear_history *history, struct pool_record record)
 {
     struct pool *pool = pool_named(history, record.owner, record.id);
-    if (record.garbage > GARBAGE_NONE && record.garbage <= GARBAGE_UNCOLLECTED)
+    if (record.garbage > GARBAGE_NONE && record.garbage <= GARBAGE_BOUNDED) {
         pool->garbage = (enum garbage)record.garbage;
+        pool->runtime = arena_text(&history->arena, record.runtime);
+    }
     if (record.kind >= POOL_KIND_COUNT || pool->kind == POOL_BLOCKS)
         return;
     pool->kind = (enum pool_kind)record.kind;
@@ -245,6 +247,13 @@ bool linear_history_is_uncollected(const struct linear_history *history, const c
             return true;
     }
     return false;
+}
+
+bool pool_is_object_total(const struct pool *pool)
+{
+    return pool->kind == POOL_MEMORY_SIZE && pool->runtime &&
+           string_starts_with(pool->name, pool->runtime) &&
+           string_starts_with(pool->name + strlen(pool->runtime), "'s objects in ");
 }
 
 bool pool_is_current(const struct linear_history *history, const struct pool *pool)

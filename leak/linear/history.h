@@ -23,7 +23,7 @@ enum pool_kind {
 };
 
 // As `garbage` in the record `pool`.
-enum garbage { GARBAGE_NONE, GARBAGE_COLLECTED, GARBAGE_UNCOLLECTED };
+enum garbage { GARBAGE_NONE, GARBAGE_COLLECTED, GARBAGE_UNCOLLECTED, GARBAGE_BOUNDED };
 
 struct amount {
     uint64_t items;
@@ -87,6 +87,7 @@ struct pool {
     const char *detail;
     bool has_names;
     enum garbage garbage;
+    const char *runtime; // the language whose collector works there, or NULL
     // As in the record `resource_kind`; or NULL.
     const char *item;
 
@@ -129,6 +130,9 @@ struct stack linear_history_awaiters(const struct linear_history *history,
 
 // Whether a module of this name has a garbage collector that could not be run.
 bool linear_history_is_uncollected(const struct linear_history *history, const char *module);
+
+// Whether the pool is no memory, but the total size of a runtime's live objects.
+bool pool_is_object_total(const struct pool *pool);
 
 // Whether the pool was still there at the last measurement.
 bool pool_is_current(const struct linear_history *history, const struct pool *pool);

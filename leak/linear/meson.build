@@ -2,6 +2,7 @@ sources += files(
   'coverage.c',
   'defects.c',
   'findings.c',
+  'garbage.c',
   'growth.c',
   'history.c',
   'holders.c',

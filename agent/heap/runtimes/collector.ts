@@ -7,6 +7,7 @@ export const enum Garbage {
   None,
   Collected,
   OutOfReach,
+  Bounded,
 }
 
 export const enum Outcome {

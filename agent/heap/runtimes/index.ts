@@ -61,10 +61,8 @@ export function followRuntime(made: NewInstance, imports: unknown): Hooks | unde
   const memory = made.hidden['memory.0'];
   followerOf(memory).noteRuntime({ name, garbage });
   const module = made.module.name;
-  if (garbage !== Garbage.Collected) {
-    warnOfGarbage(name, module);
-    return undefined;
-  }
+  if (garbage === Garbage.OutOfReach) warnOfGarbage(name, module);
+  if (garbage !== Garbage.Collected) return undefined;
   const collector = COLLECTORS[name]({ part, memory, imports });
   const phase = part('phase');
   followed.set(made.instance, {

@@ -215,9 +215,9 @@ describe('what piles up beside blocks', () => {
   });
 
   test("beside a garbage collector, the host's blocks and the memory's size are both followed", () => {
-    const suspects = { leaks: report.suspects };
-    assert.equal(leakOf(suspects, 'pin').bytes_per_round, 64);
-    assert.equal(leakOf(suspects, 'hoard').bytes_per_round, 65536);
+    assert.equal(leakOf(report, 'pin').bytes_per_round, 64);
+    assert.equal(leakOf(report, 'hoard').bytes_per_round, 65536);
+    assert.doesNotMatch(JSON.stringify(report.suspects), /collected\.wasm/);
     assert.match(report.warnings.join('\n'), /collected\.wasm.*only calls of its malloc/);
   });
 

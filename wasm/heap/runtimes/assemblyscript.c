@@ -32,5 +32,6 @@ static enum garbage prepare(struct runtime_plan *plan)
 const struct runtime ASSEMBLYSCRIPT_RUNTIME = {
     .name = "AssemblyScript",
     .toolchain = TOOLCHAIN_ASSEMBLYSCRIPT,
+    .bounds_garbage = true, // a cycle starts once the heap is twice what the last one left
     .prepare = prepare,
 };

@@ -7,7 +7,7 @@
 #include "wasm/rewrite.h"
 
 // As `Garbage` in agent/heap/runtimes/collector.ts.
-enum garbage { GARBAGE_NONE, GARBAGE_COLLECTED, GARBAGE_OUT_OF_REACH };
+enum garbage { GARBAGE_NONE, GARBAGE_COLLECTED, GARBAGE_OUT_OF_REACH, GARBAGE_BOUNDED };
 
 // The values of the global "runtime.phase". The agent runs a collector only in PHASE_RUNNING.
 enum phase { PHASE_STARTING, PHASE_RUNNING, PHASE_ENDED };
@@ -29,6 +29,9 @@ struct runtime {
     enum toolchain toolchain;
     const char *export;               // the start of an export's name
     const char *texts[RUNTIME_TEXTS]; // C strings, which the data must all hold
+
+    // Left to itself, its collector keeps garbage from making the memory grow again and again.
+    bool bounds_garbage;
 
     // Optional. Changes the module only if it gives GARBAGE_COLLECTED, and has then called
     // plan_phase.

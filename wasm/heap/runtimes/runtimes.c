@@ -3,7 +3,13 @@
 
 #include "wasm/heap/runtimes/runtime.h"
 
-static const struct runtime TINYGO_RUNTIME = {.name = "TinyGo", .toolchain = TOOLCHAIN_TINYGO};
+static const struct runtime TINYGO_RUNTIME = {
+    .name = "TinyGo",
+    .toolchain = TOOLCHAIN_TINYGO,
+    .bounds_garbage = true, // it grows only if a collection has not made room
+};
+
+// It grows its heap in place of collecting, which it puts off until the next call.
 static const struct runtime MICROPYTHON_RUNTIME = {.name = "MicroPython", .export = "mp_js_init"};
 
 static const struct runtime *const RUNTIMES[] = {
@@ -111,6 +117,8 @@ void runtimes_prepare(struct rewrite *rewrite, const struct call_graph *graph,
                                ? runtime->prepare(&plan)
                                : GARBAGE_OUT_OF_REACH;
     *call_path = plan.call_path;
+    if (garbage == GARBAGE_OUT_OF_REACH && runtime->bounds_garbage)
+        garbage = GARBAGE_BOUNDED;
     if (garbage != GARBAGE_NONE)
         buffer_printf(rewrite_add_note(rewrite, "runtime"), "{\"name\":\"%s\",\"garbage\":%u}",
                       runtime->name, garbage);
