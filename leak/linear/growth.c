@@ -8,6 +8,7 @@
 #include "leak/linear/holders.h"
 #include "leak/room.h"
 #include "leak/thresholds.h"
+#include "wasm/heap/allocator.h"
 
 // Instances and the like leak by their number: what grows inside one is another pool's business. A
 // table that is known only by its length grows in steps, as a block does.
@@ -91,6 +92,8 @@ struct pool_growth growth_of_pool(const struct linear_history *history, const st
     growth.of_path = arena_new(&growth.arena, pool->series.count, sizeof *growth.of_path);
     bool is_uncollected =
         pool->kind <= POOL_TABLE && linear_history_is_uncollected(history, pool->name);
+    // What has been freed fills the quarantine, and so makes the memory grow.
+    bool has_quarantine = string_equal(pool->detail, ALLOCATOR_OF_ASAN);
     enum holder *holders = holders_find(pool, false);
     for (size_t i = 0; i < pool->series.count; i++) {
         struct series series = {
@@ -98,6 +101,7 @@ struct pool_growth growth_of_pool(const struct linear_history *history, const st
             .count = pool->censuses.count,
             .measures = measures_of(pool),
             .holder = pool->kind == POOL_STACK ? HOLDER_NONE
+                      : has_quarantine ? HOLDER_UNSEEN
                       : is_uncollected         ? HOLDER_UNCOLLECTED
                                                : holders[i],
             .is_scarce = pool->kind >= POOL_INSTANCES && pool->kind <= POOL_WORKERS,

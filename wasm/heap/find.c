@@ -67,6 +67,17 @@ static void find_unaided(const struct wasm_module *module, const struct call_gra
         allocator->kind = KIND_MIMALLOC;
 }
 
+// A sanitizer cuts blocks out of a few large ones, which are all that trials would find. Its
+// `operator new` does not call its malloc, so names are no help. Its checks name their source file.
+static const char *sanitizer_of(const struct wasm_module *module)
+{
+    if (!module_data_holds(module, bytes_of("san_allocator.cpp")))
+        return NULL;
+    if (module_data_holds(module, bytes_of("asan_allocator.cpp")))
+        return ALLOCATOR_OF_ASAN;
+    return module_data_holds(module, bytes_of("lsan_allocator.cpp")) ? ALLOCATOR_OF_LSAN : NULL;
+}
+
 bool allocator_find(const struct wasm_module *module, const struct call_graph *graph,
                     struct bytes named, struct allocator *allocator, struct error *error)
 {
@@ -82,7 +93,7 @@ bool allocator_find(const struct wasm_module *module, const struct call_graph *g
         // What its host gets from an exported malloc is kept from the collector until it is freed.
         allocator->source = FOUND_BY_NAME;
         allocator_add_usual(module, allocator);
-    } else {
+    } else if (!sanitizer_of(module)) {
         find_unaided(module, graph, allocator);
     }
     return true;
@@ -101,5 +112,8 @@ const char *allocator_absence(const struct wasm_module *module)
         return "its language has a garbage collector in place of malloc";
     if (is_side_module(module))
         return "it is a side module, which uses the allocator of the main one";
+    const char *sanitizer = sanitizer_of(module);
+    if (sanitizer)
+        return sanitizer;
     return "no malloc and free were found; if it has them, name them with --malloc and --free";
 }
