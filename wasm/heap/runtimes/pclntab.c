@@ -5,9 +5,6 @@
 
 enum { MAGIC_1_18 = 0xf0, MAGIC_1_20 = 0xf1, WORD = 8, PAIR = 8 };
 
-// A PC is a slot and, in its low bits, a place in the function.
-enum { PLACE_BITS = 16 };
-
 enum { LONGEST_NAME = 4096 };
 
 // What follows the magic number's first byte: its rest, padding, and the sizes of an instruction
@@ -22,12 +19,16 @@ static bool read_header(struct pclntab *table, uint32_t address)
     uint64_t count = cursor_fixed(&header, WORD);
     cursor_bytes(&header, (uint64_t)2 * WORD); // the number of files, and the start of the code
     table->names = address + cursor_fixed(&header, WORD);
-    cursor_bytes(&header, (uint64_t)3 * WORD); // units, files and tables by PC
+    table->units = address + cursor_fixed(&header, WORD);
+    table->files = address + cursor_fixed(&header, WORD);
+    table->by_pc = address + cursor_fixed(&header, WORD);
     table->functions = address + cursor_fixed(&header, WORD);
     if (header.failed || (magic != MAGIC_1_18 && magic != MAGIC_1_20) || count < 2 ||
         count > table->image.size / PAIR)
         return false;
     table->count = (uint32_t)count;
+    table->header = address;
+    table->is_before_1_20 = magic == MAGIC_1_18;
     // An entry is a PC in older releases and a slot in newer ones, under the same magic number.
     uint32_t second = image_word(&table->image, table->functions + PAIR);
     table->shift = second >> PLACE_BITS ? PLACE_BITS : 0;
@@ -53,18 +54,28 @@ void pclntab_free(struct pclntab *table)
     image_free(&table->image);
 }
 
-static uint64_t description_of(const struct pclntab *table, uint32_t number)
+uint64_t pclntab_description(const struct pclntab *table, uint32_t number)
 {
     return table->functions +
            image_word(&table->image, table->functions + (uint64_t)number * PAIR + 4);
 }
 
-struct bytes pclntab_name(const struct pclntab *table, uint32_t number)
+uint32_t pclntab_slot(const struct pclntab *table, uint32_t number)
 {
-    uint32_t offset = image_word(&table->image, description_of(table, number) + 4);
-    struct cursor text = image_at(&table->image, table->names + offset);
+    return image_word(&table->image, pclntab_description(table, number)) >> table->shift;
+}
+
+struct bytes pclntab_text(const struct pclntab *table, uint64_t address)
+{
+    struct cursor text = image_at(&table->image, address);
     const uint8_t *end = memchr(text.at, 0, MIN_OF(cursor_left(&text), LONGEST_NAME));
     return cursor_bytes(&text, end ? (size_t)(end - text.at) : 0);
+}
+
+struct bytes pclntab_name(const struct pclntab *table, uint32_t number)
+{
+    uint32_t offset = image_word(&table->image, pclntab_description(table, number) + 4);
+    return pclntab_text(table, table->names + offset);
 }
 
 // It takes the place to resume at, which is 0 in a new call, and tells whether the stack unwinds.
@@ -90,8 +101,8 @@ static bool knows_slot(const struct wasm_module *module, uint32_t function, uint
 
 uint32_t pclntab_function(const struct pclntab *table, uint32_t number, uint32_t argument_bytes)
 {
-    uint64_t description = description_of(table, number);
-    uint32_t slot = image_word(&table->image, description) >> table->shift;
+    uint64_t description = pclntab_description(table, number);
+    uint32_t slot = pclntab_slot(table, number);
     uint32_t function = function_in_slot(table->module, slot);
     bool fits = (argument_bytes == NO_INDEX ||
                  image_word(&table->image, description + 8) == argument_bytes) &&
