@@ -9,6 +9,8 @@ static const char *const LIBRARY_PARTS[] = {
     "node_modules/", "/bower_components/", "/web_modules/", "/.yarn/", "/vendor/", "/third_party/",
     "/third-party/", "/vendor.", "/vendor-", "/vendors.", "/vendors-", "/vendors~", "/@vite/",
     "webpack/bootstrap", "webpack/runtime/", "-extension://",
+    // The glue that Go ships.
+    "/wasm_exec.js",
     // CDNs.
     "//unpkg.com/", "//cdn.jsdelivr.net/", "//cdnjs.cloudflare.com/", "//esm.sh/", "//ga.jspm.io/",
     "//ajax.googleapis.com/", "//code.jquery.com/",

@@ -143,7 +143,7 @@ static void add_compiled_source(struct symbols *symbols, const struct known_modu
                                 struct frame *frame)
 {
     char *url = url_resolve(*frame->url == '/' ? "" : module->url, frame->url);
-    frame->library = is_library_url(frame->url);
+    frame->library |= is_library_url(frame->url);
     frame->url = arena_string(symbols->arena, url);
     if (frame->line && !frame->library && !is_runtime_function(frame->function))
         scripts_add_source(&symbols->scripts, frame, symbols->arena);

@@ -19,6 +19,7 @@ bool wasm_symbols_read(struct wasm_symbols *symbols, struct bytes module, struct
     if (!wasm_module_parse(&parsed, module, error))
         return false;
     symbols->module = parsed;
+    symbols->go = go_symbols_read(&parsed);
     for (uint32_t i = 0; i < parsed.exports.count; i++)
         if (parsed.exports.items[i].kind == WASM_FUNCTION)
             map_get_or_set(&symbols->export_by_function, parsed.exports.items[i].index, i);
@@ -90,6 +91,8 @@ struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const stru
     struct stack stack = {0};
     if (symbols->debug_info && frame->offset >= code_start)
         stack = debug_info_find(symbols->debug_info, frame->offset - code_start, arena);
+    else if (symbols->go)
+        stack = go_symbols_find(symbols->go, frame, arena);
     if (!stack.count)
         return (struct stack){arena_copy(arena, &outer, 1, sizeof outer), 1};
 
@@ -103,7 +106,7 @@ struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const stru
             result->url = found.url;
             result->line = found.line;
             result->column = found.column;
-            result->library = false;
+            result->library = found.library;
         }
     }
     return stack;
@@ -112,6 +115,7 @@ struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const stru
 void wasm_symbols_free(struct wasm_symbols *symbols)
 {
     debug_info_free(symbols->debug_info);
+    go_symbols_free(symbols->go);
     free(symbols->export_names);
     map_free(&symbols->export_by_function);
     wasm_module_free(&symbols->debug_file);

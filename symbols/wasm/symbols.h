@@ -2,6 +2,7 @@
 #pragma once
 
 #include "symbols/wasm/dwarf.h"
+#include "symbols/wasm/go.h"
 
 // It borrows the bytes of the module and of the debug file. Its owner calls wasm_symbols_free.
 struct wasm_symbols {
@@ -9,6 +10,7 @@ struct wasm_symbols {
     struct wasm_module debug_file; // zeroed until one is added
     struct map export_by_function;
     struct debug_info *debug_info; // or NULL
+    struct go_symbols *go; // likewise
     struct bytes *export_names;    // from glue_export_names, or NULL; freed with the rest
 
     // As the module gives them; empty where it gives none.
