@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "leak/bindings.h"
+#include "leak/runtime_advice.h"
 #include "leak/variables.h"
 #include "symbols/library.h"
 #include "symbols/place.h"
@@ -233,10 +234,8 @@ static void lead_with_asker(struct leak *leak)
     }
 }
 
-void advice_add(struct leak *leak, const struct trace *trace, struct arena *arena)
+static void advise_on_stacks(struct leak *leak, const struct trace *trace, struct arena *arena)
 {
-    if (!leak_culprit(leak))
-        return;
     lead_with_asker(leak);
     if (leak->hold >= HOLD_NONE)
         advise_on_blocks(&(struct adviser){leak, arena, binding_of(leak->stacks[0].stack, trace)});
@@ -248,4 +247,11 @@ void advice_add(struct leak *leak, const struct trace *trace, struct arena *aren
     if (leak->library && leak->space != SPACE_TABLE &&
         (!leak->advice || leak->space == SPACE_RESOURCE))
         leak->advice = advice_on_library(leak, arena);
+}
+
+void advice_add(struct leak *leak, const struct trace *trace, struct arena *arena)
+{
+    if (leak_culprit(leak))
+        advise_on_stacks(leak, trace, arena);
+    runtime_advice_add(leak);
 }

@@ -164,6 +164,30 @@ static bool follows_in_size(const struct entry *a, const struct entry *b)
            string_equal(x->holders[0].object, y->holders[0].object);
 }
 
+static bool share_runtime(const struct leak *a, const struct leak *b)
+{
+    return a->runtime && b->runtime && string_equal(a->runtime, b->runtime) &&
+           string_equal(a->context, b->context);
+}
+
+// A runtime's glue keeps its books in several tables, which grow in step.
+static bool are_glue_tables(const struct leak *a, const struct leak *b)
+{
+    return share_runtime(a, b) && a->space == SPACE_JS && b->space == SPACE_JS;
+}
+
+// Such a table has its entries for the objects of the runtime that stay.
+static bool is_table_for(const struct entry *a, const struct entry *b)
+{
+    if (!share_runtime(a->leak, b->leak) || a->leak->space != SPACE_JS ||
+        b->leak->space != SPACE_WASM)
+        return false;
+    bool is_related = a->calls.count == 0;
+    for (size_t i = 0; i < b->calls.count && !is_related; i++)
+        is_related = is_same_line(a->calls.items[0], b->calls.items[i]);
+    return is_related;
+}
+
 static void join_all(entries *all)
 {
     uint32_t count = (uint32_t)MIN_OF(all->count, MOST_COMPARED);
@@ -171,8 +195,8 @@ static void join_all(entries *all)
         for (uint32_t b = 0; b < count; b++) {
             const struct entry *x = &all->items[a];
             const struct entry *y = &all->items[b];
-            if (x->leak->is_library_fault == y->leak->is_library_fault &&
-                (shares_call(x, y) || holds(x, y) || follows_in_size(x, y)))
+            if (are_glue_tables(x->leak, y->leak) || (x->leak->is_library_fault == y->leak->is_library_fault &&
+                (shares_call(x, y) || holds(x, y) || follows_in_size(x, y))))
                 join(all, a, b);
         }
     }
@@ -180,7 +204,9 @@ static void join_all(entries *all)
         uint32_t found = NO_INDEX;
         bool is_unique = true;
         for (uint32_t b = 0; b < count; b++) {
-            if (!all->items[b].calls.count || !is_kept_for(&all->items[a], &all->items[b]))
+            const struct entry *x = &all->items[a];
+            const struct entry *y = &all->items[b];
+            if (!y->calls.count || !(is_kept_for(x, y) || is_table_for(x, y)))
                 continue;
             is_unique &= found == NO_INDEX || root_of(all, b) == found;
             found = root_of(all, b);

@@ -20,6 +20,7 @@ sources += files(
   'renaming.c',
   'report.c',
   'room.c',
+  'runtime_advice.c',
   'saved.c',
   'schedule.c',
   'variables.c',

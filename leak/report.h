@@ -130,6 +130,7 @@ struct leak {
     const char *library;   // the package whose code makes it grow; NULL for the app's own
     bool is_library_fault; // the app has nothing that it could release
     enum leak_hold hold;
+    const char *runtime; // the language with a collector in whose memory or glue it is; or NULL
 
     const char *preview; // of a block's contents, or NULL
     const char *note;    // what could not be seen of this leak, or NULL

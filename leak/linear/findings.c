@@ -239,6 +239,7 @@ static void begin_leak(struct entry *entry, enum pool_kind kind)
         .title = KINDS[kind].title ? KINDS[kind].title : arena_string(entry->arena, pool->name),
         .item = pool->item ? arena_string(entry->arena, pool->item) : KINDS[kind].item,
         .advice = pool->advice ? arena_string(entry->arena, pool->advice) : NULL,
+        .runtime = pool->runtime ? arena_string(entry->arena, pool->runtime) : NULL,
 
         .context = arena_string(
             entry->arena, context == NO_INDEX ? "" : entry->trace->contexts.items[context].url),
