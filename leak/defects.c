@@ -176,11 +176,18 @@ static bool are_glue_tables(const struct leak *a, const struct leak *b)
     return share_runtime(a, b) && a->space == SPACE_JS && b->space == SPACE_JS;
 }
 
-// Such a table has its entries for the objects of the runtime that stay.
-static bool is_table_for(const struct entry *a, const struct entry *b)
+// Go keeps books in its own heap too, with none of the app's Go code on the stack.
+static bool is_runtime_book(const struct entry *entry)
 {
-    if (!share_runtime(a->leak, b->leak) || a->leak->space != SPACE_JS ||
-        b->leak->space != SPACE_WASM)
+    bool is_from_own_wasm = entry->calls.count > 0 && entry->calls.items[0]->module;
+    return entry->leak->space == SPACE_JS ||
+           (string_equal(entry->leak->runtime, "Go") && !is_from_own_wasm);
+}
+
+// The books of a runtime have their entries for those of its objects that stay.
+static bool is_book_for(const struct entry *a, const struct entry *b)
+{
+    if (!share_runtime(a->leak, b->leak) || !is_runtime_book(a) || is_runtime_book(b))
         return false;
     bool is_related = a->calls.count == 0;
     for (size_t i = 0; i < b->calls.count && !is_related; i++)
@@ -206,7 +213,7 @@ static void join_all(entries *all)
         for (uint32_t b = 0; b < count; b++) {
             const struct entry *x = &all->items[a];
             const struct entry *y = &all->items[b];
-            if (!y->calls.count || !(is_kept_for(x, y) || is_table_for(x, y)))
+            if (!y->calls.count || !(is_kept_for(x, y) || is_book_for(x, y)))
                 continue;
             is_unique &= found == NO_INDEX || root_of(all, b) == found;
             found = root_of(all, b);
