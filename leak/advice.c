@@ -8,6 +8,7 @@
 #include "leak/variables.h"
 #include "symbols/library.h"
 #include "symbols/place.h"
+#include "symbols/python.h"
 #include "symbols/source/lines.h"
 
 static const char *const SHARED_PTR_MARKS[] = {"make_shared",        "allocate_shared",
@@ -51,7 +52,7 @@ static bool has_mark(struct stack stack, const char *const *marks)
 static const struct frame *app_frame(struct stack stack, bool in_wasm)
 {
     for (size_t i = 0; i < stack.count; i++) {
-        if (!stack.frames[i].library && !stack.frames[i].module == !in_wasm)
+        if (!stack.frames[i].library && !stack.frames[i].module == !in_wasm && !is_python_frame(&stack.frames[i]))
             return &stack.frames[i];
     }
     return NULL;
@@ -103,7 +104,7 @@ static bool calls_glue_itself(struct stack stack)
     const char *glue = NULL;
     for (size_t i = 0; i < stack.count; i++) {
         const struct frame *frame = &stack.frames[i];
-        if (frame->module || !*frame->url)
+        if (frame->module || !*frame->url || is_python_frame(frame))
             continue;
         if (!frame->library)
             return true;
@@ -187,7 +188,11 @@ static const char *library_of(const struct leak_stack *lead, struct arena *arena
 {
     struct stack stack = lead->stack;
     const char *url = NULL;
-    for (size_t i = 0; i < stack.count && stack.frames[i].library; i++) {
+    for (size_t i = 0; i < stack.count; i++) {
+        if (is_python_frame(&stack.frames[i]))
+            continue;
+        if (!stack.frames[i].library)
+            break;
         if (!stack.frames[i].module && is_library_url(stack.frames[i].url))
             url = stack.frames[i].url;
     }

@@ -1,3 +1,3 @@
-sources += files('library.c', 'mentions.c', 'place.c', 'resources.c', 'scripts.c', 'symbols.c')
+sources += files('library.c', 'mentions.c', 'place.c', 'python.c', 'resources.c', 'scripts.c', 'symbols.c')
 subdir('source')
 subdir('wasm')

@@ -42,8 +42,9 @@ function frameId(site: CallSite): number {
   // Built-ins such as Array.forEach have no place, and tell the reader nothing.
   if (!url && line === 0) return HIDDEN;
   const column = site.getColumnNumber() ?? 0;
-  // Scripts without a URL share positions, so their functions' names tell them apart.
-  const script = url || `\n${site.getFunctionName()}`;
+  // Scripts without a URL share positions, so their functions' names tell them apart. So do an
+  // interpreter's frames, which have no column.
+  const script = url && column ? url : `${url}\n${site.getFunctionName()}`;
   let frames = framesByUrl.get(script);
   if (!frames) framesByUrl.set(script, (frames = new SafeMap()));
   const position = line * COLUMNS + column;

@@ -6,7 +6,7 @@ import type { Hooks, InstanceWatcher, NewInstance } from '../wasm/plugin';
 import { isMemory, sizeOf } from './builtins';
 import { followerOf, type HeapNote, noteGrowth } from './memories';
 import { LiveObjects } from './objects';
-import { currentRound, guarded, here, PoolKind } from './pools';
+import { type AddFrames, currentRound, guarded, here, PoolKind } from './pools';
 import { followRuntime } from './runtimes/index';
 import { followStack } from './stack';
 import { followTable } from './tables';
@@ -36,13 +36,13 @@ function resetCallState(): void {
   earlier.forEach((held) => held.deref() && callState.push(held));
 }
 
-function followMemories({ module, instance, hidden }: NewInstance, note: HeapNote): Hooks {
+function followMemories({ module, instance, hidden }: NewInstance, note: HeapNote, addFrames?: AddFrames): Hooks {
   let hooks: Hooks = {};
   const own = list<WebAssembly.Memory>();
   for (let index = 0, memory; (memory = hidden[`memory.${index}`]); index++) {
     if (index >= note.importedMemories) own.push(memory);
     const follower = followerOf(memory);
-    if (index === 0 && note.tracked) hooks = follower.track(module.name, note, hidden);
+    if (index === 0 && note.tracked) hooks = follower.track(module.name, note, hidden, addFrames);
     else
       follower.describe(module.name, index > 0 ? 'it is not the first of its module' : note.detail);
   }
@@ -56,9 +56,10 @@ function followHidden(made: NewInstance, note: HeapNote, imports: unknown): Hook
     followTable(table, module.name);
   if (hidden.call_path) callState.push(new SafeWeakRef(hidden.call_path));
   if (hidden.inside) callState.push(new SafeWeakRef(hidden.inside));
+  const collector = followRuntime(made, imports);
   return {
-    ...followRuntime(made, imports),
-    ...followMemories(made, note),
+    ...collector?.hooks,
+    ...followMemories(made, note, collector?.addFrames),
     ...followStack(module.name, hidden),
     memory_grew: guarded('a memory', (index: number) => noteGrowth(hidden[`memory.${index}`])),
     table_grew: guarded('a table', (index: number) => {

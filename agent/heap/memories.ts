@@ -8,6 +8,7 @@ import { AllocatorGlobals } from './globals';
 import { MemoryGrowth } from './growth';
 import { Heap } from './heap';
 import {
+  type AddFrames,
   currentRound,
   declarePool,
   guarded,
@@ -93,7 +94,7 @@ class Follower {
     this.isDeclared = true;
   }
 
-  track(name: string, note: HeapNote, hidden: Untyped): Hooks {
+  track(name: string, note: HeapNote, hidden: Untyped, addFrames?: AddFrames): Hooks {
     if (!this.tracker && trackerCount() >= MOST_TRACKERS) {
       this.describe(name, `${MOST_TRACKERS} other heaps were being tracked there`);
       return IDLE_HOOKS;
@@ -110,7 +111,7 @@ class Follower {
     this.globals ??= new AllocatorGlobals(hidden, note.dataStart);
     const reshaped = guarded('an allocation', (address: bigint) => this.reshape(Number(address)));
     const sampled = guarded('an allocation', (sample: number) => {
-      writeSample(this.pool, sample, here());
+      writeSample(this.pool, sample, here(addFrames));
       // A thread may block, and never get to send what it holds.
       if (this.pool.owner !== contextKey) flush();
     });

@@ -1,9 +1,10 @@
 // What is measured after a round: sets of items that come and go.
+import { type CallSite, readStack, takeStack } from '../core/call-sites';
 import { encodeText } from '../core/encoder';
 import { currentEvent } from '../core/events';
 import { apply, floor, list, SafeMap, scope } from '../core/pristine';
 import { contextKey, hookFailed, records } from '../core/sink';
-import { captureStack } from '../core/stack';
+import { internSites } from '../core/stack';
 
 /** As `pool_kind` in leak/linear/history.h. */
 export const enum PoolKind {
@@ -42,6 +43,9 @@ export interface Place {
   event: number;
   stack: number;
 }
+
+/** Gives a stack with frames that the engine does not know of. */
+export type AddFrames = (sites: CallSite[]) => CallSite[];
 
 /** Writes a census. Gives false once the pool is gone. */
 type Measure = (round: number) => boolean;
@@ -109,8 +113,9 @@ export function announceStacks(on: boolean): void {
   announced = on ? new SafeMap() : undefined;
 }
 
-export function here(): Place {
-  const stack = captureStack(STACK_FRAMES);
+export function here(addFrames?: AddFrames): Place {
+  const sites = readStack(takeStack(STACK_FRAMES, here));
+  const stack = internSites(addFrames ? addFrames(sites) : sites);
   if (announced && !announced.has(stack) && announced.size < MOST_ANNOUNCED) {
     announced.set(stack, true);
     consoleTrace('wcause stack', contextKey, stack);

@@ -5,7 +5,7 @@ import { list, SafeWeakMap, SafeWeakRef } from '../../core/pristine';
 import { warn } from '../../core/sink';
 import { wasmPosition } from '../../core/wasm-frames';
 import { decodeText } from '../../wasm/native';
-import type { Hooks, NewInstance } from '../../wasm/plugin';
+import type { NewInstance } from '../../wasm/plugin';
 import { followerOf } from '../memories';
 import { declarePool, newPool, onMeasure, PoolKind, type Tally } from '../pools';
 import { ResourceTracker } from '../resource-tracker';
@@ -53,7 +53,7 @@ const parse = JSON.parse;
 const followed = new SafeWeakMap<object, Followed>();
 let instances = list<SafeWeakRef<object>>();
 
-export function followRuntime(made: NewInstance, imports: unknown): Hooks | undefined {
+export function followRuntime(made: NewInstance, imports: unknown): Collector | undefined {
   const note = made.note('runtime');
   if (!note) return undefined;
   const { name, garbage } = parse(decodeText(note));
@@ -63,7 +63,7 @@ export function followRuntime(made: NewInstance, imports: unknown): Hooks | unde
   const module = made.module.name;
   if (garbage === Garbage.OutOfReach) warnOfGarbage(name, module);
   if (garbage !== Garbage.Collected) return undefined;
-  const collector = COLLECTORS[name]({ part, memory, imports });
+  const collector = COLLECTORS[name]({ part, memory, moduleId: made.module.id, imports });
   const phase = part('phase');
   followed.set(made.instance, {
     name,
@@ -77,7 +77,7 @@ export function followRuntime(made: NewInstance, imports: unknown): Hooks | unde
   const held = new SafeWeakRef(made.instance);
   instances.push(held);
   if (collector.liveBytes) followObjects(held, `${name}'s objects in ${module}`, name);
-  return collector.hooks;
+  return collector;
 }
 
 /** Objects can leak into the free slots of a runtime's blocks for longer than any run lasts. */
