@@ -2,6 +2,7 @@
 #include "symbols/library.h"
 
 #include "base/compiler.h"
+#include "symbols/python.h"
 #include "symbols/wasm/readable.h"
 
 static const char *const LIBRARY_PARTS[] = {
@@ -9,8 +10,8 @@ static const char *const LIBRARY_PARTS[] = {
     "node_modules/", "/bower_components/", "/web_modules/", "/.yarn/", "/vendor/", "/third_party/",
     "/third-party/", "/vendor.", "/vendor-", "/vendors.", "/vendors-", "/vendors~", "/@vite/",
     "webpack/bootstrap", "webpack/runtime/", "-extension://",
-    // The glue that Go ships.
-    "/wasm_exec.js",
+    // The frames that an interpreter runs.
+    PYTHON_SCHEME,
     // CDNs.
     "//unpkg.com/", "//cdn.jsdelivr.net/", "//cdnjs.cloudflare.com/", "//esm.sh/", "//ga.jspm.io/",
     "//ajax.googleapis.com/", "//code.jquery.com/",

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "symbols/library.h"
+#include "symbols/python.h"
 
 enum { LONG_PATH = 64, FOLD_FILES = 2 };
 
@@ -96,6 +97,9 @@ static bool is_surely_own(const struct frame *frame)
 
 static enum interest interest_of(const struct frame *frame, bool has_wasm)
 {
+    // What keeps a Python object is as often the JavaScript that asked for it.
+    if (is_python_frame(frame))
+        return frame->library ? INTEREST_NONE : OWN_FUNCTION;
     if (!frame->library)
         return frame->line || is_surely_own(frame) ? OWN_LINE : OWN_FUNCTION;
     if (frame->module || !frame->line || !*frame->url)

@@ -5,6 +5,7 @@
 #include "base/url.h"
 #include "symbols/library.h"
 #include "symbols/place.h"
+#include "symbols/python.h"
 #include "symbols/scripts.h"
 #include "symbols/source/lines.h"
 #include "symbols/wasm/glue.h"
@@ -143,7 +144,7 @@ static void add_compiled_source(struct symbols *symbols, const struct known_modu
                                 struct frame *frame)
 {
     char *url = url_resolve(*frame->url == '/' ? "" : module->url, frame->url);
-    frame->library |= is_library_url(frame->url);
+    frame->library = (module->symbols.go && frame->library) || is_library_url(frame->url);
     frame->url = arena_string(symbols->arena, url);
     if (frame->line && !frame->library && !is_runtime_function(frame->function))
         scripts_add_source(&symbols->scripts, frame, symbols->arena);
@@ -226,7 +227,10 @@ static struct stack resolve_anew(struct symbols *symbols, const struct frame *ra
         frame->module = arena_string(arena, raw->module);
         return resolve_wasm(symbols, frame);
     }
-    scripts_resolve_javascript(&symbols->scripts, frame, arena);
+    if (is_python_frame(frame))
+        frame->library = is_python_library(frame);
+    else
+        scripts_resolve_javascript(&symbols->scripts, frame, arena);
     return (struct stack){frame, 1};
 }
 
