@@ -52,7 +52,8 @@ static bool has_mark(struct stack stack, const char *const *marks)
 static const struct frame *app_frame(struct stack stack, bool in_wasm)
 {
     for (size_t i = 0; i < stack.count; i++) {
-        if (!stack.frames[i].library && !stack.frames[i].module == !in_wasm && !is_python_frame(&stack.frames[i]))
+        if (!stack.frames[i].library && !stack.frames[i].module == !in_wasm &&
+            !is_python_frame(&stack.frames[i]))
             return &stack.frames[i];
     }
     return NULL;

@@ -202,8 +202,9 @@ static void join_all(entries *all)
         for (uint32_t b = 0; b < count; b++) {
             const struct entry *x = &all->items[a];
             const struct entry *y = &all->items[b];
-            if (are_glue_tables(x->leak, y->leak) || (x->leak->is_library_fault == y->leak->is_library_fault &&
-                (shares_call(x, y) || holds(x, y) || follows_in_size(x, y))))
+            if (are_glue_tables(x->leak, y->leak) ||
+                (x->leak->is_library_fault == y->leak->is_library_fault &&
+                 (shares_call(x, y) || holds(x, y) || follows_in_size(x, y))))
                 join(all, a, b);
         }
     }

@@ -36,7 +36,11 @@ function resetCallState(): void {
   earlier.forEach((held) => held.deref() && callState.push(held));
 }
 
-function followMemories({ module, instance, hidden }: NewInstance, note: HeapNote, addFrames?: AddFrames): Hooks {
+function followMemories(
+  { module, instance, hidden }: NewInstance,
+  note: HeapNote,
+  addFrames?: AddFrames,
+): Hooks {
   let hooks: Hooks = {};
   const own = list<WebAssembly.Memory>();
   for (let index = 0, memory; (memory = hidden[`memory.${index}`]); index++) {

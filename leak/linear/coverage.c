@@ -21,7 +21,7 @@ static struct leak_heap *heap_of(struct leak_report *report, const struct pool *
     const char *name =
         tracked ? arena_format(&report->arena, "blocks in %s (%s)", pool->name, pool->detail)
         : pool_is_object_total(pool) ? arena_string(&report->arena, pool->name)
-                : arena_format(&report->arena, "memory of %s", pool->name);
+                                     : arena_format(&report->arena, "memory of %s", pool->name);
     for (size_t i = 0; i < report->heaps.count; i++) {
         if (report->heaps.items[i].space == SPACE_WASM &&
             string_equal(report->heaps.items[i].name, name))

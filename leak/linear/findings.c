@@ -295,7 +295,9 @@ static void describe_defect(struct entry *entry, const struct retention *retenti
         leak->rounds_left =
             1 + (uint64_t)((double)vec_last(&pool->censuses).size / leak->bytes_per_round);
     if (pool->kind == POOL_MEMORY_SIZE)
-        leak->note = pool_is_object_total(pool) ? arena_string(entry->arena, pool->detail) : "blocks were not tracked: the stacks are where the memory had to grow";
+        leak->note = pool_is_object_total(pool)
+                         ? arena_string(entry->arena, pool->detail)
+                         : "blocks were not tracked: the stacks are where the memory had to grow";
 }
 
 // Where the memory had to grow, the most frequent stack first.

@@ -101,7 +101,7 @@ struct pool_growth growth_of_pool(const struct linear_history *history, const st
             .count = pool->censuses.count,
             .measures = measures_of(pool),
             .holder = pool->kind == POOL_STACK ? HOLDER_NONE
-                      : has_quarantine ? HOLDER_UNSEEN
+                      : has_quarantine         ? HOLDER_UNSEEN
                       : is_uncollected         ? HOLDER_UNCOLLECTED
                                                : holders[i],
             .is_scarce = pool->kind >= POOL_INSTANCES && pool->kind <= POOL_WORKERS,

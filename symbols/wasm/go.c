@@ -163,8 +163,8 @@ static struct bytes inlined_name(const struct go_symbols *symbols, uint64_t call
 {
     const struct pclntab *table = &symbols->table;
     uint64_t name = table->names + word_at(symbols, call + symbols->layout->call_name);
-    bool is_name = call && name > table->names && name < table->units &&
-                   !pclntab_text(table, name - 1).size;
+    bool is_name =
+        call && name > table->names && name < table->units && !pclntab_text(table, name - 1).size;
     return is_name ? pclntab_text(table, name) : bytes_of("");
 }
 

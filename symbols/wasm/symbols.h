@@ -10,7 +10,7 @@ struct wasm_symbols {
     struct wasm_module debug_file; // zeroed until one is added
     struct map export_by_function;
     struct debug_info *debug_info; // or NULL
-    struct go_symbols *go; // likewise
+    struct go_symbols *go;         // likewise
     struct bytes *export_names;    // from glue_export_names, or NULL; freed with the rest
 
     // As the module gives them; empty where it gives none.

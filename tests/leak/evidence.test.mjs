@@ -98,6 +98,33 @@ test('what a runtime keeps is a leak only if its collector has run', async () =>
   assert.match(report.suspects[0].doubt, /may be garbage/);
 });
 
+test('a table beside an uncollected runtime leaks if its objects are blocks, and bounded', async () => {
+  const beside = async (runtime, life) => {
+    const run = new Run().pool(life, { garbage: 2, runtime });
+    const { leaks } = await judge(run.pool(neverFreed, { kind: 'table', id: 2 }));
+    return leaks.map(({ space }) => space);
+  };
+  assert.deepEqual(await beside('Lua', lastKept(1)), ['table']);
+  assert.deepEqual(await beside('Lua', neverFreed), []);
+  assert.deepEqual(await beside('MicroPython', lastKept(1)), []);
+});
+
+test('a memory leaks if its runtime bounds its garbage, and the advice is for that runtime', async () => {
+  const fields = { kind: 'memory', garbage: 3, runtime: 'AssemblyScript' };
+  const report = await judge(new Run().pool(neverFreed, fields));
+  assert.deepEqual(counts(report), LEAK);
+  assert.match(report.leaks[0].advice, /__unpin/);
+});
+
+test("the total of a runtime's objects gets no warning about blocks", async () => {
+  const name = "Ruby's objects in app.wasm";
+  const fields = { kind: 'memory', garbage: 1, runtime: 'Ruby', name };
+  const report = await judge(new Run().pool(neverFreed, fields));
+  assert.deepEqual(counts(report), LEAK);
+  assert.deepEqual(report.warnings, []);
+  assert.doesNotMatch(report.leaks[0].note, /not tracked/);
+});
+
 test('growth that no tracked block explains is a suspect', async () => {
   for (const field of ['size', 'unlisted_bytes']) {
     const census = (round) => ({ [field]: 65536 * (1 + round) });

@@ -47,19 +47,19 @@ export class Run {
     return this;
   }
 
-  /** Adds the pool of app.wasm, whose items all come from the function `open`. */
-  pool(life, { kind = 'blocks', garbage, hasStack = true, census = () => ({}) } = {}) {
+  /** Adds the pool of app.wasm, whose items all come from the function `open`. Other options are fields of its record. */
+  pool(life, { kind = 'blocks', id = POOL, hasStack = true, census = () => ({}), ...fields } = {}) {
     const { page } = this;
     const stack = [{ name: 'open', url: 'http://app.test/app.js', line: 4, column: 1 }];
-    const pool = { owner: page.key, id: POOL, name: 'app.wasm', detail: 'dlmalloc' };
-    page.add('pool', { ...pool, kind: POOL_KINDS[kind], garbage });
-    page.add('sample', { owner: page.key, pool: POOL, id: 1, event: this.#click, stack });
+    const pool = { owner: page.key, id, name: 'app.wasm', detail: 'dlmalloc' };
+    page.add('pool', { ...pool, kind: POOL_KINDS[kind], ...fields });
+    page.add('sample', { owner: page.key, pool: id, id: 1, event: this.#click, stack });
     for (const round of [0, ...this.rounds]) {
       this.#lastItems = itemsAfter(life, round);
       const sites = this.#lastItems.flatMap(({ born, bytes }) =>
         [CALL_PATH, born, Number(hasStack && born > 0), 1, bytes].flatMap(leb),
       );
-      page.add('census', { pool: POOL, round, sites, ...census(round) });
+      page.add('census', { pool: id, round, sites, ...census(round) });
     }
     return this;
   }

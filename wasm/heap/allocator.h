@@ -48,7 +48,9 @@ enum allocator_source { FOUND_BY_TRIAL, FOUND_BY_NAME, FOUND_BY_USER };
 
 // Stand there for why the blocks of a sanitizer build are not tracked.
 #define ALLOCATOR_OF_LSAN "it has the allocator of LeakSanitizer; build it without -fsanitize"
-#define ALLOCATOR_OF_ASAN "it has the allocator of AddressSanitizer, which also holds freed blocks back; build it without -fsanitize"
+#define ALLOCATOR_OF_ASAN                                                                          \
+    "it has the allocator of AddressSanitizer, which also holds freed blocks back; build it "      \
+    "without -fsanitize"
 
 // A zeroed allocator has no functions: none is known. Its owner calls allocator_free.
 struct allocator {

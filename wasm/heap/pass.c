@@ -48,7 +48,8 @@ static void write_note(struct rewrite *rewrite, const struct allocator *allocato
     buffer_printf(rewrite_add_note(rewrite, "heap"),
                   "{\"tracked\":%u,\"detail\":\"%s\",\"named\":%u,\"wordBytes\":%u,"
                   "\"importedMemories\":%u,\"collectsGarbage\":%u,\"dataStart\":%u}",
-                  tracked, tracked ? kind : allocator_absence(module), allocator->kind == KIND_GO || has_function_names(module),
+                  tracked, tracked ? kind : allocator_absence(module),
+                  allocator->kind == KIND_GO || has_function_names(module),
                   tracked && pointer_type(module) == WASM_I64 ? 8 : 4,
                   module->imported[WASM_MEMORY], allocator->is_beside_collector,
                   (unsigned)data_start(module));

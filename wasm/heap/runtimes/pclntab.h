@@ -11,9 +11,9 @@ struct pclntab {
     const struct wasm_module *module;
     struct image image;
     uint32_t count;
-    uint32_t header;    // an address, as are the next five
+    uint32_t header; // an address, as are the next five
     uint64_t names;
-    uint64_t units;     // for each file of a compilation unit, where its path is
+    uint64_t units; // for each file of a compilation unit, where its path is
     uint64_t files;
     uint64_t by_pc;     // the tables from a place in a function to a value
     uint64_t functions; // pairs of an entry and where its description is

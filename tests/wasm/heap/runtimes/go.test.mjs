@@ -15,7 +15,9 @@ const go = (...args) =>
   execFileSync(findProgram('go'), args, { env: { ...process.env, GOOS: 'js', GOARCH: 'wasm' } });
 
 const module = path.join(folderWith(), 'app.wasm');
-go('build', '-o', module, fileURLToPath(new URL('fixtures/app.go', import.meta.url)));
+const source = fileURLToPath(new URL('fixtures/app.go', import.meta.url));
+go('build', '-o', module, source);
+const stripped = without(module);
 const glue = fs.readFileSync(
   ['lib', 'misc']
     .map((folder) => path.join(`${go('env', 'GOROOT')}`.trim(), folder, 'wasm/wasm_exec.js'))
@@ -29,7 +31,7 @@ const START = `await import('./wasm_exec.js');
 const leaksOf = (work, status, options) =>
   findLeaks(
     `${START} function round() { ${work} }`,
-    { 'app.wasm': module },
+    { 'app.wasm': stripped },
     { files: { 'wasm_exec.js': glue }, status, options },
   );
 
@@ -38,13 +40,52 @@ test("cycles, and the glue's table of the values that they hold, are no leak", a
   assert.deepEqual([...leaks, ...suspects, ...warnings], []);
 });
 
-test('what is kept among garbage is found with its function, down to 16 bytes a round', async () => {
-  const { leaks } = await leaksOf('greet(); keep()', 1, ['--extra-rounds', '20']);
+describe('what a stripped module keeps among garbage', () => {
+  let leaks;
+  before(async () => {
+    const work = 'greet();\nkeep();\nlisten();';
+    ({ leaks } = await leaksOf(work, 1, ['--extra-rounds', '20']));
+  });
+
   const from = (name) => leaks.filter((leak) => functionsOf(leak).includes(name));
-  const bytes = leaks.reduce((sum, leak) => sum + leak.bytes_per_round, 0);
-  assert.ok(from('main.keepPixels').length > 0 && from('main.keepLink').length > 0);
-  assert.deepEqual(from('main.makeCycle'), []);
-  assert.ok(bytes > 4096 && bytes < 4096 + 256, `${bytes} bytes a round`);
+  const framesOf = (name) => from(name).flatMap(({ stacks }) => stacks.map(({ frames }) => frames));
+  const lines = fs.readFileSync(source, 'utf8').split('\n');
+  const lineOf = (text) => 1 + lines.findIndex((line) => line.includes(text));
+
+  test('is found with its function as the culprit, down to 16 bytes a round', () => {
+    const bytesOf = (name) =>
+      leaks
+        .filter(({ culprit }) => culprit?.function === name)
+        .reduce((sum, leak) => sum + leak.bytes_per_round, 0);
+    assert.ok(bytesOf('main.keepPixels') > 4096 && bytesOf('main.keepPixels') < 4096 + 256);
+    assert.equal(bytesOf('main.keepLink'), 16);
+    assert.deepEqual(from('main.makeCycle'), []);
+  });
+
+  test("has Go's lines and inlined calls, with the runtime's as library frames", () => {
+    const frames = framesOf('main.newSprite').find(
+      (stack) => stack[1].function === 'main.newSprite',
+    );
+    assert.deepEqual(
+      frames
+        .slice(0, 3)
+        .map((frame) => [frame.function, path.basename(frame.url), !!frame.library]),
+      [
+        ['runtime.makeslice', 'slice.go', true],
+        ['main.newSprite', 'app.go', false],
+        ['main.keepCallback', 'app.go', false],
+      ],
+    );
+    assert.deepEqual([frames[1].line, frames[2].line], [lineOf('2048'), lineOf(':= newSprite()')]);
+  });
+
+  test("is one defect with the glue's tables, if it is a js.Func that needs Release()", () => {
+    const [blocks] = from('main.newSprite');
+    const tables = leaks.filter(({ space }) => space === 'js');
+    assert.match(blocks.advice, /Release\(\)/);
+    assert.deepEqual([...new Set(tables.map(({ defect }) => defect))], [blocks.defect]);
+    assert.notEqual(from('main.keepLink')[0].defect, blocks.defect);
+  });
 });
 
 describe('a module without names', () => {
@@ -55,7 +96,7 @@ describe('a module without names', () => {
   const files = {
     'index.html': `<script>window.ready = (async () => { ${START} })()</script>`,
     'wasm_exec.js': glue,
-    'app.wasm': fs.readFileSync(without(module)),
+    'app.wasm': fs.readFileSync(stripped),
   };
 
   test('runs its finalizers in a collection, and its timers and callbacks after one', () =>
