@@ -45,6 +45,9 @@ static void add_calls(struct entry *entry, struct stack stack, const struct fram
 {
     for (size_t i = 0; i < stack.count; i++) {
         const struct frame *frame = &stack.frames[i];
+        // What resumed a goroutine did not call the code in it.
+        if (entry->calls.count > 0 && string_equal(frame->function, "wasm_pc_f_loop"))
+            return;
         if (entry->calls.count > 0 ? !frame->library : frame == headline)
             vec_push(&entry->calls, frame);
     }
@@ -173,15 +176,17 @@ static bool share_runtime(const struct leak *a, const struct leak *b)
 // A runtime's glue keeps its books in several tables, which grow in step.
 static bool are_glue_tables(const struct leak *a, const struct leak *b)
 {
-    return share_runtime(a, b) && a->space == SPACE_JS && b->space == SPACE_JS;
+    return share_runtime(a, b) && a->space <= SPACE_DOM && b->space <= SPACE_DOM;
 }
 
-// Go keeps books in its own heap too, with none of the app's Go code on the stack.
+// Go keeps books in its own heap too, with none of the app's Go code on the stack. And an object
+// that nothing points to stays only because it shares its slot with a tiny one that is kept.
 static bool is_runtime_book(const struct entry *entry)
 {
     bool is_from_own_wasm = entry->calls.count > 0 && entry->calls.items[0]->module;
-    return entry->leak->space == SPACE_JS ||
-           (string_equal(entry->leak->runtime, "Go") && !is_from_own_wasm);
+    return entry->leak->space <= SPACE_DOM ||
+           (string_equal(entry->leak->runtime, "Go") &&
+            (!is_from_own_wasm || entry->leak->hold == HOLD_NONE));
 }
 
 // The books of a runtime have their entries for those of its objects that stay.
@@ -190,8 +195,11 @@ static bool is_book_for(const struct entry *a, const struct entry *b)
     if (!share_runtime(a->leak, b->leak) || !is_runtime_book(a) || is_runtime_book(b))
         return false;
     bool is_related = a->calls.count == 0;
-    for (size_t i = 0; i < b->calls.count && !is_related; i++)
-        is_related = is_same_line(a->calls.items[0], b->calls.items[i]);
+    for (size_t i = 0; i < b->calls.count && !is_related; i++) {
+        const struct frame *own = a->calls.items[0];
+        is_related = own->module ? is_same_function(own, b->calls.items[i])
+                                 : is_same_line(own, b->calls.items[i]);
+    }
     return is_related;
 }
 

@@ -100,7 +100,7 @@ static void advise_on_glue(struct leak *leak)
 
 void runtime_advice_add(struct leak *leak)
 {
-    if (leak->space == SPACE_JS)
+    if (leak->space <= SPACE_DOM)
         advise_on_glue(leak);
     else if (leak->runtime && leak->hold != HOLD_FREED && !leak->is_library_fault)
         leak->advice = advice_on_objects(leak);

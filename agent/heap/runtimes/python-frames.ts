@@ -20,19 +20,11 @@ const WAYS_TO_FRAME: Record<string, number[] | undefined> = {
 const VERSION_LENGTH = 5;
 
 /** These offsets are the same in all of those releases. */
-const enum Field {
-  FrameCode = 0,
-  FrameCaller = 4,
-  FrameOwner = 38,
-  ObjectType = 4,
-  TypeName = 12,
-  CodeFile = 80,
-  CodeName = 88,
-  TextLength = 8,
-  TextState = 16,
-  AsciiText = 20,
-  OtherText = 28,
-}
+const FRAME = { code: 0, caller: 4, owner: 38 };
+const CODE = { file: 80, name: 88 };
+const TEXT = { length: 8, state: 16, ascii: 20, other: 28 };
+const TYPE_OF_OBJECT = 4;
+const NAME_OF_TYPE = 12;
 
 /** An owner from here on marks the frame that each call of the evaluation loop starts with. */
 const OWNED_BY_C = 3;
@@ -58,20 +50,20 @@ function charactersAt(view: DataView, address: number, count: number, width = 1)
 }
 
 function hasType(view: DataView, object: number, name: string): boolean {
-  const address = wordAt(view, wordAt(view, object + Field.ObjectType) + Field.TypeName);
+  const address = wordAt(view, wordAt(view, object + TYPE_OF_OBJECT) + NAME_OF_TYPE);
   return charactersAt(view, address, name.length + 1) === `${name}\0`;
 }
 
 function textOf(view: DataView, object: number): string {
-  const state = view.getUint8(object + Field.TextState);
+  const state = view.getUint8(object + TEXT.state);
   if (!hasType(view, object, 'str') || !(state & COMPACT)) return '';
-  const start = object + (state & ASCII ? Field.AsciiText : Field.OtherText);
-  return charactersAt(view, start, wordAt(view, object + Field.TextLength), (state >> 2) & 7);
+  const start = object + (state & ASCII ? TEXT.ascii : TEXT.other);
+  return charactersAt(view, start, wordAt(view, object + TEXT.length), (state >> 2) & 7);
 }
 
 function siteOf(view: DataView, code: number, line: number): CallSite {
-  const name = textOf(view, wordAt(view, code + Field.CodeName));
-  const url = SCHEME + textOf(view, wordAt(view, code + Field.CodeFile));
+  const name = textOf(view, wordAt(view, code + CODE.name));
+  const url = SCHEME + textOf(view, wordAt(view, code + CODE.file));
   return {
     getFunctionName: () => name,
     getScriptNameOrSourceURL: () => url,
@@ -124,15 +116,15 @@ export class PythonFrames {
     let frame = part('PyGILState_GetThisThreadState')() >>> 0;
     for (let i = 0; frame && i < way.length; i++) frame = wordAt(view, frame + way[i]);
     for (let count = 0; frame && count < MOST_FRAMES; count++) {
-      if (view.getUint8(frame + Field.FrameOwner) >= OWNED_BY_C) {
+      if (view.getUint8(frame + FRAME.owner) >= OWNED_BY_C) {
         runs.push(list());
       } else {
-        const code = (wordAt(view, frame + Field.FrameCode) & ~TAG_BITS) >>> 0;
+        const code = (wordAt(view, frame + FRAME.code) & ~TAG_BITS) >>> 0;
         if (!hasType(view, code, 'code')) break;
         const line = part('PyUnstable_InterpreterFrame_GetLine')(frame);
         if (line > 0) runs[runs.length - 1].push(siteOf(view, code, line));
       }
-      frame = wordAt(view, frame + Field.FrameCaller);
+      frame = wordAt(view, frame + FRAME.caller);
     }
     return runs;
   }
