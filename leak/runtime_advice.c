@@ -20,7 +20,8 @@ static const struct {
 } KEEPERS[] = {
     {"Go", true,
      "Go's collector keeps these objects because something still refers to them. Remove them from "
-     "the map, slice or variable that does, or end the goroutine that waits with them."},
+     "the map, slice or variable that does, end the goroutine that waits with them, or call "
+     "Release() on the js.Func that uses them."},
     {"TinyGo", true,
      "TinyGo's collector keeps what a variable or a goroutine still refers to, and each block from "
      "the exported malloc. Drop the reference, or call free."},
@@ -89,7 +90,8 @@ static const char *advice_on_objects(const struct leak *leak)
 static void advise_on_glue(struct leak *leak)
 {
     bool may_be_go = path_holds(leak, "._values") || path_holds(leak, "._ids");
-    if (path_holds(leak, "._goRefCounts") || (may_be_go && passes_through(leak, "syscall/js."))) {
+    if (path_holds(leak, "._goRefCounts") || path_holds(leak, "go._idPool") ||
+        (may_be_go && passes_through(leak, "syscall/js."))) {
         leak->runtime = "Go";
         leak->advice = passes_through(leak, "syscall/js.FuncOf") ? RELEASE : DROP_VALUES;
     } else if (path_holds(leak, ".finalizationRegistry") && path_holds(leak, "Pyodide")) {

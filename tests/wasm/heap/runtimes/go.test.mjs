@@ -81,8 +81,8 @@ describe('what a stripped module keeps among garbage', () => {
 
   test("is one defect with the glue's tables, if it is a js.Func that needs Release()", () => {
     const [blocks] = from('main.newSprite');
-    const tables = leaks.filter(({ space }) => space === 'js');
-    assert.match(blocks.advice, /Release\(\)/);
+    const tables = leaks.filter(({ paths }) => /^go\._(ids|values)/.test(paths[0]));
+    for (const { advice } of [blocks, ...tables]) assert.match(advice, /Release\(\)/);
     assert.deepEqual([...new Set(tables.map(({ defect }) => defect))], [blocks.defect]);
     assert.notEqual(from('main.keepLink')[0].defect, blocks.defect);
   });
