@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "leak/identity.h"
 #include "leak/variables.h"
+#include "symbols/place.h"
 
 enum {
     // Each is compared with each. Those that rank lower are defects of their own.
@@ -189,18 +190,32 @@ static bool is_runtime_book(const struct entry *entry)
             (!is_from_own_wasm || entry->leak->hold == HOLD_NONE));
 }
 
-// The books of a runtime have their entries for those of its objects that stay.
+static bool passes(const struct entry *entry, const struct frame *frame)
+{
+    for (size_t i = 0; i < entry->calls.count; i++) {
+        const struct frame *call = entry->calls.items[i];
+        if (frame->module ? is_same_function(frame, call) : is_same_line(frame, call))
+            return true;
+    }
+    return false;
+}
+
+// The books of a runtime have their entries for those of its objects that stay. Short-lived ones
+// add to them too, so the most frequent stack tells no more than another.
 static bool is_book_for(const struct entry *a, const struct entry *b)
 {
     if (!share_runtime(a->leak, b->leak) || !is_runtime_book(a) || is_runtime_book(b))
         return false;
-    bool is_related = a->calls.count == 0;
-    for (size_t i = 0; i < b->calls.count && !is_related; i++) {
-        const struct frame *own = a->calls.items[0];
-        is_related = own->module ? is_same_function(own, b->calls.items[i])
-                                 : is_same_line(own, b->calls.items[i]);
+    bool has_own_wasm = false;
+    for (size_t i = 0; i < a->leak->stack_count; i++) {
+        const struct frame *culprit = stack_culprit(a->leak->stacks[i].stack);
+        if (!culprit || culprit->library || !culprit->module)
+            continue;
+        if (passes(b, culprit))
+            return true;
+        has_own_wasm = true;
     }
-    return is_related;
+    return !has_own_wasm && (a->calls.count == 0 || passes(b, a->calls.items[0]));
 }
 
 static void join_all(entries *all)

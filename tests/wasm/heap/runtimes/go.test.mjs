@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import { findLeaks, functionsOf } from '../../../leak/run/wasm-apps.mjs';
+import { findLeaks, functionsOf, outsideJavaScript } from '../../../leak/run/wasm-apps.mjs';
 import { findProgram, launchChromium } from '../../../support/site.mjs';
 import { folderWith } from '../../../support/wcause.mjs';
 import { without } from '../modules.mjs';
@@ -47,7 +47,8 @@ describe('what a stripped module keeps among garbage', () => {
     ({ leaks } = await leaksOf(work, 1, ['--extra-rounds', '20']));
   });
 
-  const from = (name) => leaks.filter((leak) => functionsOf(leak).includes(name));
+  const from = (name) =>
+    outsideJavaScript({ leaks }).filter((leak) => functionsOf(leak).includes(name));
   const framesOf = (name) => from(name).flatMap(({ stacks }) => stacks.map(({ frames }) => frames));
   const lines = fs.readFileSync(source, 'utf8').split('\n');
   const lineOf = (text) => 1 + lines.findIndex((line) => line.includes(text));
