@@ -59,11 +59,14 @@ static const struct frame *app_frame(struct stack stack, bool in_wasm)
     return NULL;
 }
 
-// A stack that never reaches the app is no better than the usual one.
+// A stack that never reaches the app is no better than the usual one. Nor is one that has lost the
+// app's Go frames, as when the allocator itself was resumed.
 static void lead_with(struct leak *leak, struct leak_stack *stack)
 {
     const struct frame *culprit = stack ? stack_culprit(stack->stack) : NULL;
-    if (culprit && !culprit->library) {
+    bool needs_wasm = leak->runtime && string_equal(leak->runtime, "Go") &&
+                      app_frame(leak_main_stack(leak)->stack, true);
+    if (culprit && !culprit->library && (culprit->module || !needs_wasm)) {
         stack->leads = true;
         leak->headline = culprit;
     }
