@@ -1,6 +1,7 @@
 sources += files(
   'coverage.c',
   'defects.c',
+  'entry.c',
   'findings.c',
   'garbage.c',
   'growth.c',
