@@ -1,10 +1,12 @@
 // Runs a page with and without wcause, in the same browser, and compares the times that it reports.
+import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram, withSite } from '../../tests/support/site.mjs';
-import { folderWith, wcause } from '../../tests/support/wcause.mjs';
+import { folderWith, wcause, wcauseJson } from '../../tests/support/wcause.mjs';
+import { comparisonOf, geometricMean, printComparison, runPairs } from '../pairs.mjs';
 
 const BROWSER = process.env.WCAUSE_BROWSER ?? findProgram('chromium', 'google-chrome');
 
@@ -34,14 +36,26 @@ async function runUntraced(url, reported) {
   await exited;
 }
 
-/** Gives a way to run the traced side. `options` name the trace, and may ask for more in it. */
-export function recordWith(options = ['-o', path.join(folderWith(), 'trace.bin')]) {
+/**
+ * Gives a way to run the traced side, which fails unless the trace kept up with the page.
+ * @param {{ trace?: string, options?: string[], leastEvents?: number }} wanted
+ */
+export function recordWith({
+  trace = path.join(folderWith(), 'trace.bin'),
+  options = [],
+  leastEvents = 1,
+} = {}) {
   const until = ['--until', 'mark:done', '--timeout', '250'];
-  return (url) => wcause(['record', url, '--headless', ...until, ...options]);
+  return async (url) => {
+    await wcause(['record', url, '--headless', ...until, '-o', trace, ...options]);
+    const { event, warnings } = await wcauseJson(['why', trace, 'mark:done']);
+    assert.ok(event >= leastEvents, `the trace has only ${event} events before its end`);
+    assert.doesNotMatch(warnings.join('\n'), /fell behind/);
+  };
 }
 
-/** The page posts {name: milliseconds} to /report, and then marks "done". */
-async function timeOnce(files, page, run) {
+/** The page posts {name: milliseconds}, or else {failure}, to /report, and then marks "done". */
+async function timeOnce(files, run) {
   let report;
   const reported = new Promise((resolve) => {
     report = async (request, response) => {
@@ -49,42 +63,44 @@ async function timeOnce(files, page, run) {
       response.end();
     };
   });
-  await withSite({ ...files, report }, (site) => run(site.url + page, reported));
-  return reported;
+  await withSite({ ...files, report }, (site) => run(site.url, reported));
+  const { failure, ...times } = await reported;
+  assert.ok(!failure, `the page did not do its work: ${failure}`);
+  return times;
 }
 
-/** Gives {name: {untraced, traced}}: the best of `rounds` runs of each, which take turns. */
-export async function compare(files, page, rounds, traced = recordWith()) {
-  const best = {};
-  for (let round = 0; round < rounds; round++) {
-    for (const [side, run] of Object.entries({ untraced: runUntraced, traced })) {
-      for (const [name, ms] of Object.entries(await timeOnce(files, page, run))) {
-        best[name] ??= {};
-        best[name][side] = Math.min(best[name][side] ?? Infinity, ms);
-      }
-    }
-  }
-  return best;
+/** @typedef {[Record<string, number>, Record<string, number>][]} Times Untraced, then traced. */
+
+/**
+ * @param {number | string} count
+ * @returns {Promise<Times>}
+ */
+export function comparePairs(files, count, traced = recordWith()) {
+  return runPairs(
+    count,
+    () => timeOnce(files, runUntraced),
+    () => timeOnce(files, traced),
+  );
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/** Gives {name: {untraced, traced, ratio}}: the medians of `pairs` pairs of runs, and of their ratios. */
-export async function comparePairs(files, page, pairs, traced = recordWith()) {
-  const runs = [];
-  for (let i = 0; i < pairs; i++)
-    runs.push([await timeOnce(files, page, runUntraced), await timeOnce(files, page, traced)]);
-  const mediansOf = (name) => ({
-    untraced: median(runs.map(([plain]) => plain[name])),
-    traced: median(runs.map(([, ours]) => ours[name])),
-    ratio: median(runs.map(([plain, ours]) => ours[name] / plain[name])),
-  });
-  return Object.fromEntries(Object.keys(runs[0][0]).map((name) => [name, mediansOf(name)]));
+/**
+ * @param {Times} times
+ * @param {Record<string, import('../pairs.mjs').Aim>} aims By the name of a row.
+ */
+export function printTimes(times, aims = {}) {
+  for (const name of new Set([...Object.keys(times[0][0]), ...Object.keys(aims)]))
+    printComparison(
+      name,
+      comparisonOf(times, (run) => run[name]),
+      aims[name],
+    );
 }
 
-export function printRatios(times) {
-  for (const [name, { untraced, traced, ratio = traced / untraced }] of Object.entries(times)) {
-    const columns = [untraced, traced].map((ms) => `${ms.toFixed(0).padStart(6)} ms`);
-    console.log(`${name.padEnd(44)} ${columns.join(' -> ')}  ${ratio.toFixed(2)}x`);
-  }
+/**
+ * @param {Times} times
+ * @param {import('../pairs.mjs').Aim} aim
+ */
+export function printMean(times, aim) {
+  const mean = comparisonOf(times, (run) => geometricMean(Object.values(run)));
+  printComparison('geometric mean', mean, aim);
 }

@@ -4,7 +4,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { folderWith, wcauseJson } from '../../tests/support/wcause.mjs';
-import { comparePairs, printRatios } from '../agent/compare.mjs';
+import { comparePairs, printTimes } from '../agent/compare.mjs';
 
 // As far as a run with lost blocks goes by default.
 const ROUNDS = 13;
@@ -85,6 +85,6 @@ async function findLeaks(url) {
 
 const page = `<script src="node_modules/sql.js/dist/sql-wasm.js"></script>
   <script>(${workload})(initSqlJs, ${ROUNDS})</script>`;
-printRatios(
-  await comparePairs({ 'index.html': page }, '', Number(process.argv[2] ?? 5), findLeaks),
-);
+printTimes(await comparePairs({ 'index.html': page }, process.argv[2] ?? 5, findLeaks), {
+  'sql.js: all': { atMost: 1.3 },
+});

@@ -1,5 +1,5 @@
 // What recording costs five real packages, how much of what they do it keeps, and how much of a
-// replay's time is not the app's: node bench/replay/packages.mjs [ROUNDS]
+// replay's time is not the app's: node bench/replay/packages.mjs [PAIRS]
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { Session } from 'node:inspector/promises';
@@ -7,7 +7,8 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bodiesOf, instantiate, writeReplay } from '../../tests/replay/support.mjs';
 import { binary, folderWith, wcause } from '../../tests/support/wcause.mjs';
-import { compare, printRatios, recordWith } from '../agent/compare.mjs';
+import { comparePairs, printMean, printTimes, recordWith } from '../agent/compare.mjs';
+import { geometricMean } from '../pairs.mjs';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 const MODULES = {
@@ -64,16 +65,13 @@ async function shareOutsideApp(replay, app) {
   return Math.max(1, samples(outside)) / samples(inWasm);
 }
 
-const mean = (values) =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 const percent = (share) => `${(100 * share).toFixed(3).padStart(8)}%`;
 
 const trace = path.join(folderWith(), 'trace.bin');
-const traced = recordWith(['--replayable', '-o', trace]);
-const times = await compare(siteFiles(), '', Number(process.argv[2] ?? 3), traced);
-printRatios(times);
-const ratios = Object.values(times).map((time) => time.traced / time.untraced);
-console.log(`recording, geometric mean: ${mean(ratios).toFixed(2)}x\n`);
+const traced = recordWith({ trace, options: ['--replayable'] });
+const times = await comparePairs(siteFiles(), process.argv[2] ?? 5, traced);
+printTimes(times);
+printMean(times, { atMost: 2 });
 
 const verified = (await wcause(['replay', trace, '--verify'])).stdout;
 const shares = { kept: [], outside: [] };
@@ -92,5 +90,5 @@ for (const [name, file] of Object.entries(MODULES)) {
   );
 }
 console.log(
-  `${'geometric mean'.padEnd(36)} ${percent(mean(shares.kept))}        ${percent(mean(shares.outside))}`,
+  `${'geometric mean'.padEnd(36)} ${percent(geometricMean(shares.kept))}        ${percent(geometricMean(shares.outside))}`,
 );

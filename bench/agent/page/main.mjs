@@ -1,6 +1,7 @@
 // A list in which every change passes through listeners and a worker, and then the bare operations,
 // with no work of the app's to set their cost against.
 const ITEMS = 100;
+const REPEATS = 5;
 
 const list = document.querySelector('ul');
 const store = new Worker('store.mjs', { type: 'module' });
@@ -85,14 +86,14 @@ const workloads = {
   'bare: 5 empty frames': emptyFrames,
 };
 
+// A browser that has only just started is still busy, which would slow the untraced side alone.
+await new Promise((resume) => setTimeout(resume, 1500));
 const times = {};
 for (const [name, workload] of Object.entries(workloads)) {
-  times[name] = Infinity;
-  for (let i = 0; i < 5; i++) {
-    const start = performance.now();
-    await workload();
-    times[name] = Math.min(times[name], performance.now() - start);
-  }
+  const start = performance.now();
+  for (let i = 0; i < REPEATS; i++) await workload();
+  times[name] = (performance.now() - start) / REPEATS;
 }
+if (list.children.length > 0) times.failure = 'rows are left in the list';
 await fetch('report', { method: 'POST', body: JSON.stringify(times) });
 performance.mark('done');
