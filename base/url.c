@@ -169,3 +169,14 @@ bool url_read_data(const char *url, struct buffer *body)
     buffer_free(&digits);
     return decoded;
 }
+
+struct bytes url_in_packages(const char *url)
+{
+    static const char PACKAGES[] = "node_modules/";
+    struct bytes path = url_split(url).path;
+    const char *end = (const char *)path.data + path.size;
+    const char *start = end;
+    for (const char *at = (const char *)path.data; (at = strstr(at, PACKAGES)) && at < end;)
+        start = at += strlen(PACKAGES);
+    return (struct bytes){(const uint8_t *)start, (size_t)(end - start)};
+}

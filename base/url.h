@@ -36,5 +36,8 @@ struct bytes url_without_query(const char *url);
 // The last segment of the path.
 struct bytes url_file_name(const char *url);
 
+// The part of the path after its last "node_modules/"; empty if there is none.
+struct bytes url_in_packages(const char *url);
+
 // Appends the body of a data: URL; false if it is malformed.
 bool url_read_data(const char *url, struct buffer *body) MUST_CHECK;

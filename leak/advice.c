@@ -60,12 +60,11 @@ static const struct frame *app_frame(struct stack stack, bool in_wasm)
 }
 
 // A stack that never reaches the app is no better than the usual one. Nor is one that has lost the
-// app's Go frames, as when the allocator itself was resumed.
+// app's Wasm frames.
 static void lead_with(struct leak *leak, struct leak_stack *stack)
 {
     const struct frame *culprit = stack ? stack_culprit(stack->stack) : NULL;
-    bool needs_wasm = leak->runtime && string_equal(leak->runtime, "Go") &&
-                      app_frame(leak_main_stack(leak)->stack, true);
+    bool needs_wasm = runtime_loses_frames(leak) && app_frame(leak_main_stack(leak)->stack, true);
     if (culprit && !culprit->library && (culprit->module || !needs_wasm)) {
         stack->leads = true;
         leak->headline = culprit;
@@ -177,14 +176,13 @@ static void advise_on_blocks(const struct adviser *adviser)
 // The package in a URL, or else its file.
 static const char *package_of(const char *url, struct arena *arena)
 {
-    if (!strstr(url, "node_modules/"))
+    struct bytes path = url_in_packages(url);
+    if (!path.size)
         return arena_text(arena, url_file_name(url));
-    const char *start = url;
-    for (const char *at = url; (at = strstr(at, "node_modules/"));)
-        start = at += strlen("node_modules/");
+    const char *start = (const char *)path.data;
     size_t size = strcspn(start, "/");
     size += *start == '@' && start[size] ? 1 + strcspn(start + size + 1, "/") : 0;
-    return arena_text(arena, (struct bytes){(const uint8_t *)start, size});
+    return arena_text(arena, (struct bytes){path.data, MIN_OF(size, path.size)});
 }
 
 // The library whose code makes it grow: the one that the app called. NULL for the app's own code.
@@ -243,11 +241,12 @@ static void lead_with_asker(struct leak *leak)
     }
 }
 
-static void advise_on_stacks(struct leak *leak, const struct trace *trace, struct arena *arena)
+static void advise_on_stacks(struct leak *leak, struct bindings *bindings, struct arena *arena)
 {
     lead_with_asker(leak);
     if (leak->hold >= HOLD_NONE)
-        advise_on_blocks(&(struct adviser){leak, arena, binding_of(leak->stacks[0].stack, trace)});
+        advise_on_blocks(
+            &(struct adviser){leak, arena, binding_of(bindings, leak->stacks[0].stack)});
     leak->library = library_of(leak_lead_stack(leak), arena);
     leak->is_library_fault =
         leak->library &&
@@ -258,9 +257,20 @@ static void advise_on_stacks(struct leak *leak, const struct trace *trace, struc
         leak->advice = advice_on_library(leak, arena);
 }
 
-void advice_add(struct leak *leak, const struct trace *trace, struct arena *arena)
+static void advise_on_all(leak_list *leaks, struct bindings *bindings, struct arena *arena)
 {
-    if (leak_culprit(leak))
-        advise_on_stacks(leak, trace, arena);
-    runtime_advice_add(leak);
+    for (size_t i = 0; i < leaks->count; i++) {
+        struct leak *leak = &leaks->items[i];
+        if (leak_culprit(leak))
+            advise_on_stacks(leak, bindings, arena);
+        runtime_advice_add(leak);
+    }
+}
+
+void advice_add(struct leak_report *report, const struct trace *trace)
+{
+    struct bindings bindings = {trace};
+    advise_on_all(&report->leaks, &bindings, &report->arena);
+    advise_on_all(&report->suspects, &bindings, &report->arena);
+    bindings_free(&bindings);
 }

@@ -4,6 +4,6 @@
 #include "leak/report.h"
 #include "trace/trace.h"
 
-// Sets the leading stack, the headline, the library and the advice of a leak whose stacks have been
-// resolved. Its order of stacks and its culprit stay as they are, since its id comes from those.
-void advice_add(struct leak *leak, const struct trace *trace, struct arena *arena);
+// Sets the leading stack, the headline, the library and the advice of each leak and suspect, once
+// their stacks have been resolved. Stacks and culprits stay as they are, since ids come from those.
+void advice_add(struct leak_report *report, const struct trace *trace);

@@ -4,11 +4,14 @@
 #include "base/text.h"
 #include "wasm/heap/toolchain.h"
 
-static const struct binding EMBIND = {
-    "an embind", ".delete()",
-    (const char *const[]){"emscripten::internal::operator_new", "::toWireType", NULL}};
-static const struct binding WASM_BINDGEN = {"a wasm-bindgen", ".free()",
-                                            (const char *const[]){"into_abi", "WasmRefCell", NULL}};
+enum { EMBIND, WASM_BINDGEN, NO_BINDING };
+
+static const struct binding BINDINGS[] = {
+    [EMBIND] = {"an embind", ".delete()",
+                (const char *const[]){"emscripten::internal::operator_new", "::toWireType", NULL}},
+    [WASM_BINDGEN] = {"a wasm-bindgen", ".free()",
+                      (const char *const[]){"into_abi", "WasmRefCell", NULL}},
+};
 
 // wasm-bindgen exports a function __wbg_NAME_free for each class.
 static bool exports_classes(const struct wasm_module *module)
@@ -22,22 +25,38 @@ static bool exports_classes(const struct wasm_module *module)
     return false;
 }
 
-const struct binding *binding_of(struct stack stack, const struct trace *trace)
+static uint32_t find_binding(struct bytes bytes)
+{
+    struct wasm_module module;
+    struct error error;
+    if (!wasm_module_parse(&module, bytes, &error))
+        return NO_BINDING;
+    uint32_t found = NO_BINDING;
+    if (module_data_holds(&module, bytes_of("emscripten::memory_view<")))
+        found = EMBIND;
+    else if (exports_classes(&module))
+        found = WASM_BINDGEN;
+    wasm_module_free(&module);
+    return found;
+}
+
+const struct binding *binding_of(struct bindings *bindings, struct stack stack)
 {
     size_t at = 0;
     while (at < stack.count && !stack.frames[at].module)
         at++;
-    struct wasm_module module;
-    struct error error;
-    if (at == stack.count ||
-        !wasm_module_parse(&module, trace_module_bytes(trace, stack.frames[at].module_hash),
-                           &error))
+    if (at == stack.count)
         return NULL;
-    const struct binding *binding = NULL;
-    if (module_data_holds(&module, bytes_of("emscripten::memory_view<")))
-        binding = &EMBIND;
-    else if (exports_classes(&module))
-        binding = &WASM_BINDGEN;
-    wasm_module_free(&module);
-    return binding;
+    uint64_t module = stack.frames[at].module_hash;
+    uint32_t found = map_get(&bindings->by_module, module);
+    if (found == NO_INDEX) {
+        found = find_binding(trace_module_bytes(bindings->trace, module));
+        map_set(&bindings->by_module, module, found);
+    }
+    return found == NO_BINDING ? NULL : &BINDINGS[found];
+}
+
+void bindings_free(struct bindings *bindings)
+{
+    map_free(&bindings->by_module);
 }

@@ -10,5 +10,13 @@ struct binding {
         *marks; // in the names of the functions that make such an object; ends in NULL
 };
 
+// Remembers each module's binding. Start with only `trace` set, and end with bindings_free.
+struct bindings {
+    const struct trace *trace;
+    struct map by_module;
+};
+
 // That of the innermost module on a stack, or NULL.
-const struct binding *binding_of(struct stack stack, const struct trace *trace);
+const struct binding *binding_of(struct bindings *bindings, struct stack stack);
+
+void bindings_free(struct bindings *bindings);

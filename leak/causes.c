@@ -2,31 +2,9 @@
 #include "leak/causes.h"
 
 #include "base/url.h"
-#include "causal/chain.h"
+#include "leak/askers.h"
 #include "symbols/library.h"
 #include "symbols/place.h"
-
-static bool runs_through_app(struct stack stack)
-{
-    const struct frame *culprit = stack_culprit(stack);
-    return culprit && !culprit->library && !url_has_scheme(culprit->url, "wcause:");
-}
-
-// A library may instantiate after a fetch, or allocate in a worker of its own. The last call of the
-// app on the way there is then the one to change. Empty if there is none.
-static struct stack last_call_of_app(const struct graph *graph, const struct chain *chain,
-                                     struct symbols *symbols, struct arena *arena)
-{
-    for (size_t i = chain->steps.count; i-- > 1;) {
-        const struct edge *edge = chain->steps.items[i].edge;
-        const struct action *action = graph_action(graph, edge->from, edge->action);
-        struct stack stack =
-            symbols_resolve(symbols, graph_stack(graph, edge->from, action->stack), arena);
-        if (runs_through_app(stack))
-            return stack;
-    }
-    return (struct stack){0};
-}
 
 // The first run of the app's frames, after the library's function that it called.
 static struct stack first_call_of_app(struct stack stack)
@@ -76,6 +54,17 @@ static void fill_cause(struct leak_stack *stack, const struct graph *graph,
     }
 }
 
+// Released ids come from the stack, which takes in the app's call only outside a JavaScript heap.
+static void add_asker(struct leak_stack *stack, enum leak_space space, const struct graph *graph,
+                      const struct chain *chain, struct symbols *symbols, struct arena *arena)
+{
+    struct stack call = last_call_of_app(graph, chain, symbols, arena);
+    if (call.count && space >= SPACE_WASM)
+        go_on_with(stack, call, arena);
+    else
+        stack->asker = call.count ? call : waiting_call_of_app(graph, chain, symbols, arena);
+}
+
 void causes_add(struct leak *leak, const struct graph *graph, struct symbols *symbols,
                 struct arena *arena)
 {
@@ -93,11 +82,8 @@ void causes_add(struct leak *leak, const struct graph *graph, struct symbols *sy
             continue;
         struct chain chain = chain_folded(graph, event);
         fill_cause(stack, graph, &chain, arena);
-        // In a JavaScript heap, released ids come from the stack alone.
-        if (leak->space >= SPACE_WASM && !runs_through_app(stack->stack))
-            go_on_with(stack, last_call_of_app(graph, &chain, symbols, arena), arena);
-        else if (!runs_through_app(stack->stack))
-            stack->asker = last_call_of_app(graph, &chain, symbols, arena);
+        if (!runs_through_app(stack->stack))
+            add_asker(stack, leak->space, graph, &chain, symbols, arena);
         chain_free(&chain);
     }
 }

@@ -74,12 +74,6 @@ static void explain(struct evidence *evidence, struct symbols *symbols)
     }
 }
 
-static void advise(leak_list *leaks, const struct evidence *evidence)
-{
-    for (size_t i = 0; i < leaks->count; i++)
-        advice_add(&leaks->items[i], &evidence->graph.trace, &evidence->report->arena);
-}
-
 static void warn_of_ending(const struct evidence *evidence)
 {
     struct leak_report *report = evidence->report;
@@ -129,8 +123,7 @@ static bool judge_all(struct evidence *evidence, struct fetcher fetcher, struct 
     struct symbols *symbols = symbols_open(&evidence->graph.trace, fetcher);
     explain(evidence, symbols);
     ranking_apply(report);
-    advise(&report->leaks, evidence);
-    advise(&report->suspects, evidence);
+    advice_add(report, trace);
     renaming_apply(report, &evidence->js.notes, symbols);
     symbols_free(symbols);
     warn_of_ending(evidence);

@@ -90,6 +90,14 @@ static uint64_t hash_leak(const struct leak *leak)
     return hash_combine(hash_origin(leak), hash_bytes(bytes_of(LEAK_SPACE_NAMES[leak->space])));
 }
 
+const char *identity_new_id(uint64_t hash, struct map *taken, struct arena *arena)
+{
+    uint32_t repeats = map_get_or_set(taken, hash, 0);
+    map_set(taken, hash, repeats + 1);
+    return arena_format(arena, "%0*" PRIx64, LEAK_ID_LENGTH,
+                        hash_combine(hash, repeats) >> (64 - 4 * LEAK_ID_LENGTH));
+}
+
 // The maps count the leaks so far: by their origin, and by what their ids were made from.
 static void identify(leak_list *leaks, struct map *uses, struct map *taken, struct arena *arena)
 {
@@ -102,10 +110,7 @@ static void identify(leak_list *leaks, struct map *uses, struct map *taken, stru
         uint64_t hash = hash_leak(leak);
         if (map_get(uses, hash) > 1)
             hash = hash_combine(hash, hash_path(leak));
-        uint32_t repeats = map_get_or_set(taken, hash, 0);
-        map_set(taken, hash, repeats + 1);
-        leak->id = arena_format(arena, "%0*" PRIx64, LEAK_ID_LENGTH,
-                                hash_combine(hash, repeats) >> (64 - 4 * LEAK_ID_LENGTH));
+        leak->id = identity_new_id(hash, taken, arena);
     }
 }
 

@@ -1,6 +1,7 @@
 // What makes a leak the same leak in another run, of another build, on another port.
 #pragma once
 
+#include "base/map.h"
 #include "leak/report.h"
 
 enum { LEAK_ID_LENGTH = 12 };
@@ -9,6 +10,9 @@ enum { LEAK_ID_LENGTH = 12 };
 // of source; not from line numbers, hosts, hashes in file names, sizes or rank. Suspects have no
 // bearing on the ids of leaks, and have those that they would have as leaks.
 void leak_report_identify(struct leak_report *report);
+
+// The id for a hash, and another each time that the hash comes again. `taken` counts those times.
+const char *identity_new_id(uint64_t hash, struct map *taken, struct arena *arena);
 
 // A frame's URL, or its module where it has no line.
 const char *identity_file_url(const struct frame *frame);

@@ -1,9 +1,11 @@
 sources += files(
   'advice.c',
+  'askers.c',
   'baseline.c',
   'bindings.c',
   'causes.c',
   'course.c',
+  'defect_rules.c',
   'defects.c',
   'doubts.c',
   'evidence.c',

@@ -107,3 +107,26 @@ void runtime_advice_add(struct leak *leak)
     else if (leak->runtime && leak->hold != HOLD_FREED && !leak->is_library_fault)
         leak->advice = advice_on_objects(leak);
 }
+
+static bool is_in_go(const struct leak *leak)
+{
+    return leak->runtime && string_equal(leak->runtime, "Go");
+}
+
+bool runtime_resumes_at(const struct frame *frame)
+{
+    return string_equal(frame->function, "wasm_pc_f_loop");
+}
+
+// Go's allocator may itself be suspended, and is then resumed without its callers.
+bool runtime_loses_frames(const struct leak *leak)
+{
+    return is_in_go(leak);
+}
+
+// Go keeps books in its own heap, with none of the app's Go code on the stack. And an object that
+// nothing points to stays only because it shares its slot with a tiny one that is kept.
+bool runtime_keeps_for_itself(const struct leak *leak, bool is_from_app)
+{
+    return is_in_go(leak) && (!is_from_app || leak->hold == HOLD_NONE);
+}

@@ -36,10 +36,16 @@ static struct bytes from(struct bytes text, size_t at)
     return (struct bytes){text.data + at, text.size - at};
 }
 
+static struct bytes past_spaces(struct bytes text)
+{
+    while (text.size && isspace(text.data[0]))
+        text = from(text, 1);
+    return text;
+}
+
 static enum use use_before(struct bytes rest)
 {
-    while (rest.size && isspace(rest.data[0]))
-        rest = from(rest, 1);
+    rest = past_spaces(rest);
     if (bytes_start_with(rest, ".") || bytes_start_with(rest, "->"))
         return USE_RECEIVER;
     if (bytes_start_with(rest, "(") || bytes_start_with(rest, ":") || bytes_start_with(rest, "=>"))
@@ -115,9 +121,7 @@ static size_t past_arguments(struct bytes line, size_t at)
 
 bool line_drops_result(const struct frame *frame)
 {
-    struct bytes line = excerpt_line(frame->source, frame->line);
-    while (line.size && isspace(line.data[0]))
-        line = from(line, 1);
+    struct bytes line = past_spaces(excerpt_line(frame->source, frame->line));
     if (bytes_start_with(line, "await "))
         line = from(line, strlen("await "));
     size_t at = 0;
@@ -125,4 +129,9 @@ bool line_drops_result(const struct frame *frame)
         at++;
     at = at > 0 && bytes_start_with(from(line, at), "(") ? past_arguments(line, at) : 0;
     return at > 0 && bytes_start_with(from(line, at), ";");
+}
+
+bool line_returns_call(const struct frame *frame)
+{
+    return bytes_start_with(past_spaces(excerpt_line(frame->source, frame->line)), "return ");
 }

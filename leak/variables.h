@@ -9,3 +9,6 @@ bool lines_share_object(const struct frame *a, const struct frame *b);
 
 // Whether the line is one call, whose result is not used.
 bool line_drops_result(const struct frame *frame);
+
+// Whether the line returns what its call gives.
+bool line_returns_call(const struct frame *frame);

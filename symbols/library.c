@@ -57,6 +57,11 @@ bool is_minified_script(struct bytes text, size_t line_count)
     return text.size > MAX_OF(line_count * MINIFIED_LINE_SIZE, LEAST_MINIFIED_SIZE);
 }
 
+bool is_in_minified_line(const struct frame *frame)
+{
+    return frame->column > MINIFIED_LINE_SIZE;
+}
+
 static bool starts_with_any(const char *text, const char *const *prefixes, size_t count)
 {
     for (size_t i = 0; i < count; i++)

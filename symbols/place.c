@@ -47,10 +47,8 @@ static void append_short_url(struct buffer *text, const char *url)
     if (parts.authority.size && !url_has_scheme(url, "file:") && cursor_peek(&path) == '/')
         cursor_byte(&path);
 
-    static const char PACKAGES[] = "node_modules/";
-    for (const char *at = (const char *)path.at;
-         (at = strstr(at, PACKAGES)) && at < (const char *)path.end;)
-        path.at = (const uint8_t *)(at += strlen(PACKAGES));
+    if (url_in_packages(url).size)
+        path = cursor_of(url_in_packages(url));
 
     size_t whole = cursor_left(&path);
     const uint8_t *slash;

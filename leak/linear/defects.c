@@ -77,14 +77,13 @@ struct caller {
 // on. So a column counts only where the app calls Wasm itself, or in a line of minified code.
 static void add_app_frames(struct caller *caller, struct stack stack, size_t first)
 {
-    enum { LONGEST_WRITTEN_LINE = 200 };
+
     uint64_t hash = 0;
     for (size_t i = first; i < stack.count; i++) {
         const struct frame *frame = &stack.frames[i];
         if (frame->module)
             continue;
-        bool is_exact =
-            (i == first && !caller->enters_library) || frame->column > LONGEST_WRITTEN_LINE;
+        bool is_exact = (i == first && !caller->enters_library) || is_in_minified_line(frame);
         hash = frame_hash(hash, frame, is_exact);
         vec_push(&caller->hashes, hash);
     }

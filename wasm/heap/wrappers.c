@@ -7,10 +7,8 @@
 struct hooks {
     struct rewrite *rewrite;
     uint32_t pointer_type;
-    uint32_t allocated;
+    struct block_hooks block;
     uint32_t freeing;
-    uint32_t sampled;
-    uint32_t call_path;
     uint32_t inside; // set while an allocator function runs, since they call one another
     uint32_t stack;  // the module's stack pointer, or NO_INDEX
     uint32_t lowest_stack;
@@ -19,6 +17,19 @@ struct hooks {
     uint32_t last_header;
     uint32_t reshaped;
 };
+
+void emit_new_block(struct rewrite_function *wrapper, const struct block_hooks *hooks)
+{
+    struct buffer *code = &wrapper->code;
+    uint32_t sample = rewrite_add_local(wrapper, WASM_I32);
+    emit_index(code, OP_GLOBAL_GET, hooks->call_path);
+    emit_index(code, OP_CALL, hooks->allocated);
+    emit_index(code, OP_LOCAL_TEE, sample);
+    emit_block(code, OP_IF, WASM_VOID);
+    emit_index(code, OP_LOCAL_GET, sample);
+    emit_index(code, OP_CALL, hooks->sampled);
+    emit_op(code, OP_END);
+}
 
 static void emit_widened(const struct hooks *hooks, struct buffer *code)
 {
@@ -134,7 +145,7 @@ static void emit_allocated(const struct hooks *hooks, struct rewrite_function *w
     struct buffer *code = &wrapper->code;
     const struct wasm_type *type = wasm_function_type(rewrite_module(hooks->rewrite), entry->index);
     uint32_t result = rewrite_add_local(wrapper, type->results[0]);
-    uint32_t sample = rewrite_add_local(wrapper, WASM_I32);
+
     emit_index(code, OP_LOCAL_TEE, result);
     emit_address(hooks, code, entry, result);
     emit_parameter(code, entry, PARAMETER_SIZE);
@@ -143,13 +154,7 @@ static void emit_allocated(const struct hooks *hooks, struct rewrite_function *w
         emit_widened(hooks, code);
         emit_op(code, OP_I64_MUL);
     }
-    emit_index(code, OP_GLOBAL_GET, hooks->call_path);
-    emit_index(code, OP_CALL, hooks->allocated);
-    emit_index(code, OP_LOCAL_TEE, sample);
-    emit_block(code, OP_IF, WASM_VOID);
-    emit_index(code, OP_LOCAL_GET, sample);
-    emit_index(code, OP_CALL, hooks->sampled);
-    emit_op(code, OP_END);
+    emit_new_block(wrapper, &hooks->block);
 }
 
 static void wrap(const struct hooks *hooks, const struct allocator_function *entry)
@@ -207,12 +212,12 @@ uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocat
 {
     const struct wasm_module *module = rewrite_module(rewrite);
     struct hooks hooks = {rewrite, pointer_type(module), .stack = stack_pointer};
-    hooks.allocated = rewrite_add_hook(rewrite, "allocated", "IIi:i");
+    hooks.block.allocated = rewrite_add_hook(rewrite, "allocated", "IIi:i");
     hooks.freeing = rewrite_add_hook(rewrite, "freeing", "I:");
-    hooks.sampled = rewrite_add_hook(rewrite, "sampled", "i:");
-    hooks.call_path = rewrite_add_global(rewrite, WASM_I32, 0);
+    hooks.block.sampled = rewrite_add_hook(rewrite, "sampled", "i:");
+    hooks.block.call_path = rewrite_add_global(rewrite, WASM_I32, 0);
     hooks.inside = rewrite_add_global(rewrite, WASM_I32, 0);
-    rewrite_export(rewrite, "call_path", WASM_GLOBAL, hooks.call_path);
+    rewrite_export(rewrite, "call_path", WASM_GLOBAL, hooks.block.call_path);
     rewrite_export(rewrite, "inside", WASM_GLOBAL, hooks.inside);
 
     follow_stack(&hooks);
@@ -225,5 +230,5 @@ uint32_t hook_allocator(struct rewrite *rewrite, const struct allocator *allocat
             wrap(&hooks, entry);
     }
     map_free(&wrapped);
-    return hooks.call_path;
+    return hooks.block.call_path;
 }

@@ -5,6 +5,8 @@
 // table, and so through its wrapper, with the locals lost.
 #include "wasm/heap/runtimes/go_blocks.h"
 
+#include "wasm/heap/wrappers.h"
+
 static const char MALLOC[] = "runtime.mallocgc";
 
 // mallocgc(size, type, needzero) address, once its return address has been popped.
@@ -16,9 +18,7 @@ enum { SWEEP_LOCKED = 8, SWEEP_BYTES = 24 };
 struct go_hooks {
     struct rewrite *rewrite;
     uint32_t stack_pointer;
-    uint32_t call_path;
-    uint32_t allocated;
-    uint32_t sampled;
+    struct block_hooks block;
 };
 
 static void emit_from_stack(const struct go_hooks *hooks, struct buffer *code,
@@ -44,20 +44,14 @@ static void wrap_malloc(const struct go_hooks *hooks, uint32_t function)
     uint32_t inner = 0;
     struct rewrite_function *wrapper = rewrite_wrap(hooks->rewrite, function, &inner);
     struct buffer *code = &wrapper->code;
-    uint32_t sample = rewrite_add_local(wrapper, WASM_I32);
+
     emit_finished_call(code, inner);
     // Every empty object has the same address, in static data.
     emit_from_stack(hooks, code, OP_I32_LOAD, MALLOC_SIZE);
     emit_block(code, OP_IF, WASM_VOID);
     emit_from_stack(hooks, code, OP_I64_LOAD, MALLOC_RESULT);
     emit_from_stack(hooks, code, OP_I64_LOAD, MALLOC_SIZE);
-    emit_index(code, OP_GLOBAL_GET, hooks->call_path);
-    emit_index(code, OP_CALL, hooks->allocated);
-    emit_index(code, OP_LOCAL_TEE, sample);
-    emit_block(code, OP_IF, WASM_VOID);
-    emit_index(code, OP_LOCAL_GET, sample);
-    emit_index(code, OP_CALL, hooks->sampled);
-    emit_op(code, OP_END);
+    emit_new_block(wrapper, &hooks->block);
     emit_op(code, OP_END);
     emit_i32(code, 0);
 }
@@ -118,9 +112,9 @@ void go_track_blocks(struct runtime_plan *plan, const struct pclntab *table, uin
     struct rewrite *rewrite = plan->rewrite;
     plan->call_path = rewrite_add_global(rewrite, WASM_I32, 0);
     rewrite_export(rewrite, "call_path", WASM_GLOBAL, plan->call_path);
-    struct go_hooks hooks = {rewrite, stack_pointer, plan->call_path};
-    hooks.allocated = rewrite_add_hook(rewrite, "allocated", "IIi:i");
-    hooks.sampled = rewrite_add_hook(rewrite, "sampled", "i:");
+    struct go_hooks hooks = {rewrite, stack_pointer, {.call_path = plan->call_path}};
+    hooks.block.allocated = rewrite_add_hook(rewrite, "allocated", "IIi:i");
+    hooks.block.sampled = rewrite_add_hook(rewrite, "sampled", "i:");
     for (size_t i = 0; i < allocator->functions.count; i++)
         wrap_malloc(&hooks, allocator->functions.items[i].index);
     wrap_sweep(&hooks, sweep);
