@@ -9,6 +9,7 @@ sources += files(
   'fold.c',
   'graph.c',
   'order.c',
+  'reach.c',
   'requests.c',
   'search.c',
   'select.c',

@@ -5,7 +5,7 @@
 
 #include "base/json_tree.h"
 #include "cli/messages.h"
-#include "trace/reader.h"
+#include "viz/trace/wording.h"
 #include "viz/units.h"
 
 #define FIELD(name) offsetof(struct recording_options, name)
@@ -42,29 +42,23 @@ cJSON *recording_prepare(const struct recording_options *options, struct mark_wa
                        options->replayable ? cJSON_CreateTrue() : NULL);
 }
 
-static bool count_event(void *data, uint32_t context, struct record *record, struct error *error)
-{
-    (void)context;
-    (void)error;
-    *(uint64_t *)data += record->type == RECORD_EVENT;
-    return true;
-}
-
 void recording_summarise(const struct recording_options *options)
 {
     const char *path = recording_path(options);
     struct stat status;
     if (string_equal(path, "-") || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return;
-    struct trace trace = {0};
+    struct graph graph = {0};
     struct error error;
-    uint64_t events = 0;
-    if (trace_read(&trace, path, (struct record_visitor){count_event, &events}, &error)) {
-        say_warnings(&trace.warnings);
-        say("Wrote %s: %s in %s, %s.", path, in_count(events, "event").text,
-            in_count(trace.contexts.count, "context").text, in_bytes((double)status.st_size).text);
+    if (graph_read(&graph, path, (struct record_visitor){0}, &error)) {
+        say_warnings(&graph.trace.warnings);
+        say("Wrote %s: %s in %s, %s.", path, in_count(graph.events.count, "event").text,
+            in_count(graph.trace.contexts.count, "context").text,
+            in_bytes((double)status.st_size).text);
+        if (graph.events.count)
+            say("%s.", rooted_caption(&graph).text);
     } else {
         say_warning("%s", error.message);
     }
-    trace_free(&trace);
+    graph_free(&graph);
 }

@@ -56,7 +56,7 @@ static bool write_graph(struct job *job, const struct settings *settings, struct
     else
         format->write(job->output.stream, &job->graph, shown);
     if (ok && settings->output)
-        say("%s.", known_caption(&job->graph).text);
+        say("%s.", rooted_caption(&job->graph).text);
     free(shown);
     return ok;
 }

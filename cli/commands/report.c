@@ -98,10 +98,10 @@ static enum status run_report(const void *data, struct words arguments, struct e
 
     struct job job = {0};
     bool ok = job_begin(&job, input, path, error) && write_report(&job, error);
-    struct caption known = known_caption(&job.graph);
+    struct caption rooted = rooted_caption(&job.graph);
     enum status status = job_end(&job, ok, error);
     if (status == STATUS_CLEAN && path && !string_equal(path, "-"))
-        say("Wrote %s. %s.", path, known.text);
+        say("Wrote %s. %s.", path, rooted.text);
     return status;
 }
 

@@ -76,7 +76,21 @@ test('a registration alone leaves the cause unknown, and the share says so', asy
     ['resize on window'],
   );
   assert.equal(graph.known_cause_share.toFixed(4), (8 / 9).toFixed(4));
-  assert.match((await drawing('graph', save)).legend, /88\.9% of 9 events have a known cause/);
+  assert.match((await drawing('graph', save)).legend, /88\.9% of 9 events lead back to a root/);
+});
+
+test('an event reaches a root by any trigger or join, and never by a registration', async () => {
+  const trace = new Trace();
+  const page = trace.context();
+  const fromRoot = page.action(page.event('input', 'click', { root: 1 }), 'call');
+  const lost = page.event('listener', 'resize', { causes: [[fromRoot, 'registration']] });
+  const fromLost = page.action(lost, 'call');
+  page.event('timer', 'known, but not rooted', { causes: [fromLost] });
+  page.event('promise', 'rooted', { causes: [[fromRoot, 'join'], fromLost] });
+  const graph = await graphOf(trace);
+  assert.deepEqual([graph.rooted_share, graph.known_cause_share], [0.5, 0.75]);
+  const { stderr } = await wcause(['graph', trace.write(), '-o', path.join(folderWith(), 'a.dot')]);
+  assert.match(stderr, /^50\.0% of 4 events lead back to a root cause/);
 });
 
 test('messages order contexts, though their clocks disagree', async () => {

@@ -43,7 +43,7 @@ async function picture(page) {
 
 test('the first screen has the error, its line and its chain', () =>
   withReport(saveTrace(), async (page) => {
-    assert.match(await page.innerText('header'), /9 events\s+88\.9% with a known cause/);
+    assert.match(await page.innerText('header'), /9 events\s+88\.9% lead back to a root cause/);
     assert.match(await page.innerText('#errors'), /Error: disk full at app\.js:5:7/);
     assert.equal(await page.innerText('.thrown .here'), "throw new Error('disk full');");
     assert.deepEqual(await page.locator('.step > :first-child').allInnerTexts(), [

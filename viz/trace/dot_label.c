@@ -118,7 +118,7 @@ void label_legend(struct buffer *label, const struct graph *graph, const struct 
     add_line(label, FAINT_COLOUR, "", WIDTH);
     add_line(label, FAINT_COLOUR,
              format_caption("%s. Green: a root cause. ×N: events that look alike, folded.",
-                            known_caption(graph).text)
+                            rooted_caption(graph).text)
                  .text,
              WIDTH);
     add_line(label, FAINT_COLOUR,

@@ -1,6 +1,8 @@
 // Writes contexts, nodes, edges and requests.
 #include "viz/trace/graph_json.h"
 
+#include "causal/reach.h"
+
 static void write_note(struct json *json, const struct graph *graph, uint32_t event,
                        const struct note *note)
 {
@@ -164,6 +166,7 @@ void write_graph_json(FILE *stream, const struct graph *graph, const bool *shown
     size_t count = graph->events.count;
     json_open_object(&json, NULL);
     json_integer(&json, "version", 1);
+    json_real(&json, "rooted_share", count ? (double)graph_count_rooted(graph) / (double)count : 1);
     json_real(&json, "known_cause_share",
               count ? (double)graph_count_known(graph) / (double)count : 1);
     json_warnings_member(&json, graph);

@@ -2,6 +2,7 @@
 #include "viz/trace/wording.h"
 
 #include "base/url.h"
+#include "causal/reach.h"
 #include "viz/units.h"
 
 enum { LABEL_WIDTH = 100, URL_WIDTH = 72 };
@@ -173,12 +174,12 @@ struct caption share_caption(uint64_t part, uint64_t whole)
     return format_caption("%.1f%%", MIN_OF(MAX_OF(percent, 0.1), 99.9));
 }
 
-struct caption known_caption(const struct graph *graph)
+struct caption rooted_caption(const struct graph *graph)
 {
     if (!graph->events.count)
         return format_caption("The trace has no events");
-    return format_caption("%s of %s %s a known cause",
-                          share_caption(graph_count_known(graph), graph->events.count).text,
+    return format_caption("%s of %s %s back to a root cause",
+                          share_caption(graph_count_rooted(graph), graph->events.count).text,
                           in_count(graph->events.count, "event").text,
-                          graph->events.count == 1 ? "has" : "have");
+                          graph->events.count == 1 ? "leads" : "lead");
 }

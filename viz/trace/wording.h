@@ -33,8 +33,8 @@ struct caption moment_caption(uint64_t time_us);
 // "98.5%". Only none is 0%, and only all is 100%.
 struct caption share_caption(uint64_t part, uint64_t whole);
 
-// "98.5% of 1,204 events have a known cause".
-struct caption known_caption(const struct graph *graph);
+// "98.5% of 1,204 events lead back to a root cause".
+struct caption rooted_caption(const struct graph *graph);
 
 // Cuts `text` to at most `width` characters, the last an ellipsis.
 struct caption cut_caption(const char *text, size_t width);

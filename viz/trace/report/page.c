@@ -1,6 +1,7 @@
 // Writes the parts of the page that stand still, and the frame for those that its script fills.
 #include "viz/trace/report/page.h"
 
+#include "causal/reach.h"
 #include "viz/html/html.h"
 #include "viz/trace/report/data.h"
 #include "viz/trace/wording.h"
@@ -47,8 +48,8 @@ static void write_header(FILE *stream, const struct graph *graph, struct cost to
 {
     html_printf(stream, "<header>\n<h1>%s</h1>\n<ul class=\"figures\">\n", title);
     write_figure(stream, in_count(total.events, "").text, total.events == 1 ? "event" : "events");
-    write_figure(stream, share_caption(graph_count_known(graph), total.events).text,
-                 "with a known cause");
+    write_figure(stream, share_caption(graph_count_rooted(graph), total.events).text,
+                 "lead back to a root cause");
     write_figure(stream, in_time((double)total.time_us).text, "running");
     write_figure(stream, in_count(total.wasm_calls, "").text,
                  total.wasm_calls == 1 ? "call into Wasm" : "calls into Wasm");
