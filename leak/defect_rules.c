@@ -111,7 +111,8 @@ static bool is_given_to(const struct defect_entry *a, const struct defect_entry 
     const struct frame *receiver = a->calls.items[depth_of_receiver(a)];
     for (size_t depth = 0; depth <= depth_of_receiver(b); depth++) {
         const struct frame *user = b->calls.items[depth];
-        if (is_same_function(receiver, user) && lines_share_object(receiver, user))
+        if (is_same_function(receiver, user) && receiver->line < user->line &&
+            lines_share_object(receiver, user))
             return true;
     }
     return false;

@@ -15,6 +15,15 @@ static uint64_t key_of(const struct leak *leak, enum leak_verdict verdict)
                         verdict);
 }
 
+static int by_bytes(const void *a, const void *b)
+{
+    const struct leak_part *x = a;
+    const struct leak_part *y = b;
+    if (x->bytes_per_round != y->bytes_per_round)
+        return x->bytes_per_round > y->bytes_per_round ? -1 : 1;
+    return strcmp(x->path ? x->path : "", y->path ? y->path : "");
+}
+
 static void add_parts(struct leak_report *folded, struct leak *whole, const members *all)
 {
     VEC(struct leak_part) parts = {0};
@@ -25,6 +34,7 @@ static void add_parts(struct leak_report *folded, struct leak *whole, const memb
             vec_last(&parts).leak = leak;
         }
     }
+    vec_sort(&parts, by_bytes);
     whole->part_count = parts.count;
     whole->parts = arena_copy(&folded->arena, parts.items, parts.count, sizeof *parts.items);
     vec_free(&parts);

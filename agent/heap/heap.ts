@@ -6,6 +6,7 @@ import type { Range } from './globals';
 import { Numbers, type Tally } from './pools';
 import { Sampling } from './sampling';
 import { copyStaticData, scanPointers } from './scan';
+import { Slots } from './slots';
 import { Cap, Layout, type Tracker } from './tracker';
 
 const CAPS = list<{ cap: Cap; text: string }>();
@@ -25,13 +26,16 @@ const MOST_PREVIEWS = 4000;
 
 export class Heap {
   private readonly sampling = new Sampling();
+  private readonly slots: Slots;
   private staticData: DataView | undefined;
 
   constructor(
     private readonly id: number,
     private readonly name: string,
     private readonly tracker: Tracker,
-  ) {}
+  ) {
+    this.slots = new Slots(tracker);
+  }
 
   private get wordBytes(): number {
     return this.tracker.layout() & Layout.Pointers64 ? 8 : 4;
@@ -40,7 +44,8 @@ export class Heap {
   measure(view: DataView, round: number): void {
     const { blocks, denied, unlistedBytes } = this.liveBlocks(view);
     if (round === 0) this.staticData = copyStaticData(view, blocks);
-    const tallies = this.talliesOf(blocks);
+    this.slots.update(view, this.wordBytes, blocks, round);
+    const tallies = this.talliesOf(blocks, this.slots.unusedBytes(view, this.wordBytes));
     const numbers = new Numbers();
     tallies.forEach((tally) => numbers.addTally(tally));
     const unknownFrees = this.tracker.unknown_frees() + this.tracker.unlisted_blocks();
@@ -57,6 +62,7 @@ export class Heap {
       ({ cap, text }) => this.tracker.caps() & cap && warn(`the heap of ${this.name} ${text}`),
     );
     this.sampling.renew(this.tracker, blocks, tallies, round);
+    this.slots.watchChunks();
   }
 
   /** Writes the scan, and previews of the newest blocks from `callPaths`. */
@@ -66,8 +72,8 @@ export class Heap {
     const numbers = new Numbers();
     blocks.forEach(({ address, bytes }, index) => {
       numbers.add(address - (index > 0 ? blocks[index - 1].address : 0)).add(bytes);
-      numbers.add(tracker.call_path_of(address)).add(tracker.round_of(address));
-      numbers.add(tracker.sample_of(address));
+      numbers.add(this.slots.callPathOf(address)).add(tracker.round_of(address));
+      numbers.add(this.sampleOf(address));
     });
     const isYoung = ({ address }: Block): boolean => tracker.round_of(address) > 0;
     const { pointers, isCut } = scanPointers({
@@ -88,18 +94,23 @@ export class Heap {
     return hasHeaders ? checkHeaders(listed.blocks, view, this.wordBytes) : listed;
   }
 
-  private talliesOf(blocks: Block[]): SafeMap<number, Tally> {
+  private sampleOf(address: number): number {
+    const sample = this.tracker.sample_of(address);
+    return sample && this.slots.isFromStartUp(address) ? 0 : sample;
+  }
+
+  private talliesOf(blocks: Block[], unused: SafeMap<number, number>): SafeMap<number, Tally> {
     const { tracker } = this;
     const tallies = new SafeMap<number, Tally>();
     blocks.forEach(({ address, bytes }) => {
-      const sample = tracker.sample_of(address);
-      const callPath = tracker.call_path_of(address);
+      const sample = this.sampleOf(address);
+      const callPath = this.slots.callPathOf(address);
       const round = tracker.round_of(address);
       const key = sample ? -sample : callPath * ROUNDS + round;
       let tally = tallies.get(key);
       if (!tally) tallies.set(key, (tally = { callPath, round, sample, items: 0, bytes: 0 }));
       tally.items++;
-      tally.bytes += bytes;
+      tally.bytes += bytes - (unused.get(address) ?? 0);
     });
     return tallies;
   }
@@ -109,7 +120,7 @@ export class Heap {
     for (let i = 0; i < callPaths.length; i++) wanted.set(callPaths[i], true);
     const chosen = list<{ index: number; age: number }>();
     blocks.forEach(({ address }, index) => {
-      if (!wanted.has(this.tracker.call_path_of(address))) return;
+      if (!wanted.has(this.slots.callPathOf(address))) return;
       chosen.push({ index, age: ROUNDS - this.tracker.round_of(address) });
     });
     chosen.sort((a, b) => a.age - b.age).length = min(chosen.length, MOST_PREVIEWS);

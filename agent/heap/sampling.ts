@@ -2,6 +2,7 @@
 import { min, SafeMap } from '../core/pristine';
 import type { Block } from './blocks';
 import type { Tally } from './pools';
+import { SLOTS_CALL_PATH } from './slots';
 import type { Tracker } from './tracker';
 
 /** What one call path holds now, and how closely it is watched. */
@@ -50,7 +51,7 @@ export class Sampling {
     });
     tracker.renew_samples();
     this.allSeries.forEach(({ quota, isAimed }, callPath) => {
-      if (quota > 0) tracker.watch(callPath, quota, +isAimed);
+      if (quota > 0 && callPath < SLOTS_CALL_PATH) tracker.watch(callPath, quota, +isAimed);
     });
   }
 

@@ -23,6 +23,21 @@ static bool are_chunks(const struct entry *entry, const struct retention *retent
            series->points[series->count - 1].items > series->points[1].items;
 }
 
+// The size of the slots, if the largest part of its growth is in those of a pool; or 0.
+static uint32_t slot_bytes_of(const struct entry *entry)
+{
+    const struct allocation_sites *sites = entry->sites;
+    const struct allocation_site *largest = NULL;
+    for (uint32_t i = entry->defect; i < sites->all.count; i++) {
+        const struct allocation_site *site = &sites->all.items[i];
+        if (sites_defect(sites, i) == entry->defect &&
+            (!largest || site->verdict->judgement.bytes_per_round >
+                             largest->verdict->judgement.bytes_per_round))
+            largest = site;
+    }
+    return largest ? largest->slot_bytes : 0;
+}
+
 static const char *describe_holder(struct entry *entry, const struct retention *retention)
 {
     const struct pointer *way_in = retention->way_in;
@@ -40,7 +55,8 @@ static void add_way_in(struct entry *entry, const struct retention *retention, c
 {
     const char *holder = describe_holder(entry, retention);
     bool is_container = retention->held_directly > 2 || retention->has_container;
-    const char *shape = entry->swells              ? "a growing block"
+    const char *swelling = slot_bytes_of(entry) ? "a pool's chunks" : "a growing block";
+    const char *shape = entry->swells              ? swelling
                         : retention->has_container ? "a growing container"
                         : is_container             ? "its elements"
                                                    : "a linked structure";
@@ -81,7 +97,12 @@ void entry_add_retention(struct entry *entry, const struct retention *retention,
     }
     if (entry->swells)
         leak->title = "a block that is resized again and again";
-    if (are_chunks(entry, retention)) {
+    if (entry->swells && slot_bytes_of(entry)) {
+        leak->title = arena_format(entry->arena, "slots of %u bytes in a pool above malloc",
+                                   slot_bytes_of(entry));
+        leak->note = "a stack is where the pool took a chunk, which may not be the code that fills "
+                     "it; --malloc and --free can name the pool's functions";
+    } else if (are_chunks(entry, retention)) {
         leak->title = "large blocks that come now and then, as a pool's chunks do";
         leak->note =
             "the objects in the chunks were not seen, so the rate is rough, and chunks that are "

@@ -30,6 +30,10 @@ struct amount {
     uint64_t bytes;
 };
 
+// The chunks of a pool above malloc whose slots have N bytes share this call path plus N. Their
+// bytes leave out the slots that have never been used.
+enum { SLOTS_CALL_PATH = 1 << 18 };
+
 struct item_origin {
     uint32_t call_path;
     uint32_t round;

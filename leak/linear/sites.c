@@ -173,8 +173,11 @@ static void split(struct allocation_sites *sites, struct grouping *grouping, uin
     const struct tally *tallies = pool_tallies(sites->pool, call_path, &count);
     for (size_t i = 0; i < count; i++)
         group_tally(grouping, &tallies[i]);
-    map_set(&sites->by_call_path, call_path, (uint32_t)sites->all.count);
+    size_t first = sites->all.count;
+    map_set(&sites->by_call_path, call_path, (uint32_t)first);
     add_sites(sites, grouping, verdict);
+    for (size_t i = first; call_path > SLOTS_CALL_PATH && i < sites->all.count; i++)
+        sites->all.items[i].slot_bytes = call_path - SLOTS_CALL_PATH;
 }
 
 static int by_round(const void *a, const void *b)

@@ -11,8 +11,9 @@ struct allocation_site {
     struct stack stack;            // the trace's
     double item_share;             // its part of that growth
     double byte_share;
-    uint64_t moments; // a hash of the events that made its items, if few rounds have any; or 0
-    uint32_t defect;  // the index of another site of the same defect, or its own
+    uint64_t moments;    // a hash of the events that made its items, if few rounds have any; or 0
+    uint32_t defect;     // the index of another site of the same defect, or its own
+    uint32_t slot_bytes; // if its blocks are the chunks of a pool; or 0
 };
 
 // Whether it has ever larger items, rather than ever more.

@@ -55,6 +55,57 @@ TEST(a_module_an_argument_a_field_or_a_word_in_common_is_not_one_object)
     assert_int_equal(defects_of_lines("const a = make(); // b", "const b = listen(); // a"), 2);
 }
 
+// The helper `make` has `code`, and its caller gives the result to the library again.
+static size_t defects_with_helper(const char *code, enum leak_space space)
+{
+    struct leak_report report = {0};
+    struct stack *made = &add_in(&report, SPACE_JS, 3, code)->stacks->stack;
+    struct frame frames[] = {
+        made->frames[0],
+        made->frames[1],
+        {"open", URL, 20, .source = excerpt_of(&report.arena, "model = make();", 20)}};
+    frames[1].function = "make";
+    *made = (struct stack){frames, LENGTH_OF(frames)};
+    add_in(&report, space, 21, "view = store.show(model);");
+    size_t count = count_defects(&report);
+    leak_report_free(&report);
+    return count;
+}
+
+TEST(a_helper_that_returns_a_librarys_object_stands_for_the_line_that_receives_it)
+{
+    assert_int_equal(defects_with_helper("return store.create();", SPACE_JS), 1);
+    assert_int_equal(defects_with_helper("store.create();", SPACE_JS), 2);
+    assert_int_equal(defects_with_helper("return store.create();", SPACE_WASM), 2);
+}
+
+static size_t defects_of_tables(const char *second_owner, double second_items)
+{
+    struct leak_report report = {0};
+    struct leak_holder holders[][3] = {
+        {{"", "Window"}, {"sync", "Sync"}, {"models", "Object"}},
+        {{"", "Window"}, {second_owner, "Sync"}, {"times", "Object"}}};
+    for (uint32_t i = 0; i < 2; i++) {
+        struct leak *leak = add_in(&report, SPACE_JS, 3 + i, i ? "times" : "open();");
+        leak->context = URL;
+        leak->holders = holders[i];
+        leak->holder_count = 3;
+        leak->items_per_round = i ? second_items : 1;
+        leak->stack_count = !i;
+        leak->library = i ? NULL : leak->library;
+    }
+    size_t count = count_defects(&report);
+    leak_report_free(&report);
+    return count;
+}
+
+TEST(a_table_with_no_stack_goes_with_one_that_grows_in_step_in_the_same_object)
+{
+    assert_int_equal(defects_of_tables("sync", 1), 1);
+    assert_int_equal(defects_of_tables("sync", 3), 2);
+    assert_int_equal(defects_of_tables("otherSync", 1), 2);
+}
+
 TEST(a_result_is_dropped_only_by_a_line_that_is_one_call)
 {
     const struct {
@@ -148,6 +199,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_lines_are_one_defect_if_they_work_on_one_object),
         cmocka_unit_test(a_module_an_argument_a_field_or_a_word_in_common_is_not_one_object),
+        cmocka_unit_test(
+            a_helper_that_returns_a_librarys_object_stands_for_the_line_that_receives_it),
+        cmocka_unit_test(a_table_with_no_stack_goes_with_one_that_grows_in_step_in_the_same_object),
         cmocka_unit_test(a_result_is_dropped_only_by_a_line_that_is_one_call),
         cmocka_unit_test(one_call_is_one_defect_in_every_space_and_its_suspects_go_with_it),
         cmocka_unit_test(

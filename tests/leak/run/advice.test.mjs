@@ -35,6 +35,12 @@ const FILES = {
       start() { setTimeout(() => running.push(this, new WebAssembly.Memory({ initial: 1 }))); }
     }
     export function measure(heap) { heap.get(64); }`,
+  'node_modules/mirror/index.js': `const { port1, port2 } = new MessageChannel();
+    const [copies, waiting] = [[], []];
+    port2.onmessage = ({ data }) => { if (data) copies.push([data]); port2.postMessage(0); };
+    port1.onmessage = () => waiting.shift()();
+    const ask = (text) => new Promise((resolve) => { waiting.push(resolve); port1.postMessage(text); });
+    export function share(text) { Promise.resolve().then(() => ask()).then(() => ask(text)).then(() => {}); }`,
 };
 
 const SCRIPT = `const host = { fail() { throw new Error('no'); } };
@@ -43,7 +49,12 @@ const SCRIPT = `const host = { fail() { throw new Error('no'); } };
   const heap = await load('own.wasm');
   const Folder = (await import('./node_modules/mail/glue.js')).folderClass(mail);
   const { Player, measure } = await import('./node_modules/player/index.js');
+  const { share } = await import('./node_modules/mirror/index.js');
   let size = 1 << 20;
+  function publish() { share('a draft'); }
+  function tag() { mail.label(); }
+  function glance() { mail.preview(); }
+  function find() { mail.search(); }
   function discuss() { mail.startThread(); }
   function file() { mail.archive(); }
   function openFolder() { new Folder(); }
@@ -60,6 +71,7 @@ const SCRIPT = `const host = { fail() { throw new Error('no'); } };
   }
   function round() {
     for (const step of [discuss, file, openFolder, misparse, tidy, untidy, tidy, enlarge, play, layOut]) step();
+    for (const step of [publish, tag, glance, find]) step();
     return new Promise((resolve) => setTimeout(resolve));
   }`;
 
@@ -128,11 +140,30 @@ describe('a page with defects of many shapes', () => {
     );
   });
 
+  test("what a library keeps after it has waited is headed by the app's call that waits too", () => {
+    const leak = report.leaks.find(({ library }) => library === 'mirror');
+    assert.equal(leak.culprit.function, 'publish');
+    assert.ok(!leak.library_fault);
+  });
+
+  test('a pool above malloc leaks by its slots, long before it needs another chunk', () => {
+    const leak = leakOf(report, 'tag');
+    assert.deepEqual(
+      [leak.title, leak.bytes_per_round],
+      ['slots of 96 bytes in a pool above malloc', 96],
+    );
+    assert.ok(![...report.leaks, ...report.suspects].flatMap(functionsOf).includes('glance'));
+  });
+
+  test('a pool that is lost whole counts with its unused slots', () => {
+    assert.equal(leakOf(report, 'find').bytes_per_round, 100 * 80 + 16);
+  });
+
   test('the text has one entry for each defect', async () => {
     const saved = path.join(folderWith({ 'leaks.json': JSON.stringify(report) }), 'leaks.json');
     const { stdout } = await wcause(['leak', '--from', saved], { status: 1 });
-    assert.equal(new Set(report.leaks.map(({ defect }) => defect)).size, 8);
-    assert.equal(stdout.match(/^leak \d+:/gm).length, 8);
+    assert.equal(new Set(report.leaks.map(({ defect }) => defect)).size, 11);
+    assert.equal(stdout.match(/^leak \d+:/gm).length, 11);
     assert.match(stdout, /in play\n[^]*parts: [^]*resize listeners on window/);
     assert.match(stdout, /blocks in own\.wasm \(other\), in a memory/);
   });
