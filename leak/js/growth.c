@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "leak/js/paths.h"
 #include "leak/thresholds.h"
 
 enum { LONGEST_LINK = 4 };
@@ -100,7 +101,6 @@ static struct account *account_for(struct search *search, uint32_t owner)
 // its bytes have only kept step with its items, the items decide.
 static bool bytes_follow_items(const struct search *search)
 {
-
     const double *bytes = search->bytes;
     const double *items = search->items;
     size_t last = search->growth->rounds.count - 1;
@@ -227,6 +227,26 @@ static void drop_doubts_within_leaks(struct search *search)
     free(is_within);
 }
 
+// What a leak adds to tables here and there, each too little to count, sums up at the global
+// object.
+static void drop_remainders(struct search *search)
+{
+    double steady_bytes = 0;
+    for (size_t i = 0; i < search->roots.all.count; i++) {
+        const struct judgement *judgement = &search->roots.all.items[i].judgement;
+        steady_bytes += judgement->is_steady ? judgement->bytes_per_round : 0;
+    }
+    double most = fmin(LARGEST_REMAINDER, PART_FOR_REMAINDER * steady_bytes);
+    size_t kept = 0;
+    for (size_t i = 0; i < search->roots.all.count; i++) {
+        struct leak_root root = search->roots.all.items[i];
+        if (root.judgement.gains_items || root.judgement.bytes_per_round >= most || most <= 0 ||
+            !owner_is_global(search->owners, root.owner))
+            search->roots.all.items[kept++] = root;
+    }
+    search->roots.all.count = kept;
+}
+
 struct leak_roots growth_find_roots(const struct growth *growth, const struct owners *owners,
                                     const struct schedule *schedule)
 {
@@ -243,6 +263,7 @@ struct leak_roots growth_find_roots(const struct growth *growth, const struct ow
     }
     free(is_above);
     drop_doubts_within_leaks(&search);
+    drop_remainders(&search);
     map_free(&search.account_of);
     vec_free(&search.accounts);
     return search.roots;

@@ -77,7 +77,6 @@ struct caller {
 // on. So a column counts only where the app calls Wasm itself, or in a line of minified code.
 static void add_app_frames(struct caller *caller, struct stack stack, size_t first)
 {
-
     uint64_t hash = 0;
     for (size_t i = first; i < stack.count; i++) {
         const struct frame *frame = &stack.frames[i];

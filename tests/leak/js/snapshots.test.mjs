@@ -132,6 +132,20 @@ test('a list of a hundred thousand links is one leak, at its head', async () => 
   );
 });
 
+test('a few bytes on the window count by themselves, but not beside a far larger leak', async () => {
+  const paths = async (items) =>
+    pathsOf(
+      await overRounds((round) => {
+        const heap = growingCache(round, 'cache', items);
+        heap.window.size = 16 * round;
+        return heap.text();
+      }, 5),
+    );
+  assert.deepEqual(await paths(0), ['window']);
+  assert.deepEqual(await paths(1), ['window.cache', 'window']);
+  assert.deepEqual(await paths(10), ['window.cache']);
+});
+
 test('growth that stops, and growth behind a weak edge, are no leaks', async () => {
   assert.deepEqual(
     pathsOf(await overRounds((round) => growingCache(Math.min(round, 3)).text(), 5)),
