@@ -22,6 +22,7 @@ import { installJspi } from './hooks/jspi';
 import { installMarks } from './hooks/marks';
 import { installPending } from './hooks/pending';
 import { installPromises } from './hooks/promises';
+import { installTimers } from './hooks/timers';
 import { installAtomics } from './messages/atomics';
 import { hideEnvelopes } from './messages/envelope';
 import { installChannels } from './messages/ports';
@@ -31,6 +32,18 @@ import { installResources } from './resources/index';
 import { installWasm } from './wasm/index';
 
 export { control } from './core/control';
+
+let hasServiceWorkerHooks = false;
+
+/**
+ * Reading `navigator.serviceWorker` in a window's first, blank document would leave it dead for the
+ * document that follows.
+ */
+function hookServiceWorkers(): void {
+  if (hasServiceWorkerHooks || location.href === 'about:blank') return;
+  hasServiceWorkerHooks = true;
+  installServiceWorkers();
+}
 
 function installHooks(): void {
   hideAgentFrames();
@@ -44,12 +57,13 @@ function installHooks(): void {
   installTable();
   warnOfWorklets();
   installChannels();
-  installServiceWorkers();
+  hookServiceWorkers();
   installAtomics();
   installJspi();
   installJoins();
   installPromises();
   installWasm();
+  installTimers();
   installPending();
   endPatching();
 }
@@ -74,6 +88,7 @@ hideEnvelopes();
 register('document', () => {
   takeBinding();
   startDocument();
+  hookServiceWorkers();
 });
 register('flush', () => ({ key: contextKey, batches: flush(true) }));
 register('here', (frames?: number) => ({

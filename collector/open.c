@@ -181,6 +181,8 @@ bool session_open(struct session *session, const char *target, const char *folde
     const char *url = resolve(session, target, folder, error);
     if (!url)
         return false;
+    // A tab that began blank leaves the focus with the address bar, even in a headless browser.
+    session_post(session, session->tab, "Page.bringToFront", NULL);
     if (navigate(session, url, error)) {
         session->has_opened = true;
         return trace_writer_publish(session->intake.writer, error);

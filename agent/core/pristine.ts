@@ -9,6 +9,7 @@ export const scope: Untyped = globalThis;
 export const { apply, construct, defineProperty, getOwnPropertyDescriptor } = Reflect;
 export const { getPrototypeOf, setPrototypeOf, ownKeys } = Reflect;
 export const { isArray } = Array;
+export const { hasOwn } = Object;
 export const { floor, imul, max, min, round } = Math;
 export const NativeProxy = Proxy;
 export const NativePromise = Promise;
@@ -32,7 +33,7 @@ export function getterOf(type: string, name: string): Callable {
 
 function copyMethods(from: object, to: object): void {
   for (const key of ownKeys(from)) {
-    if (key !== 'constructor') defineProperty(to, key, getOwnPropertyDescriptor(from, key)!);
+    if (!hasOwn(to, key)) defineProperty(to, key, getOwnPropertyDescriptor(from, key)!);
   }
 }
 
@@ -56,11 +57,20 @@ class SafeList<T> extends Array<T> {
   constructor() {
     super();
   }
+
+  /** The engine's own is slow for all but plain arrays. */
+  override push(...items: T[]): number {
+    for (let i = 0; i < items.length; i++) this[this.length] = items[i];
+    return this.length;
+  }
 }
 copyMethods(Map.prototype, SafeMap.prototype);
 copyMethods(WeakMap.prototype, SafeWeakMap.prototype);
 copyMethods(WeakRef.prototype, SafeWeakRef.prototype);
 copyMethods(Array.prototype, SafeList.prototype);
+// A store past the end would run a setter of that index on a prototype, and `filter` asks for a species.
+setPrototypeOf(SafeList.prototype, null);
+defineProperty(SafeList, Symbol.species, { value: SafeList });
 
 const RECENT_ENTRIES = 1024;
 
@@ -76,13 +86,30 @@ export class RecentMap<K, V> extends SafeMap<K, V> {
   }
 }
 
-/** An empty array whose methods the app cannot replace. */
+/** An empty array that inherits nothing which the app can change. */
 export function list<T>(): T[] {
   return new SafeList<T>();
 }
 
+/** `args[index]`, without looking at the prototypes for one that is missing. */
+export function argument(args: Untyped[], index: number): Untyped {
+  return index < args.length ? args[index] : undefined;
+}
+
+/** Takes the prototype off `object`, so that the app has no say in the properties that it lacks. */
+export function bare<T extends object>(object: T): T {
+  setPrototypeOf(object, null);
+  return object;
+}
+
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+/** The value of an own data property. */
+export function ownValue(object: object, key: PropertyKey): unknown {
+  const property = getOwnPropertyDescriptor(object, key);
+  return property && hasOwn(property, 'value') ? property.value : undefined;
 }
 
 const isPrototypeOf = uncurry(Object.prototype.isPrototypeOf);
@@ -96,5 +123,4 @@ export function instanceTest<T>(type: string): (value: unknown) => value is T {
 /** Milliseconds since this context's time origin. */
 export const now: () => number = scope.performance?.now.bind(scope.performance) ?? Date.now;
 
-export const setTimer: (callback: () => void, ms: number) => number = scope.setTimeout?.bind(scope);
 export const listen = methodOf('EventTarget', 'addEventListener');

@@ -2,7 +2,8 @@
 import { Records } from 'generated/trace/records';
 import { Budget } from './budget';
 import { BatchEncoder, encodeText } from './encoder';
-import { list, min, now, SafeMap, scope, setTimer } from './pristine';
+import { setOwnTimer } from './own-timers';
+import { list, min, now, SafeMap, scope } from './pristine';
 import { backlog, send } from './transport';
 
 const BATCH_BYTES = 1 << 18;
@@ -65,9 +66,8 @@ function afterRecord(): void {
   try {
     if (encoder.size >= BATCH_BYTES) sendBatch();
     if (timerIsSet || flushing) return;
-    // The app can neither see a task of the scheduler nor clear it, as it could a timer.
     if (postTask) postTask(onTimer, { delay: FLUSH_MS });
-    else setTimer(onTimer, FLUSH_MS);
+    else setOwnTimer(onTimer, FLUSH_MS);
     timerIsSet = true;
   } catch {
     // The app has all but used up the stack. The record is written, and the next will try again.

@@ -2,7 +2,9 @@
 import { action } from '../core/events';
 import {
   apply,
+  argument,
   type Around,
+  getterOf,
   instanceTest,
   list,
   methodOf,
@@ -11,7 +13,7 @@ import {
   type Untyped,
 } from '../core/patch';
 import { noteSource } from './elements';
-import { isHandlerName, noteInlineHandler } from './inline-handlers';
+import { isHandlerName, noteInlineHandler, precedeHandler } from './inline-handlers';
 import { mentionsUrl, recordStyleRequests } from './requests';
 import type { Hook } from './table';
 
@@ -22,6 +24,7 @@ interface Reflection {
 
 const toLowerCase = methodOf('String', 'toLowerCase');
 const isAttr = instanceTest<Attr>('Attr');
+const nameOf = getterOf('Attr', 'name');
 const reflections = new SafeMap<string, Reflection[]>();
 
 export function addReflection(type: string, hook: Hook): void {
@@ -42,7 +45,7 @@ function noteAttribute(
     noteSource(element, hook, action(`${member} ${name}`), time);
   } else if (isHandlerName(name)) {
     noteInlineHandler(element, action(`${member} ${name}`));
-  } else if (name === 'style' && mentionsUrl(args[1])) {
+  } else if (name === 'style' && mentionsUrl(argument(args, 1))) {
     recordStyleRequests(element, action(member), time);
   }
 }
@@ -50,9 +53,10 @@ function noteAttribute(
 export function setsAttribute(hook: Hook): Around {
   const index = hook.name === 'setAttributeNS' ? 1 : 0;
   return (original, self, args) => {
-    const given = isAttr(args[0]) ? args[0].name : args[index];
+    const given = isAttr(argument(args, 0)) ? nameOf(args[0]) : argument(args, index);
     const name = typeof given === 'string' ? toLowerCase(given) : '';
     const time = name === 'style' || reflections.has(name) ? now() : 0;
+    if (isHandlerName(name)) precedeHandler(self, name);
     const result = apply(original, self, args);
     noteAttribute(hook.name, self, name, args, time);
     return result;

@@ -1,5 +1,5 @@
 // Wraps the callbacks that the app gives to the browser, so that each call is an event.
-import { actionOf, type Cause, Edge, edge } from '../core/edges';
+import { actionOf, Edge, edge } from '../core/edges';
 import {
   beginEvent,
   ensureEvent,
@@ -9,12 +9,13 @@ import {
   type TracedEvent,
 } from '../core/events';
 import {
+  argument,
+  bare,
   type Callable,
-  getOwnPropertyDescriptor,
   isObject,
   NativeProxy,
+  ownValue,
   SafeMap,
-  setTimer,
   type Untyped,
 } from '../core/pristine';
 import { captureStack } from '../core/stack';
@@ -24,6 +25,7 @@ import { listCallback } from './held-callbacks';
 import { entryCauses } from './marks';
 import { expectCallback, noteTimerFired, noteTimerSet, type Timer } from './pending';
 import type { Hook } from './table';
+import { bracketCode, forgetTimer, idOfTimer } from './timers';
 import { hookObject } from './unnamed';
 
 /** One call of a member that takes callbacks. */
@@ -33,6 +35,8 @@ interface Registration {
   action: number;
   timer: Timer | undefined;
   observer: Observer | undefined;
+  /** The id that the app has for it, if it is a timeout. */
+  id: number;
 }
 
 /** Sees the first argument of each call of a callback. */
@@ -42,20 +46,6 @@ const { get } = Reflect;
 
 /** By a member's name: what makes the observer for one call of it. */
 export const callbackObservers = new SafeMap<string, () => Observer>();
-
-let dueCode: Cause = 0;
-
-/** The setTimeout whose string of code is running, if any. */
-export function timerOfCode(): Cause {
-  return dueCode;
-}
-
-/** Code in a string cannot be wrapped, but timers with the same delay fire in order. */
-function bracketCode(action: number, delay: unknown): () => void {
-  const ms = typeof delay === 'number' ? delay : 0;
-  setTimer(() => (dueCode = action), ms);
-  return () => setTimer(() => (dueCode = 0), ms);
-}
 
 /** Begins the event of a callback that the app's own code or microtasks may have set off. */
 function enterFromCaller({ kind, member }: Registration, label: string): TracedEvent {
@@ -91,6 +81,7 @@ function enterCallback(
     event = nests ? nestEvent(kind, label, true) : beginEvent(kind, label);
     edge(action, event.id, Edge.Trigger);
     if (registration.timer) noteTimerFired(registration.timer);
+    if (registration.id) forgetTimer(self, registration.id);
     return event;
   }
   event = enterFromCaller(registration, label);
@@ -102,11 +93,12 @@ function enterCallback(
 
 function wrap(callback: Callable, registration: Registration, receiver?: object): Callable {
   listCallback(callback);
-  const name = getOwnPropertyDescriptor(callback, 'name')?.value;
+  const name = ownValue(callback, 'name');
   const label = typeof name === 'string' && name !== '' ? name : registration.member;
   return function traced(this: unknown, ...args: unknown[]): unknown {
-    const event = enterCallback(registration, label, this, args[0]);
-    registration.observer?.(args[0]);
+    const first = argument(args, 0);
+    const event = enterCallback(registration, label, this, first);
+    registration.observer?.(first);
     return callInEvent(event, callback, receiver ?? this, args);
   };
 }
@@ -120,26 +112,46 @@ function wrapDictionary(dictionary: object, keys: string[], registration: Regist
     }
     return value;
   };
-  return new NativeProxy({}, { get: read });
+  return new NativeProxy({}, bare({ get: read }));
+}
+
+/** Gives what the app gets for the result of a call. It is called with none if the call has thrown. */
+type AfterCall = (result: Untyped) => unknown;
+
+function wrapTimer(registration: Registration, self: unknown, args: Untyped[]): AfterCall {
+  const { action, member, timer } = registration;
+  const handler = argument(args, 0);
+  const isCode = typeof handler !== 'function';
+  if (!isCode) args[0] = wrap(handler, registration);
+  const closeBracket =
+    isCode && args.length > 0 ? bracketCode(action, argument(args, 1)) : undefined;
+  return (real) => {
+    const id = real && idOfTimer(self, real);
+    if (member === 'setTimeout') registration.id = id;
+    if (timer && !isCode && id) noteTimerSet(timer, id);
+    closeBracket?.(() => forgetTimer(self, registration.id));
+    return id;
+  };
 }
 
 /** Wraps the callbacks among `args`, in place. It may give something to do after the call. */
 export function wrapCallbacks(
   hook: Hook,
+  self: unknown,
   args: Untyped[],
   action: number,
-): ((result: unknown) => void) | undefined {
+): AfterCall | undefined {
   const kind = hook.kind ?? 'callback';
-  const timer = expectCallback(kind, hook.name, args[1]);
+  const timer = expectCallback(kind, hook.name, argument(args, 1));
   const observer = callbackObservers.get(hook.name)?.();
-  const registration = { kind, member: hook.name, action, timer, observer };
+  const registration = { kind, member: hook.name, action, timer, observer, id: 0 };
+  if (kind === 'timer') return wrapTimer(registration, self, args);
   const places = hook.callbacks!;
   for (let i = 0; i < places.length; i++) {
     const { index, keys } = places[i];
-    const value = args[index];
+    const value = argument(args, index);
     if (typeof value === 'function') args[index] = wrap(value, registration);
     else if (keys && isObject(value)) args[index] = wrapDictionary(value, keys, registration);
-    else if (value && hook.kind === 'timer') return bracketCode(action, args[1]);
   }
-  return timer && typeof args[0] === 'function' ? (id) => noteTimerSet(timer, id) : undefined;
+  return undefined;
 }

@@ -9,6 +9,7 @@ import { beginEvent, onEventEnd, onUnhookedEntry, type TracedEvent } from '../co
 import {
   getOwnPropertyDescriptor,
   getterOf,
+  list,
   methodOf,
   now,
   RecentMap,
@@ -16,11 +17,11 @@ import {
   uncurry,
 } from '../core/pristine';
 import { records } from '../core/sink';
-import { timerOfCode } from './callbacks';
 import { findCauses, findPending } from './causes';
 import { enterOutermost, typeOf } from './dispatch';
 import { importOf, noteModule } from './imports';
 import { writerOf } from './inline-handlers';
+import { timerOfCode } from './timers';
 
 /** Deep enough to reach the bottom of nearly any stack. */
 const ALL_FRAMES = 1000;
@@ -78,9 +79,8 @@ function isTopOfFile(site: CallSite): boolean {
 
 function findModules(matches: (script: HTMLScriptElement) => boolean): HTMLScriptElement[] {
   const scripts = isWindow ? findAll(document, 'script[type=module i]') : [];
-  const found: HTMLScriptElement[] = [];
-  for (let i = 0; i < scripts.length; i++)
-    if (matches(scripts[i])) found[found.length] = scripts[i];
+  const found = list<HTMLScriptElement>();
+  for (let i = 0; i < scripts.length; i++) if (matches(scripts[i])) found.push(scripts[i]);
   return found;
 }
 

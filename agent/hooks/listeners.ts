@@ -8,12 +8,17 @@ import { Edge, edge } from '../core/edges';
 import { action } from '../core/events';
 import {
   apply,
+  argument,
   type Around,
+  bare,
   type Callable,
   defineProperty,
   getOwnPropertyDescriptor,
+  getPrototypeOf,
+  getterOf,
   isObject,
   methodOf,
+  originalOf,
   SafeWeakMap,
   scope,
   standInsFor,
@@ -34,7 +39,8 @@ interface Registration {
 type ByType = Record<string, Registration | undefined>;
 
 const slice = methodOf('String', 'slice');
-const wrappers = new SafeWeakMap<object, Callable>();
+const currentTargetOf = getterOf('Event', 'currentTarget');
+const wrappers = new SafeWeakMap<object, object>();
 const callbacks = new SafeWeakMap<object, object>();
 /** By callback, then by target. */
 const registrations = new SafeWeakMap<object, SafeWeakMap<object, ByType>>();
@@ -44,32 +50,54 @@ let registrar: number | undefined;
 
 const homeOf = share({ wrappers, callbacks, callWrapped, register, registrations, invoke });
 
-function callHandleEvent(this: Untyped, event: Event): unknown {
-  return this.handleEvent(event);
-}
-
-function invoke(wrapper: Callable, callback: Untyped, target: object, args: Untyped[]): unknown {
+/** `listener` is what the app has added: `callback`, or the object whose method that is. */
+function invoke(
+  wrapper: Callable,
+  listener: object,
+  callback: Callable,
+  target: object,
+  args: Untyped[],
+): unknown {
+  const self = listener === callback ? target : listener;
   // The handler `onerror` is given a message in place of its event.
   const domEvent = typeof args[0] === 'string' ? errorBeingReported() : args[0];
-  if (!domEvent) return apply(callback, target, args);
+  if (!domEvent) return apply(callback, self, args);
   if (domEvent !== args[0]) correctErrorArguments(domEvent, args);
   const type = typeOf(domEvent);
   const event = enterListener(domEvent, type, isAsyncFunction(callback), wrapper);
-  edge(registrations.get(callback)?.get(target)?.[type]?.action, event.id, Edge.Registration);
-  if (typeof callback === 'function') return callInEvent(event, callback, target, args);
-  return callInEvent(event, callHandleEvent, callback, args);
+  edge(registrations.get(listener)?.get(target)?.[type]?.action, event.id, Edge.Registration);
+  return callInEvent(event, callback, self, args);
 }
 
-function wrap(callback: object): Callable {
+function wrapFunction(callback: Callable): object {
+  return function traced(this: object, ...args: unknown[]): unknown {
+    return homeOf(this).invoke(traced, callback, callback, this, args);
+  };
+}
+
+/** Browsers differ on an object with no such method, so that is left to them. */
+function wrapObject(listener: Untyped): object {
+  return {
+    get handleEvent(): unknown {
+      const method = listener.handleEvent;
+      if (typeof method !== 'function') return method;
+      return function traced(event: Event): unknown {
+        const target = currentTargetOf(event);
+        return homeOf(target).invoke(traced, listener, method, target, [event]);
+      };
+    },
+  };
+}
+
+function wrap(callback: object): object {
   const known = wrappers.get(callback);
   if (known) return known;
-  function traced(this: object, ...args: unknown[]): unknown {
-    return homeOf(this).invoke(traced, callback, this, args);
-  }
+  const wrapper =
+    typeof callback === 'function' ? wrapFunction(callback as Callable) : wrapObject(callback);
   listCallback(callback);
-  wrappers.set(callback, traced);
-  callbacks.set(traced, callback);
-  return traced;
+  wrappers.set(callback, wrapper);
+  callbacks.set(wrapper, callback);
+  return wrapper;
 }
 
 /** The browser also drops a listener when the window of the code that added it has gone. */
@@ -97,13 +125,13 @@ function register(
 export function listens({ name, types }: Hook): Around {
   const index = types ? 0 : 1;
   return (original, self, args) => {
-    const callback = args[index];
+    const callback = argument(args, index);
     if (!isObject(callback)) return apply(original, self, args);
     const result = homeOf(callback).callWrapped(original, self, args, index);
     const type = types ? types[0] : args[0];
     const target = self ?? scope;
     if (typeof type === 'string')
-      homeOf(target).register(name, callback, target, type, !isObject(args[2]));
+      homeOf(target).register(name, callback, target, type, !isObject(argument(args, 2)));
     return result;
   };
 }
@@ -111,7 +139,7 @@ export function listens({ name, types }: Hook): Around {
 export function unlistens({ types }: Hook): Around {
   const index = types ? 0 : 1;
   return (original, self, args) => {
-    const callback = args[index];
+    const callback = argument(args, index);
     const wrapper = homeOf(callback).wrappers.get(callback);
     if (!wrapper) return apply(original, self, args);
     const type = types ? types[0] : args[0];
@@ -124,13 +152,23 @@ export function unlistens({ types }: Hook): Around {
   };
 }
 
-/** Wraps the handler that the browser has compiled from an attribute, which `writer` set. */
-export function wrapInlineHandler(element: Untyped, name: string, writer: number): void {
+/** The agent's accessors of the handler `name`, past any that the app has put before them. */
+function accessorsOf(element: Element, name: string): PropertyDescriptor | undefined {
+  for (let owner: object | null = element; owner; owner = getPrototypeOf(owner)) {
+    const property = getOwnPropertyDescriptor(owner, name);
+    if (property && originalOf(bare(property).set) !== property.set) return property;
+  }
+  return undefined;
+}
+
+/** Has the browser compile the handler of an attribute, which `writer` set, and wraps it. */
+export function wrapInlineHandler(element: Element, name: string, writer: number): void {
+  const property = accessorsOf(element, name);
+  const handler = property?.get && apply(property.get, element, []);
+  if (typeof handler !== 'function' || registrations.get(handler)?.has(element)) return;
   registrar = writer;
   try {
-    const handler = element[name];
-    if (typeof handler === 'function' && !registrations.get(handler)?.has(element))
-      element[name] = handler;
+    apply(property!.set!, element, [handler]);
   } finally {
     registrar = undefined;
   }
@@ -142,7 +180,7 @@ const getHandler: Around = (original, self, args) => {
 };
 
 const setHandler: Around = (original, self, args) => {
-  const callback = args[0];
+  const callback = argument(args, 0);
   if (typeof callback !== 'function') return apply(original, self, args);
   homeOf(callback).callWrapped(original, self, args, 0);
   const name = slice(original.name, 'set '.length);

@@ -50,11 +50,11 @@ function recordsAction(hook: Hook, invoke: Around): Around {
     }
     const cause = action(label, around);
     const time = requests ? now() : 0;
-    const afterCall = hook.callbacks && wrapCallbacks(hook, args, cause);
+    const afterCall = hook.callbacks && wrapCallbacks(hook, self, args, cause);
     try {
       call.result = invoke(original, self, args);
     } finally {
-      afterCall?.(call.result);
+      if (afterCall) call.result = afterCall(call.result);
     }
     try {
       noteCall(hook, call, cause, time);
