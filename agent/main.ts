@@ -3,7 +3,7 @@ import { installEnding } from './contexts/ending';
 import { installFrames, startDocument } from './contexts/frames';
 import { installNavigation } from './contexts/navigation';
 import { startWorker, warnOfWorklets } from './contexts/workers';
-import { hideAgentFrames } from './core/call-sites';
+import { hideAgentFrames } from './core/app-stacks';
 import { config } from './core/config';
 import { contextKind, isWindow } from './core/context';
 import { register } from './core/control';

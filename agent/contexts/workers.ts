@@ -2,10 +2,16 @@
 import { agentIsEverywhere } from '../core/config';
 import { contextKind, listenFirst } from '../core/context';
 import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
-import { apply, instanceTest, methodOf, patchMethod, scope } from '../core/patch';
+import { apply, instanceTest, listen, methodOf, patchMethod, scope } from '../core/patch';
 import { records, warn } from '../core/sink';
 import { send, setRelay } from '../core/transport';
 import { expect, setCause } from '../hooks/causes';
+import {
+  type Correction,
+  correctionOf,
+  expectCorrection,
+  takeWorkersPlace,
+} from '../hooks/error-places';
 import type { Relation } from '../hooks/table';
 import { adoptLedger, sharedLedger } from '../messages/atomics';
 import { listenForNotes, Note, note } from '../messages/envelope';
@@ -20,22 +26,30 @@ const postToWorker = methodOf('Worker', 'postMessage');
 const postToPort = methodOf('MessagePort', 'postMessage');
 const postToOwner = contextKind === 'worker' ? scope.postMessage.bind(scope) : undefined;
 
+type Failure = [link: Cause, correction: Correction | undefined];
+
+function expectFailure(worker: object, failure: Failure): void {
+  expect(worker, FAILURE, failure[0]);
+  if (failure[1]) expectCorrection(failure[1]);
+}
+
 /** Called in the context that has made `worker` by the action `cause`, if the worker has an agent. */
 export function adoptWorker(worker: Worker | SharedWorker, cause: number): void {
   listenForNotes(isWorker(worker) ? worker : worker.port, (kind, value) => {
     if (kind === Note.Started) records.send(cause, value);
     else if (kind === Note.Batch) send(value);
-    else expect(worker, FAILURE, value);
+    else expectFailure(worker, value);
   });
   if (!isWorker(worker)) return;
+  listen(worker, 'error', takeWorkersPlace, true);
   allowEnvelopes(worker);
   const ledger = sharedLedger();
   if (ledger) postToWorker(worker, note(Note.Ledger, ledger));
 }
 
-/** Tells a dedicated worker's owner the cause of the error event that it is about to get. */
-export function reportFailure(cause: Cause): void {
-  postToOwner?.(note(Note.Failed, linkFrom(cause)));
+/** Tells a dedicated worker's owner the cause and the place of the error event that it is about to get. */
+export function reportFailure(cause: Cause, event: Event): void {
+  postToOwner?.(note(Note.Failed, [linkFrom(cause), correctionOf(event)] satisfies Failure));
 }
 
 function startDedicated(event: number): void {

@@ -1,6 +1,7 @@
 // The one way to patch a built-in. A replacement has the name, length and source of the original.
 import {
   apply,
+  bare,
   type Callable,
   defineProperty,
   getOwnPropertyDescriptor,
@@ -67,7 +68,7 @@ export function replace(
   make: (original: Callable) => Callable,
 ): boolean {
   const descriptor = owner && getOwnPropertyDescriptor(owner, name);
-  if (typeof descriptor?.[part] !== 'function') return false;
+  if (!descriptor || typeof bare(descriptor)[part] !== 'function') return false;
   descriptor[part] = make(descriptor[part] as Callable);
   return defineProperty(owner!, name, descriptor);
 }
@@ -84,20 +85,38 @@ export function patchSetter(owner: object | undefined, name: PropertyKey, around
   return replace(owner, name, 'set', (original) => standIn(original, around));
 }
 
-/** Puts a proxy in the place of the class `owner[name]`, for its instances too. */
-export function proxyClass(owner: object, name: string, traps: ProxyHandler<Callable>): boolean {
-  return replace(owner, name, 'value', (original) => {
-    const handler = { __proto__: null, ...traps } as ProxyHandler<Callable>;
-    const proxy = disguise(new NativeProxy(original, handler), original);
-    if (original.prototype?.constructor === original) {
-      defineProperty(original.prototype, 'constructor', { value: proxy });
-    }
-    return proxy;
+/**
+ * Patches a static method for the calls whose first argument is `object`. Apps call these in hot
+ * loops, where a plain function costs next to nothing, unlike a proxy.
+ */
+export function patchForOneObject(
+  owner: object,
+  name: string,
+  object: object,
+  around: Around,
+): void {
+  replace(owner, name, 'value', (original) => {
+    const { [name]: method } = {
+      [name](this: unknown, ...args: unknown[]): unknown {
+        return args.length > 0 && args[0] === object
+          ? around(original, this, args)
+          : apply(original, this, args);
+      },
+    };
+    defineProperty(method, 'length', { value: original.length });
+    return disguise(method, original);
   });
 }
 
+/** Puts a proxy in the place of the class `owner[name]`, for its instances too. */
 export function patchConstructor(owner: object, name: string, around: AroundNew): boolean {
-  return proxyClass(owner, name, { construct: around });
+  return replace(owner, name, 'value', (original) => {
+    const proxy = disguise(new NativeProxy(original, bare({ construct: around })), original);
+    if (original.prototype?.constructor === original) {
+      defineProperty(original.prototype, 'constructor', bare({ value: proxy }));
+    }
+    return proxy;
+  });
 }
 
 export function hidePatches(): void {

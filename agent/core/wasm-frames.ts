@@ -12,7 +12,12 @@ export interface EngineWasmFrame {
 /** A Wasm frame in the app's own module. */
 export interface WasmFrame extends EngineWasmFrame {
   module: number;
+  /** The offset of the function's body. */
+  start: number;
 }
+
+/** The index of a frame that is known by its offset alone. */
+export const ANY_FUNCTION = -1;
 
 /** Gives null to hide the frame, or undefined if the module is not known. */
 export type WasmFrameMapper = (frame: EngineWasmFrame) => WasmFrame | null | undefined;

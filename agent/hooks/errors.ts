@@ -1,13 +1,7 @@
 // Records uncaught errors and unhandled rejections in the events that they came from.
 import { reportFailure } from '../contexts/workers';
-import {
-  type CallSite,
-  isAgentSite,
-  isAgentUrl,
-  onErrorMade,
-  parseShownSites,
-  parseSites,
-} from '../core/call-sites';
+import { onErrorMade, shownSites } from '../core/app-stacks';
+import { parseSites } from '../core/call-sites';
 import { listenFirst } from '../core/context';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
@@ -20,26 +14,30 @@ import {
 import {
   apply,
   NativePromise,
-  patchGetter,
+  getterOf,
+  methodOf,
   patchMethod,
   instanceTest,
   isObject,
-  SafeWeakMap,
   SafeWeakRef,
-  scope,
   type Untyped,
 } from '../core/patch';
 import { flushEarly, records } from '../core/sink';
 import { internSites } from '../core/stack';
 import { makers, takeThrower } from './calls';
 import { setCause } from './causes';
+import { correctPlace, installErrorPlaces, placeOf, placeText } from './error-places';
 
 const LONGEST_MESSAGE = 2000;
-const PLACE = ['filename', 'lineno', 'colno'];
 
 const isErrorEvent = instanceTest<ErrorEvent>('ErrorEvent');
-/** The values of PLACE, for events where the browser's are not the untraced ones. */
-const places = new SafeWeakMap<Event, unknown[]>();
+const errorOf = getterOf('ErrorEvent', 'error');
+const messageOf = getterOf('ErrorEvent', 'message');
+const promiseOf = getterOf('PromiseRejectionEvent', 'promise');
+const reasonOf = getterOf('PromiseRejectionEvent', 'reason');
+const slice = methodOf('String', 'slice');
+const toText = String;
+
 let reported: SafeWeakRef<Event> | undefined;
 
 /** The error event that the browser dispatched last. */
@@ -48,9 +46,10 @@ export function errorBeingReported(): Event | undefined {
 }
 
 /** Anything can be thrown, and reading it can throw again. */
-function textOf(thrown: Untyped, key: 'name' | 'message' | 'stack'): string {
+function textOf(thrown: unknown, key: 'name' | 'message' | 'stack'): string {
+  if (!isObject(thrown)) return '';
   try {
-    const value = thrown[key];
+    const value = (thrown as Untyped)[key];
     return typeof value === 'string' ? value : '';
   } catch {
     return '';
@@ -58,65 +57,53 @@ function textOf(thrown: Untyped, key: 'name' | 'message' | 'stack'): string {
 }
 
 function recordError(domEvent: Event, event: number, message: string, stack: number): number {
-  records.error(event, message.slice(0, LONGEST_MESSAGE), stack);
+  records.error(event, slice(message, 0, LONGEST_MESSAGE), stack);
   const cause = actionOf(event, 'throw', stack);
   setCause(domEvent, cause);
   flushEarly();
   return cause;
 }
 
-/** An error of a patched built-in is thrown at the agent's call. Untraced, it is at the app's. */
-function notePlace(domEvent: ErrorEvent, site: CallSite | undefined): void {
-  if (!site || !isAgentUrl(domEvent.filename)) return;
-  places.set(domEvent, [
-    site.getScriptNameOrSourceURL(),
-    site.getLineNumber(),
-    site.getColumnNumber(),
-  ]);
-}
-
-/** Puts that place among the arguments of the handler `onerror`. */
-export function correctErrorArguments(domEvent: Event, args: unknown[]): void {
-  const place = places.get(domEvent);
-  for (let i = 0; place && i < place.length; i++) args[1 + i] = place[i];
-}
-
 function onError(domEvent: Event): void {
   if (!isErrorEvent(domEvent)) return;
   reported = new SafeWeakRef(domEvent);
   if (!domEvent.isTrusted) return;
-  const sites = parseShownSites(textOf(domEvent.error, 'stack'));
-  notePlace(
-    domEvent,
-    sites.find((site) => site.getLineNumber() && !isAgentSite(site)),
-  );
-  const { filename, lineno, colno, message } = domEvent;
+  const error = errorOf(domEvent);
+  const sites = shownSites(error, textOf(error, 'stack'));
+  correctPlace(domEvent, sites);
+  const place = placeOf(domEvent);
   const stack =
-    internSites(sites) ||
-    internSites(parseSites(filename && `    at ${filename}:${lineno}:${colno}`));
-  reportFailure(recordError(domEvent, takeThrower() || currentEvent(), message, stack));
+    internSites(sites) || internSites(parseSites(place[0] && `    at ${placeText(place)}`));
+  const event = takeThrower() || currentEvent();
+  reportFailure(recordError(domEvent, event, messageOf(domEvent), stack), domEvent);
 }
 
 /** The browser reports a rejection in a later task, so the event has to be found from its traces. */
-function eventOfRejection({ promise, reason }: PromiseRejectionEvent): number {
+function eventOfRejection(promise: object, reason: unknown): number {
   const origin = promiseOrigins.get(promise);
   const maker = isObject(reason) ? makers.get(reason) : undefined;
   if (maker && !origin) return maker;
   const event = instantEvent('promise', origin?.label ?? 'unhandled rejection', false);
-  origin?.causes.forEach((cause) => edge(cause, event, Edge.Trigger));
-  const caller = origin?.causes.length === 0 ? origin.event : makers.get(promise);
+  const causes = origin?.causes ?? [];
+  for (let i = 0; i < causes.length; i++) edge(causes[i], event, Edge.Trigger);
+  const caller = origin && causes.length === 0 ? origin.event : makers.get(promise);
   if (caller) edge(actionOf(caller, 'reject'), event, Edge.Trigger);
   return event;
 }
 
 function onRejection(domEvent: PromiseRejectionEvent): void {
   if (!domEvent.isTrusted) return;
-  const { reason } = domEvent;
+  const reason = reasonOf(domEvent);
   const text = isObject(reason)
     ? `${textOf(reason, 'name')}: ${textOf(reason, 'message')}`
-    : String(reason);
-  const stack = internSites(parseShownSites(textOf(reason, 'stack')));
-  recordError(domEvent, eventOfRejection(domEvent), `Uncaught (in promise) ${text}`, stack);
+    : toText(reason);
+  const stack = internSites(shownSites(reason, textOf(reason, 'stack')));
+  recordError(
+    domEvent,
+    eventOfRejection(promiseOf(domEvent), reason),
+    `Uncaught (in promise) ${text}`,
+    stack,
+  );
 }
 
 function noteMaker(made: object): object {
@@ -130,13 +117,7 @@ export function installErrors(): void {
   listenFirst('unhandledrejection', onRejection);
   onEventEnd(takeThrower);
   onErrorMade(noteMaker);
-  PLACE.forEach((name, i) =>
-    patchGetter(
-      scope.ErrorEvent?.prototype,
-      name,
-      (original, self, args) => places.get(self)?.[i] ?? apply(original, self, args),
-    ),
-  );
+  installErrorPlaces();
   patchMethod(NativePromise, 'reject', (original, self, args) =>
     noteMaker(apply(original, self, args)),
   );

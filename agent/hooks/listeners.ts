@@ -26,7 +26,8 @@ import {
 } from '../core/patch';
 import { callInEvent, isAsyncFunction } from './calls';
 import { enterListener, typeOf } from './dispatch';
-import { correctErrorArguments, errorBeingReported } from './errors';
+import { correctErrorArguments } from './error-places';
+import { errorBeingReported } from './errors';
 import { listCallback } from './held-callbacks';
 import type { Hook } from './table';
 

@@ -18,7 +18,6 @@ import {
 import {
   apply,
   type Callable,
-  defineProperty,
   list,
   methodOf,
   NativePromise,
@@ -29,6 +28,7 @@ import { DEFAULT_FRAMES, internSites } from '../core/stack';
 import { continuesCallee, installAsyncCalls, WAIT_FRAMES } from './async-calls';
 import { isPromise } from './calls';
 import { hasImported, takeModule } from './imports';
+import { constructorOf, hookConstructor } from './promise-constructor';
 
 /** A `then` or an `await`. Most go on in their own event, and then nothing is recorded of them. */
 interface Waiter {
@@ -44,6 +44,7 @@ interface Waiter {
 /** A loop of `await` within one event stops paying for stacks after this many that were not needed. */
 const UNNEEDED_STACKS = 200;
 
+const promisePrototype = NativePromise.prototype;
 const nativeThen = methodOf('Promise', 'then');
 const includes = methodOf('String', 'includes');
 
@@ -181,27 +182,22 @@ function isAppWaiting(below: Callable): boolean {
   return false;
 }
 
-function installGetter(): void {
-  const { prototype } = NativePromise;
-  function get(this: object): unknown {
-    // With no constructor, `then` does not look for a species, which the app may have changed.
-    if (reacting) return undefined;
-    if (resolving || this === prototype) return NativePromise;
-    if (observers) startObserver(this);
-    if (this === unwatched) unwatched = undefined;
-    else if (intercept) intercept(this);
-    else if (runningEvent() || isAppWaiting(get)) watch(this, get);
+function readConstructor(this: object): unknown {
+  // With no constructor, `then` does not look for a species, which the app may have changed.
+  if (reacting) return undefined;
+  if (resolving || this === promisePrototype) return constructorOf(this);
+  if (observers) startObserver(this);
+  if (this === unwatched) {
+    unwatched = undefined;
     return NativePromise;
   }
-  function set(this: object, value: unknown): void {
-    const enumerable = this !== prototype;
-    defineProperty(this, 'constructor', { value, writable: true, configurable: true, enumerable });
-  }
-  defineProperty(prototype, 'constructor', { get, set });
+  if (intercept) intercept(this);
+  else if (runningEvent() || isAppWaiting(readConstructor)) watch(this, readConstructor);
+  return constructorOf(this);
 }
 
 export function installPromises(): void {
-  installGetter();
+  hookConstructor(readConstructor);
   installAsyncCalls();
   onEventSwitch(recordFreshWaiters);
   // This reads the constructor too, but adds no reaction: one of ours would hide a rejection.

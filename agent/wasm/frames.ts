@@ -1,7 +1,13 @@
 // Turns a frame in an instrumented module into the frame that the app's own module would have had.
 import { readStack, takeStack } from '../core/call-sites';
-import { list, min, SafeMap, SafeWeakRef } from '../core/pristine';
-import { type EngineWasmFrame, type WasmFrame, wasmPosition } from '../core/wasm-frames';
+import { list, methodOf, min, SafeMap, SafeWeakRef } from '../core/pristine';
+import {
+  ANY_FUNCTION,
+  type EngineWasmFrame,
+  type WasmFrame,
+  wasmPosition,
+} from '../core/wasm-frames';
+import { bodyAround } from './identity';
 import { REMEMBERED_MODULES } from './names';
 import { sizeOf } from './native';
 import type { InstrumentedModule } from './instrumented';
@@ -11,6 +17,9 @@ const ORIGIN_WORDS = 2;
 const WRITTEN_BY_PASS = 0xffffffff;
 const IN_PROLOGUE = 0;
 const PROBE_FRAMES = 12;
+const HASHED_NAME = /^(wasm:.*)[0-9a-f]{8}$/;
+
+const exec = methodOf('RegExp', 'exec');
 
 /** Firefox has one name for all the modules that a script compiles, so a name may have many. */
 const modulesByUrl = new SafeMap<string, WeakRef<InstrumentedModule>[]>();
@@ -62,13 +71,19 @@ function originalOffset(spans: Uint32Array, offset: number): number {
   return min(spans[at + 1] + offset - spans[at], spans[at + 2]);
 }
 
-function holds(
-  instrumented: InstrumentedModule | undefined,
+/** The index of the function of `instrumented` in which the frame lies, if there is one. */
+function functionAt(
+  instrumented: InstrumentedModule,
   { index, offset }: EngineWasmFrame,
-): instrumented is InstrumentedModule {
-  const functions = instrumented?.rewriting!.map.functions;
-  const start = functions?.[index * ORIGIN_WORDS];
-  return !!start && start <= offset && !(offset >= functions![(index + 1) * ORIGIN_WORDS]);
+): number | undefined {
+  const { functions } = instrumented.rewriting!.map;
+  const holds = (i: number): boolean => {
+    const start = functions[i * ORIGIN_WORDS];
+    return start > 0 && start <= offset && !(offset >= functions[(i + 1) * ORIGIN_WORDS]);
+  };
+  if (index !== ANY_FUNCTION) return holds(index) ? index : undefined;
+  for (let i = sizeOf(functions) / 4 / ORIGIN_WORDS; i-- > 0;) if (holds(i)) return i;
+  return undefined;
 }
 
 /** The one instrumented module in which the frame can lie. */
@@ -77,19 +92,26 @@ function moduleOfFrame(frame: EngineWasmFrame): InstrumentedModule | undefined {
   let found: InstrumentedModule | undefined;
   for (let i = 0; i < modules.length; i++) {
     const instrumented = modules[i].deref();
-    if (!holds(instrumented, frame)) continue;
+    if (!instrumented || functionAt(instrumented, frame) === undefined) continue;
     if (found && found.traced !== instrumented.traced) return undefined;
     found = instrumented;
   }
   return found;
 }
 
+/** What the engine would call the original of the module that it calls `url`. */
+function originalUrl({ streamedUrl, rewriting }: InstrumentedModule, url: string): string {
+  if (streamedUrl) return streamedUrl;
+  const stem = exec(HASHED_NAME, url);
+  return stem ? stem[1] + rewriting!.map.original.digits : url;
+}
+
 export function mapFrame(frame: EngineWasmFrame): WasmFrame | null | undefined {
   if (frame.offset === 0 && frame.url === fillerUrl) return null;
   const instrumented = moduleOfFrame(frame);
   if (!instrumented) return undefined;
-  const { spans, functions } = instrumented.rewriting!.map;
-  const index = functions[frame.index * ORIGIN_WORDS + 1];
+  const { spans, functions, original } = instrumented.rewriting!.map;
+  const index = functions[functionAt(instrumented, frame)! * ORIGIN_WORDS + 1];
   if (index === WRITTEN_BY_PASS) return null;
   const offset = originalOffset(spans, frame.offset);
   if (offset === IN_PROLOGUE) return null;
@@ -97,6 +119,7 @@ export function mapFrame(frame: EngineWasmFrame): WasmFrame | null | undefined {
     module: instrumented.traced.id,
     index,
     offset,
-    url: instrumented.streamedUrl || frame.url,
+    start: bodyAround(original, offset),
+    url: originalUrl(instrumented, frame.url),
   };
 }

@@ -1,13 +1,17 @@
 // Makes the instrumented module, which is instantiated in place of the original.
-import { list, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
+import { bare, list, SafeMap, SafeWeakMap, SafeWeakRef } from '../core/pristine';
 import { warn } from '../core/sink';
 import { quietly } from '../hooks/promises';
 import { type About, type Source, sourceOf, withNote } from './original';
 import { type Counters, readCounters } from './counters';
+import { HASHED_BYTES, type Identity, identityOf } from './identity';
 import { downloadUrl, REMEMBERED_MODULES, type TracedModule, traceModule } from './names';
 import { Bytes, compile, Module, noteOf, sizeOf } from './native';
 import type { WasmPlugin } from './plugin';
 import { rewrite, type Rewritten } from './rewriter';
+
+/** Leads from the instrumented module to the original. */
+type ModuleMap = Omit<Rewritten, 'bytes'> & { original: Identity };
 
 export interface InstrumentedModule {
   module: WebAssembly.Module;
@@ -18,7 +22,7 @@ export interface InstrumentedModule {
   problem?: string;
   /** Absent if the module runs untouched. */
   rewriting?: {
-    map: Omit<Rewritten, 'bytes'>;
+    map: ModuleMap;
     counters: Counters;
     /** The module that puts the hooks in an instance's table. */
     filler: WebAssembly.Module;
@@ -32,14 +36,12 @@ interface Attempt {
   source: Source;
   plugins: WasmPlugin[] | undefined;
   bytes: Uint8Array;
-  map?: Omit<Rewritten, 'bytes'>;
+  map: ModuleMap | undefined;
   problem?: string;
 }
 
 /** Chromium's main thread compiles no more than this synchronously. */
 const SYNCHRONOUS_BYTES = 8 << 20;
-/** V8 names a module in stacks by a hash of its bytes, but a longer one only by their number. */
-const HASHED_BYTES = 16383;
 
 export const plugins = list<WasmPlugin>();
 const byModule = new SafeWeakMap<object, InstrumentedModule>();
@@ -58,11 +60,18 @@ function ofOwnSize(bytes: Uint8Array, hash: number): Uint8Array {
 }
 
 function attemptOf(source: Source, wanted: WasmPlugin[] | undefined, problem?: string): Attempt {
-  const attempt: Attempt = { source, plugins: wanted, bytes: source.bytes(), problem };
+  const attempt: Attempt = {
+    source,
+    plugins: wanted,
+    bytes: source.bytes(),
+    map: undefined,
+    problem,
+  };
   if (!wanted) return attempt;
   try {
     const { bytes, spans, functions } = rewrite(attempt.bytes, wanted);
-    return { ...attempt, bytes: ofOwnSize(bytes, source.about.hash), map: { spans, functions } };
+    const map = { spans, functions, original: identityOf(attempt.bytes) };
+    return { ...attempt, bytes: ofOwnSize(bytes, source.about.hash), map };
   } catch (error) {
     return lesserDraft(attempt, error);
   }
@@ -82,12 +91,13 @@ function adopt({ source, map, problem }: Attempt, module: WebAssembly.Module): I
   const url = source.about.url || downloadUrl(size);
   const counters = map && readCounters(noteOf(module, 'calls')!);
   const traced = traceModule(hash, url, counters?.moduleName ?? '');
-  const instrumented: InstrumentedModule = {
+  // As the value of a promise, it is asked for a `then`.
+  const instrumented = bare<InstrumentedModule>({
     module,
     traced,
     streamedUrl: streamedUrlOf(source.about),
     problem,
-  };
+  });
   if (map && counters) {
     instrumented.rewriting = {
       map,
@@ -143,7 +153,7 @@ async function compileLater(first: Attempt): Promise<InstrumentedModule> {
 
 function untouched(module: WebAssembly.Module, problem: string): InstrumentedModule {
   warn(`a Wasm module runs untouched and unseen: ${problem}`);
-  return { module, traced: traceModule(0, '', 'unknown module'), streamedUrl: '', problem };
+  return bare({ module, traced: traceModule(0, '', 'unknown module'), streamedUrl: '', problem });
 }
 
 function remember(

@@ -10,6 +10,8 @@ import { acceptWebSockets, others, paper } from './cases/apis.mjs';
 import { builtIns } from './cases/built-ins.mjs';
 import { sameSiteFrames, workers } from './cases/contexts.mjs';
 import { elements, modules } from './cases/documents.mjs';
+import { streamedTraps } from './cases/error-reports.mjs';
+import { hardening } from './cases/hardening.mjs';
 import { callbacks, promises } from './cases/scheduling.mjs';
 import * as transparency from './cases/transparency.mjs';
 import { chosen, judge, siteFiles } from './causal.mjs';
@@ -74,7 +76,14 @@ describe('in Firefox, the true cause and no other is an ancestor', () => {
 
 describe('in Firefox, the app behaves as it does untraced', () => {
   const { listeners, messages } = transparency;
-  const checks = inReach({ ...listeners, ...transparency.promises, ...builtIns, ...messages });
+  const checks = inReach({
+    ...listeners,
+    ...transparency.promises,
+    ...builtIns,
+    ...hardening,
+    ...streamedTraps,
+    ...messages,
+  });
   let untraced;
   let traced;
   before(async () => {

@@ -4,7 +4,9 @@ import { before, test } from 'node:test';
 import { launchChromium, withSite } from '../support/site.mjs';
 import { recordGraph } from '../support/wcause.mjs';
 import { builtIns } from './cases/built-ins.mjs';
-import { listeners, memory, messages, policies, promises } from './cases/transparency.mjs';
+import { streamedTraps, traps } from './cases/error-reports.mjs';
+import { hardening } from './cases/hardening.mjs';
+import { listeners, memory, messages, policies, promises, windows } from './cases/transparency.mjs';
 import { chosen } from './causal.mjs';
 import { checkSite } from './transparent.mjs';
 
@@ -14,7 +16,11 @@ const checks = chosen({
   ...listeners,
   ...promises,
   ...builtIns,
+  ...hardening,
+  ...streamedTraps,
+  ...traps,
   ...messages,
+  ...windows,
   ...memory,
   ...policies,
 });

@@ -1,5 +1,8 @@
 // A site that runs the transparency checks, each in a frame of its own, and reports their values.
+import { assemble } from '../wasm/browsers.mjs';
 import { PICTURE } from './causal.mjs';
+import { TRAP_MODULE, TRAP_WORKER, trapHelpers } from './cases/error-reports.mjs';
+import { hardeningHelpers } from './cases/hardening.mjs';
 import { helpers, policies } from './cases/transparency.mjs';
 
 const POLICY = "default-src 'self'; require-trusted-types-for 'script'; trusted-types app";
@@ -19,7 +22,7 @@ await fetch('report', { method: 'POST', body: JSON.stringify(values) });
 performance.mark('done');`;
 
 const checksScript = (checks) => `
-${Object.entries(helpers)
+${Object.entries({ ...helpers, ...hardeningHelpers, ...trapHelpers })
   .map(([name, helper]) => `const ${name} = ${helper};`)
   .join('\n')}
 const checks = { ${Object.values(checks).join(',\n')} };
@@ -44,6 +47,20 @@ const ECHO_PROCESSOR = `registerProcessor('echo', class extends AudioWorkletProc
   process() { return true; }
 });`;
 
+const SERVICE_WORKER_USER = `<script>
+navigator.serviceWorker.getRegistrations().then(({ length }) => length, String).then((opener ?? parent).tell);
+</script>`;
+
+const trapModule = assemble(TRAP_MODULE, '--debug-names');
+
+/** The module that traps, with a custom section of as many bytes as the query says. */
+function servePaddedTrap(request, response) {
+  const size = Number(request.url.split('?')[1]);
+  const head = Buffer.from([0, size | 128, (size >> 7) | 128, size >> 14]);
+  response.writeHead(200, { 'content-type': 'application/wasm' });
+  response.end(Buffer.concat([trapModule, head, Buffer.alloc(size)]));
+}
+
 /** Gives {files, values}: `values` is a promise of {name: value}. `head` starts each document. */
 export function checkSite(checks, head = '') {
   const files = {
@@ -54,6 +71,9 @@ export function checkSite(checks, head = '') {
     'echo.js': ECHO_WORKER,
     'echo.html': head + ECHO_FRAME,
     'processor.js': ECHO_PROCESSOR,
+    'registrations.html': SERVICE_WORKER_USER,
+    'trap.js': TRAP_WORKER,
+    'trap.wasm': servePaddedTrap,
     'check.html': (request, response) => {
       const isGuarded = decodeURIComponent(request.url.split('?')[1]) in policies;
       response.writeHead(200, {

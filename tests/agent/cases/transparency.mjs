@@ -58,6 +58,51 @@ export const listeners = {
       link.onblur,
     ];
   },
+  'a listener object is asked for its method when its turn comes, and may have none'() {
+    const log = [];
+    onerror = (message) => log.push(message) > 0;
+    const methods = [undefined, null, 5, () => log.push('called')];
+    const listener = {
+      get handleEvent() {
+        log.push('asked');
+        return methods[0];
+      },
+    };
+    addEventListener('x', listener);
+    for (; methods.length > 0; methods.shift()) dispatchEvent(new Event('x'));
+    return log;
+  },
+  'an inline handler is compiled when its turn comes'() {
+    const log = [];
+    onerror = () => log.push('error') > 0;
+    document.body.innerHTML = '<p onclick="}"><b onclick="}"><i></i></b></p>';
+    const [bold, italic] = document.querySelectorAll('b, i');
+    italic.addEventListener('click', () => log.push('before'));
+    italic.setAttribute('onclick', '}');
+    italic.addEventListener('click', () => log.push('after'));
+    bold.addEventListener('click', () => log.push('captured'), true);
+    bold.addEventListener('click', (event) => event.stopPropagation());
+    italic.dispatchEvent(new Event('click'));
+    log.push('bubbling');
+    italic.click();
+    return log;
+  },
+  async 'timers of code take one id each, and the timers after them can be cleared'() {
+    const log = (window.log = []);
+    const ids = [
+      setTimeout(() => log.push(0)),
+      setTimeout('log.push(1)'),
+      setTimeout('log.push(2)'),
+      setTimeout(() => log.push(3)),
+      setTimeout(() => log.push(4)),
+      setInterval(() => (log.push(5), clearInterval(ids[5]))),
+    ];
+    clearTimeout(ids[0]);
+    clearTimeout(ids[2]);
+    clearInterval(`${ids[3]}`);
+    await sleep(50);
+    return [ids, log];
+  },
   'options and dictionaries are read once'() {
     const log = [];
     const spy = (values) =>
@@ -222,6 +267,27 @@ export const messages = {
     port.start();
     port.postMessage({ gain: 1 });
     return (await next(port, 'message')).data;
+  },
+};
+
+export const windows = {
+  'the page has the focus'() {
+    const log = [top.document.hasFocus()];
+    const field = document.body.appendChild(document.createElement('input'));
+    field.onfocus = field.onblur = ({ type }) => log.push(type);
+    field.focus();
+    field.blur();
+    return log;
+  },
+  async 'service workers can be used in a frame that was touched early, and in a pop-up'() {
+    const told = () => new Promise((resolve) => (window.tell = resolve));
+    const frame = Object.assign(document.createElement('iframe'), { src: 'registrations.html' });
+    document.body.appendChild(frame).contentWindow.addEventListener('load', () => {});
+    const inFrame = await told();
+    const popUp = open('registrations.html');
+    const inPopUp = await told();
+    popUp.close();
+    return [inFrame, inPopUp];
   },
 };
 
