@@ -71,7 +71,7 @@ function correctSite(site: CallSite, line: string): CallSite {
   answer('getFunction', frame.index);
   answer('getPosition', frame.offset);
   answer('getColumnNumber', frame.offset + 1);
-  answer('getEnclosingColumnNumber', frame.start + 1);
+  answer('getEnclosingColumnNumber', frame.start);
   answer('toString', line);
   return site;
 }

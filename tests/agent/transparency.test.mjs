@@ -7,7 +7,7 @@ import { builtIns } from './cases/built-ins.mjs';
 import { streamedTraps, traps } from './cases/error-reports.mjs';
 import { hardening } from './cases/hardening.mjs';
 import { listeners, memory, messages, policies, promises, windows } from './cases/transparency.mjs';
-import { chosen } from './causal.mjs';
+import { ancestry, chosen, nodeMarked } from './causal.mjs';
 import { checkSite } from './transparent.mjs';
 
 const EXPOSE_GC = '--js-flags=--expose-gc';
@@ -26,6 +26,7 @@ const checks = chosen({
 });
 let untraced;
 let traced;
+let graph;
 
 async function valuesFrom(visit) {
   const { files, values } = checkSite(checks);
@@ -43,9 +44,9 @@ before(async () => {
       await browser.close();
     }
   });
-  traced = await valuesFrom((url) =>
-    recordGraph(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']),
-  );
+  traced = await valuesFrom(async (url) => {
+    ({ graph } = await recordGraph(url, [`--browser-arg=${EXPOSE_GC}`, '--timeout', '200']));
+  });
 });
 
 for (const name of Object.keys(checks)) {
@@ -55,3 +56,14 @@ for (const name of Object.keys(checks)) {
     assert.deepEqual(traced[name], untraced[name]);
   });
 }
+
+const skip = !Object.keys(hardening).every((name) => name in checks);
+
+test('causes through await outlast hardening', { skip }, () => {
+  const { nodes } = ancestry(graph, nodeMarked(graph, 'hardened:effect'));
+  assert.ok(nodes.includes(nodeMarked(graph, 'hardened:cause')));
+});
+
+test('the trace warns when the app has taken away the means to see await', { skip }, () => {
+  assert.match(graph.warnings.join(), /removed Promise\.prototype\.constructor/);
+});

@@ -1,6 +1,6 @@
 // Checks like those of transparency.mjs, for apps that inspect, redefine and freeze built-ins.
 
-/* global attempt, harden */
+/* global attempt, harden, sleep */
 
 export const hardeningHelpers = {
   /** As Hardened JavaScript does: an accessor lets promises override what is frozen in their prototype. */
@@ -54,6 +54,13 @@ export const hardening = {
     promise.constructor = Object;
     const { get } = Object.getOwnPropertyDescriptor(Promise.prototype, 'constructor');
     const { n } = await (await fetch('data.json')).json();
+    await new Promise((resolve) => setTimeout(() => resolve(performance.mark('hardened:cause'))));
+    performance.mark('hardened:effect');
     return [isHardened, Object.keys(promise), await promise, `${get}`, n];
+  },
+  async 'the constructor of promises can be deleted'() {
+    delete Promise.prototype.constructor;
+    await sleep(0);
+    return Reflect.ownKeys(Promise.prototype).map(String);
   },
 };
