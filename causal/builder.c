@@ -10,7 +10,9 @@
 // Times beyond this, some 140 years, cannot be real. Cut to it, they add without overflow.
 #define MAX_TIME_US (UINT64_C(1) << 52)
 
-enum { ROOT_FLAG = 1, TAB_FLAG = 1, DOUBTFUL_FLAG = 1 };
+enum { ROOT_FLAG = 1 };                          // of an event
+enum { TAB_FLAG = 1, PARSING_FLAG = 2 };         // of a transfer
+enum { DOUBTFUL_FLAG = 1, NO_ELEMENT_FLAG = 2 }; // of a request
 
 static uint32_t saturated(uint64_t value)
 {
@@ -150,9 +152,10 @@ static void add_ask(struct arrival in, struct request_record record)
 {
     uint32_t action = find_in(&in.context->actions, record.action);
     if (action != NO_INDEX)
-        vec_push(&in.builder->asks, (struct url_use){name_of(in, record.url), in.index, action,
-                                                     MIN_OF(record.time_us, MAX_TIME_US),
-                                                     record.flags & DOUBTFUL_FLAG});
+        vec_push(&in.builder->asks,
+                 (struct url_use){name_of(in, record.url), in.index, action,
+                                  MIN_OF(record.time_us, MAX_TIME_US), record.flags & DOUBTFUL_FLAG,
+                                  record.flags & NO_ELEMENT_FLAG});
 }
 
 static void add_load(struct arrival in, struct loaded_record record)
@@ -174,6 +177,7 @@ static void add_transfer(struct graph_builder *builder, struct transfer_record r
                     .action = NO_INDEX,
                     .parent = is_redirect ? (uint32_t)record.redirected_from - 1 : NO_INDEX},
         .host = record.host,
+        .is_while_parsing = record.flags & PARSING_FLAG,
     };
     transfer.request.url = names_intern(names, record.url);
     transfer.request.type = names_intern(names, record.type);

@@ -37,7 +37,8 @@ struct url_use {
     uint32_t context;
     uint32_t index; // of the action or the event
     uint64_t time_us;
-    bool is_doubtful; // of an ask: a text that names the URL is the likelier cause
+    bool is_doubtful;    // of an ask: a text that names the URL is the likelier cause
+    bool has_no_element; // of a doubtful ask: but the document's HTML does not name it
 };
 
 // A request as the collector saw it.
@@ -45,7 +46,8 @@ struct transfer {
     struct request request; // its time counts from the Unix epoch
     uint64_t host;
     uint32_t referrer;
-    uint32_t context; // of request.action
+    uint32_t context;      // of request.action
+    bool is_while_parsing; // `referrer` is the document that was being parsed, whoever asked
 };
 
 struct graph_builder {

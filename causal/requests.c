@@ -84,6 +84,12 @@ static const struct entry *take_ask(const timetable *asks, struct map *next_by_k
     return ask;
 }
 
+static bool yields_to_text(struct url_use ask, const struct transfer *transfer)
+{
+    return ask.is_doubtful && transfer->referrer &&
+           !(ask.has_no_element && transfer->is_while_parsing);
+}
+
 // Most requests are asked for in the context that they are for. Frames and workers are not.
 static void pair_asks(struct tying *tying, bool at_home)
 {
@@ -108,7 +114,7 @@ static void pair_asks(struct tying *tying, bool at_home)
             continue;
         uint64_t key = (uint64_t)(at_home ? tying->homes[i] : 0) << 32 | request->url;
         const struct entry *found = take_ask(&asks, &next_by_key, key, request->start_us);
-        if (!found || (builder->asks.items[found->index].is_doubtful && transfer->referrer))
+        if (!found || yields_to_text(builder->asks.items[found->index], transfer))
             continue;
         tying->is_answered[found->index] = true;
         transfer->context = builder->asks.items[found->index].context;

@@ -21,6 +21,7 @@ import {
 import { captureStack } from '../core/stack';
 import { callInEvent } from './calls';
 import { findPending } from './causes';
+import { enterFinalizer } from './finalizers';
 import { listCallback } from './held-callbacks';
 import { entryCauses } from './marks';
 import { expectCallback, noteTimerFired, noteTimerSet, type Timer } from './pending';
@@ -84,7 +85,10 @@ function enterCallback(
     if (registration.id) forgetTimer(self, registration.id);
     return event;
   }
-  event = enterFromCaller(registration, label);
+  event =
+    registration.member === 'FinalizationRegistry'
+      ? enterFinalizer(label)
+      : enterFromCaller(registration, label);
   edge(action, event.id, event.outer || kind === 'observer' ? Edge.Registration : Edge.Trigger);
   if (kind === 'observer') explainObserver(event, self, first);
   else if (!event.outer) hookObject(first);

@@ -18,6 +18,7 @@ import { captureStack, DEFAULT_FRAMES } from '../core/stack';
 import { stackWithinBudget } from '../core/stack-budget';
 import { linkOfMessage } from '../messages/envelope';
 import { causeSetFor, findCauses, noteInput, setCause } from './causes';
+import { isFromDevice } from './input';
 import { labelOf, namesOf } from './labels';
 import { table } from './table.generated';
 
@@ -75,7 +76,7 @@ function expectedCauses(event: Event, type: string): Cause[] {
 
 /** Explains an event of the browser's that no action of the app is known to have caused. */
 function unexpectedCause(event: Event, type: string, label: string): Cause {
-  if (inputTypes[type]) {
+  if (inputTypes[type] || isFromDevice(event)) {
     const cause = actionOf(instantEvent('input', label, true), namesOf(type).action);
     setCause(event, cause);
     return cause;

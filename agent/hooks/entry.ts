@@ -19,7 +19,7 @@ import {
 import { records } from '../core/sink';
 import { findCauses, findPending } from './causes';
 import { enterOutermost, typeOf } from './dispatch';
-import { importOf, noteModule } from './imports';
+import { importOf, noteLeadIn, noteModule } from './imports';
 import { writerOf } from './inline-handlers';
 import { timerOfCode } from './timers';
 
@@ -39,11 +39,14 @@ const exec = methodOf('RegExp', 'exec');
 /** The event that ran an async function in the last run of microtasks; 0 if several did. */
 let suspended: { id: number; end: number } | undefined;
 let hasRunEvent = false;
+/** The latest event that is known to be the code with which its task began. */
+let task: TracedEvent | undefined;
 const filesRun = new RecentMap<string, true>();
 
 function begin(kind: string, label: string, causes: (Cause | undefined)[]): TracedEvent {
   const event = beginEvent(kind, label);
   if (kind === 'script') filesRun.set(label, true);
+  if (kind === 'script') task = event;
   for (let i = 0; i < causes.length; i++) edge(causes[i], event.id, Edge.Trigger);
   event.awaits = kind === 'script' || kind === 'promise';
   return event;
@@ -144,7 +147,7 @@ function beginInWindow(): TracedEvent | undefined {
 
 function beginUnhooked(): TracedEvent {
   const event = isWindow ? beginInWindow() : undefined;
-  if (event) return event;
+  if (event) return (task = event);
   // Chromium may run a module between two timers.
   const timer = timerOfCode();
   if (timer && (!isV8 || fileOf(outermostSite()) === ''))
@@ -152,8 +155,17 @@ function beginUnhooked(): TracedEvent {
   return beginFromStack();
 }
 
+/**
+ * In a microtask that no event is known to have queued: the script, inline handler or other window
+ * that did so before it called any hook. The browser still tells of it until its microtasks have run.
+ */
+export function unhookedTask(): TracedEvent | undefined {
+  if (task?.end !== Infinity) task = isWindow ? beginInWindow() : undefined;
+  return task;
+}
+
 export function installEntry(): void {
-  onUnhookedEntry(beginUnhooked);
+  onUnhookedEntry(() => noteLeadIn(beginUnhooked()));
   onEventEnd((event) => {
     hasRunEvent = true;
     const overlaps = suspended !== undefined && suspended.end > event.start;

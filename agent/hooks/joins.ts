@@ -4,6 +4,7 @@ import { currentEvent, type Origin, promiseOrigins, queuingEvent } from '../core
 import { apply, list, NativePromise, patchMethod } from '../core/patch';
 import { isPromise } from './calls';
 import { interceptWaiters, react } from './promises';
+import { hiddenCauses } from './settlers';
 
 /** Whether one input decides the result alone by being fulfilled, and by being rejected. */
 const DECIDES_ALONE = {
@@ -21,21 +22,23 @@ function inputWatcher(join: Origin, name: JoinName): (input: object) => void {
   let decided = false;
   let lastSettler = 0;
 
-  const settled = (input: object, alone: boolean): void => {
+  const settled = (input: object, outcome: unknown, alone: boolean): void => {
     if (decided) return;
     decided = alone;
     if (alone) join.causes.length = lastSettler = 0;
-    const causes = promiseOrigins.get(input)?.causes ?? [];
-    for (let i = 0; i < causes.length; i++) join.causes.push(causes[i]);
     const settler = queuingEvent()?.id;
+    const causes =
+      promiseOrigins.get(input)?.causes ??
+      (settler ? [] : hiddenCauses(input, outcome, join.event));
+    for (let i = 0; i < causes.length; i++) join.causes.push(causes[i]);
     if (!settler || settler === join.event || settler === lastSettler) return;
     join.causes.push(actionOf((lastSettler = settler), 'resolve'));
   };
   return (input) =>
     react(
       input,
-      () => settled(input, rule.fulfilled),
-      () => settled(input, rule.rejected),
+      (value) => settled(input, value, rule.fulfilled),
+      (reason) => settled(input, reason, rule.rejected),
     );
 }
 

@@ -27,8 +27,9 @@ import {
 import { DEFAULT_FRAMES, internSites } from '../core/stack';
 import { continuesCallee, installAsyncCalls, WAIT_FRAMES } from './async-calls';
 import { isPromise } from './calls';
-import { hasImported, takeModule } from './imports';
+import { noteWait } from './imports';
 import { constructorOf, hookConstructor } from './promise-constructor';
+import { hiddenCauses } from './settlers';
 
 /** A `then` or an `await`. Most go on in their own event, and then nothing is recorded of them. */
 interface Waiter {
@@ -104,7 +105,9 @@ export function interceptWaiters<T>(handler: (promise: object) => void, body: ()
 function recordWaiter(waiter: Waiter): void {
   const { promise, stack } = waiter;
   if (!promise) return;
-  if (promiseOrigins.get(promise)?.event !== waiter.event || stack) {
+  const origin = promiseOrigins.get(promise);
+  if (!origin || origin.joins) noteWait(waiter.event);
+  if (origin?.event !== waiter.event || stack) {
     const sites = stack ? readStack(stack) : [];
     const isThen = sites.length > 0 && includes(`${sites[0].getFunctionName()}`, 'then');
     waiter.action = actionOf(waiter.event, isThen ? 'then' : 'await', internSites(sites));
@@ -135,21 +138,26 @@ function continueInSettler(waiter: Waiter, settler: TracedEvent): boolean {
   return true;
 }
 
-function proceed(waiter: Waiter, origin: Origin | undefined): void {
+function proceed(
+  waiter: Waiter,
+  promise: object,
+  origin: Origin | undefined,
+  outcome: unknown,
+): void {
   const settler = queuingEvent();
-  const causes = origin?.causes ?? [];
+  let causes = origin?.causes ?? [];
   if (causes.length === 0 && settler && continueInSettler(waiter, settler)) return;
 
-  const module = settler || origin ? undefined : takeModule(waiter.event, waiter.action);
+  if (!settler && !origin) causes = hiddenCauses(promise, outcome, waiter.event, waiter.action);
   const event = (waiter.continuation = beginEvent('promise', origin?.label ?? ''));
   event.waiter = waiter.event;
   event.awaits = true;
   for (let i = 0; i < causes.length; i++) {
-    edge(causes[i], event.id, origin!.joins ? Edge.Join : Edge.Trigger);
+    edge(causes[i], event.id, origin?.joins ? Edge.Join : Edge.Trigger);
   }
-  if (module) edge(actionOf(module, 'resolve'), event.id, Edge.Trigger);
+  if (causes.length > 0 && causes[causes.length - 1] === waiter.action) return;
   // A waiter that came last, to a promise that had settled already, is what made this happen.
-  const cameLast = settler ? settler.id <= waiter.event : !origin && hasImported(waiter.event);
+  const cameLast = settler && settler.id <= waiter.event;
   edge(waiter.action, event.id, cameLast ? Edge.Trigger : Edge.Registration);
   if (settler && !cameLast && !(origin?.joins && causes.length > 0)) {
     edge(actionOf(settler.id, 'resolve'), event.id, Edge.Trigger);
@@ -167,7 +175,7 @@ export function watch(promise: object, below: Callable): void {
   const stack = isOwn ? undefined : taken;
   const waiter: Waiter = { event, promise, stack, action: 0, continuation: undefined };
   fresh.push(waiter);
-  react(promise, () => proceed(waiter, origin));
+  react(promise, (outcome) => proceed(waiter, promise, origin, outcome));
 }
 
 /** The agent and the engine wait for promises too, and must not begin events by that. */

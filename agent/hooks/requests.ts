@@ -18,7 +18,12 @@ const PATTERNS = {
   css: /(?:url\(|@import\s*(?=["']))\s*["']?([^"')\s]+)/gi,
 };
 
-const DOUBTFUL_FLAG = 1;
+/** The flags of a request record: whose naming of the URL would be the likelier cause. */
+export const enum Doubt {
+  None = 0,
+  AnyText = 1,
+  Module = 1 | 2,
+}
 
 const NativeUrl = scope.URL;
 const exec = methodOf('RegExp', 'exec');
@@ -57,11 +62,11 @@ export function recordRequest(
   action: number,
   text: string,
   time: number,
-  isDoubtful = false,
+  doubt = Doubt.None,
 ): void {
   const url = text === '' || startsWith(text, 'data:') ? undefined : absoluteUrl(text);
   if (!url) return;
-  records.request(action, url, microseconds(time), isDoubtful ? DOUBTFUL_FLAG : 0);
+  records.request(action, url, microseconds(time), doubt);
   requested.set(url, true);
 }
 

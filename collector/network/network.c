@@ -10,7 +10,7 @@
 #include "base/hash.h"
 #include "base/url.h"
 
-enum { TAB_FLAG = 1, NOT_MODIFIED = 304, FIRST_ERROR_STATUS = 400 };
+enum { TAB_FLAG = 1, PARSING_FLAG = 2, NOT_MODIFIED = 304, FIRST_ERROR_STATUS = 400 };
 
 struct open_request {
     uint64_t key;
@@ -108,6 +108,9 @@ static void begin(struct network *network, struct news news, const char *url,
         append_url(&document, json_string_at(news.parameters, "documentURL"));
     if (!json_at(initiator, "stack") && !string_equal(json_string_at(initiator, "type"), "other"))
         append_url(&referrer, json_string_at(initiator, "url"));
+    if (string_equal(json_string_at(initiator, "type"), "parser") &&
+        bytes_equal(buffer_bytes(&referrer), buffer_bytes(&document)))
+        record.flags |= PARSING_FLAG;
     record.url = buffer_bytes(&address);
     record.document = buffer_bytes(&document);
     record.referrer = buffer_bytes(&referrer);

@@ -1,9 +1,10 @@
 // Runs causal cases one after another in one page, and judges each by the graph.
 //
-// A case is {html?, setup?, cause, files?, through?, unrelated?, edge?}. `setup` runs in a script of
+// A case is {html?, setup?, cause, files?, through?, unrelated?, edge?, trigger?}. `setup` runs in a script of
 // its own, and `cause` later in a timer. The event of `cause` must be an ancestor of the one that
 // calls effect(), as must the events marked with the names in `through`. No other marked event may
-// be: not those of other cases, nor those of a decoy timer that fires all along. In a case's text,
+// be: not those of other cases, nor those of a decoy timer that fires all along. Triggers and joins
+// alone must lead to it from `cause`, or from the mark `trigger`. In a case's text,
 // CASE stands for its name and OTHER_SITE for the server's address as another site.
 import assert from 'node:assert/strict';
 import { before, test } from 'node:test';
@@ -75,13 +76,24 @@ export function nodeMarked(graph, mark) {
   return node;
 }
 
-export function judge(graph, name, { through = [], unrelated = [], edge }) {
+/** The events that made `node` happen, which is more than asking to be told of it. */
+export function triggersOf(graph, node) {
+  const edges = graph.edges.filter(({ kind }) => kind !== 'registration');
+  return ancestry({ ...graph, edges }, node).nodes;
+}
+
+export function judge(graph, name, { through = [], unrelated = [], edge, trigger = 'cause' }) {
   const effect = nodeMarked(graph, `${name}:effect`);
   const { nodes, edges } = ancestry(graph, effect);
   const marks = new Set(nodes.flatMap((node) => node.marks));
   const expected = ['cause', ...through].map((mark) => `${name}:${mark}`);
   assert.deepEqual([...marks].sort(), expected.sort());
   assert.deepEqual(effect.marks, [`${name}:effect`]);
+  const triggers = triggersOf(graph, effect);
+  assert.ok(
+    edge === 'registration' || triggers.some(({ marks }) => marks.includes(`${name}:${trigger}`)),
+    `no chain of triggers leads from "${trigger}"`,
+  );
   for (const mark of unrelated) nodeMarked(graph, `${name}:${mark}`);
   nodeMarked(graph, 'decoy');
   if (edge)

@@ -9,6 +9,7 @@ import {
   workers,
 } from './cases/contexts.mjs';
 import { elements, modules } from './cases/documents.mjs';
+import { imports, silentCode } from './cases/loading.mjs';
 import { callbacks, promises } from './cases/scheduling.mjs';
 import { testCauses } from './causal.mjs';
 
@@ -19,6 +20,7 @@ const ISOLATED = {
 
 describe('the true cause, and no other, is an ancestor', () => {
   describe('in scheduling', () => testCauses({ ...callbacks, ...promises, ...modules }));
+  describe('in code that calls no hook', () => testCauses({ ...imports, ...silentCode }));
   describe('in annotated APIs', () =>
     testCauses({ ...paper, ...others, ...elements }, { prepare: acceptWebSockets }));
   describe('across frames', () => testCauses({ ...sameSiteFrames, ...otherFrames }));

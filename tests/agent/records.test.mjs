@@ -5,7 +5,7 @@ import path from 'node:path';
 import { before, describe, test } from 'node:test';
 import { launchChromium, withSite } from '../support/site.mjs';
 import { folderWith, start, wcause, wcauseJson } from '../support/wcause.mjs';
-import { ancestry, nodeMarked, PICTURE } from './causal.mjs';
+import { ancestry, nodeMarked, PICTURE, triggersOf } from './causal.mjs';
 
 const APP = `function arm() {
   document.querySelector('#save').addEventListener('click', save);
@@ -30,7 +30,11 @@ async function save() {
   throw new Error('async');
 }
 arm();
-addEventListener('animationstart', () => { performance.mark('animated'); window.ended = true; });`;
+addEventListener('animationstart', () => { performance.mark('animated'); window.ended = true; });
+addEventListener('focusin', () => performance.mark('focused'));
+const registry = new FinalizationRegistry((name) => { performance.mark(name); window[name] = true; });
+for (const name of ['first', 'second']) registry.register({}, name);
+setInterval(() => (window.first && window.second) || (performance.mark('bystander'), gc()), 50);`;
 
 const FILES = {
   'index.html': `<style>@keyframes fade {} .fades { animation: fade 1s }</style>
@@ -46,7 +50,7 @@ const FILES = {
 const loopScript = (url) => `exports.url = '${url}';
 exports.setup = [
   { check: () => document.querySelector('#save'), next: () => wcause.click('#save') },
-  { check: () => window.ended, next: () => wcause.click('a') },
+  { check: () => window.ended && window.first && window.second, next: () => wcause.click('a') },
 ];
 exports.loop = [{ check: () => window.arrived, next() {} }];`;
 
@@ -54,13 +58,20 @@ describe('a page that a user clicks through', () => {
   let graph;
   const kindsAbove = (mark) =>
     ancestry(graph, nodeMarked(graph, mark)).nodes.map(({ kind }) => kind);
+  const triggers = (mark) =>
+    triggersOf(graph, nodeMarked(graph, mark)).map(({ kind, label, cause }) => [
+      kind,
+      label,
+      cause,
+    ]);
   const edgesTo = (mark) => graph.edges.filter(({ to }) => to === nodeMarked(graph, mark).id);
 
   before(() =>
     withSite(FILES, async ({ url }) => {
       const script = path.join(folderWith({ 'loop.js': loopScript(url) }), 'loop.js');
       const trace = path.join(folderWith(), 'trace.bin');
-      await wcause(['record', url, '--headless', '--script', script, '--rounds', '1', '-o', trace]);
+      const flags = ['--headless', '--browser-arg', '--js-flags=--expose-gc', '--rounds', '1'];
+      await wcause(['record', url, ...flags, '--script', script, '-o', trace]);
       graph = await wcauseJson(['graph', trace]);
     }),
   );
@@ -71,6 +82,15 @@ describe('a page that a user clicks through', () => {
     );
     assert.deepEqual([input.label, input.cause], ['click on button#save', 'root']);
     assert.ok(kindsAbove('leaves').includes('input'));
+  });
+
+  test('focus that a press has moved is input', () => {
+    assert.deepEqual(triggers('focused'), [['input', 'focusin on button#save', 'root']]);
+  });
+
+  test('the root cause of a finalizer is the garbage collector', () => {
+    for (const mark of ['first', 'second'])
+      assert.deepEqual(triggers(mark), [['gc', 'garbage collector', 'root']]);
   });
 
   test('the document causes its scripts, modules and images', () => {

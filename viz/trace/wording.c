@@ -107,6 +107,7 @@ struct caption event_caption(const struct graph *graph, uint32_t event)
         {"document", NULL, "load of "},
         {"frame", "requestAnimationFrame", ""},
         {"frame", NULL, "animation frame "},
+        {"gc", NULL, ""},
         {"input", NULL, ""},
         {"listener", NULL, "listener for "},
         {"message", NULL, ""},

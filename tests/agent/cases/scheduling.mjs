@@ -115,6 +115,7 @@ export const promises = {
     setup: `${deferred}; let waits; const id = setInterval(() => waits && (clearInterval(id), mark('settler'), resolve()), 20)`,
     cause: `waits = true; await promise; effect()`,
     through: ['settler'],
+    trigger: 'settler',
   },
   'not-the-other-waiter': {
     setup: `${deferred}; (async () => { await promise; await 0; mark('other'); await 0; await 0; })();
@@ -188,6 +189,7 @@ export const promises = {
             let began; const id = setInterval(() => began && (clearInterval(id), mark('settler'), resolve()), 20)`,
     cause: `began = true; WebAssembly.promising(exports.run)()`,
     through: ['settler'],
+    trigger: 'settler',
   },
   'wasm-suspends-on-fetch': {
     setup: `const js = { wait: new WebAssembly.Suspending(() => fetch('data.json')), done: effect };
