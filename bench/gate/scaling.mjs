@@ -1,10 +1,11 @@
-// Shows that the gate's time grows in step with the leaks: node bench/gate/scaling.mjs [RUNS]
+// Shows that the gate's time grows in step with the leaks: node bench/gate/scaling.mjs [PAIRS]
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { binary, folderWith } from '../../tests/support/wcause.mjs';
+import { comparisonOf, printComparison, runPairs } from '../pairs.mjs';
 
-const RUNS = Number(process.argv[2] ?? 5);
+const PAIRS = process.argv[2] ?? 5;
 const [FEW, MANY] = [5_000, 20_000];
 
 const idOf = (number) => number.toString(16).padStart(12, '0');
@@ -60,13 +61,8 @@ function prepare({ old, now = old, isEdited, status = 0, flag = '--baseline' }, 
   };
 }
 
-const median = (numbers) => numbers.sort((a, b) => a - b)[numbers.length >> 1];
-
-console.log(`${MANY} leaks against as many, and ${FEW}: linear time is ${MANY / FEW}x`);
+console.log(`${FEW} leaks against as many -> ${MANY}: linear time is ${MANY / FEW}x`);
 for (const [name, traits] of Object.entries(CASES)) {
   const [few, many] = [FEW, MANY].map((count) => prepare(traits, count));
-  const pairs = Array.from({ length: RUNS }, () => [few(), many()]);
-  const time = median(pairs.map(([, ms]) => ms));
-  const ratio = median(pairs.map(([small, large]) => large / small));
-  console.log(`${name}: ${time.toFixed(0)} ms, ${ratio.toFixed(1)}x`);
+  printComparison(name, comparisonOf(await runPairs(PAIRS, few, many)));
 }

@@ -4,8 +4,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram } from '../../tests/support/site.mjs';
 import { binary, folderWith } from '../../tests/support/wcause.mjs';
+import { comparisonOf, printComparison } from '../pairs.mjs';
 
-/** Gives {seconds, megabytes, stdout}. */
+/** @typedef {{ ms: number, megabytes: number, stdout: string, stderr: string }} Run */
+
+/** @returns {Run} */
 export function measure(program, args, status) {
   const log = path.join(folderWith(), 'time.txt');
   const start = performance.now();
@@ -13,22 +16,37 @@ export function measure(program, args, status) {
     encoding: 'utf8',
     maxBuffer: 2 ** 29,
   });
-  const seconds = (performance.now() - start) / 1000;
+  const ms = performance.now() - start;
   if (run.status !== status) throw new Error(`${program}: status ${run.status}\n${run.stderr}`);
   return {
-    seconds,
+    ms,
     megabytes: (Number(fs.readFileSync(log, 'utf8')) * 1024) / 1e6,
     stdout: run.stdout,
+    stderr: run.stderr,
   };
 }
 
-/** The median of some runs of `wcause leak` on snapshots that have a leak, with its `leaks`. */
-export function measureWcause(files, runs) {
-  const args = ['leak', '--snapshots', ...files, '--format', 'json'];
-  const results = Array.from({ length: runs }, () => measure(binary, args, 1));
-  const median = results.sort((a, b) => a.seconds - b.seconds)[runs >> 1];
-  return { ...median, leaks: JSON.parse(median.stdout).leaks };
+/** A run of `wcause leak` on snapshots that have a leak, with its `leaks`. */
+export function measureWcause(files) {
+  const run = measure(binary, ['leak', '--snapshots', ...files, '--format', 'json'], 1);
+  return { ...run, leaks: JSON.parse(run.stdout).leaks };
 }
 
-export const summary = ({ seconds, megabytes }) =>
-  `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
+/**
+ * @param {string} name
+ * @param {[Run, Run][]} pairs
+ * @param {{ time?: import('../pairs.mjs').Aim, memory?: import('../pairs.mjs').Aim }} aims
+ */
+export function printCosts(name, pairs, aims = {}) {
+  printComparison(
+    `${name}, time`,
+    comparisonOf(pairs, (run) => run.ms),
+    aims.time,
+  );
+  printComparison(
+    `${name}, memory`,
+    comparisonOf(pairs, (run) => run.megabytes),
+    aims.memory,
+    'MB',
+  );
+}

@@ -8,9 +8,11 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { launchChromium } from '../../tests/support/site.mjs';
 import { folderWith } from '../../tests/support/wcause.mjs';
-import { measure, measureWcause, summary } from './measure.mjs';
+import { runPairs } from '../pairs.mjs';
+import { measure, measureWcause, printCosts } from './measure.mjs';
 
 const MAILS = 226_000;
+const PAIRS = 3;
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 const folder = process.argv[2] ?? folderWith();
@@ -49,15 +51,21 @@ if (!fs.existsSync(memlab)) execFileSync('npm', ['ci'], { cwd: here, stdio: 'ign
 if (!fs.existsSync(files[2])) await takeSnapshots();
 console.log(`three snapshots of ${describe(files[2])}`);
 
-const ours = measureWcause(files, 5);
-assert.match(ours.leaks[0].paths[0], /^previews /);
-console.log(`wcause: ${summary(ours)}`);
+function runWcause() {
+  const run = measureWcause(files);
+  assert.match(run.leaks[0].paths[0], /^previews /);
+  return run;
+}
 
-const node = ['--expose-gc', '--max-old-space-size=4096', memlab];
-const work = ['--snapshot-dir', folder, '--work-dir', folderWith()];
-const peer = measure(process.execPath, [...node, 'analyze', 'unbound-collection', ...work], 0);
-console.log(`memlab: ${summary(peer)}`);
-console.log(
-  `${(peer.seconds / ours.seconds).toFixed(1)}x as fast,`,
-  `in 1/${(peer.megabytes / ours.megabytes).toFixed(1)} of the memory`,
-);
+function runMemlab() {
+  const node = ['--expose-gc', '--max-old-space-size=4096', memlab];
+  const work = ['--snapshot-dir', folder, '--work-dir', folderWith()];
+  const run = measure(process.execPath, [...node, 'analyze', 'unbound-collection', ...work], 0);
+  assert.match(run.stderr, /Top growing objects.* Map /s, 'memlab did not find the map that grows');
+  return run;
+}
+
+printCosts('wcause -> memlab', await runPairs(PAIRS, runWcause, runMemlab), {
+  time: { atLeast: 20 },
+  memory: { atLeast: 5 },
+});
