@@ -18,6 +18,7 @@ export interface CallSite {
   getColumnNumber(): number | null;
   getEnclosingLineNumber?(): number | null;
   getEnclosingColumnNumber?(): number | null;
+  isConstructor?(): boolean;
   isAsync(): boolean;
   toString(): string;
   /** Set if it is a Wasm frame that is in the app's terms already. */

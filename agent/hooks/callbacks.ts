@@ -20,10 +20,8 @@ import {
 } from '../core/pristine';
 import { captureStack } from '../core/stack';
 import { callInEvent } from './calls';
-import { findPending } from './causes';
-import { enterFinalizer } from './finalizers';
 import { listCallback } from './held-callbacks';
-import { entryCauses } from './marks';
+import { beginObserver, explainObserver } from './observers';
 import { expectCallback, noteTimerFired, noteTimerSet, type Timer } from './pending';
 import type { Hook } from './table';
 import { bracketCode, forgetTimer, idOfTimer } from './timers';
@@ -49,24 +47,18 @@ const { get } = Reflect;
 export const callbackObservers = new SafeMap<string, () => Observer>();
 
 /** Begins the event of a callback that the app's own code or microtasks may have set off. */
-function enterFromCaller({ kind, member }: Registration, label: string): TracedEvent {
+function enterFromCaller(
+  { kind, member }: Registration,
+  label: string,
+  first: unknown,
+): TracedEvent {
   const stack = captureStack();
-  if (stack === 0 && !queuingEvent()) return beginEvent(kind, label);
+  if (stack === 0 && !queuingEvent())
+    return kind === 'observer' ? beginObserver(member, label, first) : beginEvent(kind, label);
   const cause = actionOf(ensureEvent().id, member, stack);
   const event = nestEvent(kind, label, true);
   edge(cause, event.id, Edge.Trigger);
   return event;
-}
-
-/** Most observers report once on being asked to observe. Why they report later is not known. */
-function explainObserver(event: TracedEvent, observer: unknown, entries: unknown): void {
-  const reported = entryCauses(entries);
-  reported.forEach((cause) => edge(cause, event.id, Edge.Trigger));
-  const observe = isObject(observer) ? findPending(observer, 'call') : undefined;
-  if (!observe || (observe.used && observe.repeated)) return;
-  const isFirstReport = !observe.used && !event.outer && reported.length === 0;
-  edge(observe.cause, event.id, isFirstReport ? Edge.Trigger : Edge.Registration);
-  observe.used = true;
 }
 
 function enterCallback(
@@ -85,12 +77,9 @@ function enterCallback(
     if (registration.id) forgetTimer(self, registration.id);
     return event;
   }
-  event =
-    registration.member === 'FinalizationRegistry'
-      ? enterFinalizer(label)
-      : enterFromCaller(registration, label);
+  event = enterFromCaller(registration, label, first);
   edge(action, event.id, event.outer || kind === 'observer' ? Edge.Registration : Edge.Trigger);
-  if (kind === 'observer') explainObserver(event, self, first);
+  if (kind === 'observer') explainObserver(event, registration.member, self, first);
   else if (!event.outer) hookObject(first);
   return event;
 }

@@ -23,7 +23,7 @@ export interface Pending {
 }
 
 /** How long a brief relation waits for its first event, or between the events of a run. */
-const BRIEF_MS = 2000;
+export const BRIEF_MS = 2000;
 
 /** For each object, a list from the newest action to the oldest, with one for each relation. */
 const pending = new SafeWeakMap<object, Pending>();

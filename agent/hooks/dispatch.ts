@@ -1,6 +1,5 @@
 // Finds out why the browser is calling a listener, and begins the listener's event.
 import { startCause } from '../contexts/start';
-import { listenFirst } from '../core/context';
 import { actionOf, type Cause, Edge, edge } from '../core/edges';
 import {
   beginEvent,
@@ -12,13 +11,13 @@ import {
   runningEvent,
   type TracedEvent,
 } from '../core/events';
-import { type Callable, getterOf, instanceTest, scope } from '../core/pristine';
+import { type Callable, getterOf, instanceTest } from '../core/pristine';
 import { records } from '../core/sink';
 import { captureStack, DEFAULT_FRAMES } from '../core/stack';
 import { stackWithinBudget } from '../core/stack-budget';
 import { linkOfMessage } from '../messages/envelope';
-import { causeSetFor, findCauses, noteInput, setCause } from './causes';
-import { isFromDevice } from './input';
+import { causeSetFor, findCauses, setCause } from './causes';
+import { installInput, isByUser } from './input';
 import { labelOf, namesOf } from './labels';
 import { table } from './table.generated';
 
@@ -29,9 +28,6 @@ interface Dispatch {
   label: string;
   action: number;
 }
-
-/** After these, a scroll or a change of selection may be the user's. */
-const INTERFERING_INPUT = ['keydown', 'pointerdown', 'wheel'];
 
 export const typeOf = getterOf('Event', 'type');
 const targetOf = getterOf('Event', 'target');
@@ -76,12 +72,12 @@ function expectedCauses(event: Event, type: string): Cause[] {
 
 /** Explains an event of the browser's that no action of the app is known to have caused. */
 function unexpectedCause(event: Event, type: string, label: string): Cause {
-  if (inputTypes[type] || isFromDevice(event)) {
+  const target = targetOf(event);
+  if (inputTypes[type] || isByUser(event, type, target)) {
     const cause = actionOf(instantEvent('input', label, true), namesOf(type).action);
     setCause(event, cause);
     return cause;
   }
-  const target = targetOf(event);
   const isOfParsedElement = isElement(target) && isConnected(target);
   return isOfParsedElement && (type === 'load' || type === 'error') ? startCause() : 0;
 }
@@ -112,7 +108,5 @@ export function enterListener(
 
 export function installDispatch(): void {
   onEventEnd(() => (dispatch = undefined));
-  if (!scope.document) return;
-  const onInput = (event: Event): unknown => event.isTrusted && noteInput();
-  for (const type of INTERFERING_INPUT) listenFirst(type, onInput);
+  installInput();
 }

@@ -5,7 +5,13 @@ import { startCause } from '../contexts/start';
 import { type CallSite, isAgentSite, isV8, readStack, takeStack } from '../core/call-sites';
 import { isWindow } from '../core/context';
 import { actionOf, type Cause, Edge, edge } from '../core/edges';
-import { beginEvent, onEventEnd, onUnhookedEntry, type TracedEvent } from '../core/events';
+import {
+  beginEvent,
+  onEventEnd,
+  onUnhookedEntry,
+  runningEvent,
+  type TracedEvent,
+} from '../core/events';
 import {
   getOwnPropertyDescriptor,
   getterOf,
@@ -28,8 +34,10 @@ const ALL_FRAMES = 1000;
 /** How long an async function may go on awaiting plain values and still count as resumed. */
 const RESUME_MS = 250;
 const BEFORE_FRAGMENT = /^[^#]*/;
+const ELEMENT_CALLBACK = /^(?:connected|attributeChanged|formAssociated)Callback$/;
 
 const currentScript = getterOf('Document', 'currentScript');
+const readyStateOf = getterOf('Document', 'readyState');
 const currentDomEvent = uncurry(getOwnPropertyDescriptor(scope, 'event')?.get);
 const currentTargetOf = getterOf('Event', 'currentTarget');
 const findAll = methodOf('Document', 'querySelectorAll');
@@ -112,9 +120,20 @@ function beginFile(url: string): TracedEvent {
   return event;
 }
 
+export function isParsing(): boolean {
+  return isWindow && readyStateOf(document) === 'loading';
+}
+
+/** Nothing but the browser's making of a custom element calls these with no code beneath. */
+function isOfNewElement(site: CallSite): boolean {
+  return !!site.isConstructor?.() || exec(ELEMENT_CALLBACK, site.getFunctionName() ?? '') !== null;
+}
+
 function beginFromStack(): TracedEvent {
   const site = outermostSite();
   if (!site) return begin('unknown', '', []);
+  if (isParsing() && isOfNewElement(site))
+    return begin('callback', site.getFunctionName() ?? '', [startCause()]);
   const url = fileOf(site);
   const inlineModule = site.getFunctionName() ? undefined : findInlineModule(url);
   if (isTopOfFile(site)) {
@@ -160,7 +179,7 @@ function beginUnhooked(): TracedEvent {
  * that did so before it called any hook. The browser still tells of it until its microtasks have run.
  */
 export function unhookedTask(): TracedEvent | undefined {
-  if (task?.end !== Infinity) task = isWindow ? beginInWindow() : undefined;
+  if (task?.end !== Infinity) task = isWindow && !runningEvent() ? beginInWindow() : undefined;
   return task;
 }
 

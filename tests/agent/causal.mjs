@@ -1,11 +1,12 @@
 // Runs causal cases one after another in one page, and judges each by the graph.
 //
-// A case is {html?, setup?, cause, files?, through?, unrelated?, edge?, trigger?}. `setup` runs in a script of
-// its own, and `cause` later in a timer. The event of `cause` must be an ancestor of the one that
-// calls effect(), as must the events marked with the names in `through`. No other marked event may
-// be: not those of other cases, nor those of a decoy timer that fires all along. Triggers and joins
-// alone must lead to it from `cause`, or from the mark `trigger`. In a case's text,
-// CASE stands for its name and OTHER_SITE for the server's address as another site.
+// A case is {html?, setup?, cause, files?, through?, unrelated?, edge?, trigger?, notTriggers?}.
+// `setup` runs in a script of its own, and `cause` later in a timer. The event of `cause` must be an
+// ancestor of the one that calls effect(), as must the events marked with the names in `through`. No
+// other marked event may be: not those of other cases, nor those of a decoy timer that fires all along.
+// Triggers and joins alone must lead to the effect from `cause`, or from the mark `trigger`, and from
+// no mark in `notTriggers`. In a case's text, CASE stands for its name and OTHER_SITE for the server's
+// address as another site.
 import assert from 'node:assert/strict';
 import { before, test } from 'node:test';
 import { withSite } from '../support/site.mjs';
@@ -82,18 +83,24 @@ export function triggersOf(graph, node) {
   return ancestry({ ...graph, edges }, node).nodes;
 }
 
-export function judge(graph, name, { through = [], unrelated = [], edge, trigger = 'cause' }) {
+export function judge(
+  graph,
+  name,
+  { through = [], unrelated = [], edge, trigger = 'cause', notTriggers = [] },
+) {
   const effect = nodeMarked(graph, `${name}:effect`);
   const { nodes, edges } = ancestry(graph, effect);
   const marks = new Set(nodes.flatMap((node) => node.marks));
   const expected = ['cause', ...through].map((mark) => `${name}:${mark}`);
   assert.deepEqual([...marks].sort(), expected.sort());
   assert.deepEqual(effect.marks, [`${name}:effect`]);
-  const triggers = triggersOf(graph, effect);
+  const triggers = triggersOf(graph, effect).flatMap((node) => node.marks);
   assert.ok(
-    edge === 'registration' || triggers.some(({ marks }) => marks.includes(`${name}:${trigger}`)),
+    edge === 'registration' || triggers.includes(`${name}:${trigger}`),
     `no chain of triggers leads from "${trigger}"`,
   );
+  for (const mark of notTriggers)
+    assert.ok(!triggers.includes(`${name}:${mark}`), `"${mark}" is a trigger`);
   for (const mark of unrelated) nodeMarked(graph, `${name}:${mark}`);
   nodeMarked(graph, 'decoy');
   if (edge)

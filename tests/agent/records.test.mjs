@@ -31,6 +31,16 @@ async function save() {
 }
 arm();
 addEventListener('animationstart', () => { performance.mark('animated'); window.ended = true; });
+const editor = document.querySelector('#editor');
+const onceOn = (target, type, name) =>
+  target.addEventListener(type, () => (performance.mark(name), (window[name] = true)), { once: true });
+new MutationObserver(() => (performance.mark('edited'), (window.edited = true))).observe(editor, { childList: true });
+editor.addEventListener('input', () => {});
+onceOn(document, 'selectionchange', 'selected');
+onceOn(document.querySelector('#list'), 'scroll', 'scrolled');
+onceOn(document.querySelector('#other'), 'scroll', 'unexplained');
+// No hook sees that an element which is focused is scrolled to.
+document.querySelector('#list').addEventListener('scroll', () => document.querySelector('#far').focus(), { once: true });
 addEventListener('focusin', () => performance.mark('focused'));
 const registry = new FinalizationRegistry((name) => { performance.mark(name); window[name] = true; });
 for (const name of ['first', 'second']) registry.register({}, name);
@@ -39,6 +49,9 @@ setInterval(() => (window.first && window.second) || (performance.mark('bystande
 const FILES = {
   'index.html': `<style>@keyframes fade {} .fades { animation: fade 1s }</style>
     <p></p><button id="save">Save</button><a onclick="performance.mark('leaves'); location = 'next.html'">Next</a>
+    <style>div { height: 40px; overflow: auto } hr { height: 500px }</style>
+    <div id="editor" contenteditable></div><div id="list" tabindex="0"><hr></div>
+    <div id="other"><hr><input id="far"></div>
     <script src="app.js"></script><script type="module">performance.mark('module')</script>
     <img src="dot.svg" onload="performance.mark('parsed')">`,
   'app.js': APP,
@@ -50,7 +63,10 @@ const FILES = {
 const loopScript = (url) => `exports.url = '${url}';
 exports.setup = [
   { check: () => document.querySelector('#save'), next: () => wcause.click('#save') },
-  { check: () => window.ended && window.first && window.second, next: () => wcause.click('a') },
+  { check: () => true, next: () => wcause.click('#editor') },
+  { check: () => window.selected, next: () => wcause.type('a') },
+  { check: () => window.edited, next: () => (wcause.click('#list'), wcause.press('PageDown')) },
+  { check: () => window.unexplained && window.ended && window.first && window.second, next: () => wcause.click('a') },
 ];
 exports.loop = [{ check: () => window.arrived, next() {} }];`;
 
@@ -86,6 +102,16 @@ describe('a page that a user clicks through', () => {
 
   test('focus that a press has moved is input', () => {
     assert.deepEqual(triggers('focused'), [['input', 'focusin on button#save', 'root']]);
+  });
+
+  test('so are a selection, an edit and a scroll that the user made', () => {
+    assert.deepEqual(triggers('selected'), [['input', 'selectionchange on document', 'root']]);
+    assert.deepEqual(triggers('edited'), [['input', 'input on div#editor', 'root']]);
+    assert.deepEqual(triggers('scrolled'), [['input', 'scroll on div#list', 'root']]);
+  });
+
+  test('input does not explain a scroll of something that it did not go through', () => {
+    assert.deepEqual(triggers('unexplained'), []);
   });
 
   test('the root cause of a finalizer is the garbage collector', () => {

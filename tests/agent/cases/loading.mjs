@@ -77,6 +77,21 @@ export const imports = {
 const loading = `const loading = new Promise((resolve) => (window['CASE'] = resolve))`;
 const chunk = addScript(`src: 'CASE.js?delay=30'`);
 
+/** Loads a frame that runs `script`, and then has `html` parsed. */
+const parsed = (script, html, expected) => ({
+  files: { 'CASE.html': `<body><script>${script}</script>${html}<script></script>` },
+  cause: `document.body.append(make('iframe', { src: 'CASE.html' }))`,
+  ...expected,
+});
+
+const customElement = (member) =>
+  parsed(
+    `performance.mark('CASE:definer'); customElements.define('x-y', class extends HTMLElement {
+       ${member.replace('REPORT', 'setTimeout(() => parent.EFFECT())')} })`,
+    '<x-y></x-y>',
+    { unrelated: ['definer'] },
+  );
+
 export const silentCode = {
   'silent-script-settles': {
     files: { 'CASE.js': `window['CASE']()` },
@@ -103,6 +118,22 @@ export const silentCode = {
     cause: addModule,
     through: ['script'],
   },
+  'silent-script-mutates': {
+    html: `<p id="CASE"></p>`,
+    files: { 'CASE.js': `document.getElementById('CASE').title = 'changed'` },
+    setup: `new MutationObserver(effect).observe(document.getElementById('CASE'), { attributes: true })`,
+    cause: `${rival('')}; ${chunk}`,
+    unrelated,
+  },
+  'parser-mutates': parsed(
+    `performance.mark('CASE:observer');
+     new MutationObserver(() => document.querySelector('hr') && parent.EFFECT())
+       .observe(document, { childList: true, subtree: true })`,
+    '<hr>',
+    { through: ['observer'], notTriggers: ['observer'] },
+  ),
+  'parser-constructs-an-element': customElement(`constructor() { super(); REPORT; }`),
+  'parser-connects-an-element': customElement(`connectedCallback() { REPORT; }`),
   'silent-inline-handler-settles': {
     html: `<img id="CASE" onload="window['CASE']()">`,
     setup: `${loading}; loading.then(effect)`,
