@@ -2,7 +2,7 @@
 // own function gets to say so.
 import { type Cause, Edge, edge } from '../core/edges';
 import { action, beginEvent, promiseOrigins, runningEvent, tracePromise } from '../core/events';
-import { apply, construct, isObject, NativePromise, type Untyped } from '../core/patch';
+import { apply, argument, construct, isObject, NativePromise, type Untyped } from '../core/patch';
 import { patchConstructor, patchGetter, patchMethod } from '../core/patch';
 import { warn } from '../core/sink';
 import { quietly } from '../hooks/promises';
@@ -43,8 +43,8 @@ function tryOriginalOf(source: unknown, options: Untyped): OriginalModule | unde
 }
 
 function newModule(original: Untyped, args: Untyped[], newTarget: Untyped): object {
-  const options = plainOptions(args[1]);
-  const originalModule = tryOriginalOf(args[0], options);
+  const options = plainOptions(argument(args, 1));
+  const originalModule = tryOriginalOf(argument(args, 0), options);
   if (!originalModule) return construct(original, args, newTarget);
   let module: object;
   try {
@@ -69,12 +69,13 @@ function tryInstrumentedOf(
 }
 
 function newInstance(original: Untyped, args: Untyped[], newTarget: Untyped): object {
-  const instrumented = tryInstrumentedOf(args[0], false) as InstrumentedModule | undefined;
+  const instrumented = tryInstrumentedOf(argument(args, 0), false) as
+    InstrumentedModule | undefined;
   if (!instrumented) return construct(original, args, newTarget);
-  const watchers = beginInstance(args[1]);
+  const watchers = beginInstance(argument(args, 1));
   const instance: WebAssembly.Instance = construct(
     original,
-    [instrumented.module, link(args[1], watchers)],
+    [instrumented.module, link(argument(args, 1), watchers)],
     newTarget,
   );
   finishInstance(instrumented, instance, watchers, () => {});
@@ -153,13 +154,13 @@ function patchAsynchronous(key: string, links: boolean, start: typeof fromRespon
   const name = `WebAssembly.${key}`;
   patchMethod(WebAssembly, key, (original, self, args) => {
     const causes = [action(name)];
-    const imports = links ? args[1] : undefined;
+    const imports = links ? argument(args, 1) : undefined;
     const begin = (): Promise<unknown> => {
-      const options = plainOptions(args[links ? 2 : 1]);
+      const options = plainOptions(argument(args, links ? 2 : 1));
       const native = (source: unknown): Promise<unknown> =>
         links ? original(source, imports, options) : original(source, options);
       const linking = links ? { imports, watchers: beginInstance(imports) } : undefined;
-      return start({ name, causes, options, native, linking }, args[0]);
+      return start({ name, causes, options, native, linking }, argument(args, 0));
     };
     let promise: Promise<unknown> | undefined;
     try {
