@@ -1,17 +1,21 @@
 // Gets records out of a context before it goes.
 import { contextKind, listenFirst } from '../core/context';
 import { onEventEnd } from '../core/events';
+import { getterOf } from '../core/pristine';
 import { flush, flushEarly } from '../core/sink';
 import { setUnloading } from '../core/transport';
 import { leavePeers } from './peers';
+
+const typeOf = getterOf('Event', 'type');
+const isPersisted = getterOf('PageTransitionEvent', 'persisted');
 
 let unloading = false;
 
 function onPageTransition(event: PageTransitionEvent): void {
   if (!event.isTrusted) return;
-  setUnloading((unloading = event.type === 'pagehide'));
+  setUnloading((unloading = typeOf(event) === 'pagehide'));
   if (!unloading) return;
-  if (!event.persisted) leavePeers();
+  if (!isPersisted(event)) leavePeers();
   flush(true);
 }
 

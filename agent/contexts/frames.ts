@@ -3,7 +3,7 @@ import { agentIsEverywhere } from '../core/config';
 import { contextKind, listenFirst, openerWindow, parentWindow } from '../core/context';
 import { actionOf, type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
 import { currentEvent } from '../core/events';
-import { getterOf, list, methodOf, SafeWeakMap, scope } from '../core/pristine';
+import { bare, getterOf, list, methodOf, SafeWeakMap, scope } from '../core/pristine';
 import { flush, records } from '../core/sink';
 import { captureStack } from '../core/stack';
 import { expect, findCauses, findPending } from '../hooks/causes';
@@ -24,7 +24,7 @@ const BLANK = 'about:blank';
 const MOST_CAUSES = 2;
 const SOURCES = ['data', 'src', 'srcdoc'];
 
-const SENT_ON: Relation = { types: ['run'], on: [] };
+const SENT_ON = bare<Relation>({ types: ['run'], on: [] });
 
 const hasAttribute = methodOf('Element', 'hasAttribute');
 const sourceOf = getterOf('MessageEvent', 'source');

@@ -2,57 +2,61 @@
 import { listenFirst } from '../core/context';
 import { actionOf, type Cause } from '../core/edges';
 import { currentEvent, instantEvent } from '../core/events';
-import { listen, now, RecentMap, scope } from '../core/pristine';
+import { bare, getterOf, listen, now, RecentMap, scope } from '../core/pristine';
 import { flush } from '../core/sink';
 import { captureStack } from '../core/stack';
 import { expect, findPending, setCause } from '../hooks/causes';
 import { recordRequest } from '../hooks/requests';
 import type { Relation } from '../hooks/table';
 
-interface NavigateEvent extends Event {
-  destination: { url: string; sameDocument: boolean };
-  hashChange: boolean;
-  userInitiated: boolean;
-}
-
-const OUTCOMES: Relation = {
+const OUTCOMES = bare<Relation>({
   types: ['currententrychange', 'navigateerror', 'navigatesuccess'],
   on: [],
-};
-const LEAVING: Relation = { types: ['beforeunload', 'pagehide', 'unload'], on: [], brief: true };
+});
+const LEAVING = bare<Relation>({
+  types: ['beforeunload', 'pagehide', 'unload'],
+  on: [],
+  brief: true,
+});
+
+const { navigation } = scope;
+const destinationOf = getterOf('NavigateEvent', 'destination');
+const isHashChange = getterOf('NavigateEvent', 'hashChange');
+const isByUser = getterOf('NavigateEvent', 'userInitiated');
+const urlOf = getterOf('NavigationDestination', 'url');
+const isSameDocument = getterOf('NavigationDestination', 'sameDocument');
+const newUrlOf = getterOf('HashChangeEvent', 'newURL');
 
 const hashChanges = new RecentMap<string, Cause>();
 
-function causeOf(event: NavigateEvent): Cause | undefined {
+function causeOf(event: Event, url: string): Cause | undefined {
   const stack = captureStack();
   if (stack !== 0) return actionOf(currentEvent(), 'navigate', stack);
-  if (!event.userInitiated) return findPending(scope.navigation, 'navigate')?.cause;
-  return actionOf(
-    instantEvent('input', `navigation to ${event.destination.url}`, true),
-    'navigate',
-  );
+  if (!isByUser(event)) return findPending(navigation, 'navigate')?.cause;
+  return actionOf(instantEvent('input', `navigation to ${url}`, true), 'navigate');
 }
 
-function onNavigate(event: NavigateEvent): void {
+function onNavigate(event: Event): void {
   if (!event.isTrusted) return;
-  const cause = causeOf(event) ?? 0;
-  const { url, sameDocument } = event.destination;
+  const destination = destinationOf(event);
+  const url = urlOf(destination);
+  const cause = causeOf(event, url) ?? 0;
   setCause(event, cause);
-  expect(scope.navigation, OUTCOMES, cause);
-  if (event.hashChange) hashChanges.set(url, cause);
-  if (sameDocument || cause === 0) return;
+  expect(navigation, OUTCOMES, cause);
+  if (isHashChange(event)) hashChanges.set(url, cause);
+  if (isSameDocument(destination) || cause === 0) return;
   expect(scope, LEAVING, cause);
   recordRequest(cause, url, now());
   flush();
 }
 
 function onHashChange(event: HashChangeEvent): void {
-  const cause = event.isTrusted && hashChanges.get(event.newURL);
+  const cause = event.isTrusted && hashChanges.get(newUrlOf(event));
   if (cause) setCause(event, cause);
 }
 
 export function installNavigation(): void {
-  if (!scope.navigation) return;
-  listen(scope.navigation, 'navigate', onNavigate, true);
+  if (!navigation) return;
+  listen(navigation, 'navigate', onNavigate, true);
   listenFirst('hashchange', onHashChange);
 }

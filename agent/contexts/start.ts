@@ -2,13 +2,13 @@
 import { contextKind } from '../core/context';
 import { actionOf, type Cause } from '../core/edges';
 import { instantEvent, microseconds } from '../core/events';
-import { scope } from '../core/pristine';
+import { bare, scope } from '../core/pristine';
 import { records } from '../core/sink';
 import { expectAll } from '../hooks/causes';
 import { table } from '../hooks/table.generated';
 
 const lifecycle = table.interfaces.flatMap((row) =>
-  row.started && row.name in scope ? [row.started] : [],
+  row.started && row.name in scope ? [bare(row.started)] : [],
 );
 
 const timeOrigin = microseconds(scope.performance?.timeOrigin);

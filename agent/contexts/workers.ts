@@ -2,7 +2,7 @@
 import { agentIsEverywhere } from '../core/config';
 import { contextKind, listenFirst } from '../core/context';
 import { type Cause, Edge, edge, linkFrom, newLink } from '../core/edges';
-import { apply, instanceTest, listen, methodOf, patchMethod, scope } from '../core/patch';
+import { apply, bare, instanceTest, listen, methodOf, patchMethod, scope } from '../core/patch';
 import { records, warn } from '../core/sink';
 import { send, setRelay } from '../core/transport';
 import { expect, setCause } from '../hooks/causes';
@@ -19,7 +19,7 @@ import { allowEnvelopes } from '../messages/ports';
 import { restoreAddress } from './bootstrap';
 import { recordStart } from './start';
 
-const FAILURE: Relation = { types: ['error'], on: [] };
+const FAILURE = bare<Relation>({ types: ['error'], on: [] });
 
 const isWorker = instanceTest<Worker>('Worker');
 const postToWorker = methodOf('Worker', 'postMessage');

@@ -1,5 +1,5 @@
 // Data that travels with a message, unseen by the app.
-import { list, type Untyped } from './pristine';
+import { hasOwn, list, type Untyped } from './pristine';
 
 interface Courier {
   pack(message: unknown): unknown;
@@ -21,13 +21,13 @@ export function packBaggage(message: unknown): unknown[] | undefined {
   let baggage: unknown[] | undefined;
   for (let i = 0; i < couriers.length; i++) {
     const item = couriers[i].pack(message);
-    if (item !== undefined) (baggage ??= [])[i] = item;
+    if (item !== undefined) (baggage ??= list())[i] = item;
   }
   return baggage;
 }
 
 export function unpackBaggage(baggage: unknown[]): void {
   for (let i = 0; i < couriers.length; i++) {
-    if (baggage[i] !== undefined) couriers[i].unpack(baggage[i]);
+    if (hasOwn(baggage, i)) couriers[i].unpack(baggage[i]);
   }
 }

@@ -1,5 +1,5 @@
 // A token bucket: what is spent comes back at a steady rate, up to a limit.
-import { min } from './pristine';
+import { bare, min } from './pristine';
 
 export class Budget {
   private saved: number;
@@ -30,3 +30,4 @@ export class Budget {
     this.saved = this.most;
   }
 }
+bare(Budget.prototype);

@@ -1,4 +1,5 @@
 // The settings that the collector gives the agent.
+import { bare } from './pristine';
 
 export interface Config {
   /** The name of a global function that takes a batch in base64. */
@@ -15,7 +16,7 @@ export interface Config {
 
 declare const WCAUSE_CONFIG: Config;
 
-export const config: Config = WCAUSE_CONFIG;
+export const config: Config = bare(WCAUSE_CONFIG);
 
 /** Whether the collector puts an agent in every frame and worker, as it does where it has a binding. */
 export const agentIsEverywhere = config.binding !== undefined;

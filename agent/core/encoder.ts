@@ -1,6 +1,6 @@
 // Lays records out as bytes, and gathers them into batches.
 import { type Encoder, RecordType } from 'generated/trace/records';
-import { floor, list, max, methodOf, SafeMap, scope } from './pristine';
+import { bufferOf, floor, list, max, methodOf, SafeMap, scope, sizeOf } from './pristine';
 
 const Bytes = Uint8Array;
 const copyInto = methodOf('Uint8Array', 'set');
@@ -68,7 +68,7 @@ export class BatchEncoder implements Encoder {
   }
 
   bytes(value: Uint8Array): void {
-    const { length } = value;
+    const length = sizeOf(value);
     this.number(length);
     this.reserve(length);
     copyInto(this.buffer, value, this.size);
@@ -87,7 +87,7 @@ export class BatchEncoder implements Encoder {
 
   /** The whole records that have been written. They stay valid until the next write. */
   view(): Uint8Array<ArrayBuffer> {
-    return new Bytes(this.buffer.buffer, 0, this.isOpen ? this.recordStart : this.size);
+    return new Bytes(bufferOf(this.buffer), 0, this.isOpen ? this.recordStart : this.size);
   }
 
   clear(): void {

@@ -5,7 +5,7 @@
 // event's microtasks and queues itself again. So it always marks whose microtasks come next, and
 // when it has seen no sign of life for some turns, the event is over.
 import { actionOf, type Cause, nextId } from './edges';
-import { type Callable, list, now, round, SafeWeakMap } from './pristine';
+import { bare, type Callable, list, now, round, SafeWeakMap } from './pristine';
 import { hookFailed, records } from './sink';
 import { stackWithinBudget } from './stack-budget';
 import { noteSwitch, startTime } from './timeline';
@@ -34,6 +34,7 @@ export class TracedEvent {
     readonly outer: TracedEvent | undefined,
   ) {}
 }
+bare(TracedEvent.prototype);
 
 /** Where a promise of the browser's, or of several promises, came from. */
 export interface Origin {
@@ -41,7 +42,7 @@ export interface Origin {
   /** The id of the event that asked for it. */
   event: number;
   causes: Cause[];
-  joins?: true;
+  joins: boolean;
 }
 
 const ROOT_FLAG = 1;
@@ -218,6 +219,11 @@ export function action(name: string, below: Callable = action): number {
 
 /** Makes an action `name` the cause of what waits for `promise`, and gives `promise` back. */
 export function tracePromise<T extends object>(name: string, promise: T, cause = action(name)): T {
-  promiseOrigins.set(promise, { label: name, event: currentEvent(), causes: [cause] });
+  promiseOrigins.set(promise, {
+    label: name,
+    event: currentEvent(),
+    causes: [cause],
+    joins: false,
+  });
   return promise;
 }

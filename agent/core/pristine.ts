@@ -26,10 +26,20 @@ export function methodOf(type: string, name: string): Callable {
   return uncurry(scope[type]?.prototype[name]);
 }
 
+/** The getter of an own property, uncurried. */
+export function getter(owner: object | undefined, name: PropertyKey): Callable {
+  return uncurry(owner && getOwnPropertyDescriptor(owner, name)?.get);
+}
+
 /** The getter of the attribute `name` of the interface `type`, uncurried. */
 export function getterOf(type: string, name: string): Callable {
-  return uncurry(scope[type] && getOwnPropertyDescriptor(scope[type].prototype, name)?.get);
+  return getter(scope[type]?.prototype, name);
 }
+
+const typedArrays = getPrototypeOf(Uint8Array.prototype)!;
+export const bufferOf = getter(typedArrays, 'buffer');
+export const offsetOf = getter(typedArrays, 'byteOffset');
+export const sizeOf = getter(typedArrays, 'byteLength');
 
 function copyMethods(from: object, to: object): void {
   for (const key of ownKeys(from)) {

@@ -1,6 +1,6 @@
 // Turns the engine's stacks into frame and stack records, each written once.
 import { type CallSite, isAgentUrl, readStack, takeStack } from './call-sites';
-import { type Callable, SafeMap } from './pristine';
+import { bufferOf, type Callable, ownValue, SafeMap } from './pristine';
 import { records } from './sink';
 import { mapWasmFrame, wasmPosition } from './wasm-frames';
 
@@ -27,7 +27,8 @@ let stackCount = 0;
 function writeFrame(site: CallSite, url: string, line: number, column: number): number {
   const name = site.getFunctionName() ?? '';
   const seen = wasmPosition(site.toString());
-  const frame = site.wasmFrame ?? (seen && mapWasmFrame(seen));
+  const frame =
+    (ownValue(site, 'wasmFrame') as CallSite['wasmFrame']) ?? (seen && mapWasmFrame(seen));
   if (frame === null) return HIDDEN;
   if (frame) records.frame('', '', 0, 0, frame.module, frame.index, frame.offset);
   else if (seen) records.frame(name || `wasm-function[${seen.index}]`, seen.url, 0, 0, 0, 0, 0);
@@ -62,7 +63,7 @@ function writeStack(sites: CallSite[]): number {
     for (; id > 127; id >>>= 7) bytes[size++] = (id & 127) | 128;
     bytes[size++] = id;
   }
-  records.stack(new Bytes(bytes.buffer, 0, size));
+  records.stack(new Bytes(bufferOf(bytes), 0, size));
   return ++stackCount;
 }
 

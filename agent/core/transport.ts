@@ -1,6 +1,6 @@
 // Carries batches to the collector, through its DevTools binding or its WebSocket.
 import { config } from './config';
-import { apply, getterOf, list, listen, methodOf, scope } from './pristine';
+import { apply, getterOf, list, listen, methodOf, scope, sizeOf } from './pristine';
 
 type Batch = Uint8Array<ArrayBuffer>;
 
@@ -75,7 +75,7 @@ export function send(batch: Batch): void {
     relay(new Bytes(batch));
   } else if (state === CONNECTING) {
     waiting.push(new Bytes(batch));
-    waitingBytes += batch.length;
+    waitingBytes += sizeOf(batch);
   }
 }
 

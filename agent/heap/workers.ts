@@ -1,6 +1,7 @@
 // Counts the workers that this context has started and that still run.
 import { apply, construct, list, patchConstructor, patchMethod } from '../core/patch';
-import { SafeMap, SafeWeakMap, scope } from '../core/pristine';
+import { methodOf, SafeMap, SafeWeakMap, scope } from '../core/pristine';
+import { absoluteUrl, urlText } from '../hooks/requests';
 import { ResourceTracker } from './resource-tracker';
 import { declarePool, guarded, newPool, onMeasure, PoolKind, type Tally } from './pools';
 
@@ -10,7 +11,9 @@ interface Started {
   isTerminated: boolean;
 }
 
-const Url: typeof URL = scope.URL;
+const BEFORE_QUERY = /^[^?#]*/;
+
+const exec = methodOf('RegExp', 'exec');
 const startedAs = new SafeWeakMap<object, Started>();
 let started = list<Started>();
 let running = new SafeMap<string, number>();
@@ -43,9 +46,8 @@ const noteWorker = guarded('a new worker', (worker: object, script: unknown) => 
     tracker = new ResourceTracker(declarePool(newPool(), PoolKind.Workers));
     onMeasure(measure);
   }
-  const url = new Url(script as string, scope.document?.baseURI ?? scope.location.href);
-  url.hash = url.search = '';
-  const entry = { url: url.href, tally: tracker.origin(0, url.href), isTerminated: false };
+  const url: string = exec(BEFORE_QUERY, absoluteUrl(urlText(script) ?? '') ?? '')[0];
+  const entry = { url, tally: tracker.origin(0, url), isTerminated: false };
   started.push(entry);
   startedAs.set(worker, entry);
 });

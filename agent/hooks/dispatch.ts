@@ -32,7 +32,9 @@ interface Dispatch {
 export const typeOf = getterOf('Event', 'type');
 const targetOf = getterOf('Event', 'target');
 const isElement = instanceTest('Element');
-const isFetchEvent = instanceTest<Event & { request: Request }>('FetchEvent');
+const isFetchEvent = instanceTest('FetchEvent');
+const requestOf = getterOf('FetchEvent', 'request');
+const urlOf = getterOf('Request', 'url');
 const isConnected = getterOf('Node', 'isConnected');
 
 const inputTypes: Record<string, boolean> = Object.create(null);
@@ -89,7 +91,7 @@ export function enterOutermost(event: Event, type: string, causes?: Cause[]): Tr
   if (causes.length === 0 && event.isTrusted) causes = [unexpectedCause(event, type, label)];
   const listener = beginEvent(kindOf(type), label);
   for (let i = 0; i < causes.length; i++) edge(causes[i], listener.id, Edge.Trigger);
-  if (isFetchEvent(event)) records.loaded(listener.id, event.request.url);
+  if (isFetchEvent(event)) records.loaded(listener.id, urlOf(requestOf(event)));
   return listener;
 }
 

@@ -15,6 +15,7 @@ import {
 import {
   getOwnPropertyDescriptor,
   getterOf,
+  instanceTest,
   list,
   methodOf,
   now,
@@ -40,6 +41,9 @@ const currentScript = getterOf('Document', 'currentScript');
 const readyStateOf = getterOf('Document', 'readyState');
 const currentDomEvent = uncurry(getOwnPropertyDescriptor(scope, 'event')?.get);
 const currentTargetOf = getterOf('Event', 'currentTarget');
+const isHtmlScript = instanceTest('HTMLScriptElement');
+const srcOf = getterOf('HTMLScriptElement', 'src');
+const countOf = getterOf('NodeList', 'length');
 const findAll = methodOf('Document', 'querySelectorAll');
 const includes = methodOf('String', 'includes');
 const exec = methodOf('RegExp', 'exec');
@@ -60,9 +64,14 @@ function begin(kind: string, label: string, causes: (Cause | undefined)[]): Trac
   return event;
 }
 
+/** An SVG script has no `src`. */
+function sourceOf(script: Element): string {
+  return isHtmlScript(script) ? srcOf(script) : '';
+}
+
 function beginScript(script: HTMLScriptElement): TracedEvent {
   const causes = findCauses(script, 'run');
-  const label = typeof script.src === 'string' && script.src ? script.src : scope.location.href;
+  const label = sourceOf(script) || location.href;
   return begin('script', label, causes.length > 0 ? causes : [startCause()]);
 }
 
@@ -89,9 +98,10 @@ function isTopOfFile(site: CallSite): boolean {
 }
 
 function findModules(matches: (script: HTMLScriptElement) => boolean): HTMLScriptElement[] {
-  const scripts = isWindow ? findAll(document, 'script[type=module i]') : [];
   const found = list<HTMLScriptElement>();
-  for (let i = 0; i < scripts.length; i++) if (matches(scripts[i])) found.push(scripts[i]);
+  if (!isWindow) return found;
+  const scripts = findAll(document, 'script[type=module i]');
+  for (let i = 0; i < countOf(scripts); i++) if (matches(scripts[i])) found.push(scripts[i]);
   return found;
 }
 
@@ -102,7 +112,7 @@ function findInlineModule(url: string): HTMLScriptElement | undefined {
   if (url !== '' && !isParsed) return undefined;
   const found = findModules((script) => {
     const injection = findPending(script, 'run');
-    return !script.src && (isParsed ? !injection : injection?.used === false);
+    return !sourceOf(script) && (isParsed ? !injection : injection?.used === false);
   });
   if (isParsed || found.length !== 1) return isParsed ? found[0] : undefined;
   findPending(found[0], 'run')!.used = true;
@@ -110,7 +120,7 @@ function findInlineModule(url: string): HTMLScriptElement | undefined {
 }
 
 function beginFile(url: string): TracedEvent {
-  const element = findModules((script) => script.src === url)[0];
+  const element = findModules((script) => sourceOf(script) === url)[0];
   if (element) return beginScript(element);
   const isWorkersOwn = !isWindow && (url === location.href || !hasRunEvent);
   const cause = importOf(url)?.action ?? (isWorkersOwn ? startCause() : undefined);

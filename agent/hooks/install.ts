@@ -2,6 +2,7 @@
 import {
   apply,
   type Around,
+  bare,
   construct,
   defineProperty,
   getOwnPropertyDescriptor,
@@ -15,7 +16,7 @@ import {
 } from '../core/patch';
 import { hookFailed } from '../core/sink';
 import { addReflection } from './attributes';
-import { patchHandler } from './listeners';
+import { patchHandler, patchWindowHandlers } from './listeners';
 import { makeHook } from './members';
 import type { Hook, InterfaceHooks } from './table';
 import { table } from './table.generated';
@@ -35,7 +36,15 @@ function keepIteratorAlias(owner: Untyped, name: string): void {
   }
 }
 
+/** Most of a hook's fields are optional, and the app may give Object.prototype any property. */
+function makeBare(hook: Hook): void {
+  const { callbacks, causes } = bare(hook);
+  for (let i = 0; callbacks && i < callbacks.length; i++) bare(callbacks[i]);
+  for (let i = 0; causes && i < causes.length; i++) bare(causes[i]);
+}
+
 function installHook(type: string, owner: object | undefined, hook: Hook): void {
+  makeBare(hook);
   if (hook.access === 'new') {
     const around = makeHook(hook, constructOriginal);
     patchConstructor(
@@ -54,9 +63,11 @@ function installHook(type: string, owner: object | undefined, hook: Hook): void 
 }
 
 function installRow(row: InterfaceHooks, owner: object | undefined): void {
+  const isBody = row.name === 'HTMLBodyElement' || row.name === 'HTMLFrameSetElement';
   try {
+    if (isBody) patchWindowHandlers(owner!);
     for (const part of [row, ...(row.includes ?? []).map((name) => table.mixins[name])]) {
-      if (owner) part.handlers?.forEach((name) => patchHandler(owner, name));
+      if (owner && !isBody) part.handlers?.forEach((name) => patchHandler(owner, name));
       part.hooks?.forEach((hook) => installHook(row.name, owner, hook));
     }
   } catch (error) {
@@ -67,6 +78,7 @@ function installRow(row: InterfaceHooks, owner: object | undefined): void {
 export function installTable(): void {
   for (const row of table.interfaces) {
     const type = scope[row.name];
+    if (row.inserted) bare(row.inserted);
     if (type) installRow(row, row.global ? scope : type.prototype);
     else if (row.unnamed) hookOnSight(row.name, (prototype) => installRow(row, prototype));
   }

@@ -180,22 +180,33 @@ const getHandler: Around = (original, self, args) => {
   return handler && (homeOf(handler).callbacks.get(handler) ?? handler);
 };
 
-const setHandler: Around = (original, self, args) => {
+function setHandler(original: Callable, self: unknown, args: Untyped[], target: object): unknown {
   const callback = argument(args, 0);
   if (typeof callback !== 'function') return apply(original, self, args);
   homeOf(callback).callWrapped(original, self, args, 0);
   const name = slice(original.name, 'set '.length);
-  const target = self ?? scope;
   return homeOf(target).register(name, callback, target, slice(name, 'on'.length), false);
-};
+}
 
 const getterFor = standInsFor(getHandler);
-const setterFor = standInsFor(setHandler);
+const setterFor = standInsFor((original, self, args) =>
+  setHandler(original, self, args, self ?? scope),
+);
+const windowSetterFor = standInsFor((original, self, args) =>
+  setHandler(original, self, args, scope),
+);
 
-export function patchHandler(owner: object, name: string): void {
+export function patchHandler(owner: object, name: string, standInFor = setterFor): void {
   const property = getOwnPropertyDescriptor(owner, name);
   if (!property?.get || !property.set) return;
   property.get = getterFor(property.get);
-  property.set = setterFor(property.set);
+  property.set = standInFor(property.set);
   defineProperty(owner, name, property);
+}
+
+/** A body's own handlers are its window's. Browsers have more of them than the standard's IDL. */
+export function patchWindowHandlers(owner: object): void {
+  for (const name of Object.keys(owner)) {
+    if (name.startsWith('on')) patchHandler(owner, name, windowSetterFor);
+  }
 }

@@ -79,6 +79,7 @@ function attributeOrigin(name: string, owner: SafeWeakRef<object>, reading: numb
   return {
     label: name,
     event: 0,
+    joins: false,
     get causes(): Cause[] {
       const causes = findCauses(owner.deref()!, name);
       return causes.length > 0 ? causes : [reading];

@@ -2,7 +2,15 @@
 // own function gets to say so.
 import { type Cause, Edge, edge } from '../core/edges';
 import { action, beginEvent, promiseOrigins, runningEvent, tracePromise } from '../core/events';
-import { apply, argument, construct, isObject, NativePromise, type Untyped } from '../core/patch';
+import {
+  apply,
+  argument,
+  construct,
+  isObject,
+  list,
+  NativePromise,
+  type Untyped,
+} from '../core/patch';
 import { patchConstructor, patchGetter, patchMethod } from '../core/patch';
 import { warn } from '../core/sink';
 import { quietly } from '../hooks/promises';
@@ -134,7 +142,7 @@ function fromBytesOrModule(job: Job, source: unknown): Promise<unknown> {
 
 async function fromResponse(job: Job, source: unknown): Promise<unknown> {
   const response = (await source) as Response;
-  if (runningEvent()) job.causes[job.causes.length] = action('response');
+  if (runningEvent()) job.causes.push(action('response'));
   if (!isCompilable(response)) return await quietly(job.native(response));
   const spare = cloneOf(response);
   let originalModule: OriginalModule;
@@ -153,7 +161,8 @@ async function fromResponse(job: Job, source: unknown): Promise<unknown> {
 function patchAsynchronous(key: string, links: boolean, start: typeof fromResponse): void {
   const name = `WebAssembly.${key}`;
   patchMethod(WebAssembly, key, (original, self, args) => {
-    const causes = [action(name)];
+    const causes = list<Cause>();
+    causes.push(action(name));
     const imports = links ? argument(args, 1) : undefined;
     const begin = (): Promise<unknown> => {
       const options = plainOptions(argument(args, links ? 2 : 1));

@@ -1,12 +1,14 @@
 // The engine's own WebAssembly functions, and those for bytes, as they were before the app ran.
 import {
   type Callable,
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
+  bare,
+  bufferOf,
+  getter,
   getterOf,
   methodOf,
   scope,
-  uncurry,
+  offsetOf,
+  sizeOf,
   type Untyped,
 } from '../core/pristine';
 
@@ -22,22 +24,14 @@ const { customSections } = Module;
 export const Bytes = Uint8Array;
 export const Words = Uint32Array;
 export const copyInto = methodOf('Uint8Array', 'set');
+export { bufferOf, getter, offsetOf, sizeOf };
 export const bufferSize = getterOf('ArrayBuffer', 'byteLength');
 
 /** The prefix of the names of exports and custom sections that are the agent's. */
 export const PREFIX = 'wcause:';
 
-const typedArrays = getPrototypeOf(Uint8Array.prototype)!;
-export const bufferOf = getter(typedArrays, 'buffer');
-export const offsetOf = getter(typedArrays, 'byteOffset');
-export const sizeOf = getter(typedArrays, 'byteLength');
-
 const decoder = scope.TextDecoder && new TextDecoder('utf-8', { ignoreBOM: true });
 export const decodeText: (bytes: Uint8Array) => string = decoder?.decode.bind(decoder);
-
-export function getter(owner: object, name: PropertyKey): Callable {
-  return uncurry(getOwnPropertyDescriptor(owner, name)?.get);
-}
 
 export function part(bytes: Uint8Array, start: number, size: number): Uint8Array {
   return new Bytes(bufferOf(bytes), offsetOf(bytes) + start, size);
@@ -75,3 +69,4 @@ export class Reader {
     return decodeText(part(this.bytes, this.at - size, size));
   }
 }
+bare(Reader.prototype);

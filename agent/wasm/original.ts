@@ -3,7 +3,7 @@
 // So reflection is the engine's own, and wherever the module goes, by postMessage or from frame to
 // frame, an agent there can rewrite it. Where there is no agent it runs as it is.
 import { encodeText } from '../core/encoder';
-import { imul, isObject, SafeMap, SafeWeakMap, type Untyped } from '../core/pristine';
+import { bare, imul, isObject, SafeMap, SafeWeakMap, type Untyped } from '../core/pristine';
 import { records } from '../core/sink';
 import { bufferOf, bufferSize, Bytes, copyInto, decodeText, noteOf, offsetOf } from './native';
 import { part, PREFIX, Reader, sizeOf, validate, Words } from './native';
@@ -163,5 +163,5 @@ export function keepBeside(module: object, originalModule: OriginalModule): void
 export function sourceOf(module: WebAssembly.Module): Source | undefined {
   const about = noteOf(module, 'about');
   if (!about) return uncarried.get(module);
-  return { about: parse(decodeText(about)), bytes: () => noteOf(module, 'source')! };
+  return { about: bare(parse(decodeText(about))), bytes: () => noteOf(module, 'source')! };
 }

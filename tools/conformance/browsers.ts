@@ -5,7 +5,6 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { chromium } from 'playwright-core';
 import { DRIVER_URL, type Server } from './server';
 import type { Outcomes } from './suite';
 
@@ -21,12 +20,25 @@ interface Browser {
   close(): Promise<unknown>;
 }
 
-export type Opener = (url: string, browserArguments: string[]) => Promise<Browser>;
+export type Opener = (url: string, browserArguments: string[]) => Browser;
 
 /** Each browser runs no more than this, which keeps its trace small. */
 const PAGES_PER_BROWSER = 400;
 /** A browser that has reported nothing for this much longer than a page may take is stuck. */
 const GRACE_MS = 30_000;
+
+const PLAIN_FLAGS = [
+  '--headless',
+  '--window-size=1280,900',
+  '--no-first-run',
+  '--password-store=basic',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-field-trial-config',
+  '--disable-popup-blocking',
+  '--disable-quic',
+  '--disable-sync',
+];
 
 const WCAUSE = process.env.WCAUSE ?? fileURLToPath(new URL('../../build/wcause', import.meta.url));
 
@@ -38,24 +50,34 @@ function findBrowser(): string {
   return browser;
 }
 
-export const untraced: Opener = async (url, args) => {
-  const browser = await chromium.launch({ executablePath: findBrowser(), args });
-  const page = await browser.newPage();
-  await page.goto(url, { waitUntil: 'commit' });
-  return { ended: new Promise((end) => page.on('crash', end)), close: () => browser.close() };
-};
-
-export const traced: Opener = async (url, args) => {
+/** Runs a program that keeps its files in a folder of its own. */
+function startBrowser(program: string, argumentsFor: (folder: string) => string[]): Browser {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'wcause-conformance-'));
-  const options = ['--headless', '--browser', findBrowser(), '-o', path.join(folder, 'trace.bin')];
-  options.push('--until', 'mark:runner:done', '--timeout', '86400');
-  options.push(...args.map((argument) => `--browser-arg=${argument}`));
-  const child = spawn(WCAUSE, ['record', url, ...options], { stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = spawn(program, argumentsFor(folder), { stdio: ['ignore', 'ignore', 'pipe'] });
   let said = '';
   child.stderr.on('data', (text) => (said += text));
-  const ended = once(child, 'close').finally(() => fs.rmSync(folder, { recursive: true }));
+  const ended = once(child, 'close').finally(() =>
+    fs.rmSync(folder, { recursive: true, maxRetries: 5 }),
+  );
   return { ended: ended.then(() => said), close: () => (child.kill(), ended) };
-};
+}
+
+/** With no DevTools client, since even that changes what a page sees. */
+export const untraced: Opener = (url, args) =>
+  startBrowser(findBrowser(), (folder) => [
+    ...PLAIN_FLAGS,
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+    `--user-data-dir=${folder}`,
+    ...args,
+    url,
+  ]);
+
+export const traced: Opener = (url, args) =>
+  startBrowser(WCAUSE, (folder) => [
+    ...['record', url, '--headless', '--browser', findBrowser(), '--timeout', '86400'],
+    ...['--until', 'mark:runner:done', '-o', path.join(folder, 'trace.bin')],
+    ...args.map((argument) => `--browser-arg=${argument}`),
+  ]);
 
 /** Takes pages from `waiting` for one browser. Those that it leaves unfinished count as stuck. */
 async function runBrowser(
@@ -80,7 +102,7 @@ async function runBrowser(
   });
   try {
     const url = `${DRIVER_URL}?lanes=${pace.lanes}&timeout=${pace.timeoutMs}`;
-    const browser = await open(url, server.browserArguments);
+    const browser = open(url, server.browserArguments);
     const said = await Promise.race([finished, browser.ended]);
     await browser.close();
     if (started === 0) throw new Error(`the browser ran no test\n${said ?? ''}`);
@@ -97,6 +119,9 @@ export async function runPages(
 ): Promise<Map<string, Outcomes>> {
   const waiting = [...pages];
   const results = new Map<string, Outcomes>();
-  while (waiting.length > 0) await runBrowser(server, open, pace, waiting, results);
+  while (waiting.length > 0) {
+    await runBrowser(server, open, pace, waiting, results);
+    console.error(`${open.name}: ${results.size} of ${pages.length} pages`);
+  }
   return results;
 }

@@ -199,6 +199,44 @@ export const builtIns = {
     for (let i = 0; i < methods.length; i++) Reflect.set(methods[i][0], methods[i][1], saved[i]);
     return [...log].map(String);
   },
+  async 'the agent runs no accessor that the app has put on a prototype'() {
+    const used = new Set();
+    const spyOn = (owner, key, { get, set } = {}) =>
+      Object.defineProperty(owner, key, {
+        configurable: true,
+        get() {
+          used.add(String(key));
+          return get?.call(this);
+        },
+        set(value) {
+          used.add(`${String(key)}=`);
+          if (set) set.call(this, value);
+          else Object.defineProperty(this, key, { value, writable: true, configurable: true });
+        },
+      });
+    const types = [Event, ErrorEvent, PromiseRejectionEvent, HTMLElement, Uint8Array.__proto__];
+    for (const owner of [Array, ...types.map((type) => type.prototype)]) {
+      for (const key of Reflect.ownKeys(owner)) {
+        const property = Object.getOwnPropertyDescriptor(owner, key);
+        if (property.get && property.configurable) spyOn(owner, key, property);
+      }
+    }
+    const keys = [0, 2, 3, 'label', 'start', 'kind', 'promise', 'callbacks', 'heap', 'options'];
+    const module = new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0]);
+    const button = document.createElement('button');
+    for (const key of keys) spyOn(Object.prototype, key);
+    button.setAttribute('onclick', 'window.clicked = true');
+    button.click();
+    new WebAssembly.Instance(new WebAssembly.Module(module));
+    await Promise.race([sleep(1), WebAssembly.instantiate(module)]);
+    setTimeout(() => document.body.appendChild(document));
+    await next(window, 'error');
+    setTimeout(() => void Promise.reject(new Error()));
+    await next(window, 'unhandledrejection');
+    await sleep(100);
+    for (const key of keys) delete Object.prototype[key];
+    return [[...used].sort(), window.clicked];
+  },
   async 'the app can replace, pollute and freeze built-ins'() {
     const later = setTimeout;
     for (const type of [Error, Promise, Promise.prototype, Function.prototype]) Object.freeze(type);

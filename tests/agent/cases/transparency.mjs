@@ -58,6 +58,16 @@ export const listeners = {
       link.onblur,
     ];
   },
+  'a body shows the handlers of its window'() {
+    const [first, second] = [() => {}, () => {}];
+    window.onblur = window.onhashchange = first;
+    document.body.onresize = second;
+    return [
+      document.body.onblur === first,
+      document.body.onhashchange === first,
+      onresize === second,
+    ];
+  },
   'a listener object is asked for its method when its turn comes, and may have none'() {
     const log = [];
     onerror = (message) => log.push(message) > 0;
