@@ -46,7 +46,7 @@ const noteWorker = guarded('a new worker', (worker: object, script: unknown) => 
     tracker = new ResourceTracker(declarePool(newPool(), PoolKind.Workers));
     onMeasure(measure);
   }
-  const url: string = exec(BEFORE_QUERY, absoluteUrl(urlText(script) ?? '') ?? '')[0];
+  const url: string = exec(BEFORE_QUERY, absoluteUrl(urlText(script) ?? `${script}`) ?? '')[0];
   const entry = { url, tally: tracker.origin(0, url), isTerminated: false };
   started.push(entry);
   startedAs.set(worker, entry);
