@@ -30,6 +30,9 @@ struct frame {
     bool glue;                    // in a script that loads or serves a Wasm module
     // What to show in place of `function`, or NULL. Ids and baselines go by `function`.
     const char *label;
+    // JavaScript frames only: the URL of the script that ran, which a source map may take from
+    // `url`.
+    const char *script;
 };
 
 // Innermost first.

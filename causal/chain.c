@@ -3,8 +3,8 @@
 
 #include "base/hash.h"
 
-// Twice is not yet a loop.
-enum { LEAST_TURNS = 3 };
+// With more steps than this that are part of no loop, a chain is too long to spare them.
+enum { MOST_MILESTONES = 40 };
 
 // No view shows more of a label than this.
 enum { SIGNATURE_SIZE = 512 };
@@ -72,16 +72,18 @@ bool is_first_turn(const struct graph *graph, uint32_t first, uint32_t second)
 struct likeness {
     uint32_t last; // its place on the way back
     uint32_t left; // how many are yet to be passed
+    uint32_t count;
 };
 
 struct likenesses {
+    uint32_t *by_place;
     VEC(struct likeness) all;
     struct map by_signature;
     struct map by_names; // spares most steps the reading of their label
 };
 
 static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *graph,
-                             uint32_t index, uint32_t place)
+                             uint32_t index)
 {
     const struct event *event = &graph->events.items[index];
     const struct edge *cause = graph_cause(graph, index);
@@ -94,8 +96,8 @@ static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *
         map_set(&likenesses->by_names, names, found);
     }
     if (found >= likenesses->all.count)
-        vec_push(&likenesses->all, (struct likeness){place, 0});
-    likenesses->all.items[found].left++;
+        vec_push(&likenesses->all, (struct likeness){0});
+    likenesses->all.items[found].count++;
     return found;
 }
 
@@ -112,31 +114,73 @@ static void add_step(struct chain *chain, const struct graph *graph, struct step
     vec_push(&chain->steps, step);
 }
 
-struct chain chain_folded(const struct graph *graph, uint32_t event)
+static struct likeness *likeness_at(const struct likenesses *likenesses, uint32_t place)
 {
-    way_back way = walk_back(graph, event);
-    struct likenesses likenesses = {0};
-    uint32_t *likeness_of = memory_new(way.count, sizeof *likeness_of);
+    return &likenesses->all.items[likenesses->by_place[place]];
+}
+
+// Adds the places on the way back from `begin` up to `end`.
+static void add_stretch(struct chain *chain, const struct graph *graph, const uint32_t *way,
+                        const struct likenesses *likenesses, uint32_t begin, uint32_t end)
+{
+    for (uint32_t place = end; place-- > begin;) {
+        likeness_at(likenesses, place)->last = place;
+        likeness_at(likenesses, place)->left++;
+    }
+    for (uint32_t left = end; left > begin;) {
+        uint32_t first = left - 1;
+        struct likeness like = *likeness_at(likenesses, first);
+        uint32_t last = like.left >= LEAST_TURNS ? like.last : first;
+        add_step(
+            chain, graph,
+            (struct step){way[last], NULL, last < first ? like.left : 1, way[first], first - last});
+        while (left > last)
+            likeness_at(likenesses, --left)->left--;
+    }
+}
+
+// Uses up `way`.
+static struct chain fold_way(const struct graph *graph, way_back way, bool spares_milestones)
+{
+    struct likenesses likenesses = {memory_new(way.count, sizeof(uint32_t))};
     for (uint32_t i = 0; i < way.count; i++)
-        likeness_of[i] = add_likeness(&likenesses, graph, way.items[i], i);
+        likenesses.by_place[i] = add_likeness(&likenesses, graph, way.items[i]);
+    size_t milestones = 0;
+    for (size_t i = 0; i < likenesses.all.count; i++)
+        milestones += likenesses.all.items[i].count < LEAST_TURNS;
+    spares_milestones &= milestones <= MOST_MILESTONES;
 
     struct chain chain = {0};
-    for (uint32_t left = (uint32_t)way.count; left > 0;) {
-        uint32_t first = left - 1;
-        struct likeness like = likenesses.all.items[likeness_of[first]];
-        uint32_t last = like.left >= LEAST_TURNS ? like.last : first;
-        add_step(&chain, graph,
-                 (struct step){way.items[last], NULL, last < first ? like.left : 1,
-                               way.items[first], first - last});
-        while (left > last)
-            likenesses.all.items[likeness_of[--left]].left--;
+    for (uint32_t end = (uint32_t)way.count, place = end; place-- > 0;) {
+        if (place == 0 ||
+            (spares_milestones && likeness_at(&likenesses, place)->count < LEAST_TURNS)) {
+            add_stretch(&chain, graph, way.items, &likenesses, place, end);
+            end = place;
+        }
     }
     map_free(&likenesses.by_signature);
     map_free(&likenesses.by_names);
     vec_free(&likenesses.all);
-    free(likeness_of);
+    free(likenesses.by_place);
     vec_free(&way);
     return chain;
+}
+
+struct chain chain_folded(const struct graph *graph, uint32_t event)
+{
+    return fold_way(graph, walk_back(graph, event), false);
+}
+
+struct chain chain_of_app(const struct graph *graph, uint32_t event, const uint32_t *library_of)
+{
+    way_back way = walk_back(graph, event);
+    size_t kept = 1;
+    for (size_t i = 1; i < way.count; i++) {
+        if (!library_of[way.items[i]] || i + 1 == way.count)
+            way.items[kept++] = way.items[i];
+    }
+    way.count = kept;
+    return fold_way(graph, way, true);
 }
 
 void chain_free(struct chain *chain)

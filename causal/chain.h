@@ -3,6 +3,9 @@
 
 #include "causal/graph.h"
 
+// Twice is not yet a loop.
+enum { LEAST_TURNS = 3 };
+
 struct step {
     uint32_t event;
     const struct edge *edge; // that leads to it; NULL for the first step
@@ -23,6 +26,11 @@ struct chain chain_of(const struct graph *graph, uint32_t event);
 
 // As chain_of, but each loop is one step, so that it is short enough to read.
 struct chain chain_folded(const struct graph *graph, uint32_t event);
+
+// As chain_folded, but without the events between the first and the last for which `library_of` is
+// not 0. A loop ends at a step that does not recur, so calls that go through one dispatcher stay
+// apart.
+struct chain chain_of_app(const struct graph *graph, uint32_t event, const uint32_t *library_of);
 
 void chain_free(struct chain *chain);
 

@@ -1,198 +1,203 @@
-// Groups events by ever coarser likeness, until few enough groups are left.
+// Makes nodes of the groups that there is room for, and finds the edges that are true of them.
 #include "causal/fold.h"
 
-#include "base/hash.h"
-#include "causal/chain.h"
-
-enum {
-    READABLE_NODES = 60,
-    MOST_NODES = 120,
-    MOST_EDGES = 400,
-};
-
-enum likeness {
-    ALIKE_IN_CODE,  // the same label, marks and errors, caused from the same stack
-    ALIKE_IN_LABEL, // from any stack, in any context that has the same URL
-    ALIKE_UNMARKED, // whatever their marks
-    ALIKE_IN_KIND,  // whatever their labels, but for root causes
-};
+enum { MOST_NODES = 120 };
 
 struct folding {
     const struct graph *graph;
+    const struct role *roles;
     struct fold_settings settings;
     uint32_t *node_of; // by event
-    bool *is_idle;     // by event
-    uint32_t node_count;
+    struct fold fold;
 };
 
-static uint64_t notes_signature(const struct graph *graph, uint32_t event, bool with_marks)
+static bool has_error(const struct graph *graph, uint32_t event)
 {
-    uint64_t hash = 0;
     struct notes notes = graph_notes(graph, event);
     for (const struct note *note = notes.first; note < notes.end; note++) {
-        if (note->kind == NOTE_ERROR || (note->kind == NOTE_MARK && with_marks))
-            hash |= hash_number(text_signature(graph_text(graph, note->name)) + note->kind);
+        if (note->kind == NOTE_ERROR)
+            return true;
     }
-    return hash;
+    return false;
 }
 
-static uint64_t signature_at(const struct graph *graph, uint32_t index, enum likeness likeness)
+static uint32_t node_above(const struct folding *folding, uint32_t event)
 {
-    const struct event *event = &graph->events.items[index];
-    uint64_t hash = notes_signature(graph, index, likeness < ALIKE_UNMARKED);
-    if (likeness == ALIKE_IN_CODE)
-        return hash_combine(hash, event_signature(graph, index, blame_edge(graph, index)));
-    const struct trace_context *context = &graph->trace.contexts.items[event->context];
-    hash = hash_combine(hash_combine(hash, text_signature(context->url)), event->kind);
-    if (likeness == ALIKE_IN_KIND && !event->is_root)
-        return hash;
-    return hash_combine(hash, text_signature(graph_text(graph, event->label)));
+    const struct edge *edge = tree_edge(folding->graph, folding->settings.shown, event);
+    return edge ? folding->node_of[edge->from] : NO_INDEX;
 }
 
-// A step of a loop script that only sends real input leads nowhere, since that input is a root.
-static bool *find_idle_steps(const struct graph *graph)
+// A group's claim to be drawn, which is never stronger than that of the group above it.
+struct claim {
+    uint32_t group;
+    uint32_t above;
+    uint32_t urgency; // 2 if the focus is in it or below it, or else 1 if an error is
+    uint64_t events;  // in it and below it
+};
+
+static int compare_claims(const void *left, const void *right)
 {
-    bool *is_idle = memory_new(graph->events.count, sizeof *is_idle);
-    for (uint32_t event = 0; event < graph->events.count; event++) {
-        struct notes notes = graph_notes(graph, event);
-        const char *kind = graph_text(graph, graph->events.items[event].kind);
-        is_idle[event] = notes.first == notes.end && string_equal(kind, "step");
-        struct edges edges = graph_edges(graph, event);
-        for (const struct edge *edge = edges.first; edge < edges.end; edge++)
-            is_idle[edge->from] = false;
-    }
-    return is_idle;
+    const struct claim *a = left;
+    const struct claim *b = right;
+    if (a->urgency != b->urgency)
+        return a->urgency > b->urgency ? -1 : 1;
+    if (a->events != b->events)
+        return a->events > b->events ? -1 : 1;
+    return (a->group > b->group) - (a->group < b->group);
 }
 
-static void group_events(struct folding *folding, enum likeness likeness)
+static void drop_weakest(struct folding *folding)
 {
     const struct graph *graph = folding->graph;
-    struct fold_settings settings = folding->settings;
-    struct map node_by_signature = {0};
-    folding->node_count = 0;
+    VEC(struct claim) claims = {0};
     for (uint32_t event = 0; event < graph->events.count; event++) {
-        uint32_t node = folding->node_count;
-        bool may_fold = !settings.keep_all && event != settings.focus;
-        if ((settings.shown && !settings.shown[event]) || (may_fold && folding->is_idle[event]))
-            node = NO_INDEX;
-        else if (may_fold)
-            node = map_get_or_set(&node_by_signature, signature_at(graph, event, likeness), node);
-        folding->node_of[event] = node;
-        folding->node_count += node == folding->node_count;
-    }
-    map_free(&node_by_signature);
-}
-
-static void join_first_turns(struct folding *folding)
-{
-    const struct graph *graph = folding->graph;
-    for (uint32_t third = 0; third < graph->events.count; third++) {
-        const struct edge *cause = graph_cause(graph, third);
-        uint32_t loop = folding->node_of[third];
-        if (loop == NO_INDEX || !cause || folding->node_of[cause->from] != loop)
+        uint32_t group = folding->node_of[event];
+        if (group == NO_INDEX)
             continue;
-        const struct edge *start = graph_cause(graph, cause->from);
-        if (start && start->from != folding->settings.focus &&
-            folding->node_of[start->from] != loop && folding->node_of[start->from] != NO_INDEX &&
-            is_first_turn(graph, start->from, cause->from) &&
-            notes_signature(graph, start->from, true) == notes_signature(graph, third, true))
-            folding->node_of[start->from] = loop;
+        if (group >= claims.count)
+            vec_push(&claims, (struct claim){group, node_above(folding, event)});
+        uint32_t urgency = event == folding->settings.focus ? 2 : has_error(graph, event);
+        claims.items[group].urgency = MAX_OF(claims.items[group].urgency, urgency);
+        claims.items[group].events++;
     }
-}
-
-static void add_to_node(struct fold_node *node, const struct graph *graph, uint32_t index)
-{
-    const struct event *event = &graph->events.items[index];
-    if (!node->events.count)
-        node->has_one_label = true;
-    vec_push(&node->events, index);
-    node->has_one_label &= event->label == graph->events.items[node->events.items[0]].label;
-    node->has_root |= event->is_root;
-    node->has_unknown |= !graph_cause_is_known(graph, index);
-    node->has_error |= notes_signature(graph, index, false) != 0;
-    cost_add_event(&node->cost, graph, index);
-}
-
-// Numbers the nodes in order of their first events, and drops those past the limit. What comes
-// first is kept, so every node that is drawn has its causes drawn too.
-static void add_nodes(struct fold *fold, struct folding *folding)
-{
-    const struct graph *graph = folding->graph;
-    struct map renumbered = {0};
+    for (size_t i = claims.count; i-- > 0;) {
+        struct claim claim = claims.items[i];
+        if (claim.above == NO_INDEX)
+            continue;
+        claims.items[claim.above].urgency =
+            MAX_OF(claims.items[claim.above].urgency, claim.urgency);
+        claims.items[claim.above].events += claim.events;
+    }
+    vec_sort(&claims, compare_claims);
+    bool *is_kept = memory_new(claims.count, sizeof *is_kept);
+    for (size_t i = 0; i < claims.count; i++)
+        is_kept[claims.items[i].group] = i < MOST_NODES || claims.items[i].urgency == 2;
+    struct map numbers = {0};
     for (uint32_t event = 0; event < graph->events.count; event++) {
         uint32_t *node = &folding->node_of[event];
         if (*node == NO_INDEX)
             continue;
-        bool has_room = fold->nodes.count < MOST_NODES || folding->settings.keep_all ||
-                        event == folding->settings.focus;
-        *node = has_room ? map_get_or_set(&renumbered, *node, (uint32_t)fold->nodes.count)
-                         : map_get(&renumbered, *node);
-        vec_resize(&fold->nodes, renumbered.count);
-        if (*node == NO_INDEX)
-            fold->left_out++;
-        else
-            add_to_node(&fold->nodes.items[*node], graph, event);
+        folding->fold.left_out += !is_kept[*node];
+        *node =
+            is_kept[*node] ? map_get_or_set(&numbers, *node, (uint32_t)numbers.count) : NO_INDEX;
     }
-    map_free(&renumbered);
+    map_free(&numbers);
+    free(is_kept);
+    vec_free(&claims);
+}
+
+static void add_to_node(struct folding *folding, uint32_t event)
+{
+    const struct graph *graph = folding->graph;
+    uint32_t index = folding->node_of[event];
+    uint32_t above = node_above(folding, event);
+    if (index >= folding->fold.nodes.count) {
+        enum cause cause = graph->events.items[event].is_root ? CAUSE_IS_ROOT
+                           : graph_cause(graph, event)        ? CAUSE_IS_KNOWN
+                                                              : CAUSE_IS_UNKNOWN;
+        vec_push(&folding->fold.nodes,
+                 (struct fold_node){.cause = cause, .is_plumbing = true, .parent = above});
+    }
+    struct fold_node *node = &folding->fold.nodes.items[index];
+    vec_push(&node->events, event);
+    if (above != index)
+        vec_push(&node->entries, event);
+    node->has_error |= has_error(graph, event);
+    node->is_plumbing &=
+        folding->roles[event].library && !node->has_error && event != folding->settings.focus;
+    cost_add_event(&node->cost, graph, event);
+}
+
+static void add_nodes(struct folding *folding)
+{
+    const struct graph *graph = folding->graph;
+    for (uint32_t event = 0; event < graph->events.count; event++) {
+        if (folding->node_of[event] != NO_INDEX)
+            add_to_node(folding, event);
+    }
     for (size_t i = 0; i < graph->requests.count; i++) {
         const struct request *request = &graph->requests.items[i];
-        if (request->event != NO_INDEX && folding->node_of[request->event] != NO_INDEX)
-            cost_add_request(&fold->nodes.items[folding->node_of[request->event]].cost, request);
+        if (request->event != NO_INDEX &&
+            folding->node_of[request->event] < folding->fold.nodes.count)
+            cost_add_request(&folding->fold.nodes.items[folding->node_of[request->event]].cost,
+                             request);
     }
 }
 
-// Past the limit, a node still gets the edges of its first event.
-static void add_edges_to(struct fold *fold, const struct folding *folding, uint32_t event,
-                         struct map *edge_by_ends)
+static bool is_above(const struct fold *fold, uint32_t upper, uint32_t lower)
 {
-    uint32_t to = folding->node_of[event];
-    bool is_first = fold->nodes.items[to].events.items[0] == event;
-    struct edges edges = graph_edges(folding->graph, event);
-    for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
-        uint32_t from = folding->node_of[edge->from];
-        if (from == NO_INDEX)
-            continue;
-        uint64_t key = ((uint64_t)from << 32 | to) * EDGE_KINDS + edge->kind;
-        uint32_t index = map_get(edge_by_ends, key);
-        if (index != NO_INDEX) {
-            fold->edges.items[index].count++;
-        } else if (is_first || fold->edges.count < MOST_EDGES) {
-            map_set(edge_by_ends, key, (uint32_t)fold->edges.count);
-            vec_push(&fold->edges, (struct fold_edge){from, to, edge, 1});
-        } else {
-            fold->edges_left_out++;
+    while (lower != NO_INDEX && lower > upper)
+        lower = fold->nodes.items[lower].parent;
+    return lower == upper;
+}
+
+// Each listener has a registration from the page's start, so those would tie all trees together.
+static bool is_worth_drawing(const struct folding *folding, uint32_t to, const struct edge *edge)
+{
+    const struct fold_node *node = &folding->fold.nodes.items[to];
+    uint32_t from = folding->node_of[edge->from];
+    if (folding->settings.keep_all)
+        return true;
+    if (edge->kind != EDGE_JOIN && is_above(&folding->fold, from, to))
+        return false;
+    return edge->kind != EDGE_REGISTRATION || folding->settings.focus != NO_INDEX ||
+           (node->cause == CAUSE_IS_UNKNOWN && !node->is_plumbing);
+}
+
+static uint64_t source_key(const struct folding *folding, const struct edge *edge)
+{
+    return (uint64_t)folding->node_of[edge->from] * EDGE_KINDS + edge->kind;
+}
+
+static void add_edges_to(struct folding *folding, uint32_t to)
+{
+    const struct graph *graph = folding->graph;
+    const struct fold_node *node = &folding->fold.nodes.items[to];
+
+    // For each source and kind, how many entries from the first on have such an edge.
+    struct map runs = {0};
+    for (uint32_t i = 0; i < node->entries.count; i++) {
+        struct edges edges = graph_edges(graph, node->entries.items[i]);
+        for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
+            if (i == 0 || map_get(&runs, source_key(folding, edge)) == i)
+                map_set(&runs, source_key(folding, edge), i + 1);
         }
     }
+    const struct edge *trunk = tree_edge(graph, folding->settings.shown, node->events.items[0]);
+    if (trunk) {
+        vec_push(&folding->fold.edges, (struct fold_edge){node->parent, to, trunk, true});
+        map_remove(&runs, source_key(folding, trunk));
+    }
+    struct edges edges = graph_edges(graph, node->events.items[0]);
+    for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
+        uint32_t from = folding->node_of[edge->from];
+        if (from != NO_INDEX &&
+            map_remove(&runs, source_key(folding, edge)) == node->entries.count &&
+            is_worth_drawing(folding, to, edge))
+            vec_push(&folding->fold.edges, (struct fold_edge){from, to, edge, false});
+    }
+    map_free(&runs);
 }
 
-struct fold fold_graph(const struct graph *graph, struct fold_settings settings)
+struct fold fold_graph(const struct graph *graph, const struct role *roles,
+                       struct fold_settings settings)
 {
-    struct folding folding = {graph, settings, memory_new(graph->events.count, sizeof(uint32_t)),
-                              find_idle_steps(graph)};
-    for (enum likeness likeness = ALIKE_IN_CODE; likeness <= ALIKE_IN_KIND; likeness++) {
-        group_events(&folding, likeness);
-        if (settings.keep_all || folding.node_count <= READABLE_NODES)
-            break;
-    }
-    join_first_turns(&folding);
-
-    struct fold fold = {0};
-    struct map edge_by_ends = {0};
-    add_nodes(&fold, &folding);
-    for (uint32_t event = 0; event < graph->events.count; event++) {
-        if (folding.node_of[event] != NO_INDEX)
-            add_edges_to(&fold, &folding, event, &edge_by_ends);
-    }
-    map_free(&edge_by_ends);
+    struct folding folding = {graph, roles, settings, group_events(graph, roles, settings)};
+    if (!settings.keep_all)
+        drop_weakest(&folding);
+    add_nodes(&folding);
+    for (uint32_t node = 0; node < folding.fold.nodes.count; node++)
+        add_edges_to(&folding, node);
     free(folding.node_of);
-    free(folding.is_idle);
-    return fold;
+    return folding.fold;
 }
 
 void fold_free(struct fold *fold)
 {
-    for (size_t i = 0; i < fold->nodes.count; i++)
+    for (size_t i = 0; i < fold->nodes.count; i++) {
         vec_free(&fold->nodes.items[i].events);
+        vec_free(&fold->nodes.items[i].entries);
+    }
     vec_free(&fold->nodes);
     vec_free(&fold->edges);
 }

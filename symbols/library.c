@@ -52,6 +52,23 @@ bool is_library_url(const char *url)
     return contains_any(url, LIBRARY_PARTS, LENGTH_OF(LIBRARY_PARTS));
 }
 
+struct bytes package_name(const char *url)
+{
+    static const char *const HOMES[] = {
+        "node_modules/.vite/deps/", "node_modules/", "/bower_components/", "//unpkg.com/",
+        "//cdn.jsdelivr.net/npm/",  "//esm.sh/",     "//ga.jspm.io/npm:",  "/ajax/libs/"};
+    const char *name = url;
+    for (size_t i = 0; i < LENGTH_OF(HOMES); i++) {
+        for (const char *at; (at = strstr(name == url ? url : name - 1, HOMES[i]));)
+            name = at + strlen(HOMES[i]);
+    }
+    if (name == url)
+        return bytes_of("");
+    size_t size = *name == '@' ? strcspn(name, "/") : 0;
+    size += name[size] == '/';
+    return (struct bytes){(const uint8_t *)name, size + strcspn(name + size, "/@?#")};
+}
+
 bool is_minified_script(struct bytes text, size_t line_count)
 {
     return text.size > MAX_OF(line_count * MINIFIED_LINE_SIZE, LEAST_MINIFIED_SIZE);

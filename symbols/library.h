@@ -7,6 +7,10 @@
 // By the folder or the name that package managers, CDNs and toolchains give a file.
 bool is_library_url(const char *url);
 
+// The package that a file is part of, such as "@ffmpeg/core", within `url`; empty if that does not
+// say.
+struct bytes package_name(const char *url);
+
 // Libraries are often copied out of node_modules, and are then known only by this.
 bool is_minified_script(struct bytes text, size_t line_count);
 

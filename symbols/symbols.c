@@ -227,6 +227,7 @@ static struct stack resolve_anew(struct symbols *symbols, const struct frame *ra
         frame->module = arena_string(arena, raw->module);
         return resolve_wasm(symbols, frame);
     }
+    frame->script = frame->url;
     if (is_python_frame(frame))
         frame->library = is_python_library(frame);
     else

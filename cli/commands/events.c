@@ -3,6 +3,7 @@
 #include "cli/format.h"
 #include "cli/job.h"
 #include "cli/messages.h"
+#include "symbols/symbols.h"
 #include "viz/trace/event_list.h"
 
 struct settings {
@@ -77,6 +78,8 @@ static enum status run_events(const void *data, struct words arguments, struct e
             .of_interactions = settings->interactions,
             .as_json = format_choose(FORMATS, settings->format, settings->output) != FORMATS,
         };
+        if (!list.as_json && !list.of_interactions)
+            symbols_resolve_trace(&job.graph.trace);
         event_list_begin(&list);
         if (settings->interactions)
             ok = query_interactions(&job.query, list_interaction,

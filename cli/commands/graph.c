@@ -91,8 +91,9 @@ const struct command GRAPH_COMMAND = {
     .most_arguments = 1,
     .summary = "Draw the events of a trace and their causes",
     .description =
-        "Writes the happens-before graph. In a drawing, events that look alike are folded into one "
-        "node with a count. JSON and Perfetto are never folded.\n" EVENT_FORMS,
+        "Writes the happens-before graph. A drawing has a tree for each root cause, in which "
+        "events that are alike, a loop, or all that a library did between pieces of the app's own "
+        "code are one box. JSON and Perfetto are never folded.\n" EVENT_FORMS,
     .examples = "wcause graph trace.bin -o graph.svg\n"
                 "wcause graph trace.bin --around mark:saved | dot -Tpng > saved.png\n"
                 "wcause graph trace.bin --format perfetto -o timeline.json",

@@ -104,7 +104,7 @@ static const struct option OPTIONS[] = {
     {"output", OPTION_TEXT, FIELD(output), "FILE", "Write the answer here.", 'o'},
     {"format", OPTION_TEXT, FIELD(format), "text|json|dot|svg",
      "Default: by the extension of -o, or else text."},
-    {"all", OPTION_FLAG, FIELD(all), NULL, "Show each turn of a loop, and library frames."},
+    {"all", OPTION_FLAG, FIELD(all), NULL, "Show every event and frame, with nothing folded."},
     {0},
 };
 

@@ -8,6 +8,7 @@
 #include "viz/trace/graph_json.h"
 #include "viz/trace/perfetto.h"
 #include "viz/trace/report/page.h"
+#include "viz/trace/roles.h"
 #include "viz/trace/why.h"
 
 static void check_order(const struct graph *graph)
@@ -27,15 +28,19 @@ static void check_order(const struct graph *graph)
 
 static void draw(const struct graph *graph, struct fold_settings settings)
 {
-    struct fold fold = fold_graph(graph, settings);
-    struct buffer label = {0};
+    struct authors authors = authors_of(graph);
+    struct role *roles = roles_of(&authors);
+    struct fold fold = fold_graph(graph, roles, settings);
+    struct markup label = {0};
     for (size_t i = 0; i < fold.nodes.count; i++)
-        label_node(&label, graph, &fold.nodes.items[i]);
+        label_node(&label, &authors, roles, &fold.nodes.items[i]);
     for (size_t i = 0; i < fold.edges.count; i++)
-        label_edge(&label, graph, &fold.edges.items[i]);
+        label_edge(&label, &authors, fold.edges.items[i].sample);
     label_legend(&label, graph, &fold);
-    buffer_free(&label);
+    markup_free(&label);
     fold_free(&fold);
+    free(roles);
+    authors_free(&authors);
 }
 
 static void explain(FILE *stream, const struct graph *graph, const char *name)

@@ -1,36 +1,17 @@
 // The graph that records add up to, and the formats that `graph` writes it in.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { folderWith, wcause, wcauseJson } from '../support/wcause.mjs';
-import { loopTrace, networkTrace, ORIGIN_US, saveTrace, Trace } from './traces.mjs';
+import { networkTrace, ORIGIN_US, saveTrace, Trace } from './traces.mjs';
 
 const save = saveTrace().write();
 const graphOf = (trace) => wcauseJson(['graph', trace.write()]);
 const labels = (graph) => graph.nodes.map((node) => node.label);
 const arrows = ({ nodes, edges }) =>
   edges.map(({ from, to }) => `${nodes[from].label}>${nodes[to].label}`);
-
-/** What Graphviz itself reads from our DOT. */
-async function drawing(...args) {
-  const { stdout } = await wcause(args);
-  const {
-    objects,
-    edges = [],
-    label,
-  } = JSON.parse(execFileSync('dot', ['-Tdot_json'], { input: stdout }));
-  const text = (markup) =>
-    markup
-      .replace(/<[^>]*>|&nbsp;/g, ' ')
-      .replace(/ +/g, ' ')
-      .trim();
-  const nodes = objects
-    .filter(({ name }) => !name.startsWith('cluster'))
-    .map((node) => text(node.label));
-  return { nodes, edges: edges.map((edge) => text(edge.label)), legend: text(label) };
-}
 
 test('JSON has every event, edge and request', async () => {
   const graph = await wcauseJson(['graph', save]);
@@ -76,7 +57,6 @@ test('a registration alone leaves the cause unknown, and the share says so', asy
     ['resize on window'],
   );
   assert.equal(graph.known_cause_share.toFixed(4), (8 / 9).toFixed(4));
-  assert.match((await drawing('graph', save)).legend, /88\.9% of 9 events lead back to a root/);
 });
 
 test('an event reaches a root by any trigger or join, and never by a registration', async () => {
@@ -163,44 +143,12 @@ test('requests are paired with actions by URL and time, or left unknown', async 
   );
 });
 
-test('a minute at 60 Hz folds into one node with a count', async () => {
-  const minute = loopTrace(3601).write();
-  const { nodes, edges } = await drawing('graph', minute);
-  assert.equal(nodes.length, 3);
-  assert.match(nodes[1], /draw ×3,600 .* wasm render ×3,600/);
-  assert.match(nodes[2], /mark end/);
-  assert.ok(edges.includes('requestAnimationFrame ×3,599 app.js:4'));
-  assert.equal((await wcauseJson(['graph', minute])).nodes.length, 3602);
-
-  const { stderr } = await wcause(['graph', minute, '--all', '--format', 'svg'], { status: 2 });
-  assert.match(stderr, /too many to lay out[^]*--around/);
-});
-
-test('--all draws each event', async () => {
-  assert.equal((await drawing('graph', loopTrace(20).write(), '--all')).nodes.length, 21);
-});
-
-test('events that all differ fold more coarsely, and what has no room is counted', async () => {
-  const word = (number) => [...String(number)].map((digit) => 'abcdefghij'[digit]).join('');
-  const traceOf = (options) => {
-    const trace = new Trace();
-    const page = trace.context();
-    for (let i = 0; i < 500; i++) page.event('input', word(i), options);
-    return trace.write();
-  };
-  assert.match((await drawing('graph', traceOf({}))).nodes.join(), /^a and others ×500/);
-  const roots = await drawing('graph', traceOf({ root: 1 }));
-  assert.equal(roots.nodes.length, 120);
-  assert.match(roots.legend, /No room for 380 events/);
-});
-
 test('--around keeps causes and effects, and nothing else', async () => {
   const graph = await wcauseJson(['graph', save, '--around', 'request:rows']);
   assert.deepEqual(
     graph.nodes.map((node) => node.id),
     [0, 1, 2, 3, 5, 6, 7],
   );
-  assert.doesNotMatch((await drawing('graph', save, '--around', '5')).nodes.join(), /noise|resize/);
 });
 
 test('the extension of -o chooses SVG', async () => {
@@ -277,14 +225,4 @@ test('Perfetto slices nest, and each flow joins the slices of its edge', async (
     flows,
     (await wcauseJson(['graph', file])).edges.map(({ from, to }) => [from, to]),
   );
-});
-
-test('a drawing leaves out the steps of a loop script that led to nothing', async () => {
-  const trace = new Trace();
-  const page = trace.context();
-  page.event('step', 'idle', { root: true });
-  page.event('step', 'busy', { root: true, marks: ['went'] });
-  const file = trace.write();
-  assert.match((await drawing('graph', file)).nodes.join(), /^[^,]*busy[^,]*$/);
-  assert.equal((await drawing('graph', file, '--all')).nodes.length, 2);
 });

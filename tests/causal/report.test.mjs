@@ -5,6 +5,7 @@ import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from '../support/site.mjs';
 import { folderWith, wcause } from '../support/wcause.mjs';
+import { gridTrace } from './libraries.mjs';
 import { HOSTILE, hostileTrace, loopTrace, saveTrace, Trace } from './traces.mjs';
 
 const browser = await launchChromium();
@@ -48,10 +49,10 @@ test('the first screen has the error, its line and its chain', () =>
     assert.equal(await page.innerText('.thrown .here'), "throw new Error('disk full');");
     assert.deepEqual(await page.locator('.step > :first-child').allInnerTexts(), [
       '#2 click on button#save',
-      '#3 listener for click on button#save',
-      '#5 timer from setTimeout',
+      '#3 run: listener for click on button#save',
+      '#5 run: timer from setTimeout',
       '#6 message on self',
-      '#7 promise from Promise.all',
+      '#7 app.js: after Promise.all',
     ]);
     assert.match(
       await page.innerText('#blame'),
@@ -115,6 +116,32 @@ test('with 100,000 events, only what is in view is in the document', () =>
     assert.ok((await page.locator('*').count()) < 500);
     await page.fill('#search', 'mark:end');
     assert.equal(await page.innerText('#matches'), '1 of 100,001');
+  }));
+
+test('"only my code" hides libraries from the list, the chain, the effects and the keys', () =>
+  withReport(gridTrace(), async (page) => {
+    await page.fill('#search', 'mark:shown');
+    assert.equal(await press(page, 'Enter'), 65);
+    await page.fill('#search', '');
+    assert.equal(await page.innerText('#matches'), '290 events');
+    assert.match(await page.innerText('#detail'), /#\d+ @acme\/grid: microtask/);
+    const whole = await picture(page);
+
+    await page.check('#only-mine');
+    assert.equal(await page.innerText('#matches'), '20 of 290');
+    assert.notEqual(await picture(page), whole);
+    assert.deepEqual(await page.locator('.step > :first-child').allInnerTexts(), [
+      '#2 click on button#open',
+      '#3 openSales: listener for click on button#open',
+      '#34 openSales: after grid.table()',
+      '#65 openSales: after table.delete()',
+    ]);
+    assert.match(await page.locator('.plumbing').first().innerText(), /@acme\/grid: 30 events/);
+    assert.equal(await press(page, 'c'), 34);
+    assert.match(await page.innerText('#detail'), /What it led to\s+#65 [^#]*$/i);
+    await page.focus('canvas');
+    assert.equal(await press(page, 'ArrowLeft'), 3);
+    assert.equal(await press(page, 'm', 'ArrowRight'), 4);
   }));
 
 test('text from the page stays text', () =>

@@ -99,10 +99,11 @@ class Context {
     return event;
   }
 
-  /** Gives an action, made at `line` of `url` if there is a line. */
+  /** Gives an action, made at `line` of `url` if there is a line. That may also be a whole stack. */
   action(event, name, line, url = 'http://app.test/app.js') {
     const id = ++this.#lastId;
-    this.add('action', { id, event, name, stack: line && [{ name: 'run', url, line, column: 1 }] });
+    const stack = Array.isArray(line) ? line : line && [{ name: 'run', url, line, column: 1 }];
+    this.add('action', { id, event, name, stack });
     return { context: this, id };
   }
 
@@ -230,7 +231,9 @@ export function loopTrace(frames) {
       calls: { render: 1 },
       marks,
     });
-    cause = page.action(event, 'requestAnimationFrame', 4);
+    cause = page.action(event, 'requestAnimationFrame', [
+      { name: 'draw', url: 'http://app.test/app.js', line: 4, column: 1 },
+    ]);
   }
   return trace;
 }

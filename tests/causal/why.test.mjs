@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { wcause, wcauseJson } from '../support/wcause.mjs';
+import { dispatcherTrace, gridTrace } from './libraries.mjs';
 import { loopTrace, saveTrace, Trace } from './traces.mjs';
 
 const save = saveTrace().write();
@@ -58,7 +59,7 @@ test('why reads as a diagnostic, from the click to the line that threw', async (
 #2 click on button#save  root cause  (at 0.001 s, took 100 µs)
  │  dispatch
  ▼
-#3 listener for click on button#save  (at 0.001 s, took 100 µs)
+#3 run: listener for click on button#save  (at 0.001 s, took 100 µs)
  │  registered by #1 script app.js: addEventListener at app.js:1:1 in run
  │    1 | addEventListener('click', save);
  │      | ^^^^^^^^^^^^^^^^
@@ -67,7 +68,7 @@ test('why reads as a diagnostic, from the click to the line that threw', async (
  │    2 | setTimeout(flush, 20);
  │      | ^^^^^^^^^^
  ▼
-#5 timer from setTimeout  (at 0.021 s, took 9.0 ms)
+#5 run: timer from setTimeout  (at 0.021 s, took 9.0 ms)
  │  calls Wasm: step ×5
  │  postMessage at app.js:3:1 in run
  │    3 | postMessage(rows);
@@ -76,8 +77,8 @@ test('why reads as a diagnostic, from the click to the line that threw', async (
 #6 message on self  (at 0.031 s, took 100 µs, in worker worker.js)
  │  postMessage
  ▼
-#7 promise from Promise.all  (at 0.040 s, took 100 µs, in page (index))
-    also waited for #5 timer from setTimeout: fetch at app.js:4:1 in run
+#7 app.js: after Promise.all  (at 0.040 s, took 100 µs, in page (index))
+    also waited for #5 run (timer from setTimeout): fetch at app.js:4:1 in run
     marks saved
     throws Error: disk full at app.js:5:7
       5 | throw new Error('disk full');
@@ -133,6 +134,49 @@ test('a loop is one step, unless --all is given', async () => {
   );
 });
 
+test("a library's work is one line between the app's, unless --all is given", async () => {
+  const file = gridTrace().write();
+  const told = await text('why', file, 'mark:shown');
+  assert.deepEqual(told.match(/^#\d+ .*?(?= {2})|^ ┊.*|(?<=^ │ {2})\S+\(\) at \S+/gm), [
+    '#2 click on button#open',
+    '#3 openSales: listener for click on button#open',
+    'grid.table() at app.js:2:28',
+    ' ┊  @acme/grid: 30 events  (#4 … #33)',
+    '#34 openSales: after grid.table()',
+    'table.delete() at app.js:3:21',
+    ' ┊  @acme/grid: 30 events  (#35 … #64)',
+    '#65 openSales: after table.delete()',
+  ]);
+  const all = await text('why', file, 'mark:shown', '--all');
+  assert.equal(all.match(/^#\d+ /gm).length, 64);
+  assert.match(all, /calls Wasm: S ×3, malloc ×2, _ZN4grid4drawEv/);
+});
+
+test('calls through one dispatcher are not taken for a loop', async () => {
+  const told = await text('why', dispatcherTrace().write(), 'mark:finish');
+  assert.match(told, /marks connect[^]*marks prepare[^]*marks query[^]*marks finish/);
+  assert.doesNotMatch(told, /a loop/);
+});
+
+test('of a long chain, the two ends are told and the rest is counted', async () => {
+  const trace = new Trace();
+  const page = trace.context();
+  let event = page.event('input', 'click', { root: 1 });
+  for (let line = 1; line < 100; line++)
+    event = page.event('timer', 'next', { causes: [page.action(event, 'setTimeout', line)] });
+  const told = await text('why', trace.write(), '99');
+  assert.match(told, /^#5 .*\n ┊ {2}88 more steps .*\n ▼\n#94 /m);
+  assert.ok(told.split('\n').length < 45);
+});
+
+test('events names those whose label is empty or minified', async () => {
+  const lines = await text('events', gridTrace(1).write());
+  assert.match(
+    lines,
+    /microtask +@acme\/grid: microtask .*\n.*promise +openSales: after grid\.table\(\)/,
+  );
+});
+
 test('a trace can come from standard input', async () => {
   assert.equal(
     (await wcauseJson(['why', '-', 'error'], { input: fs.readFileSync(save) })).event,
@@ -185,7 +229,7 @@ test('blame totals by root cause and by script', async () => {
 test('blame leads with where the time went, and its line', async () => {
   assert.match(
     await text('blame', save),
-    /9\.0 ms \(92\.8%\) in timer from setTimeout\n.*app\.js:2:1\n +2 \| setTimeout\(flush, 20\);\n.*\^+\n +cause: click on button#save/,
+    /9\.0 ms \(92\.8%\) in run \(timer from setTimeout\)\n.*app\.js:2:1\n +2 \| setTimeout\(flush, 20\);\n.*\^+\n +cause: click on button#save/,
   );
 });
 

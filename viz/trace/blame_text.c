@@ -1,6 +1,7 @@
 // The finding first, with its line of source or its rule; then the two tables.
 #include "viz/stack_text.h"
 #include "viz/trace/blame.h"
+#include "viz/trace/titles.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
@@ -33,13 +34,13 @@ static void print_total(const struct terminal *out, const struct blame_view *vie
 }
 
 static void print_hot_spot(const struct terminal *out, const struct blame_view *view,
-                           const struct root_share *root)
+                           const struct authors *authors, const struct root_share *root)
 {
     const struct graph *graph = view->graph;
     terminal_print(out, STYLE_WARNING, "\n%s (%s)", in_time((double)root->hottest.time_us).text,
                    share_caption(root->hottest.time_us, view->blame->total.time_us).text);
     terminal_print(out, STYLE_PLAIN, " in ");
-    terminal_quote(out, STYLE_STRONG, event_caption(graph, root->longest).text);
+    terminal_quote(out, STYLE_STRONG, event_phrase(authors, root->longest).text);
     if (root->hottest.events > 1)
         terminal_print(out, STYLE_PLAIN, ", run %s", in_count(root->hottest.events, "time").text);
     putc('\n', out->stream);
@@ -62,13 +63,15 @@ static void print_hot_spot(const struct terminal *out, const struct blame_view *
 
 static void print_hot_spots(const struct terminal *out, const struct blame_view *view)
 {
+    struct authors authors = authors_of(view->graph);
     for (size_t i = 0; i < MIN_OF(view->blame->roots.count, HOT_SPOTS_SHOWN); i++) {
         const struct root_share *root = &view->blame->roots.items[i];
         bool matters =
             i == 0 || root->hottest.time_us * 100 >= view->blame->total.time_us * LEAST_HOT_PERCENT;
         if (root->hottest.time_us && matters)
-            print_hot_spot(out, view, root);
+            print_hot_spot(out, view, &authors, root);
     }
+    authors_free(&authors);
 }
 
 static void print_heading(const struct terminal *out, const char *title)

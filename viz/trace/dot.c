@@ -1,12 +1,14 @@
-// Builds a cgraph with a cluster for each context, and writes it or lays it out.
+// Builds a cgraph of a folded graph, and writes it or lays it out.
 #include "viz/trace/dot.h"
 
 #include <gvc.h>
 
+#include "viz/trace/arrange.h"
 #include "viz/trace/dot_label.h"
+#include "viz/trace/roles.h"
 #include "viz/trace/wording.h"
 
-enum { MOST_LAID_OUT = 1500 };
+enum { MOST_LAID_OUT = 1500, NODE_MARGINS = 24 };
 
 #define FONT "Helvetica,Arial,sans-serif"
 
@@ -18,8 +20,7 @@ struct default_value {
 
 // Only an attribute that has a default can be set.
 static const struct default_value DEFAULTS[] = {
-    {AGRAPH, "rankdir", "LR"},
-    {AGRAPH, "newrank", "true"}, // ranks across clusters, so that a worker comes after its cause
+
     {AGRAPH, "nodesep", "0.22"},
     {AGRAPH, "ranksep", "0.3"},
     {AGRAPH, "pad", "0.2"},
@@ -49,16 +50,19 @@ static const struct default_value DEFAULTS[] = {
     {AGEDGE, "style", "solid"},
     {AGEDGE, "arrowsize", "0.7"},
     {AGEDGE, "weight", "8"},
+    {AGEDGE, "minlen", "1"},
     {AGEDGE, "label", ""},
 };
 
 struct drawing {
     const struct graph *graph;
+    struct fold_settings settings;
+    struct authors authors;
+    struct role *roles;
     struct fold fold;
-    uint32_t focus;
     Agraph_t *root;
     Agnode_t **nodes;
-    struct buffer label;
+    struct markup *labels; // by node
 };
 
 // Graphviz copies every string that it is given, but older releases do not say so with const.
@@ -67,20 +71,26 @@ static void set(void *object, const char *name, const char *value)
     agset(object, (char *)name, (char *)value);
 }
 
-// Uses up drawing->label. agset takes a reference of its own to the string, so ours is given back.
-static void set_label(struct drawing *drawing, void *object)
+// For those that have no default: Graphviz heeds `newrank` even if it is empty, and then cannot
+// pack.
+static void set_for_graph(struct drawing *drawing, const char *name, const char *value)
 {
-    if (!drawing->label.size)
-        return;
-    char *markup = agstrdup_html(drawing->root, (char *)buffer_string(&drawing->label));
-    set(object, "label", markup);
-    agstrfree(drawing->root, markup);
-    drawing->label.size = 0;
+    agattr(drawing->root, AGRAPH, (char *)name, (char *)value);
 }
 
+// Uses up `label`. agset takes a reference of its own to the string, so ours is given back.
+static void set_label(struct drawing *drawing, void *object, struct markup *label)
+{
+    char *text = agstrdup_html(drawing->root, (char *)markup_end(label));
+    set(object, "label", text);
+    agstrfree(drawing->root, text);
+    markup_free(label);
+}
+
+// A folded node may have events of several contexts.
 static Agraph_t *cluster_of(struct drawing *drawing, uint32_t context)
 {
-    if (drawing->graph->contexts.count == 1)
+    if (drawing->graph->contexts.count == 1 || !drawing->settings.keep_all)
         return drawing->root;
     struct caption name = format_caption("cluster_%u", context);
     Agraph_t *cluster = agsubg(drawing->root, name.text, 0);
@@ -88,53 +98,58 @@ static Agraph_t *cluster_of(struct drawing *drawing, uint32_t context)
         return cluster;
     cluster = agsubg(drawing->root, name.text, 1);
     set(cluster, "labelloc", "t");
-    buffer_text(&drawing->label, "<b>");
-    label_text(&drawing->label, context_caption(drawing->graph, context).text);
-    buffer_text(&drawing->label, "</b>");
-    set_label(drawing, cluster);
+    struct markup label = {0};
+    markup_title(&label, FAINT_COLOUR, context_caption(drawing->graph, context).text);
+    set_label(drawing, cluster, &label);
     return cluster;
 }
 
-static Agnode_t *add_node(struct drawing *drawing, const struct fold_node *folded)
+static void add_node(struct drawing *drawing, size_t index)
 {
+    const struct fold_node *folded = &drawing->fold.nodes.items[index];
     uint32_t first = folded->events.items[0];
     Agraph_t *cluster = cluster_of(drawing, drawing->graph->events.items[first].context);
     struct caption name = format_caption("%u", first);
     Agnode_t *node = agnode(cluster, name.text, 1);
-    label_node(&drawing->label, drawing->graph, folded);
-    set_label(drawing, node);
+    drawing->nodes[index] = node;
+    set_label(drawing, node, &drawing->labels[index]);
     if (folded->has_error) {
         set(node, "color", BAD_COLOUR);
         set(node, "fillcolor", "#fdecee");
-    } else if (folded->has_unknown) {
+    } else if (folded->cause == CAUSE_IS_UNKNOWN) {
         set(node, "color", WARNING_COLOUR);
         set(node, "fillcolor", "#fff5dc");
-    } else if (folded->has_root) {
+    } else if (folded->cause == CAUSE_IS_ROOT) {
         set(node, "color", GOOD_COLOUR);
         set(node, "fillcolor", "#e4f5ea");
+    } else if (folded->is_plumbing) {
+        set(node, "color", "#d0d5dd");
+        set(node, "fillcolor", "#eef0f3");
     } else if (folded->cost.wasm_calls) {
         set(node, "color", WASM_COLOUR);
         set(node, "fillcolor", "#f5f0ff");
     }
-    if (first == drawing->focus)
+    if (first == drawing->settings.focus)
         set(node, "penwidth", "3");
-    return node;
 }
 
-static void add_edge(struct drawing *drawing, const struct fold_edge *folded)
+static void add_edge(struct drawing *drawing, const struct fold_edge *folded, uint32_t drop)
 {
     Agedge_t *edge =
         agedge(drawing->root, drawing->nodes[folded->from], drawing->nodes[folded->to], NULL, 1);
-    label_edge(&drawing->label, drawing->graph, folded);
-    set_label(drawing, edge);
+    if (drop > 1)
+        set(edge, "minlen", format_caption("%u", drop).text);
+    if (drawing->settings.keep_all && !folded->is_of_tree) {
+        struct markup label = {0};
+        label_edge(&label, &drawing->authors, folded->sample);
+        set_label(drawing, edge, &label);
+    }
     if (folded->sample->kind == EDGE_REGISTRATION) {
         set(edge, "style", "dashed");
         set(edge, "color", "#9aa3b1");
-        set(edge, "fontcolor", "#6f7989");
         set(edge, "weight", "1");
     } else if (folded->sample->kind == EDGE_JOIN) {
         set(edge, "color", ACCENT_COLOUR);
-        set(edge, "fontcolor", ACCENT_COLOUR);
     }
 }
 
@@ -149,44 +164,56 @@ static int keep_message(char *text)
     return 0;
 }
 
-// Boxes are wide, so a deep graph reads best downwards, and a broad one across.
-static bool is_deep(const struct fold *fold)
+static void add_in_order(struct drawing *drawing)
 {
-    uint32_t *depths = memory_new(fold->nodes.count, sizeof *depths);
-    uint32_t *breadths = memory_new(fold->nodes.count, sizeof *breadths);
-    for (size_t i = 0; i < fold->edges.count; i++) {
-        struct fold_edge edge = fold->edges.items[i];
-        if (edge.from < edge.to)
-            depths[edge.to] = MAX_OF(depths[edge.to], depths[edge.from] + 1);
-    }
-    uint32_t depth = 0;
-    uint32_t breadth = 0;
-    for (size_t i = 0; i < fold->nodes.count; i++) {
-        breadths[depths[i]]++;
-        depth = MAX_OF(depth, depths[i] + 1);
-        breadth = MAX_OF(breadth, breadths[depths[i]]);
-    }
-    free(depths);
-    free(breadths);
-    return depth >= breadth;
+    set_for_graph(drawing, "rankdir", is_deep(&drawing->fold) ? "TB" : "LR");
+    set_for_graph(drawing, "newrank", "true"); // so that a worker's cluster comes after its cause
+    for (size_t i = 0; i < drawing->fold.nodes.count; i++)
+        add_node(drawing, i);
+    for (size_t i = 0; i < drawing->fold.edges.count; i++)
+        add_edge(drawing, &drawing->fold.edges.items[i], 1);
+}
+
+// Graphviz lays out each tree by itself, and packs them in the order of their first nodes.
+static void add_arranged(struct drawing *drawing)
+{
+    const struct fold *fold = &drawing->fold;
+    unsigned *widths = memory_new(fold->nodes.count, sizeof *widths);
+    for (size_t i = 0; i < fold->nodes.count; i++)
+        widths[i] = drawing->labels[i].width + NODE_MARGINS;
+    struct arrangement plan = arrange(fold, widths);
+    set_for_graph(drawing, "pack", "24");
+    set_for_graph(drawing, "packmode", format_caption("array_it%u", plan.columns).text);
+    for (size_t i = 0; i < fold->nodes.count; i++)
+        add_node(drawing, plan.order[i]);
+    for (size_t i = 0; i < fold->edges.count; i++)
+        add_edge(drawing, &fold->edges.items[i], plan.drops[i]);
+    free(plan.order);
+    free(plan.drops);
+    free(widths);
 }
 
 static struct drawing draw(const struct graph *graph, struct fold_settings settings)
 {
-    struct drawing drawing = {graph, fold_graph(graph, settings), settings.focus};
+    struct drawing drawing = {graph, settings, authors_of(graph)};
+    drawing.roles = roles_of(&drawing.authors);
+    drawing.fold = fold_graph(graph, drawing.roles, settings);
     agseterrf(keep_message);
     drawing.root = agopen("causes", Agdirected, NULL);
     for (size_t i = 0; i < LENGTH_OF(DEFAULTS); i++)
         agattr(drawing.root, DEFAULTS[i].kind, (char *)DEFAULTS[i].name, (char *)DEFAULTS[i].value);
-    if (is_deep(&drawing.fold))
-        set(drawing.root, "rankdir", "TB");
     drawing.nodes = memory_new(drawing.fold.nodes.count, sizeof *drawing.nodes);
+    drawing.labels = memory_new(drawing.fold.nodes.count, sizeof *drawing.labels);
     for (size_t i = 0; i < drawing.fold.nodes.count; i++)
-        drawing.nodes[i] = add_node(&drawing, &drawing.fold.nodes.items[i]);
-    for (size_t i = 0; i < drawing.fold.edges.count; i++)
-        add_edge(&drawing, &drawing.fold.edges.items[i]);
-    label_legend(&drawing.label, graph, &drawing.fold);
-    set_label(&drawing, drawing.root);
+        label_node(&drawing.labels[i], &drawing.authors, drawing.roles,
+                   &drawing.fold.nodes.items[i]);
+    if (settings.keep_all)
+        add_in_order(&drawing);
+    else
+        add_arranged(&drawing);
+    struct markup legend = {0};
+    label_legend(&legend, graph, &drawing.fold);
+    set_label(&drawing, drawing.root, &legend);
     return drawing;
 }
 
@@ -194,8 +221,10 @@ static void drawing_free(struct drawing *drawing)
 {
     agclose(drawing->root);
     fold_free(&drawing->fold);
-    buffer_free(&drawing->label);
+    authors_free(&drawing->authors);
+    free(drawing->roles);
     free(drawing->nodes);
+    free(drawing->labels);
 }
 
 bool write_dot(FILE *stream, const struct graph *graph, struct fold_settings settings,

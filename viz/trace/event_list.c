@@ -5,6 +5,7 @@
 
 #include "viz/trace/graph_json.h"
 #include "viz/trace/tally.h"
+#include "viz/trace/titles.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
@@ -16,8 +17,10 @@ void event_list_begin(struct event_list *list)
     list->json = (struct json){.stream = list->stream, .line_depth = 2};
     for (uint32_t i = 0; i < list->graph->requests.count; i++)
         map_get_or_set(&list->request_by_event, list->graph->requests.items[i].event, i);
-    if (!list->as_json)
+    if (!list->as_json) {
+        list->authors = authors_of(list->graph);
         return;
+    }
     json_open_object(&list->json, NULL);
     json_integer(&list->json, "version", 1);
     json_open_array(&list->json, list->of_interactions ? "interactions" : "events");
@@ -50,7 +53,10 @@ static void print_event(const struct event_list *list, uint32_t index)
                    right_caption(in_time(event->duration_us).text, 9).text);
     terminal_quote(out, event->is_root ? STYLE_GOOD : STYLE_PLAIN,
                    format_caption("%-10s ", graph_text(graph, event->kind)).text);
-    terminal_quote(out, STYLE_PLAIN, label_caption(graph, index).text);
+    struct caption label = label_caption(graph, index);
+    terminal_quote(out, STYLE_PLAIN,
+                   is_minified_name(label.text) ? event_name(&list->authors, index).text
+                                                : label.text);
     if (event->context > 0)
         terminal_quote(out, STYLE_FAINT,
                        format_caption("  [%s]", context_caption(graph, event->context).text).text);
@@ -109,6 +115,8 @@ void event_list_end(struct event_list *list)
         json_close_array(&list->json);
         json_warnings_member(&list->json, list->graph);
         json_close_object(&list->json);
+    } else {
+        authors_free(&list->authors);
     }
     map_free(&list->request_by_event);
 }

@@ -4,6 +4,7 @@
 #include "causal/graph.h"
 #include "viz/json.h"
 #include "viz/terminal.h"
+#include "viz/trace/authors.h"
 
 // Set all up to `as_json`, and call begin, add for each, and end.
 struct event_list {
@@ -15,7 +16,8 @@ struct event_list {
     size_t count;
     struct terminal out;
     struct json json;
-    struct map request_by_event; // the first of each
+    struct map request_by_event;
+    struct authors authors; // the first of each
 };
 
 void event_list_begin(struct event_list *list);

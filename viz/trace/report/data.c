@@ -5,6 +5,7 @@
 #include "viz/html/html.h"
 #include "viz/html/stack_html.h"
 #include "viz/json.h"
+#include "viz/trace/titles.h"
 #include "viz/trace/wording.h"
 
 // Past this many frames in all, a stack shows the source of its first frame of interest only.
@@ -15,7 +16,10 @@ enum { CAUSE_UNKNOWN = -1, CAUSE_ROOT = -2, NONE = -1 };
 struct packing {
     struct json json;
     const struct graph *graph;
+    const struct authors *authors;
     struct names texts;
+    struct map title_by_key;
+    struct map caption_by_name;
     struct map likeness_by_signature;
     struct map stack_by_id;
     VEC(struct stack) stacks;
@@ -57,6 +61,17 @@ static void put_action(struct packing *packing, uint32_t event, uint32_t index)
     put_stack(packing, event, action->stack);
 }
 
+static uint32_t title_index(struct packing *packing, uint32_t event)
+{
+    uint64_t key = title_key(packing->authors, event);
+    uint32_t title = map_get(&packing->title_by_key, key);
+    if (title == NO_INDEX) {
+        title = text_index(packing, event_name(packing->authors, event).text);
+        map_set(&packing->title_by_key, key, title);
+    }
+    return title;
+}
+
 static void put_event(struct packing *packing, uint32_t index)
 {
     const struct graph *graph = packing->graph;
@@ -67,7 +82,8 @@ static void put_event(struct packing *packing, uint32_t index)
     put(packing, event->duration_us);
     put(packing, event->context);
     put_name(packing, event->kind);
-    put(packing, text_index(packing, event_caption(graph, index).text));
+    put(packing, title_index(packing, index));
+    put(packing, packing->authors->library_of[index]);
     put(packing, cause ? cause - graph->edges.items : event->is_root ? CAUSE_ROOT : CAUSE_UNKNOWN);
     put(packing, map_get_or_set(likenesses, event_signature(graph, index, cause),
                                 (uint32_t)likenesses->count));
@@ -85,12 +101,27 @@ static void put_edges(struct packing *packing, uint32_t event)
     }
 }
 
+// Its name as a person would read it; "" for a Wasm call whose name says nothing.
+static uint32_t caption_index(struct packing *packing, const struct note *note)
+{
+    const char *name = graph_text(packing->graph, note->name);
+    if (note->kind != NOTE_EXPORT && note->kind != NOTE_IMPORT)
+        return text_index(packing, name);
+    uint32_t caption = map_get(&packing->caption_by_name, note->name);
+    if (caption == NO_INDEX) {
+        caption = text_index(packing, wasm_caption(name).text);
+        map_set(&packing->caption_by_name, note->name, caption);
+    }
+    return caption;
+}
+
 static void put_notes(struct packing *packing, uint32_t event)
 {
     struct notes notes = graph_notes(packing->graph, event);
     for (const struct note *note = notes.first; note < notes.end; note++) {
         put(packing, note->kind);
         put_name(packing, note->name);
+        put(packing, caption_index(packing, note));
         put(packing, note->count);
         if (note->kind == NOTE_EXPORT || note->kind == NOTE_IMPORT)
             put(packing, text_index(packing, graph_module(packing->graph, event, note)));
@@ -159,9 +190,11 @@ static void write_stacks(FILE *stream, const struct packing *packing)
     fputs("</script>\n", stream);
 }
 
-void write_report_data(FILE *stream, const struct graph *graph)
+void write_report_data(FILE *stream, const struct authors *authors)
 {
-    struct packing packing = {.json = {.stream = stream, .line_depth = 1}, .graph = graph};
+    const struct graph *graph = authors->graph;
+    struct packing packing = {
+        .json = {.stream = stream, .line_depth = 1}, .graph = graph, .authors = authors};
     fputs("<script id=\"graph\" type=\"application/json\">", stream);
     json_open_object(&packing.json, NULL);
     put_for_each_event(&packing, "events", put_event);
@@ -171,6 +204,11 @@ void write_report_data(FILE *stream, const struct graph *graph)
     json_open_array(&packing.json, "contexts");
     for (uint32_t context = 0; context < graph->contexts.count; context++)
         put(&packing, text_index(&packing, context_caption(graph, context).text));
+    json_close_array(&packing.json);
+    json_open_array(&packing.json, "libraries");
+    for (uint32_t i = 0; i < authors->libraries.texts.count; i++)
+        put(&packing,
+            text_index(&packing, format_caption("%s", names_text(&authors->libraries, i)).text));
     json_close_array(&packing.json);
     json_open_array(&packing.json, "texts");
     for (uint32_t i = 0; i < packing.texts.texts.count; i++)
@@ -183,5 +221,7 @@ void write_report_data(FILE *stream, const struct graph *graph)
     names_free(&packing.texts);
     map_free(&packing.likeness_by_signature);
     map_free(&packing.stack_by_id);
+    map_free(&packing.title_by_key);
+    map_free(&packing.caption_by_name);
     vec_free(&packing.stacks);
 }

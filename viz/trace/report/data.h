@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "causal/graph.h"
+#include "viz/trace/authors.h"
 
 // Writes two <script> elements that hold data: the graph, and the markup of its stacks.
-void write_report_data(FILE *stream, const struct graph *graph);
+void write_report_data(FILE *stream, const struct authors *authors);

@@ -7,10 +7,13 @@ import {
   edgesOf,
   effectsOf,
   events,
+  eventsBetween,
   isRoot,
+  libraries,
   NoteKind,
   notes,
   notesOf,
+  ownEffectsOf,
   requests,
   requestsOf,
   stackMarkup,
@@ -30,8 +33,8 @@ const OTHER_EDGE_WORDS = {
   [EdgeKind.Join]: 'Also waited for ',
 };
 
-function linkTo(event: number): HTMLElement {
-  const link = make('a', `#${event} ${titleOf(event)}`);
+function linkTo(event: number, text = `#${event} ${titleOf(event)}`): HTMLElement {
+  const link = make('a', text);
   link.setAttribute('href', `#event-${event}`);
   return link;
 }
@@ -78,9 +81,19 @@ function describeOtherEdge(edge: number): HTMLElement {
   return make('li.aside', details);
 }
 
+function describePlumbing(plumbing: number[]): HTMLElement {
+  const names = new Set(plumbing.map((event) => libraries[events.library(event)]));
+  return make(
+    'p.plumbing',
+    `┊ ${[...names].join(', ')}: ${inCount(plumbing.length, 'event')}, from `,
+    linkTo(plumbing.at(-1)!, `#${plumbing.at(-1)}`),
+  );
+}
+
 function describeStep({ event, first, turns }: Step, next?: Step): HTMLElement {
   const others = edgesOf(event).filter((edge) => edge !== events.cause(event));
-  const onward = next && events.cause(next.first);
+  const plumbing = next ? eventsBetween(event, next.first) : [];
+  const onward = next && events.cause(plumbing.at(-1) ?? next.first);
   const place = contexts.length > 1 ? `, in ${contexts[events.context(event)]}` : '';
   return make(
     `li.step.${toneOf(event)}`,
@@ -95,13 +108,14 @@ function describeStep({ event, first, turns }: Step, next?: Step): HTMLElement {
         make('div.action', make('code', make('b', texts[edges.action(onward)]))),
         edges.stack(onward),
       ),
+    plumbing.length > 0 && describePlumbing(plumbing),
   );
 }
 
 function describeCall(note: number): HTMLElement {
   return make(
     'li.call',
-    make('code', texts[notes.name(note)]),
+    make('code', texts[notes.caption(note)] || texts[notes.name(note)]),
     notes.count(note) > 1 && ` ×${inCount(notes.count(note))}`,
     make('span.faint', ` ${texts[notes.detail(note)]}`),
   );
@@ -142,7 +156,7 @@ function describe(event: number): HTMLElement {
       ),
     ),
     section('Why it happened', steps, ([step, next]) => describeStep(step, next), ITEMS_ADDED),
-    section('What it led to', effectsOf(event), (effect) =>
+    section('What it led to', (state.onlyMine ? ownEffectsOf : effectsOf)(event), (effect) =>
       make(
         'li',
         linkTo(effect.event),

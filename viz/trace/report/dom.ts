@@ -46,7 +46,10 @@ export function oncePerFrame(paint: () => void): () => void {
 /** Runs the handler of a key that is pressed with no modifier but Shift. */
 export function onKeys(target: HTMLElement, handlers: Record<string, () => void>): void {
   target.addEventListener('keydown', (event) => {
-    const isTyping = event.target instanceof HTMLInputElement && event.target !== target;
+    const isTyping =
+      event.target instanceof HTMLInputElement &&
+      event.target.type !== 'checkbox' &&
+      event.target !== target;
     if (isTyping || event.ctrlKey || event.metaKey || event.altKey || !handlers[event.key]) return;
     event.preventDefault();
     handlers[event.key]();

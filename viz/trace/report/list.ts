@@ -10,17 +10,19 @@ const rows = byId('rows');
 const input = byId('search') as HTMLInputElement;
 
 function summaryOf(event: number): string {
-  const shown = notesOf(event).filter((note) => notes.kind(note) !== NoteKind.Import);
+  const shown = notesOf(event).filter(
+    (note) => notes.kind(note) !== NoteKind.Import && texts[notes.caption(note)],
+  );
   const prefixes = ['mark:', '', 'wasm:'];
   return shown
     .slice(0, 4)
-    .map((note) => prefixes[notes.kind(note)] + texts[notes.name(note)].slice(0, 80))
+    .map((note) => prefixes[notes.kind(note)] + texts[notes.caption(note)].slice(0, 80))
     .join('  ');
 }
 
 function makeRow(event: number, position: number): HTMLElement {
   const row = make(
-    `div.row.${toneOf(event)}`,
+    `div.row.${toneOf(event)}${events.library(event) ? '.library' : ''}`,
     make('span.faint.number', `#${event}`),
     make('span.faint.number', moment(events.start(event))),
     make('span.title', titleOf(event), ' ', make('span.faint', summaryOf(event))),

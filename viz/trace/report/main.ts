@@ -4,7 +4,7 @@ import { byId, onKeys } from './dom';
 import { installList, startSearch } from './list';
 import { causeOf, events, NoteKind, notes, notesOf } from './model';
 import { search } from './search';
-import { choose, eventInUrl, state } from './state';
+import { choose, eventInUrl, showOnlyMine, state } from './state';
 import { installTimeline } from './timeline';
 
 function wasmCallsOf(event: number): number {
@@ -26,9 +26,15 @@ installTimeline();
 installList();
 installDetail();
 
+const filter = byId('only-mine') as HTMLInputElement;
+filter.addEventListener('change', () => showOnlyMine(filter.checked));
+
 onKeys(document.body, {
+  m: () => filter.click(),
   '/': () => startSearch(),
-  c: () => state.chosen !== undefined && choose(causeOf(state.chosen), 'jump'),
+  c: () =>
+    state.chosen !== undefined &&
+    choose(state.onlyMine ? state.chain.at(-2)?.event : causeOf(state.chosen), 'jump'),
 });
 document.body.addEventListener('click', ({ target }) => {
   const element = target as HTMLElement;

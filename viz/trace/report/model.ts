@@ -6,6 +6,7 @@ interface Packed {
   notes: number[];
   requests: number[];
   contexts: number[];
+  libraries: number[];
   texts: string[];
 }
 
@@ -29,6 +30,7 @@ type Tone = (typeof TONES)[number];
 const CAUSE_UNKNOWN = -1;
 const CAUSE_ROOT = -2;
 const LEAST_TURNS = 3;
+const MOST_MILESTONES = 40;
 
 const contentsOf = (id: string): string => document.getElementById(id)!.textContent;
 const packed = JSON.parse(contentsOf('graph')) as Packed;
@@ -52,14 +54,15 @@ function visible(text: string): string {
 
 export const texts = packed.texts.map(visible);
 export const contexts = packed.contexts.map((text) => texts[text]);
+export const libraries = packed.libraries.map((text) => texts[text]);
 export const stackMarkup = contentsOf('stacks').split('\f');
 export const events = columns(
   packed.events,
-  ...(['start', 'duration', 'context', 'kind', 'title'] as const),
+  ...(['start', 'duration', 'context', 'kind', 'title', 'library'] as const),
   ...(['cause', 'likeness', 'edgesEnd', 'notesEnd'] as const),
 );
 export const edges = columns(packed.edges, 'from', 'kind', 'action', 'stack');
-export const notes = columns(packed.notes, 'kind', 'name', 'count', 'detail');
+export const notes = columns(packed.notes, 'kind', 'name', 'caption', 'count', 'detail');
 export const requests = columns(packed.requests, 'start', 'duration', 'event', 'url', 'outcome');
 
 export function range(first: number, end: number): number[] {
@@ -91,6 +94,31 @@ export function toneOf(event: number): Tone {
   return kinds.includes(NoteKind.Export) ? 'wasm' : 'plain';
 }
 
+/** Whether an event ran the app's own code, or has an error or a mark. */
+export function isMine(event: number): boolean {
+  return (
+    !events.library(event) || notesOf(event).some((note) => notes.kind(note) <= NoteKind.Error)
+  );
+}
+
+/** The app's events that `event` led to through none but libraries', each with the first edge on the way. */
+export function ownEffectsOf(event: number): { event: number; edge: number }[] {
+  const effects = [];
+  const firstEdges = new Map<number, number>();
+  for (let to = event + 1, edge = events.edgesEnd(event); to < events.length; to++) {
+    let first: number | undefined;
+    for (; edge < events.edgesEnd(to); edge++) {
+      if (edges.from(edge) === event) first ??= edge;
+      else if (edges.kind(edge) !== EdgeKind.Registration)
+        first ??= firstEdges.get(edges.from(edge));
+    }
+    if (first === undefined) continue;
+    if (isMine(to)) effects.push({ event: to, edge: first });
+    else if (edges.kind(first) !== EdgeKind.Registration) firstEdges.set(to, first);
+  }
+  return effects;
+}
+
 /** The events that `event` led to, each with the edge by which it did. */
 export function effectsOf(event: number): { event: number; edge: number }[] {
   const effects = [];
@@ -112,31 +140,56 @@ export interface Step {
 /** The first turn of a loop is asked for from another line than the second, and is otherwise alike. */
 function isFirstTurn(first: number, second: number): boolean {
   const actionOf = (event: number): number => edges.action(events.cause(event));
-  return [events.title, events.context, actionOf].every((part) => part(first) === part(second));
+  return (
+    causeOf(second) === first &&
+    [events.title, events.context, actionOf].every((part) => part(first) === part(second))
+  );
 }
 
-/** From the root cause to `event`, with each loop as one step. */
-export function chainOf(event: number): Step[] {
-  const way: number[] = [];
-  for (let at: number | undefined = event; at !== undefined; at = causeOf(at)) way.push(at);
-  way.reverse();
+/** The events after `before` on the way to `event`, the latest first. */
+export function eventsBetween(before: number, event: number): number[] {
+  const between = [];
+  for (let at = causeOf(event)!; at !== before; at = causeOf(at)!) between.push(at);
+  return between;
+}
+
+function addStretch(steps: Step[], way: number[]): void {
   const alike = new Map<number, { last: number; left: number }>();
   way.forEach((at, last) => {
     const likeness = events.likeness(at);
     alike.set(likeness, { last, left: (alike.get(likeness)?.left ?? 0) + 1 });
   });
 
-  const steps: Step[] = [];
   for (let i = 0; i < way.length;) {
     const { last, left } = alike.get(events.likeness(way[i]))!;
     const end = left >= LEAST_TURNS ? last : i;
     const step = { event: way[end], first: way[i], turns: end > i ? left : 1 };
-    if (end > i && steps.at(-1)?.turns === 1 && isFirstTurn(way[i - 1], way[i])) {
+    if (end > i && steps.at(-1)?.turns === 1 && isFirstTurn(steps.at(-1)!.event, way[i])) {
       step.first = steps.pop()!.event;
       step.turns++;
     }
     steps.push(step);
     while (i <= end) alike.get(events.likeness(way[i++]))!.left--;
   }
+}
+
+/**
+ * From the root cause to `event`, with each loop as one step. A loop ends at a step that does not
+ * recur, so calls that go through one dispatcher stay apart.
+ */
+export function chainOf(event: number, onlyMine: boolean): Step[] {
+  const way = [event];
+  for (let at = causeOf(event); at !== undefined; at = causeOf(at))
+    if (!onlyMine || isMine(at) || causeOf(at) === undefined) way.push(at);
+  way.reverse();
+  const counts = new Map<number, number>();
+  for (const at of way) counts.set(events.likeness(at), (counts.get(events.likeness(at)) ?? 0) + 1);
+  const milestones = range(0, way.length).filter(
+    (i) => counts.get(events.likeness(way[i]))! < LEAST_TURNS,
+  );
+
+  const steps: Step[] = [];
+  const starts = [0, ...(milestones.length > MOST_MILESTONES ? [] : milestones)];
+  starts.forEach((start, i) => addStretch(steps, way.slice(start, starts[i + 1])));
   return steps;
 }

@@ -4,6 +4,7 @@
 #include "causal/reach.h"
 #include "viz/html/html.h"
 #include "viz/trace/report/data.h"
+#include "viz/trace/titles.h"
 #include "viz/trace/wording.h"
 #include "viz/units.h"
 
@@ -17,6 +18,7 @@ static const char EXPLORER[] =
     "<ul class=\"legend\"><li class=\"root\">root cause<li class=\"plain\">JavaScript"
     "<li class=\"wasm\">calls Wasm<li class=\"unknown\">cause unknown<li "
     "class=\"error\">error</ul>\n"
+    "<label><input id=\"only-mine\" type=\"checkbox\" autocomplete=\"off\"> Only my code</label>\n"
     "<button id=\"zoom-out\" aria-label=\"Zoom out\">−</button>"
     "<button id=\"zoom-in\" aria-label=\"Zoom in\">+</button>"
     "<button id=\"zoom-chain\">Fit chain</button><button id=\"zoom-all\">Fit all</button></div>\n"
@@ -26,7 +28,8 @@ static const char EXPLORER[] =
     "<p id=\"keys\" class=\"faint\">Click an event. Drag to pan, <kbd>Ctrl</kbd> and wheel to "
     "zoom. "
     "<kbd>←</kbd> <kbd>→</kbd> <kbd>↑</kbd> <kbd>↓</kbd> move, <kbd>+</kbd> <kbd>−</kbd> "
-    "<kbd>0</kbd> zoom, <kbd>c</kbd> goes to the cause, <kbd>/</kbd> searches.</p>\n"
+    "<kbd>0</kbd> zoom, <kbd>c</kbd> goes to the cause, <kbd>m</kbd> hides libraries, <kbd>/</kbd> "
+    "searches.</p>\n"
     "</section>\n"
     "<div class=\"panels\">\n<section class=\"card\" id=\"events\" aria-label=\"Events\">\n"
     "<div class=\"bar\"><input id=\"search\" type=\"search\" aria-label=\"Search events\" "
@@ -79,8 +82,10 @@ struct error_group {
     uint64_t count;
 };
 
-static void write_error(FILE *stream, const struct graph *graph, const struct error_group *group)
+static void write_error(FILE *stream, const struct authors *authors,
+                        const struct error_group *group)
 {
+    const struct graph *graph = authors->graph;
     const struct frame *frame =
         stack_culprit(graph_stack(graph, group->event, group->first->detail));
     html_printf(stream, "<li><a href=\"#event-%u\">%s</a>", group->event,
@@ -90,11 +95,12 @@ static void write_error(FILE *stream, const struct graph *graph, const struct er
     if (frame)
         html_printf(stream, " at <code>%s</code>", frame_place(frame).text);
     html_printf(stream, " <span class=\"faint\">in %s</span></li>\n",
-                event_caption(graph, group->event).text);
+                event_phrase(authors, group->event).text);
 }
 
-static void write_errors(FILE *stream, const struct graph *graph)
+static void write_errors(FILE *stream, const struct authors *authors)
 {
+    const struct graph *graph = authors->graph;
     VEC(struct error_group) groups = {0};
     struct map by_message = {0};
     uint64_t count = 0;
@@ -114,7 +120,7 @@ static void write_errors(FILE *stream, const struct graph *graph)
         html_printf(stream, "<section class=\"card\" id=\"errors\"><h2>%s</h2>\n<ul>\n",
                     in_count(count, "uncaught error").text);
         for (size_t i = 0; i < MIN_OF(groups.count, ERRORS_SHOWN); i++)
-            write_error(stream, graph, &groups.items[i]);
+            write_error(stream, authors, &groups.items[i]);
         if (groups.count > ERRORS_SHOWN)
             fputs("<li><button data-search=\"error:\">List them all</button></li>\n", stream);
         fputs("</ul></section>\n", stream);
@@ -154,8 +160,9 @@ static void close_table(FILE *stream, size_t rows)
     fputs("</table>\n", stream);
 }
 
-static void write_root(FILE *stream, const struct graph *graph, const struct root_share *root)
+static void write_root(FILE *stream, const struct authors *authors, const struct root_share *root)
 {
+    const struct graph *graph = authors->graph;
     if (root->first == NO_INDEX) {
         html_printf(stream, "<tr><td>%s", root_caption(graph, root).text);
         return;
@@ -167,15 +174,16 @@ static void write_root(FILE *stream, const struct graph *graph, const struct roo
     if (root->longest != root->first && root->hottest.time_us)
         html_printf(stream, "<small class=\"faint\">%s in <a href=\"#event-%u\">%s</a></small>",
                     in_time((double)root->hottest.time_us).text, root->longest,
-                    event_caption(graph, root->longest).text);
+                    event_phrase(authors, root->longest).text);
 }
 
-static void write_blame(FILE *stream, const struct graph *graph, const struct blame *blame)
+static void write_blame(FILE *stream, const struct authors *authors, const struct blame *blame)
 {
+    const struct graph *graph = authors->graph;
     fputs("<section class=\"card\" id=\"blame\"><h2>Blame</h2>\n", stream);
     open_table(stream, "By root cause");
     for (size_t i = 0; i < MIN_OF(blame->roots.count, ROWS_SHOWN); i++) {
-        write_root(stream, graph, &blame->roots.items[i]);
+        write_root(stream, authors, &blame->roots.items[i]);
         write_cost(stream, blame->roots.items[i].cost, blame->total);
     }
     close_table(stream, blame->roots.count);
@@ -197,11 +205,13 @@ void write_trace_report(FILE *stream, const struct graph *graph, const struct bl
     html_begin(stream, title.text, trace_style_asset);
     write_header(stream, graph, blame->total, title.text);
     fputs("<main>\n", stream);
-    write_errors(stream, graph);
+    struct authors authors = authors_of(graph);
+    write_errors(stream, &authors);
     write_warnings(stream, &graph->trace.warnings);
     fputs(EXPLORER, stream);
-    write_blame(stream, graph, blame);
+    write_blame(stream, &authors, blame);
     fputs("</main>\n", stream);
-    write_report_data(stream, graph);
+    write_report_data(stream, &authors);
+    authors_free(&authors);
     html_end(stream, trace_script_asset);
 }

@@ -10,12 +10,14 @@ const NOTE_PREFIXES: Record<string, NoteKind[]> = {
 
 const lowerTexts = texts.map((text) => text.toLowerCase());
 
+export const isId = (typed: string): boolean => /^#\d+$/.test(typed.trim());
+
 /** The matching events, in order. */
 export function search(typed: string): number[] {
   const query = typed.trim().toLowerCase();
   const all = range(0, events.length);
   if (!query) return all;
-  if (/^#\d+$/.test(query)) return all.filter((event) => event === Number(query.slice(1)));
+  if (isId(query)) return all.filter((event) => event === Number(query.slice(1)));
 
   const [, prefix, part] = /^(?:(mark|error|wasm|request):\s*)?(.*)$/s.exec(query)!;
   const has = lowerTexts.map((text) => text.includes(part));
@@ -27,7 +29,10 @@ export function search(typed: string): number[] {
   }
   for (let note = 0, event = 0; note < notes.length; note++) {
     while (events.notesEnd(event) <= note) event++;
-    if (has[notes.name(note)] && (!prefix || NOTE_PREFIXES[prefix].includes(notes.kind(note))))
+    if (
+      (has[notes.name(note)] || has[notes.caption(note)]) &&
+      (!prefix || NOTE_PREFIXES[prefix].includes(notes.kind(note)))
+    )
       found[event] = 1;
   }
   const inContext = contexts.map((context, at) => at > 0 && context.toLowerCase().includes(part));

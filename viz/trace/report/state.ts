@@ -1,10 +1,12 @@
 // What the reader has chosen and searched for. The choice is in the URL, so Back returns to the last.
-import { chainOf, events, type Step } from './model';
-import { search } from './search';
+import { chainOf, events, isMine, type Step } from './model';
+import { isId, search } from './search';
 
 export const state = {
   chosen: undefined as number | undefined,
   chain: [] as Step[],
+  query: '',
+  onlyMine: false,
   matches: search(''),
 };
 
@@ -20,7 +22,7 @@ export function choose(event: number | undefined, how: 'step' | 'jump' | 'restor
   if (how === 'jump') history.pushState(null, '', `#event-${event}`);
   if (how === 'step') history.replaceState(null, '', `#event-${event}`);
   state.chosen = event;
-  state.chain = chainOf(event);
+  state.chain = chainOf(event, state.onlyMine);
   for (const listener of listeners.choice) listener();
 }
 
@@ -30,8 +32,16 @@ export function eventInUrl(): number | undefined {
 }
 
 export function searchFor(query: string): void {
+  state.query = query;
   state.matches = search(query);
+  if (state.onlyMine && !isId(query)) state.matches = state.matches.filter(isMine);
   for (const listener of listeners.search) listener();
+}
+
+export function showOnlyMine(onlyMine: boolean): void {
+  state.onlyMine = onlyMine;
+  searchFor(state.query);
+  choose(state.chosen, 'restore');
 }
 
 /** The position of the first of the rising `numbers` whose key is at least `least`. */

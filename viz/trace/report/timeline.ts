@@ -1,7 +1,7 @@
 // Lets the pointer and the keyboard move about the timeline.
 import { byId, inTime, oncePerFrame, onKeys } from './dom';
 import { AXIS_HEIGHT, itemAt, LANE_HEIGHT, lanes, setView, timeAt, traceEnd, view } from './lanes';
-import { contexts, events } from './model';
+import { contexts, events, isMine } from './model';
 import { paint } from './paint';
 import { choose, on, seek, state } from './state';
 
@@ -49,18 +49,23 @@ function revealChosen(): void {
   repaint();
 }
 
+function stopsIn(lane: number): number[] {
+  const { items } = lanes[lane];
+  return state.onlyMine ? items.filter((event) => isMine(event) || event === state.chosen) : items;
+}
+
 function stepAlong(steps: number): void {
   if (state.chosen === undefined) return;
-  const { items } = lanes[events.context(state.chosen)];
+  const items = stopsIn(events.context(state.chosen));
   choose(items[seek(items, state.chosen) + steps], 'step');
 }
 
 function stepAcross(direction: number): void {
   if (state.chosen === undefined) return;
   let lane = events.context(state.chosen) + direction;
-  while (lanes[lane]?.items.length === 0) lane += direction;
+  while (lane >= 0 && lane < contexts.length && stopsIn(lane).length === 0) lane += direction;
   if (lane < 0 || lane >= contexts.length) return;
-  const { items } = lanes[lane];
+  const items = stopsIn(lane);
   choose(items[seek(items, events.start(state.chosen), events.start)] ?? items.at(-1), 'step');
 }
 
