@@ -49,8 +49,8 @@ static const double LEAST_STEP = 0.2;
 // header.
 static const double SIZE_SLACK = 0.01;
 
-// A global object that gains no property, and less than these beside the leaks of its heap, shows
-// only their remainder. The first is in bytes a round.
+// A scope or global object that gains no property, and less than these beside the leaks of its
+// heap, shows only their remainder. The first is in bytes a round.
 static const double LARGEST_REMAINDER = 32;
 static const double PART_FOR_REMAINDER = 0.01;
 

@@ -227,8 +227,14 @@ static void drop_doubts_within_leaks(struct search *search)
     free(is_within);
 }
 
-// What a leak adds to tables here and there, each too little to count, sums up at the global
-// object.
+static bool holds_variables(const struct owners *owners, uint32_t owner)
+{
+    enum role role = owners->all.items[owner].role;
+    return role == ROLE_SCOPE || role == ROLE_MODULE || owner_is_global(owners, owner);
+}
+
+// What a leak adds to tables here and there, each too little to count, sums up at a scope or the
+// global object.
 static void drop_remainders(struct search *search)
 {
     double steady_bytes = 0;
@@ -241,7 +247,7 @@ static void drop_remainders(struct search *search)
     for (size_t i = 0; i < search->roots.all.count; i++) {
         struct leak_root root = search->roots.all.items[i];
         if (root.judgement.gains_items || root.judgement.bytes_per_round >= most || most <= 0 ||
-            !owner_is_global(search->owners, root.owner))
+            !holds_variables(search->owners, root.owner))
             search->roots.all.items[kept++] = root;
     }
     search->roots.all.count = kept;

@@ -146,6 +146,25 @@ test('a few bytes on the window count by themselves, but not beside a far larger
   assert.deepEqual(await paths(10), ['window.cache']);
 });
 
+test('nor do a few bytes in a scope', async () => {
+  const paths = async (items) =>
+    pathsOf(
+      await overRounds((round) => {
+        const heap = growingCache(round, 'cache', items);
+        const scope = heap.add('object', 'system / Context', 16 * round);
+        heap.link(
+          heap.hold(heap.window, 'f', heap.add('closure', 'f')),
+          'internal',
+          'context',
+          scope,
+        );
+        return heap.text();
+      }, 5),
+    );
+  assert.equal((await paths(0)).length, 1);
+  assert.deepEqual(await paths(10), ['window.cache']);
+});
+
 test('growth that stops, and growth behind a weak edge, are no leaks', async () => {
   assert.deepEqual(
     pathsOf(await overRounds((round) => growingCache(Math.min(round, 3)).text(), 5)),
