@@ -105,6 +105,17 @@ static void add_edge(struct arrival in, struct edge_record record)
         (struct pending_edge){.action = action, .context = in.index, .kind = record.kind});
 }
 
+static void add_listeners(struct arrival in, struct listeners_record record)
+{
+    struct cursor further = cursor_of(record.further);
+    for (uint64_t id = record.id, registration = record.registration; !further.failed; id++) {
+        add_event(in, (struct event_record){id, record.kind, record.label, record.start_us});
+        add_edge(in, (struct edge_record){record.trigger, id, EDGE_TRIGGER});
+        add_edge(in, (struct edge_record){registration, id, EDGE_REGISTRATION});
+        registration = cursor_uleb(&further);
+    }
+}
+
 static void add_send(struct arrival in, struct send_record record)
 {
     uint32_t action = find_in(&in.context->actions, record.action);
@@ -229,6 +240,9 @@ static bool add_agent_record(struct arrival in, uint64_t type, struct cursor *pa
         return true;
     case RECORD_EDGE:
         add_edge(in, edge_record_read(payload));
+        return true;
+    case RECORD_LISTENERS:
+        add_listeners(in, listeners_record_read(payload));
         return true;
     case RECORD_SEND:
         add_send(in, send_record_read(payload));

@@ -14,8 +14,10 @@ export class Budget {
 
   /** Spends `cost` if that much is saved at `time`. The rate is split between `sharers` budgets. */
   afford(time: number, cost = 1, sharers = 1): boolean {
-    this.saved = min(this.most, this.saved + ((time - this.since) * this.perMs) / sharers);
-    this.since = time;
+    if (time > this.since) {
+      this.saved = min(this.most, this.saved + ((time - this.since) * this.perMs) / sharers);
+      this.since = time;
+    }
     if (cost > this.saved) return false;
     this.saved -= cost;
     return true;

@@ -12,6 +12,8 @@ const INITIAL_BYTES = 1 << 12;
 /** A buffer that has grown past this is given back once its batch has gone. */
 const KEPT_BYTES = 1 << 20;
 const NUMBER_BYTES = 8;
+/** The longest payload whose length takes one byte. */
+const SHORT_PAYLOAD = 127;
 /** Past this many strings the table starts again, so that ever new labels are no leak. */
 const REMEMBERED_STRINGS = 1 << 14;
 
@@ -26,6 +28,8 @@ export class BatchEncoder implements Encoder {
   private capacity = INITIAL_BYTES;
   private recordStart = 0;
   private isOpen = false;
+  /** Where the last record has the length of its last field of bytes; 0 if there is none. */
+  private lastBytes = 0;
   private readonly strings = new SafeMap<string, number>();
   private stringCount = 0;
   /** Where the record being written begins, with the strings that it is the first to use. */
@@ -56,6 +60,7 @@ export class BatchEncoder implements Encoder {
     if (this.isOpen) this.size = this.recordStart;
     this.reserve(2);
     this.isOpen = true;
+    this.lastBytes = 0;
     this.recordStart = this.size;
     if (this.wholeStart < 0) this.wholeStart = this.size;
     this.buffer[this.size] = type;
@@ -69,7 +74,9 @@ export class BatchEncoder implements Encoder {
 
   bytes(value: Uint8Array): void {
     const length = sizeOf(value);
+    this.lastBytes = this.size;
     this.number(length);
+    if (length === 0) return;
     this.reserve(length);
     copyInto(this.buffer, value, this.size);
     this.size += length;
@@ -85,6 +92,17 @@ export class BatchEncoder implements Encoder {
     this.afterRecord();
   }
 
+  /** Adds a number to the bytes that end the last record, if that is of this type and still short. */
+  extend(type: number, value: number): boolean {
+    const { recordStart, lastBytes, size } = this;
+    if (lastBytes === 0 || this.isOpen || this.buffer[recordStart] !== type) return false;
+    if (size - recordStart + NUMBER_BYTES > SHORT_PAYLOAD) return false;
+    this.number(value);
+    this.buffer[recordStart + 1] += this.size - size;
+    this.buffer[lastBytes] += this.size - size;
+    return true;
+  }
+
   /** The whole records that have been written. They stay valid until the next write. */
   view(): Uint8Array<ArrayBuffer> {
     return new Bytes(bufferOf(this.buffer), 0, this.isOpen ? this.recordStart : this.size);
@@ -92,13 +110,14 @@ export class BatchEncoder implements Encoder {
 
   clear(): void {
     if (this.capacity > KEPT_BYTES) this.buffer = new Bytes((this.capacity = INITIAL_BYTES));
-    this.size = 0;
+    this.size = this.lastBytes = 0;
     this.isOpen = false;
     this.wholeStart = -1;
   }
 
   private drop(): void {
     this.size = this.wholeStart;
+    this.lastBytes = 0;
     this.newStrings.forEach((text) => this.strings.delete(text));
     this.stringCount -= this.newStrings.length;
     this.dropped++;

@@ -4,9 +4,10 @@
 // queue is first in, first out: a follower, queued as the event begins, runs just ahead of the
 // event's microtasks and queues itself again. So it always marks whose microtasks come next, and
 // when it has seen no sign of life for some turns, the event is over.
+import { RecordType } from 'generated/trace/records';
 import { actionOf, type Cause, nextId } from './edges';
 import { bare, type Callable, list, now, round, SafeWeakMap } from './pristine';
-import { hookFailed, records } from './sink';
+import { extendRecord, hookFailed, records } from './sink';
 import { stackWithinBudget } from './stack-budget';
 import { noteSwitch, startTime } from './timeline';
 
@@ -46,13 +47,17 @@ export interface Origin {
 }
 
 const ROOT_FLAG = 1;
+const NO_BYTES = new Uint8Array(0);
 const IDLE_TURNS = 8;
 /** Async functions return to their callers with no sign of life, a turn for each. */
 const RETURN_TURNS = 24;
 
-const startHandlers = list<(event: TracedEvent | undefined) => void>();
 const switchHandlers = list<(event: number) => void>();
+const nextSwitchHandlers = list<() => void>();
+/** A bit for each of those that is due. */
+let dueAtSwitch = 0;
 const endHandlers = list<(event: TracedEvent) => void>();
+let startHandler: ((event: TracedEvent | undefined) => void) | undefined;
 let beginHandler: ((kind: string) => void) | undefined;
 let running: TracedEvent | undefined;
 let runningSince = 0;
@@ -66,9 +71,9 @@ export function microseconds(ms: number): number {
   return round(ms * 1000);
 }
 
-/** Calls `handler` when an event's code is about to run, and with none when that has stopped. */
+/** Sets what is told when an event's code is about to run, and of none when that has stopped. */
 export function onEventStart(handler: (event: TracedEvent | undefined) => void): void {
-  startHandlers.push(handler);
+  startHandler = handler;
 }
 
 /** Sets what is told of each event that begins outside any other. */
@@ -81,6 +86,12 @@ export function onEventSwitch(handler: (event: number) => void): void {
   switchHandlers.push(handler);
 }
 
+/** Gives a way to have `handler` called once, before the running event next changes or ends. */
+export function atNextSwitch(handler: () => void): () => void {
+  const bit = 1 << (nextSwitchHandlers.push(handler) - 1);
+  return () => void (dueAtSwitch |= bit);
+}
+
 /** Calls `handler` when the microtasks of an event have run out. */
 export function onEventEnd(handler: (event: TracedEvent) => void): void {
   endHandlers.push(handler);
@@ -91,31 +102,37 @@ export function onUnhookedEntry(begin: () => unknown): void {
   enterUnhooked = begin;
 }
 
-function announce(event: TracedEvent | undefined): void {
-  for (let i = 0; i < startHandlers.length; i++) startHandlers[i](event);
+function beforeSwitch(event: number): void {
+  try {
+    for (let i = 0; dueAtSwitch >>> i !== 0; i++) {
+      if ((dueAtSwitch & (1 << i)) === 0) continue;
+      dueAtSwitch ^= 1 << i;
+      nextSwitchHandlers[i]();
+    }
+    for (let i = 0; i < switchHandlers.length; i++) switchHandlers[i](event);
+  } catch (error) {
+    hookFailed('the end of an event', error);
+  }
 }
 
 /** `starts` is false when a follower switches: there may be no code of the event left to run. */
 function switchTo(event: TracedEvent | undefined, time: number, starts: boolean): void {
   if (running) {
-    try {
-      for (let i = 0; i < switchHandlers.length; i++) switchHandlers[i](running.id);
-    } catch (error) {
-      hookFailed('the end of an event', error);
-    }
+    if (dueAtSwitch !== 0 || switchHandlers.length > 0) beforeSwitch(running.id);
     running.spent += time - runningSince;
   }
   running = event;
   runningSince = time;
   noteSwitch(time, event ? event.id : 0, event !== undefined && event.holds > 0);
-  announce(starts ? event : undefined);
+  startHandler?.(starts ? event : undefined);
 }
 
 /** Gives whether the event has ended. */
 function release(event: TracedEvent, time: number): boolean {
   if (--event.holds > 0) return false;
   event.end = time;
-  records.event_end(event.id, microseconds(time - event.start), microseconds(event.spent));
+  if (time > event.start)
+    records.event_end(event.id, microseconds(time - event.start), microseconds(event.spent));
   return true;
 }
 
@@ -151,7 +168,6 @@ function open(
 export function instantEvent(kind: string, label: string, isRoot: boolean): number {
   const id = nextId();
   records.event(id, kind, label, microseconds(now()), isRoot ? ROOT_FLAG : 0);
-  records.event_end(id, 0, 0);
   return id;
 }
 
@@ -163,15 +179,39 @@ export function beginEvent(kind: string, label: string, isRoot = false): TracedE
   return event;
 }
 
-/**
- * Begins an event inside the running one, until `leave`. Following its microtasks costs more than
- * most listeners do, so unless `follows` is set, they count towards the outer event.
- */
-export function nestEvent(kind: string, label: string, follows: boolean): TracedEvent {
-  const event = open(kind, label, running);
+/** Begins an event inside the running one, until `leave`. */
+export function nestEvent(kind: string, label: string): TracedEvent {
+  return hold(open(kind, label, running), true);
+}
+
+function hold(event: TracedEvent, follows: boolean): TracedEvent {
   event.holds++;
   if (follows) void follow(event);
   return event;
+}
+
+/** The listeners that one action of the running event has the browser call. */
+export interface Listeners {
+  kind: string;
+  label: string;
+  action: number;
+  last: TracedEvent | undefined;
+}
+
+/**
+ * Like `nestEvent`, with its edges. Listeners often do next to nothing, so each begins when the one
+ * before it ended, and those within one tick of the clock share a record. Unless `follows` is set,
+ * their microtasks count towards the outer event.
+ */
+export function nestListener(run: Listeners, registration: number, follows: boolean): TracedEvent {
+  const { kind, label, action, last } = run;
+  const event = (run.last = new TracedEvent(label, last ? runningSince : now(), running));
+  const { id, start } = event;
+  const isNext = last !== undefined && last.id + 1 === id && last.start === start;
+  if (!isNext || !extendRecord(RecordType.LISTENERS, registration))
+    records.listeners(id, kind, label, microseconds(start), action, registration, NO_BYTES);
+  switchTo(event, start, true);
+  return hold(event, follows);
 }
 
 /** To be called when the callback for which an event began has returned. */
@@ -184,7 +224,7 @@ export function leave(event: TracedEvent): void {
 
 /** Makes the event that queued this microtask the running one, if another has come between. */
 export function resumeQueuer(): void {
-  if (running === queuer) return announce(running);
+  if (running === queuer) return startHandler?.(running);
   switchTo(queuer, now(), true);
   if (queuer) void follow(queuer);
 }

@@ -1,5 +1,5 @@
 // Where records go: into a bounded buffer, and from there to the collector.
-import { Records } from 'generated/trace/records';
+import { Records, type RecordType } from 'generated/trace/records';
 import { Budget } from './budget';
 import { BatchEncoder, encodeText } from './encoder';
 import { setOwnTimer } from './own-timers';
@@ -72,6 +72,11 @@ function afterRecord(): void {
   } catch {
     // The app has all but used up the stack. The record is written, and the next will try again.
   }
+}
+
+/** Adds a number to the bytes that end the last record. Gives false if that cannot be done. */
+export function extendRecord(type: RecordType, value: number): boolean {
+  return encoder.extend(type, value);
 }
 
 function onTimer(): void {

@@ -10,9 +10,14 @@ import { captureStack, DEFAULT_FRAMES } from './stack';
 
 const BURST = 256;
 const STACKS_PER_MS = 0.25;
+/** All the waits in events of one name share a budget, wherever they are. */
+const WAIT_BURST = 2048;
+const WAITS_PER_MS = 1;
 
 const budgets = new RecentMap<string, RecentMap<string, Budget>>();
+const waitBudgets = new RecentMap<string, Budget>();
 let newestStack = 0;
+let hasWarned = false;
 
 function budgetOf(eventLabel: string, name: string): Budget {
   let byName = budgets.get(eventLabel);
@@ -22,6 +27,25 @@ function budgetOf(eventLabel: string, name: string): Budget {
   return budget;
 }
 
+export function waitBudgetOf(eventLabel: string): Budget {
+  let budget = waitBudgets.get(eventLabel);
+  if (!budget) waitBudgets.set(eventLabel, (budget = new Budget(WAIT_BURST, WAITS_PER_MS)));
+  return budget;
+}
+
+/** To be called with each stack that `budget` has paid for, or with none where it could not. */
+export function noteStack(budget: Budget, stack: number | undefined): void {
+  if (stack === undefined) {
+    // A leak report takes its stacks from probes, which have no budget.
+    if (!hasWarned && !config.heap)
+      warn('some actions that were repeated hundreds of times a second have no stack');
+    hasWarned = true;
+  } else if (stack > newestStack) {
+    newestStack = stack;
+    budget.refill();
+  }
+}
+
 /** The stack outside `below` for the action `name`, or undefined if it has to go without. */
 export function stackWithinBudget(
   eventLabel: string,
@@ -29,16 +53,7 @@ export function stackWithinBudget(
   below: Callable,
 ): number | undefined {
   const budget = budgetOf(eventLabel, name);
-  if (!budget.afford(now())) {
-    // A leak report takes its stacks from probes, which have no budget.
-    if (!config.heap)
-      warn('some actions that were repeated hundreds of times a second have no stack');
-    return undefined;
-  }
-  const stack = captureStack(DEFAULT_FRAMES, below);
-  if (stack > newestStack) {
-    newestStack = stack;
-    budget.refill();
-  }
+  const stack = budget.afford(now()) ? captureStack(DEFAULT_FRAMES, below) : undefined;
+  noteStack(budget, stack);
   return stack;
 }

@@ -56,7 +56,7 @@ function enterFromCaller(
   if (stack === 0 && !queuingEvent())
     return kind === 'observer' ? beginObserver(member, label, first) : beginEvent(kind, label);
   const cause = actionOf(ensureEvent().id, member, stack);
-  const event = nestEvent(kind, label, true);
+  const event = nestEvent(kind, label);
   edge(cause, event.id, Edge.Trigger);
   return event;
 }
@@ -71,7 +71,7 @@ function enterCallback(
   let event;
   if (kind === 'timer' || kind === 'frame' || kind === 'microtask') {
     const nests = kind === 'microtask' && runningEvent();
-    event = nests ? nestEvent(kind, label, true) : beginEvent(kind, label);
+    event = nests ? nestEvent(kind, label) : beginEvent(kind, label);
     edge(action, event.id, Edge.Trigger);
     if (registration.timer) noteTimerFired(registration.timer);
     if (registration.id) forgetTimer(self, registration.id);

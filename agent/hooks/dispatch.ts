@@ -5,7 +5,8 @@ import {
   beginEvent,
   ensureEvent,
   instantEvent,
-  nestEvent,
+  type Listeners,
+  nestListener,
   onEventEnd,
   queuingEvent,
   runningEvent,
@@ -22,11 +23,10 @@ import { labelOf, namesOf } from './labels';
 import { table } from './table.generated';
 
 /** A DOM event that the app's own code is dispatching, which all its listeners share. */
-interface Dispatch {
+interface Dispatch extends Listeners {
   event: Event;
+  type: string;
   by: TracedEvent;
-  label: string;
-  action: number;
 }
 
 export const typeOf = getterOf('Event', 'type');
@@ -46,15 +46,8 @@ function kindOf(type: string): string {
   return type === 'message' ? 'message' : 'listener';
 }
 
-function enterNested(type: string, { label, action }: Dispatch, follows: boolean): TracedEvent {
-  const listener = nestEvent(kindOf(type), label, follows);
-  edge(action, listener.id, Edge.Trigger);
-  return listener;
-}
-
 /** Describes the dispatch if the app's code is on the stack, or its microtasks are running. */
 function findDispatch(event: Event, type: string, below: Callable): Dispatch | undefined {
-  if (dispatch?.event === event && dispatch.by === runningEvent()) return dispatch;
   const { action } = namesOf(type);
   const outer = runningEvent();
   const stack = outer
@@ -63,7 +56,8 @@ function findDispatch(event: Event, type: string, below: Callable): Dispatch | u
   if (stack === 0 && !queuingEvent()) return undefined;
   const by = ensureEvent();
   const label = labelOf(type, targetOf(event));
-  return (dispatch = { event, by, label, action: actionOf(by.id, action, stack) });
+  const id = actionOf(by.id, action, stack);
+  return (dispatch = { kind: kindOf(type), label, action: id, last: undefined, event, type, by });
 }
 
 /** The causes that hooks have left for an event of the browser's. */
@@ -95,20 +89,37 @@ export function enterOutermost(event: Event, type: string, causes?: Cause[]): Tr
   return listener;
 }
 
-/** `below` is the wrapper that the browser has called. */
+/** `typeOf`, which is known already for all but the first listener of a dispatch. */
+export function typeOfCalling(event: Event): string {
+  return dispatch?.event === event ? dispatch.type : typeOf(event);
+}
+
+/** `registration` is the action that added the listener, and `below` its wrapper. */
 export function enterListener(
   event: Event,
   type: string,
+  registration: number,
   follows: boolean,
   below: Callable,
 ): TracedEvent {
+  const outer = runningEvent();
+  if (dispatch?.event === event && dispatch.by === outer)
+    return nestListener(dispatch, registration, follows);
   // An expected event is the common case, and needs no look at the stack.
-  const causes = event.isTrusted && !runningEvent() ? expectedCauses(event, type) : undefined;
+  const causes = !outer && event.isTrusted ? expectedCauses(event, type) : undefined;
   const nested = causes?.length ? undefined : findDispatch(event, type, below);
-  return nested ? enterNested(type, nested, follows) : enterOutermost(event, type, causes);
+  if (nested) return nestListener(nested, registration, follows);
+  const listener = enterOutermost(event, type, causes);
+  edge(registration, listener.id, Edge.Registration);
+  return listener;
+}
+
+/** The app may dispatch one event again. */
+export function forgetDispatch(): void {
+  dispatch = undefined;
 }
 
 export function installDispatch(): void {
-  onEventEnd(() => (dispatch = undefined));
+  onEventEnd(forgetDispatch);
   installInput();
 }

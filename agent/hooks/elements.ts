@@ -103,7 +103,7 @@ function runsAtOnce(element: Element): boolean {
 
 /** An inline script runs inside the call that inserts it, so that call is its event. */
 function callAsScript(causes: Cause[], call: () => unknown): unknown {
-  const event = nestEvent('script', 'injected script', true);
+  const event = nestEvent('script', 'injected script');
   for (let i = 0; i < causes.length; i++) edge(causes[i], event.id, Edge.Trigger);
   return callInEvent(event, call, undefined, []);
 }

@@ -14,7 +14,7 @@ import {
   SafeMap,
   SafeWeakMap,
 } from '../core/patch';
-import { typeOf } from './dispatch';
+import { forgetDispatch, typeOf } from './dispatch';
 import { namesOf } from './labels';
 import { wrapInlineHandler } from './listeners';
 import type { Hook } from './table';
@@ -105,6 +105,7 @@ function awaitAlongPath(target: Element, type: string, undos: Undos): Undos {
 export function dispatches({ types }: Hook, next: Around): Around {
   return (original, self, args) => {
     ensureEvent();
+    forgetDispatch();
     let undos: Undos;
     if (isElement(self)) {
       if (types)

@@ -4,7 +4,6 @@
 // Among windows of one origin, the agent of the callback's window makes the wrapper, since the
 // browser goes by a listener's window, and the agent of the target's window records its events.
 import { share } from '../contexts/peers';
-import { Edge, edge } from '../core/edges';
 import { action } from '../core/events';
 import {
   apply,
@@ -25,7 +24,7 @@ import {
   type Untyped,
 } from '../core/patch';
 import { callInEvent, isAsyncFunction } from './calls';
-import { enterListener, typeOf } from './dispatch';
+import { enterListener, typeOfCalling } from './dispatch';
 import { correctErrorArguments } from './error-places';
 import { errorBeingReported } from './errors';
 import { listCallback } from './held-callbacks';
@@ -64,9 +63,9 @@ function invoke(
   const domEvent = typeof args[0] === 'string' ? errorBeingReported() : args[0];
   if (!domEvent) return apply(callback, self, args);
   if (domEvent !== args[0]) correctErrorArguments(domEvent, args);
-  const type = typeOf(domEvent);
-  const event = enterListener(domEvent, type, isAsyncFunction(callback), wrapper);
-  edge(registrations.get(listener)?.get(target)?.[type]?.action, event.id, Edge.Registration);
+  const type = typeOfCalling(domEvent);
+  const registration = registrations.get(listener)?.get(target)?.[type]?.action ?? 0;
+  const event = enterListener(domEvent, type, registration, isAsyncFunction(callback), wrapper);
   return callInEvent(event, callback, self, args);
 }
 

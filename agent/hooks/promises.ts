@@ -2,12 +2,13 @@
 //
 // Both `await` and `then` read the promise's `constructor` just before they add their reaction. A
 // getter there adds the agent's reaction first, which therefore runs just before the app's.
+import type { Budget } from '../core/budget';
 import { isAgentSite, isV8, type RawStack, readStack, takeStack } from '../core/call-sites';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
+  atNextSwitch,
   beginEvent,
   ensureEvent,
-  onEventSwitch,
   type Origin,
   promiseOrigins,
   queuingEvent,
@@ -25,7 +26,8 @@ import {
   SafeWeakMap,
 } from '../core/patch';
 import { DEFAULT_FRAMES, internSites } from '../core/stack';
-import { continuesCallee, installAsyncCalls, WAIT_FRAMES } from './async-calls';
+import { noteStack, waitBudgetOf } from '../core/stack-budget';
+import { continuesCallee, WAIT_FRAMES } from './async-calls';
 import { isPromise } from './calls';
 import { noteWait } from './imports';
 import { constructorOf, hookConstructor } from './promise-constructor';
@@ -37,6 +39,8 @@ interface Waiter {
   /** Kept until the event stops running, when it is clear that the action is needed. */
   promise: object | undefined;
   stack: RawStack | undefined;
+  /** What has paid for its stack, or could not. */
+  budget: Budget;
   action: number;
   /** The event in which it went on, if that was a new one. */
   continuation: TracedEvent | undefined;
@@ -110,7 +114,9 @@ function recordWaiter(waiter: Waiter): void {
   if (origin?.event !== waiter.event || stack) {
     const sites = stack ? readStack(stack) : [];
     const isThen = sites.length > 0 && includes(`${sites[0].getFunctionName()}`, 'then');
-    waiter.action = actionOf(waiter.event, isThen ? 'then' : 'await', internSites(sites));
+    const id = internSites(sites);
+    noteStack(waiter.budget, stack && id);
+    waiter.action = actionOf(waiter.event, isThen ? 'then' : 'await', id);
   }
   waiter.promise = waiter.stack = undefined;
   // The app's reaction has been added by now, so this one runs just after it.
@@ -125,6 +131,8 @@ function recordFreshWaiters(): void {
   fresh.forEach(recordWaiter);
   fresh.length = 0;
 }
+
+const recordAtSwitch = atNextSwitch(recordFreshWaiters);
 
 /** Goes on in the event that settled the promise, if that has the waiter's causes anyway. */
 function continueInSettler(waiter: Waiter, settler: TracedEvent): boolean {
@@ -166,14 +174,17 @@ function proceed(
 
 /** Makes what is about to wait for `promise` go on in an event with the right causes. */
 export function watch(promise: object, below: Callable): void {
-  const event = ensureEvent().id;
+  const { id: event, label, start } = ensureEvent();
+  recordAtSwitch();
   const origin = promiseOrigins.get(promise);
   const isOwn = origin?.event === event;
   const frames = isOwn ? WAIT_FRAMES : DEFAULT_FRAMES;
-  const taken = unneededStacks < UNNEEDED_STACKS ? takeStack(frames, below) : undefined;
+  const budget = waitBudgetOf(label);
+  const takes = unneededStacks < UNNEEDED_STACKS && budget.afford(start);
+  const taken = takes ? takeStack(frames, below) : undefined;
   if (continuesCallee(taken, !origin)) return void unneededStacks++;
   const stack = isOwn ? undefined : taken;
-  const waiter: Waiter = { event, promise, stack, action: 0, continuation: undefined };
+  const waiter: Waiter = { event, promise, stack, budget, action: 0, continuation: undefined };
   fresh.push(waiter);
   react(promise, (outcome) => proceed(waiter, promise, origin, outcome));
 }
@@ -206,8 +217,6 @@ function readConstructor(this: object): unknown {
 
 export function installPromises(): void {
   hookConstructor(readConstructor);
-  installAsyncCalls();
-  onEventSwitch(recordFreshWaiters);
   // This reads the constructor too, but adds no reaction: one of ours would hide a rejection.
   patchMethod(NativePromise, 'resolve', (original, self, args) => {
     const before = resolving;

@@ -85,6 +85,7 @@ function announce(link: Cause): void {
 /** Notes that `other` has an agent, if it is of another origin. */
 export function addCrossOriginPeer(other: Window | null): void {
   if (!agentIsEverywhere || !other || isSameOrigin(other) || isKnown.has(other)) return;
+  onEventStart(announceEvent);
   isKnown.set(other, true);
   known.push(new SafeWeakRef(other));
   if (holdsAll || held.has(other)) peerCount++;
@@ -120,7 +121,6 @@ export function installCrossOriginPeers(): void {
     if (other) held.set(other, true);
     addCrossOriginPeer(other);
   }
-  onEventStart(announceEvent);
   patchGetter(scope, 'frames', givesFrames);
   patchGetter(scope, 'opener', givesWindow);
   patchGetter(scope, 'parent', givesWindow);

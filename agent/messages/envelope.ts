@@ -17,7 +17,7 @@ import {
 const ENVELOPE = '\0wcause';
 const NOTE = '\0wcause note';
 
-type Envelope = [mark: string, link: Cause, message: unknown, baggage: unknown[] | undefined];
+type Envelope = [mark: string, link: Cause, message: unknown, baggage?: unknown[]];
 
 /** What one agent tells another. The app never sees these messages. */
 export const enum Note {
@@ -42,6 +42,7 @@ export type NoteHandler = (note: Note, value: Untyped, event: MessageEvent) => v
 const messageData = getterOf('MessageEvent', 'data');
 const extendableData = getterOf('ExtendableMessageEvent', 'data');
 const isExtendable = instanceTest('ExtendableMessageEvent');
+const pop = methodOf('Array', 'pop');
 const stopEvent = methodOf('Event', 'stopImmediatePropagation');
 
 function dataOf(event: Event): unknown {
@@ -49,7 +50,8 @@ function dataOf(event: Event): unknown {
 }
 
 export function seal(link: Cause, message: unknown): Envelope {
-  return [ENVELOPE, link, message, packBaggage(message)];
+  const baggage = packBaggage(message);
+  return baggage ? [ENVELOPE, link, message, baggage] : [ENVELOPE, link, message];
 }
 
 export function note(kind: Note, value: unknown): unknown {
@@ -58,9 +60,7 @@ export function note(kind: Note, value: unknown): unknown {
 
 function asEnvelope(data: unknown): Envelope | undefined {
   if (!isArray(data) || data[0] !== ENVELOPE) return undefined;
-  const baggage = data[3];
-  data[3] = undefined;
-  if (baggage) unpackBaggage(baggage);
+  if (data.length > 3) unpackBaggage(pop(data));
   return data as Envelope;
 }
 

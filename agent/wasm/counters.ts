@@ -1,5 +1,5 @@
 // Writes each event's calls into exports and out through imports. wasm/calls.h is the other side.
-import { currentEvent, onEventSwitch } from '../core/events';
+import { atNextSwitch, currentEvent } from '../core/events';
 import { list } from '../core/pristine';
 import { onFlush, records } from '../core/sink';
 import { Reader } from './native';
@@ -50,14 +50,16 @@ function writeCounts(): void {
   instances.length = touched.length = 0;
 }
 
+const writeAtSwitch = atNextSwitch(writeCounts);
+
 /** The module calls this before it first adds to a counter that is zero. */
 export function touch(instance: CountedInstance, counter: number): void {
   caller = currentEvent();
   instances.push(instance);
   touched.push(counter);
+  writeAtSwitch();
 }
 
 export function installCounters(): void {
-  onEventSwitch(writeCounts);
   onFlush(writeCounts);
 }
