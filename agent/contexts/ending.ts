@@ -1,5 +1,5 @@
 // Gets records out of a context before it goes.
-import { contextKind, listenFirst } from '../core/context';
+import { listenFirst, mayEndUnannounced } from '../core/context';
 import { onEventEnd } from '../core/events';
 import { getterOf } from '../core/pristine';
 import { flush, flushEarly } from '../core/sink';
@@ -24,7 +24,6 @@ export function installEnding(): void {
   listenFirst('pageshow', onPageTransition);
   onEventEnd(() => {
     if (unloading) flush();
-    // Nothing warns a worker that it is about to be terminated.
-    else if (contextKind !== 'page') flushEarly();
+    else if (mayEndUnannounced) flushEarly();
   });
 }

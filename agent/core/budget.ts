@@ -12,13 +12,18 @@ export class Budget {
     this.saved = most;
   }
 
-  /** Spends `cost` if that much is saved at `time`. The rate is split between `sharers` budgets. */
-  afford(time: number, cost = 1, sharers = 1): boolean {
+  /** Whether `cost` is saved at `time`. The rate is split between `sharers` budgets. */
+  has(time: number, cost = 1, sharers = 1): boolean {
     if (time > this.since) {
       this.saved = min(this.most, this.saved + ((time - this.since) * this.perMs) / sharers);
       this.since = time;
     }
-    if (cost > this.saved) return false;
+    return cost <= this.saved;
+  }
+
+  /** Spends `cost` if it `has` that much. */
+  afford(time: number, cost = 1, sharers = 1): boolean {
+    if (!this.has(time, cost, sharers)) return false;
     this.saved -= cost;
     return true;
   }

@@ -11,6 +11,9 @@ function kindOfScope(): string {
 export const contextKind = kindOfScope();
 export const isWindow = contextKind === 'page' || contextKind === 'frame';
 
+/** Nothing warns a worker that it will be terminated, and the process of another site's frame may just end. */
+export const mayEndUnannounced = contextKind !== 'page' && !scope.frameElement;
+
 const openerOf = uncurry(getOwnPropertyDescriptor(scope, 'opener')?.get);
 
 /** The app can replace `parent`, and reading it has a hook. */

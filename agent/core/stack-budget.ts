@@ -8,14 +8,19 @@ import { type Callable, now, RecentMap } from './pristine';
 import { warn } from './sink';
 import { captureStack, DEFAULT_FRAMES } from './stack';
 
-const BURST = 256;
+const BURST = 128;
 const STACKS_PER_MS = 0.25;
+/** What a dear stack costs its budget, where others cost 1. */
+const DEAR = 6;
+/** Once all actions together have taken this many stacks that were seen before, each is dear. */
+const SHARED_BURST = 512;
 /** All the waits in events of one name share a budget, wherever they are. */
 const WAIT_BURST = 2048;
 const WAITS_PER_MS = 1;
 
 const budgets = new RecentMap<string, RecentMap<string, Budget>>();
 const waitBudgets = new RecentMap<string, Budget>();
+const repeats = new Budget(SHARED_BURST, STACKS_PER_MS);
 let newestStack = 0;
 let hasWarned = false;
 
@@ -46,14 +51,21 @@ export function noteStack(budget: Budget, stack: number | undefined): void {
   }
 }
 
-/** The stack outside `below` for the action `name`, or undefined if it has to go without. */
+/**
+ * The stack outside `below` for the action `name`, or undefined if it has to go without. With
+ * `isDear`, that happens sooner.
+ */
 export function stackWithinBudget(
   eventLabel: string,
   name: string,
   below: Callable,
+  isDear = false,
 ): number | undefined {
   const budget = budgetOf(eventLabel, name);
-  const stack = budget.afford(now()) ? captureStack(DEFAULT_FRAMES, below) : undefined;
+  const time = now();
+  const cost = isDear || !repeats.has(time) ? DEAR : 1;
+  const stack = budget.afford(time, cost) ? captureStack(DEFAULT_FRAMES, below) : undefined;
+  if (stack && stack <= newestStack) repeats.afford(time);
   noteStack(budget, stack);
   return stack;
 }

@@ -21,7 +21,7 @@ class Series {
   placesKnown = 0;
 }
 
-const FIRST_QUOTA = 1024;
+const FIRST_QUOTA = 512;
 const LARGEST_QUOTA = 1 << 16;
 /** The first round has start-up work, which moves the places, so one miss is allowed for. */
 const MOST_BAD_AIMS = 1;
@@ -47,7 +47,9 @@ export class Sampling {
       const wasOffAim = hasMissed && series.isAimed && tracker.quota_left(callPath) > 0;
       if (wasOffAim) series.badAims++;
       series.isAimed = series.placesKnown > 0 && !wasOffAim && series.badAims <= MOST_BAD_AIMS;
-      series.quota = hasMissed ? min(series.quota * 8, LARGEST_QUOTA) : series.quota || FIRST_QUOTA;
+      series.quota = hasMissed
+        ? min(series.quota * 16, LARGEST_QUOTA)
+        : series.quota || FIRST_QUOTA;
     });
     tracker.renew_samples();
     this.allSeries.forEach(({ quota, isAimed }, callPath) => {

@@ -51,7 +51,7 @@ function findDispatch(event: Event, type: string, below: Callable): Dispatch | u
   const { action } = namesOf(type);
   const outer = runningEvent();
   const stack = outer
-    ? stackWithinBudget(outer.label, action, below)
+    ? stackWithinBudget(outer.label, action, below, true)
     : captureStack(DEFAULT_FRAMES, below);
   if (stack === 0 && !queuingEvent()) return undefined;
   const by = ensureEvent();

@@ -15,8 +15,8 @@ import {
   SafeWeakMap,
 } from '../core/patch';
 import { forgetDispatch, typeOf } from './dispatch';
+import { wrapInlineHandler } from './handlers';
 import { namesOf } from './labels';
-import { wrapInlineHandler } from './listeners';
 import type { Hook } from './table';
 
 const BUBBLING = bare({ passive: true });

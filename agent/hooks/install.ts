@@ -16,7 +16,7 @@ import {
 } from '../core/patch';
 import { hookFailed } from '../core/sink';
 import { addReflection } from './attributes';
-import { patchHandler, patchWindowHandlers } from './listeners';
+import { patchHandler, patchWindowHandlers } from './handlers';
 import { makeHook } from './members';
 import type { Hook, InterfaceHooks } from './table';
 import { table } from './table.generated';

@@ -1,6 +1,6 @@
 // Links the messages of workers, ports and channels to the calls that posted them.
 import { agentIsEverywhere } from '../core/config';
-import { contextKind } from '../core/context';
+import { mayEndUnannounced } from '../core/context';
 import { type Cause, linkFrom } from '../core/edges';
 import { action } from '../core/events';
 import {
@@ -33,7 +33,7 @@ export const post: Around = (original, self, args) => {
   if (agentIsEverywhere || sealable.has(sender)) {
     args[0] = seal(linkFrom(cause), args[0]);
     // The receiver may answer by ending this context.
-    if (contextKind !== 'page') flushEarly();
+    if (mayEndUnannounced) flushEarly();
     return apply(original, self, args);
   }
   const result = apply(original, self, args);
