@@ -119,6 +119,28 @@ test('records that name a lost event give no edge, and its marks are kept', asyn
   assert.match(graph.warnings[0], /3 records .* were lost/);
 });
 
+test('listeners that share a record each have their id and their registration', async () => {
+  const trace = new Trace();
+  const page = trace.context();
+  const script = page.event('script', 'app.js', { root: 1 });
+  const [a, b, dispatch] = ['a', 'b', 'dispatch'].map((name) => page.action(script, name).id);
+  // The last number is cut short.
+  const further = [0, b, 0x80];
+  const shared = { kind: 'listener', label: 'x', start_us: 50, trigger: dispatch };
+  page.add('listeners', { id: 10, ...shared, registration: a, further });
+  page.add('mark', { event: 12, name: 'third' });
+  const { nodes, edges } = await wcauseJson(['graph', trace.write()]);
+  assert.deepEqual(
+    nodes
+      .slice(1)
+      .map(({ id, marks }) => [
+        ...edges.filter(({ to }) => to === id).map(({ action }) => action),
+        ...marks,
+      ]),
+    [['dispatch', 'a'], ['dispatch'], ['dispatch', 'b', 'third']],
+  );
+});
+
 test('requests are paired with actions by URL and time, or left unknown', async () => {
   const file = networkTrace().write();
   const { nodes, requests } = await wcauseJson(['graph', file]);
