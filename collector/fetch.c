@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "collector/files.h"
+#include "collector/serve/files.h"
 #include "collector/state.h"
 
 enum { MAX_RESOURCE = 1 << 30, READ_STEP = 4 << 20 };

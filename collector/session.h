@@ -7,8 +7,8 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "base/json_tree.h"
-#include "collector/browser.h"
 #include "collector/intake.h"
+#include "collector/launch/browser.h"
 
 struct session_settings {
     struct browser_settings browser;

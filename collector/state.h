@@ -3,7 +3,7 @@
 
 #include "collector/devtools.h"
 #include "collector/network/network.h"
-#include "collector/server.h"
+#include "collector/serve/server.h"
 #include "collector/session.h"
 
 struct listener {

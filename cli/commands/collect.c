@@ -5,7 +5,7 @@
 #include "cli/messages.h"
 #include "cli/recording.h"
 #include "collector/inject.h"
-#include "collector/server.h"
+#include "collector/serve/server.h"
 
 enum { FLUSH_PATIENCE_SECONDS = 3 };
 

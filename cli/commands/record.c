@@ -6,7 +6,7 @@
 #include "cli/recording.h"
 #include "collector/loop.h"
 #include "collector/reactor.h"
-#include "collector/sources.h"
+#include "collector/scripts/sources.h"
 #include "symbols/symbols.h"
 
 struct settings {

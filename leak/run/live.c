@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #include "base/credentials.h"
-#include "collector/sources.h"
+#include "collector/scripts/sources.h"
 #include "leak/evidence.h"
 #include "leak/fields.h"
 #include "leak/run/heaps.h"

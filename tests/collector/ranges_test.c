@@ -2,7 +2,7 @@
 #include "tests/support/unit.h"
 
 #include "base/compiler.h"
-#include "collector/files.h"
+#include "collector/serve/files.h"
 
 TEST(a_single_byte_range_is_served_and_any_other_gets_the_whole)
 {

@@ -1,12 +1,12 @@
 // Writes the headers of a reply, then its body a piece at a time.
-#include "collector/http.h"
+#include "collector/serve/http.h"
 
 #include <inttypes.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/text.h"
-#include "collector/files.h"
+#include "collector/serve/files.h"
 
 enum { PIECE = 64 * 1024, LONGEST_RANGE_HEADER = 128 };
 

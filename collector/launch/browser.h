@@ -1,7 +1,7 @@
 // Finds a browser and starts it.
 #pragma once
 
-#include "collector/watchdog.h"
+#include "collector/launch/watchdog.h"
 
 struct browser_settings {
     const char *program; // NULL to search for one

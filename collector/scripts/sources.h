@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/fetcher.h"
-#include "collector/live_scripts.h"
+#include "collector/scripts/live_scripts.h"
 
 // Its owner sets `session`, zeroes the rest, and calls sources_free before the session ends.
 struct sources {

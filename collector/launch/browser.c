@@ -1,5 +1,5 @@
 // Searches PATH for a browser, and builds its command line.
-#include "collector/browser.h"
+#include "collector/launch/browser.h"
 
 #include <errno.h>
 #include <fcntl.h>

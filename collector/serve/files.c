@@ -1,5 +1,5 @@
 // Maps URL paths to files, media types and byte ranges.
-#include "collector/files.h"
+#include "collector/serve/files.h"
 
 #include <ctype.h>
 #include <fcntl.h>

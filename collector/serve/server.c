@@ -1,5 +1,5 @@
 // Listens, turns away strangers, and reassembles agents' messages.
-#include "collector/server.h"
+#include "collector/serve/server.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -8,7 +8,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "collector/http.h"
+#include "collector/serve/http.h"
 
 enum { MAX_BATCH = 1 << 30, RECEIVE_BUFFER = 128 * 1024, LONGEST_HEADER = 300 };
 

@@ -1,5 +1,5 @@
 // The watchdog process: it starts the browser, and cleans up when its lifeline to us breaks.
-#include "collector/watchdog.h"
+#include "collector/launch/watchdog.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 // Answers one HTTP request for the server.
 #pragma once
 
-#include "collector/server.h"
+#include "collector/serve/server.h"
 
 // A reply in progress. Zeroed, it is none.
 struct http_reply {

@@ -1,5 +1,5 @@
 // Lists scripts and reads their source through the DevTools Debugger domain.
-#include "collector/live_scripts.h"
+#include "collector/scripts/live_scripts.h"
 
 #include "base/credentials.h"
 

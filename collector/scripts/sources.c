@@ -1,5 +1,5 @@
 // Bounds what is fetched, and writes each file to the trace.
-#include "collector/sources.h"
+#include "collector/scripts/sources.h"
 
 enum { MAX_FETCHES = 5000, MAX_RESOURCE_SIZE = 512 << 20, MAX_FETCHED_SIZE = 1 << 30 };
 

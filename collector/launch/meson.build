@@ -1,0 +1,1 @@
+sources += files('browser.c', 'watchdog.c')

@@ -1,0 +1,1 @@
+sources += files('files.c', 'http.c', 'server.c')
