@@ -13,7 +13,8 @@ import {
   type Untyped,
 } from '../core/patch';
 import { noteSource } from './elements';
-import { isHandlerName, noteInlineHandler, precedeHandler } from './inline-handlers';
+import { noteInlineHandler } from './handler-writers';
+import { isHandlerName, precedeHandler } from './inline-handlers';
 import { mentionsUrl, recordStyleRequests } from './requests';
 import type { Hook } from './table';
 

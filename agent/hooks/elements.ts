@@ -16,7 +16,8 @@ import {
 } from '../core/patch';
 import { callInEvent } from './calls';
 import { expect, expectAll, findCauses, hasPending } from './causes';
-import { isHandlerName, noteInlineHandler } from './inline-handlers';
+import { noteInlineHandler } from './handler-writers';
+import { isHandlerName } from './inline-handlers';
 import { mentionsUrl, recordRequests, recordStyleRequests } from './requests';
 import type { Hook, InterfaceHooks } from './table';
 import { table } from './table.generated';

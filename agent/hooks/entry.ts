@@ -26,8 +26,8 @@ import {
 import { records } from '../core/sink';
 import { findCauses, findPending } from './causes';
 import { enterOutermost, typeOf } from './dispatch';
+import { writerOf } from './handler-writers';
 import { importOf, noteLeadIn, noteModule } from './imports';
-import { writerOf } from './inline-handlers';
 import { timerOfCode } from './timers';
 
 /** Deep enough to reach the bottom of nearly any stack. */

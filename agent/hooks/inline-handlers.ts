@@ -1,6 +1,4 @@
 // Event handlers in HTML attributes, which the browser compiles and sets by no hook.
-import { startCause } from '../contexts/start';
-import type { Cause } from '../core/edges';
 import { ensureEvent, runningEvent } from '../core/events';
 import {
   argument,
@@ -15,6 +13,7 @@ import {
   SafeWeakMap,
 } from '../core/patch';
 import { forgetDispatch, typeOf } from './dispatch';
+import { writerOf } from './handler-writers';
 import { wrapInlineHandler } from './handlers';
 import { namesOf } from './labels';
 import type { Hook } from './table';
@@ -33,22 +32,11 @@ const bubbles = getterOf('Event', 'bubbles');
 const isStopped = getterOf('Event', 'cancelBubble');
 const slice = methodOf('String', 'slice');
 
-const writers = new SafeWeakMap<object, Cause>();
 /** The types of event for which `wrapInTurn` comes just before an element's handler. */
 const preceded = new SafeWeakMap<Element, SafeMap<string, true>>();
 
 export function isHandlerName(attribute: string): boolean {
   return attribute.length > 2 && attribute[0] === 'o' && attribute[1] === 'n';
-}
-
-/** Notes that `action` has given `element` a handler attribute. */
-export function noteInlineHandler(element: Element, action: Cause): void {
-  writers.set(element, action);
-}
-
-/** The action that wrote the handler attributes of `target`. */
-export function writerOf(target: object): Cause {
-  return writers.get(target) ?? startCause();
 }
 
 /**
