@@ -44,6 +44,11 @@ const self: Peer = {
 };
 
 let peers = list<SafeWeakRef<Peer>>();
+let hasLeft = false;
+
+function isAlone(): boolean {
+  return peers.length <= 1 && !hasLeft;
+}
 
 /** Asks the agent of another window of this origin, which fills in what it knows. */
 export function ask(other: Window, question: Question): Question {
@@ -61,6 +66,7 @@ export function answerPeers(frameCauses: (frame: Element, isBlank: boolean) => C
 
 /** The microtasks of a window that has gone never run, so its last event would never end. */
 export function leavePeers(): void {
+  hasLeft = true;
   for (let i = peers.length - 1; i >= 0; i--) {
     if ((peers[i].deref() ?? self) === self) peers.splice(i, 1);
   }
@@ -70,7 +76,7 @@ export function leavePeers(): void {
 export function share<T>(own: T): (value: unknown) => T {
   const index = self.shared.push(own) - 1;
   return (value) => {
-    if (self.owns(value)) return own;
+    if (isAlone() || self.owns(value)) return own;
     for (let i = 0; i < peers.length; i++) {
       const peer = peers[i].deref();
       if (peer?.owns(value)) return peer.shared[index] as T;
@@ -84,6 +90,7 @@ export function joinPeers(relative: Window | null | undefined): void {
   peers = (relative && ask(relative, {}).peers) ?? peers;
   leavePeers();
   peers.push(new SafeWeakRef(self));
+  hasLeft = false;
 }
 
 /** A link to the event of another window that is calling into this one, if there is one. */

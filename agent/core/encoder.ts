@@ -69,7 +69,8 @@ export class BatchEncoder implements Encoder {
 
   number(value: number): void {
     this.reserve(NUMBER_BYTES);
-    this.size = this.put(this.size, value);
+    if (value >= 0 && value < 128) this.buffer[this.size++] = value;
+    else this.size = this.put(this.size, value);
   }
 
   bytes(value: Uint8Array): void {
@@ -98,8 +99,9 @@ export class BatchEncoder implements Encoder {
     if (lastBytes === 0 || this.isOpen || this.buffer[recordStart] !== type) return false;
     if (size - recordStart + NUMBER_BYTES > SHORT_PAYLOAD) return false;
     this.number(value);
-    this.buffer[recordStart + 1] += this.size - size;
-    this.buffer[lastBytes] += this.size - size;
+    const { buffer } = this;
+    buffer[recordStart + 1] += this.size - size;
+    buffer[lastBytes] += this.size - size;
     return true;
   }
 

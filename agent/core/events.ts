@@ -5,14 +5,15 @@
 // event's microtasks and queues itself again. So it always marks whose microtasks come next, and
 // when it has seen no sign of life for some turns, the event is over.
 import { RecordType } from 'generated/trace/records';
+import { Budget } from './budget';
 import { actionOf, type Cause, nextId } from './edges';
-import { bare, type Callable, list, now, round, SafeWeakMap } from './pristine';
+import { bare, type Callable, list, max, now, round, SafeWeakMap } from './pristine';
 import { extendRecord, hookFailed, records } from './sink';
 import { stackWithinBudget } from './stack-budget';
 import { noteSwitch, startTime } from './timeline';
 
 export class TracedEvent {
-  readonly id = nextId();
+  readonly isEvent = true;
   /** Milliseconds for which it has been the running event. */
   spent = 0;
   /** How many followers and unreturned callbacks keep it from ending. */
@@ -29,6 +30,7 @@ export class TracedEvent {
   waiter = 0;
 
   constructor(
+    readonly id: number,
     readonly label: string,
     readonly start: number,
     /** The event inside which this one was called. */
@@ -51,6 +53,8 @@ const NO_BYTES = new Uint8Array(0);
 const IDLE_TURNS = 8;
 /** Async functions return to their callers with no sign of life, a turn for each. */
 const RETURN_TURNS = 24;
+const LONG_FOLLOW_BURST = 1024;
+const LONG_FOLLOWS_PER_MS = 1;
 
 const switchHandlers = list<(event: number) => void>();
 const nextSwitchHandlers = list<() => void>();
@@ -61,8 +65,12 @@ let startHandler: ((event: TracedEvent | undefined) => void) | undefined;
 let beginHandler: ((kind: string) => void) | undefined;
 let running: TracedEvent | undefined;
 let runningSince = 0;
+/** The listeners of which one is running inside `running`, and has not called the agent yet. */
+let silent: Listeners | undefined;
 /** The event that queued the microtask that is running. */
 let queuer: TracedEvent | undefined;
+const longFollows = new Budget(LONG_FOLLOW_BURST, LONG_FOLLOWS_PER_MS);
+let hasSeenReturns = false;
 let enterUnhooked: () => unknown = () => beginEvent('unknown', '');
 
 export const promiseOrigins = new SafeWeakMap<object, Origin>();
@@ -136,13 +144,28 @@ function release(event: TracedEvent, time: number): boolean {
   return true;
 }
 
+/** In a flood of events that have never been silent for long, few wait for returns. */
+function turnsToReturn(time: number): number {
+  return hasSeenReturns || longFollows.afford(time) ? RETURN_TURNS : 0;
+}
+
 async function follow(event: TracedEvent): Promise<void> {
   event.holds++;
-  for (let idle = 0; idle < event.patience + (event.awaits ? RETURN_TURNS : 0); idle++) {
+  let returnTurns = -1;
+  for (let idle = 0; ; idle++) {
+    if (idle >= event.patience) {
+      if (event.awaits && returnTurns < 0) returnTurns = turnsToReturn(event.start);
+      if (idle >= event.patience + returnTurns) break;
+    }
     await undefined;
+    // A listener that overflowed the stack may not have been left.
+    silent = undefined;
     queuer = event;
     if (running !== event) switchTo(event, now(), false);
-    if (event.active) idle = 0;
+    if (event.active) {
+      hasSeenReturns ||= idle >= IDLE_TURNS / 2;
+      idle = 0;
+    }
     event.active = false;
   }
   queuer = undefined;
@@ -158,7 +181,7 @@ function open(
   outer: TracedEvent | undefined,
   isRoot = false,
 ): TracedEvent {
-  const event = new TracedEvent(label, running ? now() : startTime(), outer);
+  const event = new TracedEvent(nextId(), label, running ? now() : startTime(), outer);
   records.event(event.id, kind, label, microseconds(event.start), isRoot ? ROOT_FLAG : 0);
   switchTo(event, event.start, true);
   return event;
@@ -173,6 +196,7 @@ export function instantEvent(kind: string, label: string, isRoot: boolean): numb
 
 /** Begins an event that lasts until its microtasks have run. */
 export function beginEvent(kind: string, label: string, isRoot = false): TracedEvent {
+  if (silent) wake(silent);
   beginHandler?.(kind);
   const event = open(kind, label, undefined, isRoot);
   void follow(event);
@@ -181,37 +205,69 @@ export function beginEvent(kind: string, label: string, isRoot = false): TracedE
 
 /** Begins an event inside the running one, until `leave`. */
 export function nestEvent(kind: string, label: string): TracedEvent {
-  return hold(open(kind, label, running), true);
-}
-
-function hold(event: TracedEvent, follows: boolean): TracedEvent {
+  const event = open(kind, label, runningEvent());
   event.holds++;
-  if (follows) void follow(event);
+  void follow(event);
   return event;
 }
 
 /** The listeners that one action of the running event has the browser call. */
 export interface Listeners {
+  isEvent: false;
   kind: string;
   label: string;
   action: number;
-  last: TracedEvent | undefined;
+  /** Of the latest: its id or 0, when it began, and its event unless it has stayed silent. */
+  id: number;
+  start: number;
+  event: TracedEvent | undefined;
+}
+
+function wake(run: Listeners): TracedEvent {
+  const event = (run.event = new TracedEvent(run.id, run.label, run.start, running));
+  silent = undefined;
+  switchTo(event, run.start, true);
+  event.holds++;
+  return event;
 }
 
 /**
- * Like `nestEvent`, with its edges. Listeners often do next to nothing, so each begins when the one
- * before it ended, and those within one tick of the clock share a record. Unless `follows` is set,
- * their microtasks count towards the outer event.
+ * Like `nestEvent`, with its edges. Listeners often do next to nothing. So each begins when the one
+ * before it ended, those within one tick of the clock share a record, and one is no more than that
+ * record until it calls the agent. Unless `follows` is set, its microtasks count towards the outer event.
  */
-export function nestListener(run: Listeners, registration: number, follows: boolean): TracedEvent {
-  const { kind, label, action, last } = run;
-  const event = (run.last = new TracedEvent(label, last ? runningSince : now(), running));
-  const { id, start } = event;
-  const isNext = last !== undefined && last.id + 1 === id && last.start === start;
-  if (!isNext || !extendRecord(RecordType.LISTENERS, registration))
-    records.listeners(id, kind, label, microseconds(start), action, registration, NO_BYTES);
-  switchTo(event, start, true);
-  return hold(event, follows);
+export function nestListener(run: Listeners, registration: number, follows: boolean): void {
+  if (dueAtSwitch !== 0) beforeSwitch(running!.id);
+  const id = nextId();
+  const start = run.id === 0 ? now() : max(run.start, runningSince);
+  const isNext = id === run.id + 1 && start === run.start;
+  if (!isNext || !extendRecord(RecordType.LISTENERS, registration)) {
+    records.listeners(
+      id,
+      run.kind,
+      run.label,
+      microseconds(start),
+      run.action,
+      registration,
+      NO_BYTES,
+    );
+  }
+  run.id = id;
+  run.start = start;
+  run.event = undefined;
+  silent = run;
+  if (follows) void follow(wake(run));
+  else if (startHandler || switchHandlers.length > 0) wake(run);
+  else noteSwitch(start, id, false);
+}
+
+/** Once that listener has returned: its event, still to `leave`, unless nothing needs one. */
+export function eventOfListener(run: Listeners, isNeeded: boolean): TracedEvent | undefined {
+  if (silent !== run) return run.event;
+  if (isNeeded || now() !== run.start) return wake(run);
+  silent = undefined;
+  noteSwitch(run.start, running!.id, true);
+  return undefined;
 }
 
 /** To be called when the callback for which an event began has returned. */
@@ -231,7 +287,7 @@ export function resumeQueuer(): void {
 
 /** The running event, if the agent knows of one. */
 export function runningEvent(): TracedEvent | undefined {
-  return running;
+  return silent ? wake(silent) : running;
 }
 
 /** In a microtask, the event that queued it, if that is known. */
@@ -241,7 +297,7 @@ export function queuingEvent(): TracedEvent | undefined {
 
 /** The running event. It begins one if the app has entered by a way with no hook. */
 export function ensureEvent(): TracedEvent {
-  if (!running) enterUnhooked();
+  if (!runningEvent()) enterUnhooked();
   running!.active = true;
   return running!;
 }

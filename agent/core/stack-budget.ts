@@ -15,8 +15,7 @@ const DEAR = 6;
 /** Once all actions together have taken this many stacks that were seen before, each is dear. */
 const SHARED_BURST = 512;
 /** All the waits in events of one name share a budget, wherever they are. */
-const WAIT_BURST = 2048;
-const WAITS_PER_MS = 1;
+const WAIT_BURST = 1024;
 
 const budgets = new RecentMap<string, RecentMap<string, Budget>>();
 const waitBudgets = new RecentMap<string, Budget>();
@@ -34,7 +33,7 @@ function budgetOf(eventLabel: string, name: string): Budget {
 
 export function waitBudgetOf(eventLabel: string): Budget {
   let budget = waitBudgets.get(eventLabel);
-  if (!budget) waitBudgets.set(eventLabel, (budget = new Budget(WAIT_BURST, WAITS_PER_MS)));
+  if (!budget) waitBudgets.set(eventLabel, (budget = new Budget(WAIT_BURST, STACKS_PER_MS)));
   return budget;
 }
 

@@ -1,5 +1,5 @@
 // Calls the app back inside an event.
-import { leave, type TracedEvent } from '../core/events';
+import { eventOfListener, leave, type Listeners, type TracedEvent } from '../core/events';
 import {
   apply,
   type Callable,
@@ -29,6 +29,15 @@ export function takeThrower(): number {
   return event;
 }
 
+function noteEnd(event: TracedEvent, returned: boolean, result: unknown): void {
+  if (result !== undefined && isPromise(result)) {
+    event.awaits = true;
+    makers.set(result, event.id);
+  }
+  thrower = returned ? 0 : event.id;
+  leave(event);
+}
+
 /** Catching and throwing again would move the place that the browser reports for an error. */
 export function callInEvent(
   event: TracedEvent,
@@ -37,16 +46,32 @@ export function callInEvent(
   args: Untyped,
 ): unknown {
   let returned = false;
+  let result;
   try {
-    const result = apply(callback, self, args);
+    result = apply(callback, self, args);
     returned = true;
-    if (result !== undefined && isPromise(result)) {
-      event.awaits = true;
-      makers.set(result, event.id);
-    }
     return result;
   } finally {
-    thrower = returned ? 0 : event.id;
-    leave(event);
+    noteEnd(event, returned, result);
+  }
+}
+
+/** The same after `nestListener`. */
+export function callListener(
+  run: Listeners,
+  callback: Callable,
+  self: unknown,
+  args: Untyped,
+): unknown {
+  let returned = false;
+  let result;
+  try {
+    result = apply(callback, self, args);
+    returned = true;
+    return result;
+  } finally {
+    const event = eventOfListener(run, !returned || typeof result === 'object');
+    if (event) noteEnd(event, returned, result);
+    else thrower = 0;
   }
 }

@@ -24,7 +24,7 @@ import { table } from './table.generated';
 
 /** A DOM event that the app's own code is dispatching, which all its listeners share. */
 interface Dispatch extends Listeners {
-  event: Event;
+  domEvent: Event;
   type: string;
   by: TracedEvent;
 }
@@ -56,8 +56,19 @@ function findDispatch(event: Event, type: string, below: Callable): Dispatch | u
   if (stack === 0 && !queuingEvent()) return undefined;
   const by = ensureEvent();
   const label = labelOf(type, targetOf(event));
-  const id = actionOf(by.id, action, stack);
-  return (dispatch = { kind: kindOf(type), label, action: id, last: undefined, event, type, by });
+  const cause = actionOf(by.id, action, stack);
+  return (dispatch = {
+    isEvent: false,
+    kind: kindOf(type),
+    label,
+    action: cause,
+    id: 0,
+    start: 0,
+    event: undefined,
+    domEvent: event,
+    type,
+    by,
+  });
 }
 
 /** The causes that hooks have left for an event of the browser's. */
@@ -91,27 +102,34 @@ export function enterOutermost(event: Event, type: string, causes?: Cause[]): Tr
 
 /** `typeOf`, which is known already for all but the first listener of a dispatch. */
 export function typeOfCalling(event: Event): string {
-  return dispatch?.event === event ? dispatch.type : typeOf(event);
+  return dispatch?.domEvent === event ? dispatch.type : typeOf(event);
 }
 
-/** `registration` is the action that added the listener, and `below` its wrapper. */
+/**
+ * Begins a listener's event, and gives it or else its dispatch, if the app's code is beneath.
+ * `registration` is the action that added the listener, and `below` its wrapper.
+ */
 export function enterListener(
   event: Event,
   type: string,
   registration: number,
   follows: boolean,
   below: Callable,
-): TracedEvent {
+): TracedEvent | Listeners {
   const outer = runningEvent();
-  if (dispatch?.event === event && dispatch.by === outer)
-    return nestListener(dispatch, registration, follows);
-  // An expected event is the common case, and needs no look at the stack.
-  const causes = !outer && event.isTrusted ? expectedCauses(event, type) : undefined;
-  const nested = causes?.length ? undefined : findDispatch(event, type, below);
-  if (nested) return nestListener(nested, registration, follows);
-  const listener = enterOutermost(event, type, causes);
-  edge(registration, listener.id, Edge.Registration);
-  return listener;
+  let nested = dispatch;
+  if (nested?.domEvent !== event || nested.by !== outer) {
+    // An expected event is the common case, and needs no look at the stack.
+    const causes = !outer && event.isTrusted ? expectedCauses(event, type) : undefined;
+    nested = causes?.length ? undefined : findDispatch(event, type, below);
+    if (!nested) {
+      const listener = enterOutermost(event, type, causes);
+      edge(registration, listener.id, Edge.Registration);
+      return listener;
+    }
+  }
+  nestListener(nested, registration, follows);
+  return nested;
 }
 
 /** The app may dispatch one event again. */

@@ -21,7 +21,7 @@ import {
   standInsFor,
   type Untyped,
 } from '../core/patch';
-import { callInEvent, isAsyncFunction } from './calls';
+import { callInEvent, callListener, isAsyncFunction } from './calls';
 import { enterListener, typeOfCalling } from './dispatch';
 import { correctErrorArguments } from './error-places';
 import { errorBeingReported } from './errors';
@@ -47,8 +47,10 @@ function invoke(
   if (!domEvent) return apply(callback, target, args);
   if (domEvent !== args[0]) correctErrorArguments(domEvent, args);
   const type = typeOfCalling(domEvent);
-  const event = enterListener(domEvent, type, registration, isAsyncFunction(callback), wrapper);
-  return callInEvent(event, callback, target, args);
+  const entered = enterListener(domEvent, type, registration, isAsyncFunction(callback), wrapper);
+  return entered.isEvent
+    ? callInEvent(entered, callback, target, args)
+    : callListener(entered, callback, target, args);
 }
 
 /** The browser drops a handler when the window of the code that set it has gone. */

@@ -16,7 +16,7 @@ import {
   scope,
   type Untyped,
 } from '../core/patch';
-import { callInEvent, isAsyncFunction } from './calls';
+import { callInEvent, callListener, isAsyncFunction } from './calls';
 import { enterListener, typeOfCalling } from './dispatch';
 import { listCallback } from './held-callbacks';
 import type { Hook } from './table';
@@ -41,18 +41,23 @@ function invoke(
   wrapper: Callable,
   listener: object,
   callback: Callable,
+  isAsync: boolean,
   target: object,
   args: Untyped[],
 ): unknown {
   const type = typeOfCalling(args[0]);
   const registration = registrations.get(listener)?.get(target)?.[type]?.action ?? 0;
-  const event = enterListener(args[0], type, registration, isAsyncFunction(callback), wrapper);
-  return callInEvent(event, callback, listener === callback ? target : listener, args);
+  const entered = enterListener(args[0], type, registration, isAsync, wrapper);
+  const self = listener === callback ? target : listener;
+  return entered.isEvent
+    ? callInEvent(entered, callback, self, args)
+    : callListener(entered, callback, self, args);
 }
 
 function wrapFunction(callback: Callable): object {
+  const isAsync = isAsyncFunction(callback);
   return function traced(this: object, ...args: unknown[]): unknown {
-    return homeOf(this).invoke(traced, callback, callback, this, args);
+    return homeOf(this).invoke(traced, callback, callback, isAsync, this, args);
   };
 }
 
@@ -64,7 +69,9 @@ function wrapObject(listener: Untyped): object {
       if (typeof method !== 'function') return method;
       return function traced(event: Event): unknown {
         const target = currentTargetOf(event);
-        return homeOf(target).invoke(traced, listener, method, target, [event]);
+        return homeOf(target).invoke(traced, listener, method, isAsyncFunction(method), target, [
+          event,
+        ]);
       };
     },
   };
