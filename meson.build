@@ -27,6 +27,7 @@ libraries = [
   dependency('libwebsockets'),
   dependency('libcjson', include_type: 'system'),
   dependency('libzstd'),
+  dependency('libbrotlidec'),
   dependency('zlib'),
   dependency('threads'),
   cc.find_library('m'),
