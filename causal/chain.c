@@ -2,6 +2,7 @@
 #include "causal/chain.h"
 
 #include "base/hash.h"
+#include "base/text.h"
 
 // With more steps than this that are part of no loop, a chain is too long to spare them.
 enum { MOST_MILESTONES = 40 };
@@ -57,6 +58,23 @@ uint64_t event_signature(const struct graph *graph, uint32_t index, const struct
     return hash_combine(hash, action_signature(graph, cause));
 }
 
+// The place of the `await` or `then` at which a promise's event goes on.
+static uint64_t wait_signature(const struct graph *graph, uint32_t index)
+{
+    struct edges edges = graph_edges(graph, index);
+    for (const struct edge *edge = edges.first; edge < edges.end; edge++) {
+        if (edge->kind == EDGE_REGISTRATION &&
+            string_equal(graph_text(graph, graph->events.items[index].kind), "promise"))
+            return action_signature(graph, edge);
+    }
+    return 0;
+}
+
+uint64_t turn_signature(const struct graph *graph, uint32_t index, const struct edge *cause)
+{
+    return hash_combine(event_signature(graph, index, cause), wait_signature(graph, index));
+}
+
 bool is_first_turn(const struct graph *graph, uint32_t first, uint32_t second)
 {
     const struct event *a = &graph->events.items[first];
@@ -89,9 +107,10 @@ static uint32_t add_likeness(struct likenesses *likenesses, const struct graph *
     const struct edge *cause = graph_cause(graph, index);
     uint64_t names = hash_combine((uint64_t)event->context << 32 | event->kind, event->label) +
                      action_signature(graph, cause);
+    names = hash_combine(names, wait_signature(graph, index));
     uint32_t found = map_get(&likenesses->by_names, names);
     if (found == NO_INDEX) {
-        found = map_get_or_set(&likenesses->by_signature, event_signature(graph, index, cause),
+        found = map_get_or_set(&likenesses->by_signature, turn_signature(graph, index, cause),
                                (uint32_t)likenesses->all.count);
         map_set(&likenesses->by_names, names, found);
     }

@@ -40,6 +40,9 @@ uint64_t text_signature(const char *text);
 // Equal for events with such labels that the same code caused in the same way. `cause` may be NULL.
 uint64_t event_signature(const struct graph *graph, uint32_t event, const struct edge *cause);
 
+// The same, but it also tells apart what goes on after different waits, as turns of a loop do not.
+uint64_t turn_signature(const struct graph *graph, uint32_t event, const struct edge *cause);
+
 // Whether `first` caused `second` and differs from it only in its stack, as the first turn of a
 // loop does, which is asked for from another line than the rest.
 bool is_first_turn(const struct graph *graph, uint32_t first, uint32_t second);

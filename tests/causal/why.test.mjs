@@ -158,6 +158,27 @@ test('calls through one dispatcher are not taken for a loop', async () => {
   assert.doesNotMatch(told, /a loop/);
 });
 
+test("a function's waits for a library are a loop only if they are on one line", async () => {
+  const told = (lines) => {
+    const trace = new Trace();
+    const page = trace.context();
+    const library = 'http://app.test/node_modules/db/db.js';
+    let event = page.event('input', 'click on button#go', { root: 1 });
+    for (const line of lines) {
+      const waiting = page.action(event, 'await', line);
+      const reply = page.event('message', 'message on Worker', {
+        causes: [page.action(event, 'postMessage', 1, library)],
+      });
+      event = page.event('promise', '', {
+        causes: [[waiting, 'registration'], page.action(reply, 'resolve')],
+      });
+    }
+    return text('why', trace.write(), `${2 * lines.length}`);
+  };
+  assert.doesNotMatch(await told([10, 11, 12, 13]), /a loop/);
+  assert.match(await told([10, 10, 10, 10]), /a loop: it comes round 4 times/);
+});
+
 test('of a long chain, the two ends are told and the rest is counted', async () => {
   const trace = new Trace();
   const page = trace.context();

@@ -85,7 +85,7 @@ static void put_event(struct packing *packing, uint32_t index)
     put(packing, title_index(packing, index));
     put(packing, packing->authors->library_of[index]);
     put(packing, cause ? cause - graph->edges.items : event->is_root ? CAUSE_ROOT : CAUSE_UNKNOWN);
-    put(packing, map_get_or_set(likenesses, event_signature(graph, index, cause),
+    put(packing, map_get_or_set(likenesses, turn_signature(graph, index, cause),
                                 (uint32_t)likenesses->count));
     put(packing, event->edges_end);
     put(packing, event->notes_end);
