@@ -5,11 +5,6 @@
 
 enum { INVALID = 0x110000, BYTE_ORDER_MARK = 0xfeff };
 
-struct encoding {
-    size_t unit;
-    bool big_endian;
-};
-
 static bool is_scalar(uint32_t code_point)
 {
     return code_point < 0xd800 || (code_point > 0xdfff && code_point < INVALID);
@@ -55,7 +50,7 @@ void utf8_append(struct buffer *buffer, uint32_t code_point)
         buffer_byte(buffer, (uint8_t)(0x80 | (code_point >> (6 * following) & 0x3f)));
 }
 
-static uint32_t next_unit(struct cursor *cursor, struct encoding encoding)
+static uint32_t next_unit(struct cursor *cursor, struct text_encoding encoding)
 {
     uint32_t unit = (uint32_t)cursor_fixed(cursor, encoding.unit);
     if (cursor->failed)
@@ -63,7 +58,7 @@ static uint32_t next_unit(struct cursor *cursor, struct encoding encoding)
     return encoding.big_endian ? __builtin_bswap32(unit) >> (32 - 8 * encoding.unit) : unit;
 }
 
-static uint32_t next_character(struct cursor *cursor, struct encoding encoding)
+static uint32_t next_character(struct cursor *cursor, struct text_encoding encoding)
 {
     if (encoding.unit == 1)
         return next_utf8(cursor);
@@ -77,29 +72,78 @@ static uint32_t next_character(struct cursor *cursor, struct encoding encoding)
 }
 
 // Our text files begin with a byte-order mark or an ASCII character, whose padding shows the width.
-static struct encoding detect_encoding(struct bytes saved)
+struct text_encoding text_encoding_of(struct bytes start)
 {
-    static const struct encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
+    static const struct text_encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
     for (size_t i = 0; i < LENGTH_OF(wide); i++) {
-        struct cursor cursor = cursor_of(saved);
+        struct cursor cursor = cursor_of(start);
         uint32_t first = next_unit(&cursor, wide[i]);
         if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
             return wide[i];
     }
-    return (struct encoding){1, false};
+    return (struct text_encoding){1, false};
+}
+
+size_t text_narrow(struct text_encoding encoding, struct bytes piece, struct buffer *text)
+{
+    struct cursor cursor = cursor_of(piece);
+    while (cursor_left(&cursor)) {
+        struct cursor ahead = cursor;
+        uint32_t character = next_character(&ahead, encoding);
+        if (ahead.failed)
+            break;
+        cursor = ahead;
+        if (character < 0x80)
+            buffer_byte(text, (uint8_t)character);
+        else
+            utf8_append(text, character);
+    }
+    return piece.size - cursor_left(&cursor);
+}
+
+// Five bytes have no meaning in it, and so show that a file is in some other encoding.
+static uint32_t from_windows_1252(uint8_t byte)
+{
+    static const uint16_t from_0x80[32] = {
+        0x20ac, 0,      0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021, 0x02c6, 0x2030, 0x0160,
+        0x2039, 0x0152, 0,      0x017d, 0,      0,      0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
+        0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0,      0x017e, 0x0178,
+    };
+    return byte >= 0x80 && byte < 0xa0 ? from_0x80[byte - 0x80] : byte;
+}
+
+static bool starts_with_mark(struct cursor cursor)
+{
+    return next_utf8(&cursor) == BYTE_ORDER_MARK;
+}
+
+static bool is_line_utf8(struct cursor cursor)
+{
+    uint32_t character = 0;
+    while (cursor_left(&cursor) && character != '\n' && character != '\r' && character != INVALID)
+        character = next_utf8(&cursor);
+    return character != INVALID;
 }
 
 bool text_decode(struct bytes saved, struct buffer *text, struct error *error)
 {
-    struct encoding encoding = detect_encoding(saved);
+    struct text_encoding encoding = text_encoding_of(saved);
     struct cursor cursor = cursor_of(saved);
     size_t line = 1;
+    bool is_code_page = false;
     uint32_t previous = BYTE_ORDER_MARK;
     while (cursor_left(&cursor)) {
-        uint32_t character = next_character(&cursor, encoding);
+        // Each line is judged alone, since two editors may each have added some.
+        if (encoding.unit == 1 &&
+            (previous == '\n' || previous == '\r' || previous == BYTE_ORDER_MARK))
+            is_code_page = !starts_with_mark(cursor) && !is_line_utf8(cursor);
+        uint32_t character = is_code_page ? from_windows_1252(cursor_byte(&cursor))
+                                          : next_character(&cursor, encoding);
         if (character == 0 || !is_scalar(character))
-            return fail(error, "line %zu is not UTF-8 or UTF-16 text\nSave the file as UTF-8.",
-                        line);
+            return fail(
+                error,
+                "line %zu is not UTF-8, UTF-16 or Windows-1252 text\nSave the file as UTF-8.",
+                line);
         if (character == '\r' || (character == '\n' && previous != '\r')) {
             buffer_byte(text, '\n');
             line++;

@@ -13,8 +13,21 @@ uint32_t utf8_next(struct cursor *cursor);
 void utf8_append(struct buffer *buffer, uint32_t code_point);
 
 // Appends `saved` as UTF-8 with LF line ends and no byte-order mark. Takes UTF-8, UTF-16 and
-// UTF-32, marked or not; refuses anything else, naming the line, since a code page is a guess.
+// UTF-32, marked or not. A line of bytes that is not UTF-8 is read as Windows-1252. Refuses a NUL
+// and anything else, naming the line.
 bool text_decode(struct bytes saved, struct buffer *text, struct error *error) MUST_CHECK;
+
+struct text_encoding {
+    size_t unit; // in bytes: 1, 2 or 4
+    bool big_endian;
+};
+
+// Tells by a file's first four bytes.
+struct text_encoding text_encoding_of(struct bytes start);
+
+// For UTF-16 or UTF-32 that comes in pieces: appends the piece's whole characters as UTF-8, and
+// gives how many bytes they took. Line ends and a byte-order mark stay.
+size_t text_narrow(struct text_encoding encoding, struct bytes piece, struct buffer *text);
 
 void base64_encode(struct buffer *text, struct bytes bytes);
 

@@ -64,11 +64,35 @@ TEST(saved_text_reads_the_same_in_every_unicode_encoding)
     }
 }
 
-TEST(a_code_page_is_refused_with_its_line)
+TEST(a_line_that_is_not_utf8_is_windows_1252)
 {
     struct buffer text = {0};
     struct error error;
-    assert_false(text_decode(LITERAL("one\ncaf\xe9\n"), &text, &error));
+    assert_true(text_decode(LITERAL("\xef\xbb\xbf\x93\xe9\x80\x94\r\n\xc3\xa9\n\xc9\x94\xff"),
+                            &text, &error));
+    assert_string_equal(buffer_string(&text), "“é€”\né\nÉ”ÿ");
+    buffer_free(&text);
+}
+
+TEST(wide_text_may_be_cut_within_a_character)
+{
+    struct bytes saved = LITERAL("a\0\x3d\xd8\x00\xde");
+    for (size_t cut = 0; cut <= saved.size; cut++) {
+        struct buffer text = {0};
+        struct text_encoding encoding = text_encoding_of(saved);
+        size_t used = text_narrow(encoding, (struct bytes){saved.data, cut}, &text);
+        used += text_narrow(encoding, (struct bytes){saved.data + used, saved.size - used}, &text);
+        assert_int_equal(used, saved.size);
+        assert_string_equal(buffer_string(&text), "a\xf0\x9f\x98\x80");
+        buffer_free(&text);
+    }
+}
+
+TEST(another_code_page_is_refused_with_its_line)
+{
+    struct buffer text = {0};
+    struct error error;
+    assert_false(text_decode(LITERAL("one\ncaf\x81\n"), &text, &error));
     assert_contains(error.message, "line 2");
     buffer_free(&text);
 }
@@ -97,7 +121,9 @@ int main(void)
         cmocka_unit_test(leb128_reads_back_at_every_width),
         cmocka_unit_test(a_failed_cursor_stays_failed_and_keeps_its_offset),
         cmocka_unit_test(saved_text_reads_the_same_in_every_unicode_encoding),
-        cmocka_unit_test(a_code_page_is_refused_with_its_line),
+        cmocka_unit_test(a_line_that_is_not_utf8_is_windows_1252),
+        cmocka_unit_test(wide_text_may_be_cut_within_a_character),
+        cmocka_unit_test(another_code_page_is_refused_with_its_line),
         cmocka_unit_test(base64_matches_the_vectors_of_rfc_4648),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
