@@ -116,6 +116,19 @@ static bool find_function(struct debug_info *info, Dwarf_Addr address, Dwarf_Die
            dwarf_haspc(function, address) > 0;
 }
 
+bool debug_info_function(struct debug_info *info, size_t index, struct code_range *range)
+{
+    if (index >= info->functions.count)
+        return false;
+    struct function_start function = info->functions.items[index];
+    Dwarf_Die entry;
+    Dwarf_Addr end;
+    bool has_end = dwarf_offdie(info->dwarf, function.entry, &entry) &&
+                   dwarf_highpc(&entry, &end) == 0 && end < TOMBSTONE;
+    *range = (struct code_range){function.address, has_end ? end : 0};
+    return true;
+}
+
 static bool find_unit(struct debug_info *info, Dwarf_Addr address, Dwarf_Die *unit)
 {
     for (size_t i = 0; i < info->units.count; i++)

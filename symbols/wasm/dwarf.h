@@ -17,6 +17,15 @@ struct debug_info *debug_info_read(const struct wasm_module *module, struct erro
 // and `column`, as far as they are known, in `arena`. Empty if nothing is known.
 struct stack debug_info_find(struct debug_info *info, uint32_t address, struct arena *arena);
 
+struct code_range {
+    uint64_t start;
+    uint64_t end; // 0 if it is not known
+};
+
+// Where the `index`th function that has code lies, in order of address. False past the last.
+bool debug_info_function(struct debug_info *info, size_t index, struct code_range *range)
+    MUST_CHECK;
+
 // The variable at an address in linear memory, in `arena`; or NULL.
 const char *debug_info_variable(struct debug_info *info, uint64_t address, struct arena *arena);
 

@@ -1,6 +1,7 @@
 // Names a Wasm frame from DWARF, else the name section, else the exports.
 #include "symbols/wasm/symbols.h"
 
+#include "symbols/wasm/debug_file.h"
 #include "symbols/wasm/demangle.h"
 
 static struct bytes sized_contents(const struct wasm_module *module, const char *name)
@@ -32,26 +33,26 @@ bool wasm_symbols_read(struct wasm_symbols *symbols, struct bytes module, struct
     return symbols->debug_info != NULL;
 }
 
-static bool differ(const struct wasm_section *a, const struct wasm_section *b)
-{
-    return a && b && !bytes_equal(a->payload, b->payload);
-}
-
-bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes file,
+bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes bytes,
                                  struct error *error)
 {
-    const struct wasm_module *module = &symbols->module;
-    struct wasm_module parsed;
-    if (!wasm_module_parse(&parsed, file, error))
+    struct debug_file file;
+    if (!debug_file_read(&file, bytes, &symbols->module, error))
         return false;
-    if (differ(wasm_find_custom(module, "build_id"), wasm_find_custom(&parsed, "build_id")) ||
-        differ(wasm_find_section(module, SECTION_CODE), wasm_find_section(&parsed, SECTION_CODE))) {
-        wasm_module_free(&parsed);
-        return fail(error, "it is from another build of the module");
+    wasm_symbols_add_names(symbols, file.names);
+    if (!symbols->debug_info) {
+        symbols->debug_info = file.info;
+        file.info = NULL;
     }
-    symbols->debug_file = parsed;
-    symbols->debug_info = debug_info_read(&parsed, error);
-    return symbols->debug_info != NULL;
+    debug_file_free(&file);
+    return true;
+}
+
+void wasm_symbols_add_names(struct wasm_symbols *symbols, const struct bytes *names)
+{
+    for (size_t i = 0; names && i < symbols->module.functions.count; i++)
+        if (!symbols->module.functions.items[i].name.size)
+            symbols->module.functions.items[i].name = names[i];
 }
 
 static struct bytes declared_name(const struct wasm_module *module, uint32_t index)
@@ -71,8 +72,6 @@ static struct frame named(const struct wasm_symbols *symbols, struct frame frame
                           struct arena *arena)
 {
     struct bytes name = declared_name(&symbols->module, frame.index);
-    if (!name.size)
-        name = declared_name(&symbols->debug_file, frame.index);
     frame.library = !name.size;
     uint32_t export = map_get(&symbols->export_by_function, frame.index);
     if (!name.size && export != NO_INDEX)
@@ -118,6 +117,5 @@ void wasm_symbols_free(struct wasm_symbols *symbols)
     go_symbols_free(symbols->go);
     free(symbols->export_names);
     map_free(&symbols->export_by_function);
-    wasm_module_free(&symbols->debug_file);
     wasm_module_free(&symbols->module);
 }

@@ -7,7 +7,6 @@
 // It borrows the bytes of the module and of the debug file. Its owner calls wasm_symbols_free.
 struct wasm_symbols {
     struct wasm_module module;
-    struct wasm_module debug_file; // zeroed until one is added
     struct map export_by_function;
     struct debug_info *debug_info; // or NULL
     struct go_symbols *go;         // likewise
@@ -23,8 +22,12 @@ bool wasm_symbols_read(struct wasm_symbols *symbols, struct bytes module, struct
     MUST_CHECK;
 
 // Refuses a file from another build, whose lines would be wrong.
-bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes file,
+bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes bytes,
                                  struct error *error) MUST_CHECK;
+
+// Names the functions that have no name. `names` has one for each, whose text is borrowed; or it is
+// NULL.
+void wasm_symbols_add_names(struct wasm_symbols *symbols, const struct bytes *names);
 
 // The name of an export, or the longer one that the glue has for it.
 struct bytes wasm_symbols_export_name(const struct wasm_symbols *symbols, size_t export);
