@@ -15,7 +15,7 @@ static const char *const DOUBTS[] = {
 static const char *remedy_of(enum doubt doubt, const struct schedule *schedule,
                              struct leak_report *report)
 {
-    if (!report->script)
+    if (!report->url)
         return "Give more snapshots, or run a loop script.";
     if (doubt == DOUBT_FIXED_TABLE)
         return "Repeat the work a thousand times in each round: a cache will then fill.";

@@ -171,7 +171,8 @@ struct leak_state {
 struct leak_report {
     struct arena arena;
     const char *url;    // NULL for snapshot files
-    const char *script; // likewise
+    const char *script; // likewise, and for a run with no script
+    const char *round;  // what a round was in such a run, as it follows "A round was"; else NULL
     unsigned rounds;
     unsigned extra_rounds; // run after those, to see whether growth stops
     leak_list leaks;       // by rank

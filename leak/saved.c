@@ -304,6 +304,7 @@ static bool read_report(struct reader *reader, const cJSON *root, struct error *
 
     report->url = optional_text_at(reader, root, "url");
     report->script = optional_text_at(reader, root, "script");
+    report->round = optional_text_at(reader, root, "round");
     report->rounds = small_at(root, "rounds");
     report->extra_rounds = small_at(root, "extra_rounds");
     report->budget = real_at(root, "budget");

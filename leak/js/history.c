@@ -128,7 +128,7 @@ void js_add_leaks(struct js_history *history, const struct trace *trace,
     struct leak *roots = history->roots.items;
     for (size_t i = 0; i < history->heaps.count; i++)
         vec_push(&report->heaps, history->heaps.items[i]);
-    if (report->script)
+    if (report->url)
         attribution_apply(&history->attribution, trace, roots, history->roots.count,
                           &report->arena);
 
