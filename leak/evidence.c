@@ -35,7 +35,7 @@ static bool add_run(struct evidence *evidence, struct leak_run_record run, struc
     evidence->failure = arena_text(&report->arena, run.failure);
     evidence->may_pass = run.may_pass;
     report->script = run.script.size ? arena_text(&report->arena, run.script) : NULL;
-    report->url = run.script.size ? arena_text(&report->arena, run.url) : NULL;
+    report->url = run.script.size || run.url.size ? arena_text(&report->arena, run.url) : NULL;
     report->rounds = (unsigned)run.planned;
     report->extra_rounds = (unsigned)(run.rounds - run.planned);
     return true;
@@ -58,6 +58,9 @@ static bool visit(void *data, uint32_t context, struct record *record, struct er
     }
     if (record->type == RECORD_LEAK_RUN)
         return add_run(evidence, leak_run_record_read(&record->payload), error);
+    if (record->type == RECORD_ROUND_MEANING)
+        evidence->report->round =
+            arena_text(&evidence->report->arena, round_meaning_record_read(&record->payload).text);
     if (record->type == RECORD_LOOP_STATE)
         add_state(evidence->report, loop_state_record_read(&record->payload));
     linear_history_add(&evidence->linear, COLLECTOR_KEY, record);
@@ -131,8 +134,8 @@ static bool judge_all(struct evidence *evidence, struct fetcher fetcher, struct 
         vec_push(&report->warnings, arena_string(&report->arena, names_text(&trace->warnings, i)));
 
     // A leak may be what broke the app. Without one, the failure is all that there is to tell.
-    bool is_excused =
-        evidence->schedule.ending != ENDING_BROKEN || evidence->may_pass || report->leaks.count > 0;
+    bool has_failed = evidence->schedule.ending == ENDING_BROKEN || *evidence->failure;
+    bool is_excused = !has_failed || evidence->may_pass || report->leaks.count > 0;
     return is_excused || fail(error, "%s", evidence->failure);
 }
 

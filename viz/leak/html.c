@@ -14,14 +14,16 @@ extern const struct bytes leak_style_asset;
 
 static void write_header(FILE *stream, const struct leak_report *report)
 {
-    html_printf(stream, "<header>\n<p class=\"faint\"><b>wcause leak</b> %s%s%s</p>\n",
-                report->script ? report->script : "on heap snapshots", report->url ? " on " : "",
-                report->url ? report->url : "");
+    html_printf(stream, "<header>\n<p class=\"faint\"><b>wcause leak</b> %s%son %s</p>\n",
+                report->script ? report->script : "", report->script ? " " : "",
+                report->url ? report->url : "heap snapshots");
     html_printf(stream, "<h1 class=\"%s\">%s</h1>\n",
                 leak_report_first_failing(report) ? "fails"
                 : open_suspect_count(report)      ? "undecided"
                                                   : "passes",
                 report_finding(report).text);
+    if (report->round)
+        html_printf(stream, "<p>A round was %s.</p>\n", report->round);
     struct sentence gate = report_gate(report);
     if (*gate.text)
         html_printf(stream, "<p>%s.</p>\n", gate.text);

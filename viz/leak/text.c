@@ -224,6 +224,8 @@ static void print_outcome(const struct terminal *terminal, const struct leak_rep
                        : open_suspect_count(report)      ? STYLE_WARNING
                                                          : STYLE_GOOD;
     terminal_print(terminal, style, "%s.\n", report_finding(report).text);
+    if (report->round)
+        terminal_print(terminal, STYLE_PLAIN, "A round was %s.\n", report->round);
     struct sentence gate = report_gate(report);
     if (*gate.text)
         terminal_print(terminal, style, "%s.\n", gate.text);
