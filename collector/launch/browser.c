@@ -1,23 +1,20 @@
-// Searches PATH for a browser, and builds its command line.
+// Builds a browser's command line, and tries each browser until one starts.
 #include "collector/launch/browser.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/arena.h"
-#include "base/file.h"
 #include "base/vec.h"
+#include "collector/launch/candidates.h"
+#include "collector/launch/greeting.h"
+#include "collector/launch/reasons.h"
+#include "collector/launch/snap.h"
 
 // Chromium makes a socket 46 bytes below TMPDIR, and a socket's path has 107 at most.
-enum { LONGEST_TMPDIR = 58, LONGEST_LOG = 16 << 20, LOG_LINES = 4 };
-
-static const char *const BROWSER_NAMES[] = {
-    "chromium", "chromium-browser", "google-chrome",         "google-chrome-stable",
-    "chrome",   "microsoft-edge",   "microsoft-edge-stable",
-};
+enum { LONGEST_TMPDIR = 58, DEFAULT_SECONDS = 60 };
 
 static const char *const FLAGS[] = {
     "--remote-debugging-pipe",
@@ -58,50 +55,8 @@ static const char UNWANTED_FEATURES[] =
     "NetworkTimeServiceQuerying,"
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton";
 
-static bool is_program(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISREG(status.st_mode) && access(path, X_OK) == 0;
-}
-
-static char *search_path(struct arena *arena, const char *name)
-{
-    if (strchr(name, '/'))
-        return is_program(name) ? arena_string(arena, name) : NULL;
-    for (const char *folders = getenv("PATH"); folders && *folders;) {
-        int size = (int)strcspn(folders, ":");
-        char *path = arena_format(arena, "%.*s/%s", size, folders, name);
-        if (size && is_program(path))
-            return path;
-        folders += size + (folders[size] == ':');
-    }
-    return NULL;
-}
-
-static char *find_browser(struct arena *arena, const char *named, struct error *error)
-{
-    const char *origin = named ? "--browser" : "WCAUSE_BROWSER";
-    if (!named)
-        named = getenv("WCAUSE_BROWSER");
-    if (named && *named) {
-        char *path = search_path(arena, named);
-        if (!path)
-            error_set(error, "there is no browser at %s\nSet %s to a Chromium, Chrome or Edge.",
-                      named, origin);
-        return path;
-    }
-    for (size_t i = 0; i < LENGTH_OF(BROWSER_NAMES); i++) {
-        char *path = search_path(arena, BROWSER_NAMES[i]);
-        if (path)
-            return path;
-    }
-    error_set(error, "found no browser: no Chromium, Chrome or Edge is on PATH\n"
-                     "Install one (apt install chromium), or name one with --browser PATH.");
-    return NULL;
-}
-
-static char **build_command(struct arena *arena, char *program,
-                            const struct browser_settings *settings, const char *folder)
+static char **build_command(struct arena *arena, const char *program,
+                            const struct browser_settings *settings, const char *profile)
 {
     VEC(const char *) words = {0};
     vec_push(&words, program);
@@ -111,8 +66,6 @@ static char **build_command(struct arena *arena, char *program,
         vec_push(&words, "--headless");
     if (geteuid() == 0)
         vec_push(&words, "--no-sandbox"); // Chromium refuses to run as root otherwise
-    const char *profile =
-        settings->profile ? settings->profile : arena_format(arena, "%s/profile", folder);
     vec_push(&words, arena_format(arena, "--user-data-dir=%s", profile));
 
     // Of a repeated flag Chromium takes the last, so the user's lists join ours.
@@ -157,42 +110,95 @@ static int start(struct watchdog_task *task, struct watchdog *watchdog, struct e
     return started ? ends[0] : -1;
 }
 
+struct launch {
+    const struct browser_settings *settings;
+    const char *folder;
+    struct watchdog *watchdog;
+    struct arena arena;
+
+    // Of the browsers that have failed.
+    struct buffer reasons;
+    struct buffer advice;
+};
+
+static struct watchdog_task plan(struct launch *launch, const char *program,
+                                 const char *snap_folder)
+{
+    const char *kept = launch->settings->profile;
+    const char *fresh =
+        snap_folder ? snap_folder : arena_format(&launch->arena, "%s/profile", launch->folder);
+    bool all_in_folder = !snap_folder && strlen(launch->folder) <= LONGEST_TMPDIR;
+    return (struct watchdog_task){
+        .folder = launch->folder,
+        .profile = fresh,
+        .command = build_command(&launch->arena, program, launch->settings, kept ? kept : fresh),
+        .temporary = all_in_folder ? launch->folder : "/tmp",
+        .log = arena_format(&launch->arena, "%s/browser.log", launch->folder),
+        .gently = kept || !all_in_folder,
+    };
+}
+
+// Leaves `channel` at -1 if this browser does not start. Fails if no other should be tried.
+static bool try_browser(struct launch *launch, const char *program, int *channel,
+                        struct error *error)
+{
+    double seconds = launch->settings->timeout_seconds;
+    seconds = seconds > 0 ? seconds : DEFAULT_SECONDS;
+    const char *snap_folder = snap_new_folder(program, &launch->arena);
+    struct watchdog_task task = plan(launch, program, snap_folder);
+    *channel = start(&task, launch->watchdog, error);
+    if (*channel < 0) {
+        rmdir(task.profile);
+        return false;
+    }
+    enum greeting greeting = greet_browser(*channel, seconds);
+    if (greeting == GREETING_ANSWERED)
+        return true;
+
+    close(*channel);
+    *channel = -1;
+    struct failure failure = {program, task.log, watchdog_withdraw(launch->watchdog),
+                              greeting == GREETING_TIMED_OUT ? seconds : 0};
+    if (snap_folder)
+        snap_remove_parents(snap_folder);
+    reasons_add(&failure, &launch->reasons, &launch->advice);
+    return greeting != GREETING_INTERRUPTED || fail(error, "interrupted");
+}
+
+static void explain_failures(struct launch *launch, size_t count, struct error *error)
+{
+    const char *heading = count == 1 ? "the browser did not start" : "no browser would start";
+    int room = (int)(sizeof error->message - strlen(heading) - launch->advice.size - 1);
+    error_set(error, "%s%.*s%s", heading, room, buffer_string(&launch->reasons),
+              buffer_string(&launch->advice));
+}
+
 int browser_launch(const struct browser_settings *settings, const char *folder,
                    struct watchdog *watchdog, struct error *error)
 {
-    struct arena arena = {0};
-    char *program = find_browser(&arena, settings->program, error);
+    struct launch launch = {settings, folder, watchdog};
+    candidate_list programs = {0};
     int channel = -1;
-    if (program) {
-        bool all_in_folder = strlen(folder) <= LONGEST_TMPDIR;
-        struct watchdog_task task = {
-            .folder = folder,
-            .command = build_command(&arena, program, settings, folder),
-            .temporary = all_in_folder ? folder : "/tmp",
-            .log = arena_format(&arena, "%s/browser.log", folder),
-            .gently = settings->profile || !all_in_folder,
-        };
-        channel = start(&task, watchdog, error);
-    }
-    arena_free(&arena);
+    bool good =
+        candidates_find(settings->program, settings->headless, &launch.arena, &programs, error);
+    for (size_t i = 0; good && channel < 0 && i < programs.count; i++)
+        good = try_browser(&launch, programs.items[i], &channel, error);
+    if (good && channel < 0)
+        explain_failures(&launch, programs.count, error);
+    vec_free(&programs);
+    buffer_free(&launch.reasons);
+    buffer_free(&launch.advice);
+    arena_free(&launch.arena);
     return channel;
 }
 
 void browser_explain(const char *folder, struct error *error)
 {
     char *path = string_format("%s/browser.log", folder);
-    struct buffer log = {0};
-    struct error ignored;
-    if (file_read(path, LONGEST_LOG, &log, &ignored)) {
-        while (log.size && log.data[log.size - 1] == '\n')
-            log.size--;
-        const char *text = buffer_string(&log);
-        size_t start = log.size;
-        for (int lines = 0; start > 0 && (text[start - 1] != '\n' || ++lines < LOG_LINES);)
-            start--;
-        if (log.size)
-            error_hint(error, "Its last output was:\n%.1000s", text + start);
-    }
-    buffer_free(&log);
+    struct buffer lines = {0};
+    reasons_quote_log(path, "", &lines);
+    if (lines.size)
+        error_hint(error, "Its last output was:%s", buffer_string(&lines));
+    buffer_free(&lines);
     free(path);
 }

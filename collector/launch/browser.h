@@ -12,10 +12,11 @@ struct browser_settings {
     bool headless;
     bool large_stack; // for pages, three times the usual: recorded Wasm calls take that much more
     bool without_compaction; // V8 then leaves old objects where they are
+    double timeout_seconds;  // for each browser to start; 0 for a minute
 };
 
-// Starts it under `watchdog`, with its files in `folder`. Gives the descriptor on which it speaks
-// the DevTools protocol, which the caller closes, or -1.
+// Starts the first that will, under `watchdog`, with its files in `folder`. Gives the descriptor on
+// which it speaks the DevTools protocol, which the caller closes, or -1.
 int browser_launch(const struct browser_settings *settings, const char *folder,
                    struct watchdog *watchdog, struct error *error) MUST_CHECK;
 

@@ -1,1 +1,1 @@
-sources += files('browser.c', 'watchdog.c')
+sources += files('browser.c', 'candidates.c', 'greeting.c', 'reasons.c', 'snap.c', 'watchdog.c')

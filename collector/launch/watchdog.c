@@ -16,14 +16,15 @@
 
 #include "base/temp_files.h"
 
-enum { PATIENCE_MS = 5000, POLL_MS = 5, CHANNEL_IN = 3, CHANNEL_OUT = 4, NOT_STARTED = 127 };
+enum { PATIENCE_MS = 5000, POLL_MS = 5, CHANNEL_IN = 3, CHANNEL_OUT = 4 };
+enum { NOT_STARTED = 127, SIGNALLED = 128 };
 
 static void run_command(const struct watchdog_task *task)
 {
     setpgid(0, 0);
     signal(SIGPIPE, SIG_DFL);
     signal(SIGTERM, SIG_DFL);
-    int log = open(task->log, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    int log = open(task->log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     dup2(log, STDOUT_FILENO);
     dup2(log, STDERR_FILENO);
     int channel = fcntl(task->channel, F_DUPFD_CLOEXEC, CHANNEL_OUT + 1);
@@ -43,21 +44,26 @@ static bool has_ended(pid_t browser)
     return waitid(P_PID, (id_t)browser, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid;
 }
 
-static void end_browser(pid_t browser, bool gently)
+static int end_browser(pid_t browser, bool gently)
 {
+    int result = 0;
     for (int waited = 0; gently && waited < PATIENCE_MS && !has_ended(browser); waited += POLL_MS)
         poll(NULL, 0, POLL_MS);
     kill(-browser, SIGKILL);
     // Its crash handler has left the group, and ends when it sees the browser gone.
     for (int waited = 0; waited < PATIENCE_MS;) {
-        pid_t ended = waitpid(-1, NULL, WNOHANG);
+        int status;
+        pid_t ended = waitpid(-1, &status, WNOHANG);
         if (ended < 0)
             break;
+        if (ended == browser)
+            result = WIFEXITED(status) ? WEXITSTATUS(status) : SIGNALLED + WTERMSIG(status);
         if (ended == 0) {
             poll(NULL, 0, POLL_MS);
             waited += POLL_MS;
         }
     }
+    return result;
 }
 
 static void detach(void)
@@ -84,13 +90,15 @@ static _Noreturn void keep(const struct watchdog_task *task, int lifeline)
         setpgid(browser, browser);
         close(task->channel);
     }
-    char byte;
-    while (read(lifeline, &byte, 1) < 0 && errno == EINTR)
+    char is_withdrawn = 0;
+    while (read(lifeline, &is_withdrawn, 1) < 0 && errno == EINTR)
         continue;
-    if (browser > 0)
-        end_browser(browser, task->gently);
-    temp_files_remove(task->folder);
-    _exit(0);
+    int status = browser > 0 ? end_browser(browser, task->gently) : NOT_STARTED;
+    if (task->profile)
+        temp_files_remove(task->profile);
+    if (!is_withdrawn)
+        temp_files_remove(task->folder);
+    _exit(status);
 }
 
 bool watchdog_start(struct watchdog *watchdog, const struct watchdog_task *task,
@@ -116,12 +124,25 @@ bool watchdog_start(struct watchdog *watchdog, const struct watchdog_task *task,
     return process > 0;
 }
 
-void watchdog_stop(struct watchdog *watchdog)
+static int cut_lifeline(struct watchdog *watchdog)
 {
-    if (!watchdog->process)
-        return;
+    int status = 0;
     close(watchdog->lifeline);
-    while (waitpid(watchdog->process, NULL, 0) < 0 && errno == EINTR)
+    while (waitpid(watchdog->process, &status, 0) < 0 && errno == EINTR)
         continue;
     watchdog->process = 0;
+    return WEXITSTATUS(status);
+}
+
+void watchdog_stop(struct watchdog *watchdog)
+{
+    if (watchdog->process)
+        cut_lifeline(watchdog);
+}
+
+int watchdog_withdraw(struct watchdog *watchdog)
+{
+    while (write(watchdog->lifeline, "w", 1) < 0 && errno == EINTR)
+        continue;
+    return cut_lifeline(watchdog);
 }

@@ -8,6 +8,7 @@
 
 struct watchdog_task {
     const char *folder;
+    const char *profile;   // is deleted too; or NULL
     char *const *command;  // the program's path and arguments; NULL to run nothing
     const char *temporary; // its TMPDIR
     const char *log;       // gets its output
@@ -27,3 +28,7 @@ bool watchdog_start(struct watchdog *watchdog, const struct watchdog_task *task,
 
 // Returns when all is gone. Does nothing to a zeroed watchdog.
 void watchdog_stop(struct watchdog *watchdog);
+
+// Ends the command and deletes its profile, but leaves the folder for another. Gives the command's
+// status as a shell would.
+int watchdog_withdraw(struct watchdog *watchdog);

@@ -177,7 +177,7 @@ test('a recording that cannot start says why, and leaves the older trace', async
     'no-browser': '#!/bin/sh\necho no luck',
   });
   fs.chmodSync(path.join(cwd, 'no-browser'), 0o755);
-  const withoutBrowser = { ...temp.env, PATH: cwd, WCAUSE_BROWSER: '' };
+  const withoutBrowser = { ...temp.env, PATH: cwd, HOME: cwd, WCAUSE_BROWSER: '' };
   for (const [args, message, env = temp.env] of [
     [['.'], /found no browser.*--browser PATH/s, withoutBrowser],
     [['.', '--browser', '/no/such'], /no browser at \/no\/such/],
