@@ -77,7 +77,7 @@ test('SARIF places a leak on its line in the repository, or else on the loop scr
   assert.match(wasm.message.text, /7\.2 KB a round.*totalFor.*after click on button#open/);
   assert.equal(wasm.stacks[0].frames.length, 3);
   assert.equal(js.locations[0].physicalLocation.artifactLocation.uri, 'loops/orders.js');
-  assert.deepEqual(Object.values(js.partialFingerprints), ['bbbbbbbbbbbb']);
+  assert.equal(js.partialFingerprints['leakId/v1'], 'bbbbbbbbbbbb');
 });
 
 test('text from a page makes no link in a SARIF message', async () => {

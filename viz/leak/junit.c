@@ -64,7 +64,9 @@ static void write_case(FILE *stream, const struct leak_report *report, const lea
 
 void write_leaks_junit(FILE *stream, const struct leak_report *report, const struct leak_view *view)
 {
-    const char *suite = report->script ? report->script : "heap snapshots";
+    const char *suite = report->script ? report->script
+                        : report->url  ? report->url
+                                       : "heap snapshots";
     size_t findings = report->leaks.count + report->suspects.count;
     size_t failures = leak_list_count(&report->leaks, VERDICT_FAILS) +
                       leak_list_count(&report->suspects, VERDICT_FAILS);

@@ -6,6 +6,7 @@ sources += files(
   'json.c',
   'junit.c',
   'sarif.c',
+  'sarif_places.c',
   'suspects.c',
   'text.c',
   'wording.c',

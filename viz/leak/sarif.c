@@ -2,8 +2,8 @@
 #include "base/buffer.h"
 #include "symbols/place.h"
 #include "viz/json.h"
-#include "viz/leak/files.h"
 #include "viz/leak/formats.h"
+#include "viz/leak/sarif_places.h"
 #include "viz/leak/wording.h"
 
 enum { MAX_STACKS = 20 };
@@ -55,90 +55,116 @@ static void write_tool(struct json *json)
     json_close_object(json);
 }
 
-static void write_physical_location(struct json *json, const struct frame *frame, const char *root)
+static void write_physical_location(struct json *json, struct sarif_place place)
 {
-    char *uri = repository_uri(frame, root);
-    if (!uri)
-        return;
     json_open_object(json, "physicalLocation");
     json_open_object(json, "artifactLocation");
-    json_string(json, "uri", uri);
+    json_string(json, "uri", place.uri);
     json_close_object(json);
     json_open_object(json, "region");
-    json_integer(json, "startLine", frame->line);
-    if (frame->column)
-        json_integer(json, "startColumn", frame->column);
+    json_integer(json, "startLine", place.frame ? place.frame->line : 1);
+    if (place.frame && place.frame->column)
+        json_integer(json, "startColumn", place.frame->column);
     json_close_object(json);
     json_close_object(json);
-    free(uri);
 }
 
-static void write_location(struct json *json, const char *key, const struct frame *frame,
-                           const char *root)
+// Uses up the place. `message` may be NULL.
+static void write_location(struct json *json, const char *key, struct sarif_place place,
+                           const char *message)
 {
     json_open_object(json, key);
-    write_physical_location(json, frame, root);
-    json_open_array(json, "logicalLocations");
-    json_open_object(json, NULL);
-    json_string(json, "name", frame_name(frame).text);
-    json_string(json, "kind", "function");
-    json_close_object(json);
-    json_close_array(json);
-    json_close_object(json);
-}
-
-// Code scanning drops a result that has no file, so one without a culprit goes on the loop script.
-static void write_locations(struct json *json, const struct leak_report *report,
-                            const struct leak *leak, const char *root)
-{
-    const struct frame *culprit = leak_headline(leak);
-    char *uri = culprit ? repository_uri(culprit, root) : NULL;
-    json_open_array(json, "locations");
-    if (uri || (culprit && !report->script)) {
-        write_location(json, NULL, culprit, root);
-    } else if (report->script) {
+    if (place.uri)
+        write_physical_location(json, place);
+    if (place.frame) {
+        json_open_array(json, "logicalLocations");
         json_open_object(json, NULL);
-        write_physical_location(json, &(struct frame){"", report->script, 1}, NULL);
+        json_string(json, "name", frame_name(place.frame).text);
+        json_string(json, "kind", "function");
         json_close_object(json);
+        json_close_array(json);
     }
-    json_close_array(json);
-    free(uri);
+    if (message)
+        write_message(json, "message", message);
+    json_close_object(json);
+    free(place.uri);
 }
 
-static void write_stack(struct json *json, const struct stack_group *group, size_t number,
-                        const char *root)
+static void write_stack_title(struct json *json, const struct stack_group *group, size_t number)
 {
     struct buffer message = {0};
     buffer_printf(&message, "Stack %zu: %s", number, group_weight(group).text);
     for (size_t i = 0; i < group->stack.cause_count; i++)
         buffer_printf(&message, "%s%s", i ? " → " : ", after ", cause_step(&group->stack, i).text);
-    json_open_object(json, NULL);
     write_message(json, "message", buffer_string(&message));
+    buffer_free(&message);
+}
+
+static void write_stack(struct json *json, const struct stack_group *group, size_t number,
+                        const char *root)
+{
+    json_open_object(json, NULL);
+    write_stack_title(json, group, number);
     json_open_array(json, "frames");
     for (size_t i = 0; i < group->stack.stack.count; i++) {
         const struct frame *frame = &group->stack.stack.frames[i];
         json_open_object(json, NULL);
-        write_location(json, "location", frame, root);
+        write_location(json, "location", sarif_place_of_frame(frame, root), NULL);
         if (frame->module)
             json_string(json, "module", frame->module);
         json_close_object(json);
     }
     json_close_array(json);
     json_close_object(json);
-    buffer_free(&message);
 }
 
-static void write_verdict(struct json *json, const struct leak *leak)
+// A flow is a stack in the order of its calls, and has only the frames that are in a file.
+static void write_flow(struct json *json, const struct stack_group *group, size_t number,
+                       const char *root)
 {
-    json_string(json, "level", leak->verdict == VERDICT_FAILS ? "error" : "note");
-    json_open_array(json, "suppressions");
-    if (leak->verdict == VERDICT_KNOWN || leak->verdict == VERDICT_IGNORED) {
+    json_open_object(json, NULL);
+    write_stack_title(json, group, number);
+    json_open_array(json, "threadFlows");
+    json_open_object(json, NULL);
+    json_open_array(json, "locations");
+    for (size_t i = group->stack.stack.count; i-- > 0;) {
+        struct sarif_place place = sarif_place_of_frame(&group->stack.stack.frames[i], root);
+        if (!place.uri)
+            continue;
         json_open_object(json, NULL);
-        json_string(json, "kind", "external");
-        json_string(json, "justification", leak_excuse(leak));
+        write_location(json, "location", place, frame_name(place.frame).text);
         json_close_object(json);
     }
     json_close_array(json);
+    json_close_object(json);
+    json_close_array(json);
+    json_close_object(json);
+}
+
+// GitHub shows `codeFlows` and not `stacks`, which other viewers prefer.
+static void write_stacks(struct json *json, const struct leak *leak, const char *root)
+{
+    stack_groups groups = group_stacks(leak, false);
+    size_t count = MIN_OF(groups.count, MAX_STACKS);
+    json_open_array(json, "stacks");
+    for (size_t i = 0; i < count; i++)
+        write_stack(json, &groups.items[i], i + 1, root);
+    json_close_array(json);
+    json_open_array(json, "codeFlows");
+    for (size_t i = 0; i < count; i++) {
+        struct sarif_place any = sarif_place_of_stack(groups.items[i].stack.stack, root);
+        if (any.uri)
+            write_flow(json, &groups.items[i], i + 1, root);
+        free(any.uri);
+    }
+    json_close_array(json);
+    vec_free(&groups);
+}
+
+// GitHub takes no notice of `suppressions`, and would open an alert for such a leak.
+static bool is_left_out(const struct leak *leak)
+{
+    return leak->verdict == VERDICT_KNOWN || leak->verdict == VERDICT_IGNORED;
 }
 
 static void write_finding(struct json *json, const struct leak *leak)
@@ -149,6 +175,8 @@ static void write_finding(struct json *json, const struct leak *leak)
         buffer_printf(&message, " Path: %s.", leak->paths[0]);
     if (leak->change != CHANGE_NONE)
         buffer_printf(&message, " %s", leak_since_baseline(leak).text);
+    if (leak_excuse(leak))
+        buffer_printf(&message, " It passes: %s.", leak_excuse(leak));
     if (leak->doubt)
         buffer_printf(&message, " %s %s", leak->doubt, leak->remedy);
     write_message(json, "message", buffer_string(&message));
@@ -158,22 +186,23 @@ static void write_finding(struct json *json, const struct leak *leak)
 static void write_result(struct json *json, const struct leak_report *report,
                          const struct leak *leak, size_t rank, const char *root)
 {
+    if (is_left_out(leak))
+        return;
     json_open_object(json, NULL);
     write_rule_id(json, "ruleId", leak->space);
     json_integer(json, "ruleIndex", leak->space);
-    write_verdict(json, leak);
+    json_string(json, "level", leak->verdict == VERDICT_FAILS ? "error" : "note");
     write_finding(json, leak);
-    write_locations(json, report, leak, root);
+    json_open_array(json, "locations");
+    write_location(json, NULL, sarif_place_of_leak(report, leak, root), NULL);
+    json_close_array(json);
 
+    // GitHub reads only the second. A hash of the line would join the leaks that share a line.
     json_open_object(json, "partialFingerprints");
     json_string(json, "leakId/v1", leak->id);
+    json_string(json, "primaryLocationLineHash", leak->id);
     json_close_object(json);
-    stack_groups groups = group_stacks(leak, false);
-    json_open_array(json, "stacks");
-    for (size_t i = 0; i < MIN_OF(groups.count, MAX_STACKS); i++)
-        write_stack(json, &groups.items[i], i + 1, root);
-    json_close_array(json);
-    vec_free(&groups);
+    write_stacks(json, leak, root);
 
     json_open_object(json, "properties");
     json_integer(json, "rank", (int64_t)rank);
@@ -185,18 +214,37 @@ static void write_result(struct json *json, const struct leak_report *report,
     json_close_object(json);
 }
 
+static void write_notification(struct json *json, const char *level, const char *text)
+{
+    json_open_object(json, NULL);
+    json_string(json, "level", level);
+    write_message(json, "message", text);
+    json_close_object(json);
+}
+
+static void mention_left_out(struct json *json, const leak_list *leaks)
+{
+    for (size_t i = 0; i < leaks->count; i++) {
+        const struct leak *leak = &leaks->items[i];
+        if (!is_left_out(leak))
+            continue;
+        char *text = string_format("Left out %s, %s: %s.", leak->id, leak_excuse(leak),
+                                   leak_summary(leak).text);
+        write_notification(json, "note", text);
+        free(text);
+    }
+}
+
 static void write_invocation(struct json *json, const struct leak_report *report)
 {
     json_open_array(json, "invocations");
     json_open_object(json, NULL);
     json_bool(json, "executionSuccessful", true);
     json_open_array(json, "toolExecutionNotifications");
-    for (size_t i = 0; i < report->warnings.count; i++) {
-        json_open_object(json, NULL);
-        json_string(json, "level", "warning");
-        write_message(json, "message", report->warnings.items[i]);
-        json_close_object(json);
-    }
+    for (size_t i = 0; i < report->warnings.count; i++)
+        write_notification(json, "warning", report->warnings.items[i]);
+    mention_left_out(json, &report->leaks);
+    mention_left_out(json, &report->suspects);
     json_close_array(json);
     json_close_object(json);
     json_close_array(json);
