@@ -1,9 +1,10 @@
 // Writes to standard error.
 #include "cli/messages.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
-#include "base/buffer.h"
+#include "base/credentials.h"
 #include "viz/terminal.h"
 
 static bool progress_is_shown;
@@ -23,7 +24,9 @@ PRINTF_LIKE(2, 0) static void print(const char *heading, const char *format, va_
     end_progress();
     if (heading)
         terminal_print(&terminal, STYLE_WARNING, "%s", heading);
-    terminal_print(&terminal, STYLE_PLAIN, "%s", buffer_string(&text));
+    char *shown = url_without_credentials(buffer_string(&text));
+    terminal_print(&terminal, STYLE_PLAIN, "%s", shown);
+    free(shown);
     buffer_free(&text);
 }
 
@@ -72,12 +75,13 @@ void say_error(const struct error *error)
     struct terminal terminal = terminal_of(stderr);
     end_progress();
     terminal_print(&terminal, STYLE_BAD, "wcause: ");
-    for (const char *line = error->message;; line++) {
+    char *message = url_without_credentials(error->message);
+    for (const char *line = message;; line++) {
         int size = (int)strcspn(line, "\n");
-        terminal_print(&terminal, STYLE_PLAIN, "%s%.*s\n", line == error->message ? "" : "  ", size,
-                       line);
+        terminal_print(&terminal, STYLE_PLAIN, "%s%.*s\n", line == message ? "" : "  ", size, line);
         line += size;
         if (!*line)
             break;
     }
+    free(message);
 }

@@ -23,58 +23,94 @@ static void break_stream(struct intake *intake, struct intake_stream *stream, co
     drop_early(stream);
 }
 
-// For the records whose one field is text.
-static void scrub_text(struct buffer *scrubbed, struct record record)
+// In `space`, which the next call reuses.
+static struct bytes scrubbed_text(struct buffer *space, struct bytes text)
 {
-    struct buffer text = {0};
-    url_append_scrubbed(&text, string_record_read(&record.payload).text);
-    size_t start = scrubbed->size;
-    buffer_sized(scrubbed, buffer_bytes(&text));
-    record_seal(scrubbed, start, (enum record_type)record.type);
-    buffer_free(&text);
+    space->size = 0;
+    url_append_scrubbed(space, text);
+    return buffer_bytes(space);
 }
 
-static void scrub_resource(struct buffer *scrubbed, struct record record)
+// Each of these appends a record without its credentials.
+typedef void record_scrubber(struct buffer *scrubbed, struct record record, struct buffer *space);
+
+// For the records whose one field is text.
+static void scrub_text(struct buffer *scrubbed, struct record record, struct buffer *space)
+{
+    size_t start = scrubbed->size;
+    buffer_sized(scrubbed, scrubbed_text(space, string_record_read(&record.payload).text));
+    record_seal(scrubbed, start, (enum record_type)record.type);
+}
+
+static void scrub_resource(struct buffer *scrubbed, struct record record, struct buffer *space)
 {
     struct resource_record resource = resource_record_read(&record.payload);
-    struct buffer url = {0};
-    url_append_scrubbed(&url, resource.url);
-    resource.url = buffer_bytes(&url);
+    resource.url = scrubbed_text(space, resource.url);
     resource_record_write(scrubbed, resource);
     size_t size = resource.bytes.size;
-    bool is_text = !memchr(resource.bytes.data, '\0', size);
-    if (is_text)
+    bool is_wasm = size >= 4 && memcmp(resource.bytes.data, "\0asm", 4) == 0;
+    if (!is_wasm)
         url_mask_credentials(scrubbed->data + scrubbed->size - size, size);
-    buffer_free(&url);
 }
 
-static void scrub_preview(struct buffer *scrubbed, struct record record)
+static void scrub_preview(struct buffer *scrubbed, struct record record, struct buffer *space)
 {
+    (void)space;
     struct preview_record preview = preview_record_read(&record.payload);
     preview_record_write(scrubbed, preview);
-    url_mask_credentials(scrubbed->data + scrubbed->size - preview.bytes.size, preview.bytes.size);
+    url_mask_preview(scrubbed->data + scrubbed->size - preview.bytes.size, preview.bytes.size);
 }
+
+static void scrub_pool(struct buffer *scrubbed, struct record record, struct buffer *space)
+{
+    struct pool_record pool = pool_record_read(&record.payload);
+    pool.name = scrubbed_text(space, pool.name);
+    pool_record_write(scrubbed, pool);
+}
+
+static void scrub_probe_hit(struct buffer *scrubbed, struct record record, struct buffer *space)
+{
+    struct probe_hit_record hit = probe_hit_record_read(&record.payload);
+    hit.detail = scrubbed_text(space, hit.detail);
+    probe_hit_record_write(scrubbed, hit);
+}
+
+static void scrub_loop_state(struct buffer *scrubbed, struct record record, struct buffer *space)
+{
+    struct loop_state_record state = loop_state_record_read(&record.payload);
+    state.name = scrubbed_text(space, state.name);
+    loop_state_record_write(scrubbed, state);
+}
+
+// The texts of other records are ids of strings, or were scrubbed as they were made.
+static record_scrubber *const SCRUBBERS[] = {
+    [RECORD_STRING] = scrub_text,
+    [RECORD_WARNING] = scrub_text,
+    [RECORD_RESOURCE] = scrub_resource,
+    [RECORD_PREVIEW] = scrub_preview,
+    [RECORD_POOL] = scrub_pool,
+    [RECORD_PROBE_HIT] = scrub_probe_hit,
+    [RECORD_LOOP_STATE] = scrub_loop_state,
+};
 
 // Leaves the records in intake->scrubbed. False if they are not whole.
 static bool scrub(struct intake *intake, struct bytes records)
 {
     struct buffer *scrubbed = &intake->scrubbed;
+    struct buffer space = {0};
     scrubbed->size = 0;
     struct cursor cursor = cursor_of(records);
     const uint8_t *copied = cursor.at;
     const uint8_t *start = cursor.at;
     for (struct record record; record_next(&cursor, &record); start = cursor.at) {
-        bool is_text = record.type == RECORD_STRING || record.type == RECORD_WARNING;
-        if (!is_text && record.type != RECORD_RESOURCE && record.type != RECORD_PREVIEW)
+        if (record.type >= LENGTH_OF(SCRUBBERS) || !SCRUBBERS[record.type])
             continue;
         buffer_append(scrubbed, copied, (size_t)(start - copied));
-        if (record.type == RECORD_PREVIEW)
-            scrub_preview(scrubbed, record);
-        else
-            (is_text ? scrub_text : scrub_resource)(scrubbed, record);
+        SCRUBBERS[record.type](scrubbed, record, &space);
         copied = cursor.at;
     }
     buffer_append(scrubbed, copied, (size_t)(cursor.at - copied));
+    buffer_free(&space);
     return !cursor.failed;
 }
 

@@ -25,6 +25,7 @@ sources += files(
   'runtime_advice.c',
   'saved.c',
   'schedule.c',
+  'secrets.c',
   'variables.c',
 )
 

@@ -4,21 +4,23 @@
 
 #include <ctype.h>
 
+#include "base/credentials.h"
 #include "base/url.h"
 #include "leak/js/declarations.h"
 
 enum { MAX_STEPS = 64, SHOWN_AT_EACH_END = 4, MAX_NAME = 60, MAX_SELECTORS = 3 };
 
+// It is scrubbed before it is cut, since half a credential cannot be recognised.
 static void append_name(struct buffer *text, const char *name, size_t size)
 {
-    bool is_long = size > MAX_NAME;
-    if (is_long) {
-        for (size = MAX_NAME; size > 0 && (name[size] & 0xc0) == 0x80;)
-            size--;
-    }
-    buffer_append(text, name, size);
-    if (is_long)
-        buffer_text(text, "…");
+    size_t start = text->size;
+    url_append_scrubbed(text, (struct bytes){(const uint8_t *)name, size});
+    if (text->size - start <= MAX_NAME)
+        return;
+    for (text->size = start + MAX_NAME;
+         text->size > start && (text->data[text->size] & 0xc0) == 0x80;)
+        text->size--;
+    buffer_text(text, "…");
 }
 
 static void append_between(struct buffer *text, const char *open, const char *name,

@@ -1,6 +1,7 @@
 // Names a leak after its root's role, and after the newest of its items.
 #include "leak/js/wording.h"
 
+#include "base/credentials.h"
 #include "leak/js/members.h"
 #include "leak/js/paths.h"
 
@@ -164,7 +165,8 @@ static void name_new_properties(const struct wording *wording, const struct leak
         wording->finder, root->owner, points[root->series.count - 1].items - points[0].items);
     bool is_global = owner_is_global(&wording->finder->owners, root->owner);
     const char *holder = arena_format(wording->arena, is_global ? "%s" : "(%s)", note->raw);
-    if (found.example && strlen(found.example) > MAX_EXAMPLE)
+    if (found.example &&
+        (strlen(found.example) > MAX_EXAMPLE || text_has_credentials(found.example)))
         found = (struct new_properties){0};
     note->path = found.stem_size ? arena_format(wording->arena, "%s.%.*s*", holder,
                                                 (int)found.stem_size, found.example)
