@@ -22,6 +22,26 @@ add_project_arguments(
   language: 'c',
 )
 
+# macOS hides mkdtemp and much of its network headers from a strictly POSIX program.
+if host_machine.system() == 'darwin'
+  add_project_arguments('-D_DARWIN_C_SOURCE', language: 'c')
+endif
+
+graphviz = [dependency('libgvc', include_type: 'system'), dependency('libcgraph', include_type: 'system')]
+if cc.compiles('#include <gvc.h>\nint f(void) { return agstrfree(0, 0, 1); }', dependencies: graphviz)
+  add_project_arguments('-DAGSTRFREE_TAKES_KIND', language: 'c')
+endif
+
+libdw = [dependency('libdw', required: get_option('dwarf')), dependency('libelf', required: get_option('dwarf'))]
+libiberty = cc.find_library('iberty', has_headers: 'libiberty/demangle.h', required: get_option('demangling'))
+has_libdw = libdw[0].found() and libdw[1].found()
+add_project_arguments(
+  '-DHAS_LIBDW=@0@'.format(has_libdw.to_int()),
+  '-DHAS_LIBIBERTY=@0@'.format(libiberty.found().to_int()),
+  language: 'c',
+)
+summary({'DWARF (libdw)': has_libdw, 'Demangling (libiberty)': libiberty.found()}, bool_yn: true)
+
 root = include_directories('.')
 libraries = [
   dependency('libwebsockets'),
@@ -29,6 +49,8 @@ libraries = [
   dependency('libzstd'),
   dependency('libbrotlidec'),
   dependency('zlib'),
+  graphviz,
+  libiberty,
   dependency('threads'),
   cc.find_library('m'),
 ]

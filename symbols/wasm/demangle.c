@@ -1,9 +1,11 @@
 // Demangles through libiberty, and finishes the Rust names that a linker has half demangled.
 #include "symbols/wasm/demangle.h"
 
-#include <libiberty/demangle.h>
 #include <setjmp.h>
 #include <stdlib.h>
+#if HAS_LIBIBERTY
+#include <libiberty/demangle.h>
+#endif
 
 #include "base/buffer.h"
 
@@ -16,6 +18,7 @@ struct printer {
     jmp_buf full;
 };
 
+#if HAS_LIBIBERTY
 // Back references let a short name expand without end, and the demanglers cannot be told to stop.
 static void append(const char *text, size_t size, void *data)
 {
@@ -37,6 +40,14 @@ static bool print_demangled(struct printer *printer, const char *name)
     printer->text.size = 0;
     return cplus_demangle_v3_callback(name, DMGL_PARAMS | DMGL_ANSI, append, printer);
 }
+#else
+static bool print_demangled(struct printer *printer, const char *name)
+{
+    (void)printer;
+    (void)name;
+    return false;
+}
+#endif
 
 // wasm-ld takes a Rust name for C++, which leaves "Vec$LT$T$GT$::push::h" and a hash.
 static bool is_half_demangled(const char *name)
@@ -72,6 +83,13 @@ static void drop_hashes(char *name)
         *out++ = *at++;
     }
     *out = '\0';
+}
+
+bool demangle_lacks_library(struct bytes name)
+{
+    return !HAS_LIBIBERTY &&
+           (bytes_start_with(name, "_Z") || bytes_start_with(name, "_R") ||
+            (name.size && memchr(name.data, '$', name.size) && memchr(name.data, ':', name.size)));
 }
 
 const char *demangle(struct bytes name, struct arena *arena)

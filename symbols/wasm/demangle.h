@@ -5,3 +5,6 @@
 
 // Any other name comes back as it is. A very long result is cut.
 const char *demangle(struct bytes name, struct arena *arena);
+
+// Whether this name stays mangled because wcause was built without libiberty.
+bool demangle_lacks_library(struct bytes name);

@@ -1,3 +1,7 @@
-sources += files('debug_file.c', 'demangle.c', 'dwarf.c', 'elf_image.c', 'glue.c', 'go.c', 'homes.c')
-sources += files('readable.c', 'runtimes.c', 'symbols.c', 'variables.c')
-libraries += [dependency('libdw'), dependency('libelf'), cc.find_library('iberty')]
+sources += files('debug_file.c', 'demangle.c', 'glue.c', 'go.c', 'homes.c', 'readable.c', 'runtimes.c', 'symbols.c')
+if has_libdw
+  sources += files('dwarf.c', 'elf_image.c', 'variables.c')
+  libraries += libdw
+else
+  sources += files('dwarf_absent.c')
+endif

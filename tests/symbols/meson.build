@@ -1,7 +1,6 @@
 unit_tests += {
   'bindings': files('bindings_test.c'),
   'callbacks': files('callbacks_test.c'),
-  'demangle': files('demangle_test.c'),
   'functions': files('functions_test.c'),
   'glue': files('glue_test.c'),
   'library': files('library_test.c'),
@@ -9,6 +8,9 @@ unit_tests += {
   'source_map': files('source_map_test.c'),
   'source_text': files('source_text_test.c'),
 }
+if libiberty.found()
+  unit_tests += {'demangle': files('demangle_test.c')}
+endif
 fuzzers += {
   'debug_info': files('debug_info_fuzzer.c'),
   'source_map': files('source_map_fuzzer.c'),

@@ -1,10 +1,9 @@
 // Builds a cgraph of a folded graph, and writes it or lays it out.
 #include "viz/trace/dot.h"
 
-#include <gvc.h>
-
 #include "viz/trace/arrange.h"
 #include "viz/trace/dot_label.h"
+#include "viz/trace/graphviz.h"
 #include "viz/trace/roles.h"
 #include "viz/trace/wording.h"
 
@@ -83,7 +82,7 @@ static void set_label(struct drawing *drawing, void *object, struct markup *labe
 {
     char *text = agstrdup_html(drawing->root, (char *)markup_end(label));
     set(object, "label", text);
-    agstrfree(drawing->root, text);
+    graphviz_free_html(drawing->root, text);
     markup_free(label);
 }
 

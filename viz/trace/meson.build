@@ -21,4 +21,3 @@ sources += files(
 )
 assets += {'trace_style': files('report/trace.css')}
 bundles += {'trace_script': files('report/main.ts')}
-libraries += [dependency('libgvc', include_type: 'system'), dependency('libcgraph', include_type: 'system')]
