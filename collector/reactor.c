@@ -11,6 +11,9 @@ enum { MAX_CONNECTIONS = 1000, SERVICE_BUFFER = 128 * 1024, MAX_HEADERS = 32 * 1
 // A signal that comes just before poll() is noticed after this long.
 #define LONGEST_TURN 0.1
 
+// Signals that come within this many seconds count as one.
+#define SAME_INTERRUPT 0.25
+
 static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 static struct sigaction former_actions[LENGTH_OF(STOP_SIGNALS)];
 static volatile sig_atomic_t interrupts;
@@ -18,7 +21,12 @@ static volatile sig_atomic_t interrupts;
 static void count_interrupt(int signal)
 {
     (void)signal;
-    interrupts++;
+    // npx passes on a Ctrl-C that the terminal has sent to us too. It is no second one.
+    static double last = -SAME_INTERRUPT;
+    double now = clock_now();
+    if (now - last >= SAME_INTERRUPT)
+        interrupts++;
+    last = now;
 }
 
 static void catch_stop_signals(void)
