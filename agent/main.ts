@@ -2,6 +2,7 @@
 import { installEnding } from './contexts/ending';
 import { installFrames, startDocument } from './contexts/frames';
 import { installNavigation } from './contexts/navigation';
+import { installRounds, noteAttached } from './contexts/rounds';
 import { startWorker, warnOfWorklets } from './contexts/workers';
 import { hideAgentFrames } from './core/app-stacks';
 import { config } from './core/config';
@@ -74,6 +75,7 @@ function start(): void {
     installWindowMessages();
     installNavigation();
     startDocument();
+    if (config.rounds) installRounds();
   } else {
     startWorker();
   }
@@ -89,6 +91,7 @@ register('document', () => {
   takeBinding();
   startDocument();
   hookServiceWorkers();
+  noteAttached();
 });
 register('flush', () => ({ key: contextKey, batches: flush(true) }));
 register('here', (frames?: number) => ({

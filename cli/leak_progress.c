@@ -4,6 +4,12 @@
 #include "cli/messages.h"
 #include "viz/units.h"
 
+// Programs wait for this line before they load the page.
+static void say_waiting(void)
+{
+    say("Waiting for wcause.round() to be called. Load the page now.");
+}
+
 static void say_rounds(unsigned first, unsigned last, unsigned planned)
 {
     if (last <= planned)
@@ -27,7 +33,7 @@ static void say_diagnosis(void)
     say_progress("finding the code behind the growth");
 }
 
-const struct run_listener LEAK_PROGRESS = {say_rounds, say_growth, say_diagnosis};
+const struct run_listener LEAK_PROGRESS = {say_waiting, say_rounds, say_growth, say_diagnosis};
 
 void say_snapshot(unsigned index, unsigned count, const char *path)
 {

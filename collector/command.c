@@ -9,7 +9,7 @@ struct pending {
 
 static bool has_live_tab(const struct session *session)
 {
-    if (!session->settings.every_tab)
+    if (!session->settings.every_tab || session->settings.no_tab)
         return !session->tab || session->tab->alive;
     // A browser that another program drives may be between two tests.
     if (session->settings.browser.attach || !session->tab)

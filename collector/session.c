@@ -112,7 +112,8 @@ struct session *session_start(const struct session_settings *settings, struct er
 // A browser that we only joined goes on, without the tab that we made.
 static void close_our_tab(struct session *session)
 {
-    if (!session->settings.browser.attach || !session->tab || !session->tab->alive)
+    if (!session->settings.browser.attach || session->settings.no_tab || !session->tab ||
+        !session->tab->alive)
         return;
     struct error ignored;
     session_wind_down(session);

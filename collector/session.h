@@ -19,6 +19,7 @@ struct session_settings {
     bool with_network;         // record what the browser loads
     bool no_tab;               // with `attach`, open no tab of our own
     bool every_tab;            // with `attach`, trace the browser's other tabs too
+    bool excuses_older;        // do not warn of each page that was running before we came
     bool is_attended;          // a person or another program answers the page's dialogs
     bool untraced;             // inject no agent
     const cJSON *agent_config; // members to add to the agent's configuration, or NULL
@@ -34,7 +35,13 @@ struct target {
     struct target *parent;
     bool alive;
     bool awaits_agent;
+    bool is_older; // than the session, and it has loaded no document since
 };
+
+bool target_has_documents(const struct target *target);
+
+// Whether it is older, and not blank: it did things that the agent has not seen.
+bool target_was_running(const struct target *target);
 
 // A global object with an agent in it: one context of the trace.
 struct realm {
@@ -67,8 +74,14 @@ const char *session_serve_bytes(struct session *session, const char *name, struc
 
 const struct session_settings *session_settings(const struct session *session);
 
-// NULL under `no_tab`.
+// NULL under `no_tab`, until one is borrowed.
 struct target *session_tab(const struct session *session);
+
+// Under `no_tab`, makes another program's tab the session's. It is left open at the end.
+void session_borrow_tab(struct session *session, struct target *tab);
+
+// Detaches from a tab, which then counts as dead, with its frames and workers.
+void session_leave(struct session *session, struct target *tab);
 
 // The tab's main frame now; NULL between documents.
 struct realm *session_page(const struct session *session);
@@ -80,6 +93,9 @@ bool session_has_left(struct session *session, const struct realm *page);
 // Counted from 0 in order of birth, the dead too; NULL past the last.
 struct target *session_target(const struct session *session, size_t index);
 struct realm *session_realm(const struct session *session, size_t index);
+
+// NULL if it has ended.
+struct realm *session_realm_with_key(const struct session *session, uint64_t key);
 
 // Sends a DevTools command and waits for its result, which the caller deletes. It takes over
 // `parameters`, which may be NULL (see json_object). A NULL target is the browser.

@@ -13,6 +13,11 @@ struct target *session_tab(const struct session *session)
     return session->tab;
 }
 
+void session_borrow_tab(struct session *session, struct target *tab)
+{
+    session->tab = tab;
+}
+
 struct realm *session_page(const struct session *session)
 {
     // A tab's main frame has the tab's id.
@@ -32,6 +37,27 @@ struct target *session_target(const struct session *session, size_t index)
 struct realm *session_realm(const struct session *session, size_t index)
 {
     return index < session->realms.count ? session->realms.items[index] : NULL;
+}
+
+struct realm *session_realm_with_key(const struct session *session, uint64_t key)
+{
+    for (size_t i = 0; i < session->realms.count; i++) {
+        struct realm *realm = session->realms.items[i];
+        if (realm->alive && realm->key == key)
+            return realm;
+    }
+    return NULL;
+}
+
+bool target_has_documents(const struct target *target)
+{
+    return string_equal(target->type, "page") || string_equal(target->type, "iframe");
+}
+
+bool target_was_running(const struct target *target)
+{
+    return target->is_older && *target->url && !string_starts_with(target->url, "about:") &&
+           !string_starts_with(target->url, "chrome");
 }
 
 void session_listen(struct session *session, const char *prefix, session_listener *listener,

@@ -13,11 +13,6 @@ static const char NEW_DOCUMENT[] = "delete globalThis." AGENT_BINDING "; " AGENT
 static const char *const TOP_TYPES[] = {"page", "shared_worker", "service_worker", NULL};
 static const char *const CHILD_TYPES[] = {"iframe", "worker", "worklet", NULL};
 
-static bool has_documents(const struct target *target)
-{
-    return string_equal(target->type, "page") || string_equal(target->type, "iframe");
-}
-
 static bool is_worklet(const struct target *target)
 {
     return string_equal(target->type, "worklet");
@@ -62,13 +57,15 @@ static void inject(struct session *session, struct target *target, bool is_waiti
                      "worklets are not traced, and their memory is not searched for leaks");
     else
         session_post(session, target, "Runtime.addBinding", json_object("s:name", AGENT_BINDING));
-    bool is_blank = !*target->url || string_starts_with(target->url, "about:") ||
-                    string_starts_with(target->url, "chrome");
-    if (!is_waiting && !is_blank)
+    target->is_older = !is_waiting;
+    if (target_was_running(target) && !session->settings.excuses_older)
         session_warn(session, "%s was already running: what it did and set up before is not traced",
                      target->url);
-    if (has_documents(target)) {
-        bool now = target != session->tab && (is_waiting || !is_blank);
+    if (target_has_documents(target)) {
+        // Another program may fill a blank tab without loading a document.
+        bool is_fillable = session->settings.no_tab && string_starts_with(target->url, "about:");
+        bool now =
+            target != session->tab && (is_waiting || is_fillable || target_was_running(target));
         const char *const scripts[] = {session->agent_script, NEW_DOCUMENT};
         for (size_t i = 0; i < LENGTH_OF(scripts); i++)
             session_post(session, target, "Page.addScriptToEvaluateOnNewDocument",
@@ -88,7 +85,7 @@ static void set_up(struct session *session, struct target *target, bool is_waiti
     session_post(session, target, "Runtime.setMaxCallStackSizeToCapture", json_object("i:size", 0));
     session_post(session, target, "Inspector.enable", NULL);
     session_post(session, target, "Target.setAutoAttach", auto_attach_to(CHILD_TYPES));
-    if (has_documents(target))
+    if (target_has_documents(target))
         session_post(session, target, "Page.enable", NULL);
     if (session->network && !is_worklet(target))
         network_watch(session->network, target);
@@ -165,10 +162,8 @@ static void end_realms(struct session *session, struct target *target, const cJS
     }
 }
 
-static void on_detached(struct session *session, struct target *parent, const cJSON *parameters)
+static void end_targets(struct session *session, const char *id)
 {
-    (void)parent;
-    const char *id = json_string_at(parameters, "sessionId");
     // Children come after their parents, and get no event of their own.
     for (size_t i = 0; i < session->targets.count; i++) {
         struct target *target = session->targets.items[i];
@@ -180,12 +175,25 @@ static void on_detached(struct session *session, struct target *parent, const cJ
     }
 }
 
+static void on_detached(struct session *session, struct target *parent, const cJSON *parameters)
+{
+    (void)parent;
+    end_targets(session, json_string_at(parameters, "sessionId"));
+}
+
+void session_leave(struct session *session, struct target *tab)
+{
+    session_post(session, NULL, "Target.detachFromTarget",
+                 json_object("s:sessionId", tab->session_id));
+    end_targets(session, tab->session_id);
+}
+
 static void on_crashed(struct session *session, struct target *target, const cJSON *parameters)
 {
     (void)parameters;
     end_realms(session, target, NULL);
     // A shared or service worker reports an ordinary stop in this way too.
-    if (has_documents(target))
+    if (target_has_documents(target))
         session_warn(session, "%s crashed; its last events are missing", target->url);
     session->tab_crashed |= target == session->tab;
 }
@@ -193,7 +201,7 @@ static void on_crashed(struct session *session, struct target *target, const cJS
 static void on_restarted(struct session *session, struct target *target, const cJSON *parameters)
 {
     (void)parameters;
-    if (session->agent_script && !has_documents(target)) {
+    if (session->agent_script && !target_has_documents(target)) {
         target->awaits_agent = true;
         stop_at_first_script(session, target);
     }
@@ -215,11 +223,11 @@ static void on_realm(struct session *session, struct target *target, const cJSON
 {
     const cJSON *context = json_at(parameters, "context");
     if (is_worklet(target) ||
-        (has_documents(target) && !json_bool_at(context, "auxData.isDefault")))
+        (target_has_documents(target) && !json_bool_at(context, "auxData.isDefault")))
         return;
     struct realm *realm = arena_new(&session->arena, 1, sizeof *realm);
     *realm = (struct realm){target, (int)json_number_at(context, "id"), .alive = true};
-    if (has_documents(target))
+    if (target_has_documents(target))
         realm->frame_id = arena_string(&session->arena, json_string_at(context, "auxData.frameId"));
     vec_push(&session->realms, realm);
 }
@@ -249,6 +257,7 @@ static void on_navigated(struct session *session, struct target *target, const c
     if (!string_equal(json_string_at(parameters, "frame.id"), target->id))
         return;
     const char *former = target->url;
+    target->is_older = false;
     set_url(session, target, json_string_at(parameters, "frame.url"));
     // The next document may be in another process, and DevTools goes there first.
     if (string_starts_with(former, "http") && !url_same_origin(former, target->url))

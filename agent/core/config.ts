@@ -10,6 +10,8 @@ export interface Config {
   socketOrigin?: string;
   /** The name of the mark that ends the recording. */
   until?: string;
+  /** Whether windows get `wcause.round()`. */
+  rounds?: boolean;
   heap?: unknown;
   replay?: unknown;
 }

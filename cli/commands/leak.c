@@ -1,4 +1,8 @@
 // wcause leak
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "base/url.h"
 #include "cli/allocator_options.h"
 #include "cli/browser_options.h"
 #include "cli/leak_output.h"
@@ -9,8 +13,12 @@
 #include "trace/reader.h"
 #include "trace/writer.h"
 
+// A cache then has about a minute to fill.
+static const double DEFAULT_ROUND_SECONDS = 0.5;
+
 struct leak_settings {
     const char *url;
+    double round_seconds;
     unsigned rounds;
     long extra_rounds;
     bool headed;
@@ -33,6 +41,8 @@ static const struct option OPTIONS[] = {
     {"extra-rounds", OPTION_INDEX, AT(extra_rounds), "N",
      "The most rounds to add, to see whether growth stops. Default: up to round 276, or 200 "
      "seconds."},
+    {"round-seconds", OPTION_SECONDS, AT(round_seconds), "SECONDS",
+     "With a TARGET and no script, how long the app runs in each round. Default: 0.5."},
     {"trace", OPTION_TEXT, AT(trace_path), "FILE",
      "Keep the run's evidence in FILE, to be judged again with no browser."},
     {"headed", OPTION_FLAG, AT(headed), NULL, "Show the browser's window."},
@@ -42,6 +52,30 @@ static const struct option OPTIONS[] = {
      "Analyse .heapsnapshot files, oldest first, in place of a run."},
     {NULL},
 };
+
+static bool ends_as(struct bytes name, const char *end)
+{
+    size_t size = strlen(end);
+    return name.size >= size &&
+           strncasecmp((const char *)name.data + name.size - size, end, size) == 0;
+}
+
+// Whether the argument is a page, and so no loop script.
+static bool is_target(const char *text)
+{
+    struct stat status;
+    bool exists = stat(text, &status) == 0;
+    struct bytes name = exists ? bytes_of(text) : url_without_query(text);
+    if (ends_as(name, ".html") || ends_as(name, ".htm") || ends_as(name, ".xhtml"))
+        return true;
+    if (exists)
+        return S_ISDIR(status.st_mode);
+    char *path = memory_copy(name.data, name.size);
+    bool is_folder = stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+    free(path);
+    return is_folder || url_is_absolute(text) || string_starts_with(text, "localhost:") ||
+           string_starts_with(text, "127.0.0.1:") || string_starts_with(text, "data:");
+}
 
 static bool check_apart(const char *trace, const char *other, struct error *error)
 {
@@ -61,6 +95,15 @@ static bool check_arguments(const struct leak_settings *settings, struct words a
         if (!check_apart(trace, arguments.items[i], error))
             return false;
     }
+    bool has_target = arguments.count == 1 && is_target(arguments.items[0]);
+    if (has_target && settings->url)
+        return fail(error, "--url is for a loop script, and %s is a page", arguments.items[0]);
+    if (settings->round_seconds > 0 && !has_target && (arguments.count || !settings->url))
+        return fail(error, "--round-seconds is for a page with no script: wcause leak TARGET");
+    if (has_target && settings->output.path &&
+        file_is_same(arguments.items[0], settings->output.path))
+        return fail(error, "the output would replace the page, %s\nGive -o another name.",
+                    arguments.items[0]);
     if (settings->output.saved)
         return arguments.count == 0 ||
                fail(error, "a saved result takes the place of %s", arguments.items[0]);
@@ -72,11 +115,12 @@ static bool check_arguments(const struct leak_settings *settings, struct words a
                fail(error, "--snapshots needs at least two files, and better three, taken in the "
                            "same state of the app");
     bool is_snapshot = arguments.count > 0 && strstr(arguments.items[0], ".heapsnapshot");
-    if (arguments.count == 1 && !is_snapshot)
+    if (arguments.count == 1 ? !is_snapshot
+                             : arguments.count == 0 && (settings->browser.attach || settings->url))
         return true;
-    error_set(error, "leak takes one loop script, or the trace of a run");
+    error_set(error, "leak takes one loop script, page or trace of a run, or else --attach");
     error_hint(error, is_snapshot ? "Put --snapshots before heap snapshots."
-                                  : "`wcause init TARGET` writes one for you.");
+                                  : "`wcause init TARGET` writes a loop script for you.");
     return false;
 }
 
@@ -116,14 +160,16 @@ static bool judge_trace(const struct leak_settings *settings, const char *path,
     return evidence_judge_trace(path, (struct fetcher){0}, report, error);
 }
 
-static bool judge_script(const struct leak_settings *settings, const char *script,
-                         bool with_screenshots, struct leak_report *report, struct error *error)
+// `subject` is a loop script, a page, or NULL.
+static bool judge_live(const struct leak_settings *settings, const char *subject,
+                       bool with_screenshots, struct leak_report *report, struct error *error)
 {
     struct buffer allocator = {0};
     bool good = allocator_options_text(&settings->allocator, &allocator, error);
+    bool is_page = subject && is_target(subject);
     struct run_settings run = {
-        .script = script,
-        .url = settings->url,
+        .script = is_page ? NULL : subject,
+        .url = is_page ? subject : settings->url,
         .rounds = settings->rounds,
         .extra_rounds = settings->extra_rounds,
         .keep_folder = settings->keep_folder,
@@ -132,6 +178,9 @@ static bool judge_script(const struct leak_settings *settings, const char *scrip
         .session = browser_options_settings(&settings->browser, !settings->headed),
         .listener = LEAK_PROGRESS,
     };
+    if (!run.script && run.url)
+        run.round_seconds =
+            settings->round_seconds > 0 ? settings->round_seconds : DEFAULT_ROUND_SECONDS;
     run.session.trace_path = settings->trace_path;
     good = good && live_run(&run, report, error);
     buffer_free(&allocator);
@@ -142,12 +191,11 @@ static enum status analyse(const struct leak_settings *settings, struct words ar
                            struct leak_output *output, struct error *error)
 {
     struct leak_report report = {0};
-    const char *first = arguments.items[0];
-    bool good =
-        settings->from_snapshots ? judge_snapshots(settings, arguments, &report, error)
-        : is_trace_file(first)
-            ? judge_trace(settings, first, &report, error)
-            : judge_script(settings, first, leak_output_shows_states(output), &report, error);
+    const char *first = arguments.count ? arguments.items[0] : NULL;
+    bool good = settings->from_snapshots ? judge_snapshots(settings, arguments, &report, error)
+                : first && is_trace_file(first)
+                    ? judge_trace(settings, first, &report, error)
+                    : judge_live(settings, first, leak_output_shows_states(output), &report, error);
     enum status status = good ? leak_output_write(output, &report, error) : STATUS_FAILED;
     leak_report_free(&report);
     return status;
@@ -169,7 +217,7 @@ static enum status run(const void *data, struct words arguments, struct error *e
 
 const struct command LEAK_COMMAND = {
     .name = "leak",
-    .arguments = "LOOP.js | TRACE | --snapshots A B C...",
+    .arguments = "LOOP.js | TARGET | TRACE | --attach ENDPOINT | --snapshots A B C...",
     .most_arguments = SIZE_MAX,
     .summary = "Find, rank and explain leaks in JavaScript and in Wasm",
     .description =
@@ -177,11 +225,17 @@ const struct command LEAK_COMMAND = {
         "round: in JavaScript heaps, the DOM, listener lists and linear memories, of the page, its "
         "frames and its workers. Each leak comes with its size, the stacks that made it grow, and "
         "their causes.\n"
+        "With a TARGET (a URL, an HTML file or a folder) in place of a script, a round is a "
+        "stretch "
+        "of time in which the app runs by itself. With --attach alone, another program drives: it "
+        "calls wcause.round() in the page before each round, for as long as that gives true.\n"
         "Growth that could not be settled is listed as suspects. The exit status is 1 if there are "
         "leaks.",
     .examples = "wcause leak loop.js\n"
                 "wcause leak loop.js --url http://localhost:5173/ -o leaks.html\n"
                 "wcause leak loop.js --trace run.bin && wcause leak run.bin -o leaks.html\n"
+                "wcause leak http://localhost:5173/\n"
+                "wcause leak --attach 9222\n"
                 "wcause leak --snapshots 1.heapsnapshot 2.heapsnapshot 3.heapsnapshot",
     .settings_size = sizeof(struct leak_settings),
     .groups = {{OPTIONS, 0},

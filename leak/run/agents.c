@@ -123,20 +123,10 @@ bool agents_measure(struct agents *agents, unsigned round, struct error *error)
     return waited == WAIT_DONE || waited == WAIT_TIMED_OUT;
 }
 
-static const struct realm *realm_of(const struct session *session, uint64_t key)
-{
-    const struct realm *realm = NULL;
-    for (size_t i = 0; (realm = session_realm(session, i)); i++) {
-        if (realm->alive && realm->key == key)
-            break;
-    }
-    return realm;
-}
-
 bool agents_scan(struct agents *agents, size_t pool, cJSON *call_paths, struct error *error)
 {
     const struct pool *scanned = &agents->history.pools.items[pool];
-    const struct realm *realm = realm_of(agents->session, scanned->owner);
+    const struct realm *realm = session_realm_with_key(agents->session, scanned->owner);
     cJSON *request = json_object("d:pool j:callPaths", (double)scanned->id, call_paths);
     if (!realm) {
         cJSON_Delete(request);
@@ -149,7 +139,8 @@ bool agents_scan(struct agents *agents, size_t pool, cJSON *call_paths, struct e
 
 void agents_find_wrappers(struct agents *agents, size_t pool)
 {
-    const struct realm *realm = realm_of(agents->session, agents->history.pools.items[pool].owner);
+    const struct realm *realm =
+        session_realm_with_key(agents->session, agents->history.pools.items[pool].owner);
     struct buffer records = {0};
     if (realm)
         wrappers_find(agents->session, realm->target, &agents->history, pool, &records);

@@ -88,25 +88,27 @@ static bool see_what_stayed(struct diagnosis *diagnosis, struct diagnosed_heap *
     return true;
 }
 
-static bool go_round(struct loop *loop, unsigned count, struct error *error)
+static bool go_round(struct driver *driver, unsigned count, struct error *error)
 {
     for (unsigned left = count; left > 0; left--) {
-        if (!loop_round(loop, left > 1 ? PACE_QUICK : PACE_SETTLED, error))
+        if (!driver_round(driver, left > 1 ? PACE_QUICK : PACE_SETTLED, error))
             return false;
     }
     return true;
 }
 
-static bool run_rounds(struct diagnosis *diagnosis, struct loop *loop, struct error *error)
+static bool run_rounds(struct diagnosis *diagnosis, struct driver *driver, struct error *error)
 {
-    return for_each(diagnosis, start_watching, error) && go_round(loop, diagnosis->length, error) &&
-           for_each(diagnosis, stop_watching, error) && go_round(loop, 1, error) &&
+    return for_each(diagnosis, start_watching, error) &&
+           go_round(driver, diagnosis->length, error) &&
+           for_each(diagnosis, stop_watching, error) && go_round(driver, 1, error) &&
            for_each(diagnosis, see_what_stayed, error) &&
            (diagnosis->attribution->origins.all.count == 0 ||
-            go_round(loop, diagnosis->length, error));
+            go_round(driver, diagnosis->length, error));
 }
 
-bool diagnosis_run(struct roster *roster, struct loop *loop, unsigned period, struct error *error)
+bool diagnosis_run(struct roster *roster, struct driver *driver, unsigned period,
+                   struct error *error)
 {
     struct attribution attribution = {0};
     struct arena arena = {0};
@@ -118,7 +120,7 @@ bool diagnosis_run(struct roster *roster, struct loop *loop, unsigned period, st
         vec_push(&diagnosis.heaps, (struct diagnosed_heap){heap});
         diagnosis.length = heap->findings.has_rare ? period : diagnosis.length;
     }
-    bool good = diagnosis.heaps.count == 0 || run_rounds(&diagnosis, loop, error);
+    bool good = diagnosis.heaps.count == 0 || run_rounds(&diagnosis, driver, error);
     for (size_t i = 0; i < diagnosis.heaps.count; i++) {
         struct diagnosed_heap *diagnosed = &diagnosis.heaps.items[i];
         if (diagnosed->has_breakpoints)

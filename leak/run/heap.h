@@ -19,6 +19,7 @@ struct heap {
     unsigned first_round;         // in which it was seen
     bool is_blocked;              // it did not answer after the latest round
     bool was_blocked;             // after any
+    bool was_present;             // at the latest measurement
     struct finder finder;
     struct routes routes; // in the latest measurement, once they are needed
     bool is_settled;      // more snapshots would change no verdict

@@ -15,6 +15,7 @@ static const double FINALIZER_SECONDS = 0.005;
 struct heaps {
     struct watch watch;
     const char *folder;
+    bool can_drain;
     struct roster roster;
     unsigned measured; // the round of the last measurement
 };
@@ -31,7 +32,7 @@ static bool collect(struct watch *watch, unsigned round, enum collection collect
     struct heaps *heaps = (struct heaps *)watch;
     if (collection == COLLECTION_FIRST) {
         roster_call(&heaps->roster, round);
-        if (round > heaps->measured + 1 &&
+        if (heaps->can_drain && round > heaps->measured + 1 &&
             !drain(&heaps->roster, round >= watch->schedule->horizon, error))
             return false;
     }
@@ -69,6 +70,7 @@ static bool measure(struct watch *watch, unsigned round, struct error *error)
     heaps->measured = round;
     for (size_t i = 0; round > 0 && i < heaps->roster.all.count; i++) {
         struct heap *heap = heaps->roster.all.items[i];
+        heap->was_present = heap_target(heap);
         if (heap_is_ready(heap) && heap->number == 0)
             roster_consider(&heaps->roster, heap, round);
         if (heap_is_ready(heap) && heap->number != 0 && !heap->is_settled &&
@@ -125,13 +127,18 @@ static bool look(struct watch *watch, struct outlook *outlook, struct error *err
     return true;
 }
 
+static const struct target *last_target(const struct heap *heap)
+{
+    return heap_target(heap) ? heap_target(heap) : heap->targets.items[0];
+}
+
 static void warn(const struct heap *heap, const char *what)
 {
-    const struct target *target = heap_target(heap);
+    const struct target *target = last_target(heap);
     session_warn(heap->session, "the %s %s %s", target->type, target->url, what);
 }
 
-// What is gone has taken its leaks with it.
+// What is gone has taken its leaks with it, unless it went as the run broke off.
 static bool conclude(struct watch *watch, struct error *error)
 {
     (void)error;
@@ -139,11 +146,11 @@ static bool conclude(struct watch *watch, struct error *error)
     struct root_log log = {0};
     for (size_t i = 0; i < heaps->roster.all.count; i++) {
         struct heap *heap = heaps->roster.all.items[i];
-        if (!heap_target(heap))
+        if (watch->schedule->ending == ENDING_BROKEN ? !heap->was_present : !heap_target(heap))
             continue;
         if (heap->finder.totals.count >= LEAST_ROUNDS)
             heap->findings =
-                roots_write(&heap->finder, heap_target(heap)->url, watch->schedule, &log);
+                roots_write(&heap->finder, last_target(heap)->url, watch->schedule, &log);
         else if (heap->was_blocked)
             warn(heap, "did not answer, as happens in Atomics.wait or an endless loop; it was "
                        "skipped, and its JavaScript heap was not checked");
@@ -162,10 +169,10 @@ static bool conclude(struct watch *watch, struct error *error)
 }
 
 // The diagnosis watches twice. What is rare is watched for a period, if the page has room for that.
-static bool diagnose(struct watch *watch, struct loop *loop, unsigned room, struct error *error)
+static bool diagnose(struct watch *watch, struct driver *driver, unsigned room, struct error *error)
 {
     unsigned length = MIN_OF(watch->schedule->period, 1 + room / 2);
-    return diagnosis_run(&((struct heaps *)watch)->roster, loop, length, error);
+    return diagnosis_run(&((struct heaps *)watch)->roster, driver, length, error);
 }
 
 static void free_watch(struct watch *watch)
@@ -175,11 +182,11 @@ static void free_watch(struct watch *watch)
 }
 
 struct watch *heaps_watch(struct session *session, const struct schedule *schedule,
-                          const char *folder)
+                          const char *folder, bool can_drain)
 {
     static const struct watch_kind KIND = {NULL,     collect,  measure,   look,
                                            conclude, diagnose, free_watch};
     struct heaps *heaps = memory_new(1, sizeof *heaps);
-    *heaps = (struct heaps){{&KIND, session, schedule}, folder, {session}};
+    *heaps = (struct heaps){{&KIND, session, schedule}, folder, can_drain, {session}};
     return &heaps->watch;
 }

@@ -201,6 +201,8 @@ static bool examine(struct linear *linear, size_t index, struct error *error)
     bool is_bounded = pool_growth_is_bounded(&growth, pool);
     pool_growth_free(&growth);
     linear->watch.has_growth |= !is_bounded;
+    if (!session_is_usable(linear->watch.session))
+        return true;
     if (!is_bounded && pool->kind == POOL_WORKERS) {
         agents_weigh_workers(&linear->agents, index);
     } else if (!is_bounded && pool->kind == POOL_BLOCKS) {
@@ -237,13 +239,13 @@ static bool switch_awaiters(struct agents *agents, bool on, struct error *error)
 }
 
 // One more round tells which calls were waiting for the code that leaks.
-static bool diagnose(struct watch *watch, struct loop *loop, unsigned room, struct error *error)
+static bool diagnose(struct watch *watch, struct driver *driver, unsigned room, struct error *error)
 {
     (void)room;
     struct linear *linear = (struct linear *)watch;
     session_listen(watch->session, "Runtime.consoleAPICalled", awaiters_note, watch->session);
     bool good = switch_awaiters(&linear->agents, true, error) &&
-                loop_round(loop, PACE_SETTLED, error) &&
+                driver_round(driver, PACE_SETTLED, error) &&
                 switch_awaiters(&linear->agents, false, error);
     session_stop_listening(watch->session, awaiters_note, watch->session);
     return good;

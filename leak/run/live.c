@@ -19,32 +19,14 @@ struct live {
     struct session *session;
     struct rounds rounds;
     char *url;
-    size_t screenshot_count;
     unsigned expected_rounds; // that the script must be good for
-    struct error failure;     // of a step, under ENDING_BROKEN
+    struct error failure; // of a step, under ENDING_BROKEN; else why the run cannot clear the page
 };
 
 static void write_records(struct live *live, struct buffer *records)
 {
     session_write(live->session, buffer_bytes(records));
     buffer_free(records);
-}
-
-static void keep_screenshot(void *data, size_t step, const char *name)
-{
-    struct live *live = data;
-    if (step != live->screenshot_count)
-        return;
-    live->screenshot_count++;
-    struct buffer png = {0};
-    struct buffer records = {0};
-    struct error error;
-    if (!session_screenshot(live->session, &png, &error))
-        png.size = 0;
-    loop_state_record_write(&records,
-                            (struct loop_state_record){bytes_of(name), buffer_bytes(&png)});
-    write_records(live, &records);
-    buffer_free(&png);
 }
 
 static bool start_session(struct live *live, struct error *error)
@@ -56,7 +38,10 @@ static bool start_session(struct live *live, struct error *error)
     session.private_trace = true;
     cJSON *config = linear_agent_config(live->settings->allocator);
     session.agent_config = config;
-    live->session = session_start(&session, error);
+    struct driver *driver = live->rounds.driver;
+    if (driver->kind->prepare)
+        driver->kind->prepare(&session, config);
+    live->session = driver->session = session_start(&session, error);
     cJSON_Delete(config);
     return live->session;
 }
@@ -65,19 +50,21 @@ static bool start(struct live *live, struct error *error)
 {
     const struct run_settings *settings = live->settings;
     struct rounds *rounds = &live->rounds;
-    if (!(rounds->loop = loop_read(settings->script, error)))
+    rounds->driver = settings->script ? scripted_driver(settings, error)
+                     : settings->url  ? timed_driver(settings)
+                                      : outside_driver(settings);
+    if (!rounds->driver)
         return false;
     if (settings->keep_folder && mkdir(settings->keep_folder, 0777) != 0 && errno != EEXIST)
         return fail(error, "cannot make the folder %s: %s", settings->keep_folder, strerror(errno));
     if (!start_session(live, error))
         return false;
     rounds->watches[0] = linear_watch(live->session, &rounds->schedule, settings->allocator);
-    rounds->watches[1] = heaps_watch(live->session, &rounds->schedule, settings->keep_folder);
-    if (!loop_begin(rounds->loop, live->session, settings->url, error))
+    rounds->watches[1] = heaps_watch(live->session, &rounds->schedule, settings->keep_folder,
+                                     settings->round_seconds == 0);
+    if (!rounds->driver->kind->begin(rounds->driver, error))
         return false;
     live->url = url_without_credentials(session_tab(live->session)->url);
-    if (settings->with_screenshots)
-        loop_on_state(rounds->loop, keep_screenshot, live);
     return true;
 }
 
@@ -87,33 +74,48 @@ static bool plan(struct live *live, struct error *error)
     const struct run_settings *settings = live->settings;
     struct rounds *rounds = &live->rounds;
     bool needs_more = settings->extra_rounds >= 0 || settings->keep_folder;
-    unsigned planned =
-        settings->rounds
-            ? settings->rounds
-            : loop_iterations(rounds->loop, needs_more ? DEFAULT_ITERATIONS : LEAST_ROUNDS);
+    unsigned asked = settings->rounds ? settings->rounds : rounds->driver->iterations;
+    unsigned planned = asked ? asked : needs_more ? DEFAULT_ITERATIONS : LEAST_ROUNDS;
     if (planned > MOST_ROUNDS / 8 || settings->extra_rounds > MOST_ROUNDS / 2)
         return fail(error, "a run can have at most %d rounds and %d extra rounds", MOST_ROUNDS / 8,
                     MOST_ROUNDS / 2);
-    live->expected_rounds =
-        settings->rounds ? settings->rounds : loop_iterations(rounds->loop, DEFAULT_ITERATIONS);
+    live->expected_rounds = asked ? asked : DEFAULT_ITERATIONS;
     rounds->schedule = schedule_new(MAX_OF(planned, LEAST_ROUNDS), settings->extra_rounds);
     rounds->has_time_limit = settings->extra_rounds < 0;
     rounds->listener = settings->listener;
     return true;
 }
 
+// A browser that another program drives is that program's to close, and the evidence stands.
+static bool can_go_on(const struct live *live)
+{
+    struct error ignored;
+    return session_is_usable(live->session) ||
+           (session_settings(live->session)->no_tab &&
+            session_wait(live->session, NULL, NULL, 0, &ignored) == WAIT_CLOSED);
+}
+
+// It is a warning beside leaks, and an error without any.
+static void hear_driver(struct live *live)
+{
+    struct driver *driver = live->rounds.driver;
+    struct error doubt;
+    if (driver->kind->vouch(driver, &doubt))
+        return;
+    session_warn(live->session, "%.*s", (int)strcspn(doubt.message, "\n"), doubt.message);
+    if (!*live->failure.message)
+        live->failure = doubt;
+}
+
 static bool measure(struct live *live, struct error *error)
 {
     struct rounds *rounds = &live->rounds;
     if (!rounds_run(rounds, error)) {
-        if (rounds->schedule.ending != ENDING_BROKEN || !session_is_usable(live->session))
+        if (rounds->schedule.ending != ENDING_BROKEN || !can_go_on(live))
             return false;
         live->failure = *error;
     }
-    if (loop_has_reloaded(rounds->loop))
-        session_warn(live->session,
-                     "the loop reloads the page, which frees all that the page holds, so it cannot "
-                     "show growth; make each step stay within the page");
+    hear_driver(live);
     for (size_t i = 0; i < WATCH_COUNT; i++) {
         if (!rounds->watches[i]->kind->conclude(rounds->watches[i], error))
             return false;
@@ -135,9 +137,9 @@ static bool diagnose(struct live *live, struct error *error)
         if (!is_announced)
             live->settings->listener.on_diagnosis();
         is_announced = true;
-        if (watch->kind->diagnose(watch, rounds->loop, rounds->room, error))
+        if (watch->kind->diagnose(watch, rounds->driver, rounds->room, error))
             continue;
-        if (!session_is_usable(live->session))
+        if (!can_go_on(live))
             return false;
         session_warn(live->session,
                      "some leaks lack their stacks, since the diagnostic rounds failed: %s",
@@ -153,20 +155,25 @@ static void write_run(struct live *live)
     const struct rounds *rounds = &live->rounds;
     const struct schedule *schedule = &rounds->schedule;
     char *failure = url_without_credentials(live->failure.message);
+    const char *script = live->settings->script;
     struct buffer records = {0};
-    leak_run_record_write(&records, (struct leak_run_record){
-                                        .script = bytes_of(live->settings->script),
-                                        .url = bytes_of(live->url),
-                                        .rounds = rounds->done,
-                                        .planned = schedule->planned,
-                                        .period = schedule->period,
-                                        .horizon = schedule->horizon,
-                                        .last = schedule->last,
-                                        .ending = schedule->ending,
-                                        .failure = bytes_of(failure),
-                                        .may_pass = rounds->done > live->expected_rounds &&
-                                                    rounds->measured == schedule->planned,
-                                    });
+    if (rounds->driver->meaning)
+        round_meaning_record_write(
+            &records, (struct round_meaning_record){bytes_of(rounds->driver->meaning)});
+    leak_run_record_write(&records,
+                          (struct leak_run_record){
+                              .script = bytes_of(script ? script : ""),
+                              .url = bytes_of(live->url),
+                              .rounds = rounds->done,
+                              .planned = schedule->planned,
+                              .period = schedule->period,
+                              .horizon = schedule->horizon,
+                              .last = schedule->last,
+                              .ending = schedule->ending,
+                              .failure = bytes_of(failure),
+                              .may_pass = script && rounds->done > live->expected_rounds &&
+                                          rounds->measured == schedule->planned,
+                          });
     write_records(live, &records);
     free(failure);
 }
@@ -208,7 +215,8 @@ bool live_run(const struct run_settings *settings, struct leak_report *report, s
     for (size_t i = 0; i < WATCH_COUNT && live.rounds.watches[i]; i++)
         live.rounds.watches[i]->kind->free(live.rounds.watches[i]);
     names_free(&live.rounds.growing);
-    loop_free(live.rounds.loop);
+    if (live.rounds.driver)
+        live.rounds.driver->kind->free(live.rounds.driver);
     session_free(live.session);
     free(live.url);
     return good;

@@ -4,7 +4,7 @@
 #include "leak/report.h"
 #include "leak/run/settings.h"
 
-// Runs the loop script, and fills a zeroed report from the trace of that. The caller frees the
+// Runs the rounds, and fills a zeroed report from the trace of that. The caller frees the
 // report, after failure too.
 bool live_run(const struct run_settings *settings, struct leak_report *report, struct error *error)
     MUST_CHECK;

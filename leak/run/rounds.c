@@ -6,6 +6,7 @@
 
 #include "collector/reactor.h"
 
+// Rounds that are stretches of time get their own length on top.
 static const double SECONDS_FOR_ROUNDS = 200;
 // At the pace of the last stretch. The diagnosis makes its rounds several times as slow.
 static const double SECONDS_FOR_RARE_STACKS = 8;
@@ -54,7 +55,7 @@ static bool run_stretch(struct rounds *rounds, unsigned last, struct error *erro
     for (;;) {
         rounds->done++;
         bool is_last = rounds->done == last || is_out_of_time(rounds, rounds->done);
-        if (!loop_round(rounds->loop, is_last ? PACE_LEARNING : PACE_QUICK, error)) {
+        if (!driver_round(rounds->driver, is_last ? PACE_LEARNING : PACE_QUICK, error)) {
             if (rounds->done > rounds->schedule.planned)
                 rounds->schedule.ending = ENDING_BROKEN;
             return fail_in(error, "round %u", rounds->done);
@@ -113,7 +114,8 @@ static unsigned choose_next(struct rounds *rounds, const struct outlook *outlook
 
 bool rounds_run(struct rounds *rounds, struct error *error)
 {
-    rounds->deadline = clock_now() + SECONDS_FOR_ROUNDS;
+    rounds->deadline = clock_now() + SECONDS_FOR_ROUNDS +
+                       rounds->schedule.last * rounds->driver->settings->round_seconds;
     if (!measure(rounds, error))
         return false;
     for (;;) {

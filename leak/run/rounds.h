@@ -9,7 +9,7 @@ enum { WATCH_COUNT = 2 };
 
 // Its owner fills the first part, and frees `growing`.
 struct rounds {
-    struct loop *loop;
+    struct driver *driver;
     struct watch *watches[WATCH_COUNT];
     struct run_listener listener;
     struct schedule schedule; // gets its ending

@@ -6,6 +6,7 @@
 
 // Told of a run's progress. Texts last for the call.
 struct run_listener {
+    void (*on_waiting)(void); // for another program's first call of wcause.round()
     void (*on_rounds)(unsigned first, unsigned last, unsigned planned);
     void (*on_growth)(const char *what, const struct judgement *judgement); // once for each
     void (*on_diagnosis)(void);
@@ -13,8 +14,10 @@ struct run_listener {
 
 // It borrows all that it points to.
 struct run_settings {
+    // With neither a script nor a URL, another program drives the browser that the session joins.
     const char *script;
     const char *url;         // in place of the script's, or NULL
+    double round_seconds;    // with a URL and no script; else 0
     unsigned rounds;         // 0 for the default
     long extra_rounds;       // negative for the default, which also limits the time
     const char *keep_folder; // for snapshots, or NULL

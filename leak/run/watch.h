@@ -1,8 +1,8 @@
 // What a run asks of each kind of heap. A watch writes all that it learns to the session's trace.
 #pragma once
 
-#include "collector/loop.h"
 #include "leak/judge.h"
+#include "leak/run/driver.h"
 
 // What the heaps want of the rounds to come, and allow.
 struct outlook {
@@ -40,7 +40,8 @@ struct watch_kind {
     bool (*conclude)(struct watch *watch, struct error *error);
 
     // Runs more rounds to find the code behind what grows. It may add `room` to its least.
-    bool (*diagnose)(struct watch *watch, struct loop *loop, unsigned room, struct error *error);
+    bool (*diagnose)(struct watch *watch, struct driver *driver, unsigned room,
+                     struct error *error);
 
     void (*free)(struct watch *watch);
 };
