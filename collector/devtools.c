@@ -38,12 +38,27 @@ static void replace_lone_surrogates(char *text)
     }
 }
 
+// cJSON ends a string at a NUL, so each becomes U+2400, the symbol for one.
+static void replace_nuls(char *text)
+{
+    for (char *at = text; (at = strstr(at, "\\u0000")); at++) {
+        const char *run = at;
+        while (run > text && run[-1] == '\\')
+            run--;
+        if ((at - run) % 2 == 0) {
+            at[2] = '2';
+            at[3] = '4';
+        }
+    }
+}
+
 static void receive(void *data, char *text, size_t size)
 {
     struct devtools *devtools = data;
     // With the Network domain on, every batch that an agent sends by WebSocket is echoed here.
     if (string_starts_with(text, "{\"method\":\"Network.webSocketFrameSent\""))
         return;
+    replace_nuls(text);
     cJSON *message = cJSON_ParseWithLength(text, size);
     if (!message) {
         replace_lone_surrogates(text);

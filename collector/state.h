@@ -22,6 +22,7 @@ struct session {
     struct intake intake;
     struct server server;
     struct network *network; // NULL unless asked for
+    struct shelf *shelf;     // of scripts and source maps; NULL when untraced
     char *agent_script;      // NULL when untraced
 
     VEC(struct target *) targets;

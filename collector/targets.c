@@ -143,6 +143,9 @@ static void on_attached(struct session *session, struct target *parent, const cJ
 {
     const char *id = json_string_at(parameters, "sessionId");
     const cJSON *info = json_at(parameters, "targetInfo");
+    // The hidden page through which source maps are loaded is no part of the app.
+    if (string_equal(json_string_at(info, "type"), "other"))
+        return;
     bool is_waiting = json_bool_at(parameters, "waitingForDebugger");
     bool wanted = is_wanted(session, parent, info, is_waiting);
     if (wanted)
