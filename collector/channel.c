@@ -194,15 +194,29 @@ static bool connect_to(struct channel *channel, struct reactor *reactor, struct 
     return !*channel->failure.message || fail(error, "%s", channel->failure.message);
 }
 
+// The caller frees it.
+static char *first_address(struct channel *channel, const char *endpoint)
+{
+    static const char PAGES[] = "/devtools/page/";
+    const char *page = string_starts_with(endpoint, "ws://") ? strstr(endpoint, PAGES) : NULL;
+    if (page) {
+        const char *id = page + strlen(PAGES);
+        const char *host = endpoint + strlen("ws://");
+        channel->page_id = memory_copy(id, strcspn(id, "/?#"));
+        return string_format("http://%.*s", (int)strcspn(host, "/"), host);
+    }
+    bool is_port = strspn(endpoint, "0123456789") == strlen(endpoint);
+    return string_format("%s%s%s", url_is_absolute(endpoint) ? "" : "http://",
+                         is_port ? "127.0.0.1:" : "", endpoint);
+}
+
 bool channel_open_socket(struct channel *channel, struct reactor *reactor, const char *endpoint,
                          double seconds, struct error *error)
 {
     channel->is_socket = true;
     channel->protocols[0] = (struct lws_protocols){"devtools", on_socket, 0, READ_STEP, 0, channel};
     struct lws_vhost *vhost = reactor_add(reactor, channel->protocols, false, error);
-    bool is_port = strspn(endpoint, "0123456789") == strlen(endpoint);
-    char *url = string_format("%s%s%s", url_is_absolute(endpoint) ? "" : "http://",
-                              is_port ? "127.0.0.1:" : "", endpoint);
+    char *url = first_address(channel, endpoint);
     double deadline = clock_now() + seconds;
     bool ok = vhost && connect_to(channel, reactor, vhost, url, deadline, error);
     if (ok && !channel->connection) {
@@ -218,7 +232,7 @@ bool channel_open_socket(struct channel *channel, struct reactor *reactor, const
     if (!ok) {
         error_prefix(error, "cannot attach to %s", endpoint);
         error_hint(error,
-                   "Start the browser with --remote-debugging-port=9222, and give that port.");
+                   "Start the browser with --remote-debugging-port=9222 --user-data-dir=FOLDER, and give that port. Chrome opens none on its default profile.");
     }
     return ok;
 }
@@ -238,4 +252,5 @@ void channel_free(struct channel *channel)
 {
     buffer_free(&channel->incoming);
     buffer_free(&channel->outgoing);
+    free(channel->page_id);
 }

@@ -20,13 +20,15 @@ struct channel {
     struct buffer outgoing; // each message ends with a NUL
     size_t sent;            // of `outgoing`
     struct error failure;
+    char *page_id; // if the endpoint was the address of one page; else NULL
 };
 
 // Takes over the descriptor.
 bool channel_open_pipe(struct channel *channel, struct reactor *reactor, int descriptor,
                        struct error *error) MUST_CHECK;
 
-// `endpoint` is a port, HOST:PORT, or an http:// or ws:// address. Waits up to `seconds`.
+// `endpoint` is a port, HOST:PORT, or an http:// or ws:// address. It always leads to the browser,
+// since a page's own socket reaches no other target. Waits up to `seconds`.
 bool channel_open_socket(struct channel *channel, struct reactor *reactor, const char *endpoint,
                          double seconds, struct error *error) MUST_CHECK;
 

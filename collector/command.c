@@ -29,6 +29,11 @@ static enum wait_result check_health(struct session *session, struct error *erro
         session->is_trace_closed = true;
         return WAIT_FAILED;
     }
+    if (session->binding.has_lost_piece && !session->is_winding_down) {
+        error_set(error, "the browser dropped part of a very large record\nLet wcause start the "
+                         "browser, in place of --attach.");
+        return WAIT_FAILED;
+    }
     if (reactor_is_interrupted(&session->reactor)) {
         error_set(error, "interrupted");
         return WAIT_INTERRUPTED;

@@ -1,7 +1,9 @@
 sources += files(
+  'binding.c',
   'channel.c',
   'command.c',
   'devtools.c',
+  'downloads.c',
   'fetch.c',
   'flush.c',
   'inject.c',

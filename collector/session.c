@@ -3,6 +3,7 @@
 
 #include "base/hash.h"
 #include "base/temp_files.h"
+#include "collector/downloads.h"
 #include "collector/inject.h"
 #include "collector/state.h"
 
@@ -67,12 +68,6 @@ static void explain_failed_start(struct session *session, struct error *error)
         return;
     error_prefix(error, "the browser did not start");
     browser_explain(session->folder, error);
-    if (!session->settings.browser.headless && !getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY"))
-        error_hint(error, "There is no display here: run headless (record --headless).");
-    else if (session->settings.browser.profile)
-        error_hint(error, "Close any other browser that uses this profile.");
-    else
-        error_hint(error, "It must be Chromium, Chrome or Edge; for Firefox, use wcause collect.");
 }
 
 static bool start(struct session *session, struct error *error)
@@ -85,10 +80,12 @@ static bool start(struct session *session, struct error *error)
         prepare_agent(session);
     if (session->settings.with_network)
         session->network = network_new(session, session->server.socket_url);
-    if (targets_start(session, error))
-        return !session->settings.no_tab || trace_writer_publish(session->intake.writer, error);
-    explain_failed_start(session, error);
-    return false;
+    if (!targets_start(session, error)) {
+        explain_failed_start(session, error);
+        return false;
+    }
+    downloads_contain(session);
+    return !session->settings.no_tab || trace_writer_publish(session->intake.writer, error);
 }
 
 struct session *session_start(const struct session_settings *settings, struct error *error)
@@ -98,6 +95,7 @@ struct session *session_start(const struct session_settings *settings, struct er
     session->is_timeout_given = settings->timeout_seconds > 0;
     if (!session->is_timeout_given)
         session->settings.timeout_seconds = DEFAULT_TIMEOUT_SECONDS;
+    session->settings.browser.timeout_seconds = session->settings.timeout_seconds;
     session->server.intake = &session->intake;
     session->server.isolate = settings->isolate;
     session->devtools.on_event = on_event;
@@ -136,6 +134,7 @@ void session_free(struct session *session)
     if (session->folder)
         temp_files_remove(session->folder);
     server_free(&session->server);
+    binding_free(&session->binding);
     intake_free(&session->intake);
     devtools_free(&session->devtools);
     vec_free(&session->targets);

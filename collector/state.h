@@ -1,6 +1,7 @@
 // The inside of a session, for the files that implement session.h.
 #pragma once
 
+#include "collector/binding.h"
 #include "collector/devtools.h"
 #include "collector/network/network.h"
 #include "collector/serve/server.h"
@@ -20,6 +21,7 @@ struct session {
     struct reactor reactor;
     struct devtools devtools;
     struct intake intake;
+    struct binding binding;
     struct server server;
     struct network *network; // NULL unless asked for
     struct shelf *shelf;     // of scripts and source maps; NULL when untraced

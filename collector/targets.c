@@ -1,7 +1,6 @@
 // Follows the browser's pages, frames and workers, and injects the agent into each before it runs.
 #include "base/credentials.h"
 #include "base/hash.h"
-#include "base/text.h"
 #include "base/url.h"
 #include "collector/inject.h"
 #include "collector/state.h"
@@ -109,11 +108,13 @@ static bool is_wanted(const struct session *session, const struct target *parent
     const char *url = json_string_at(info, "url");
     if (string_starts_with(url, "chrome-extension:") || string_starts_with(url, "devtools:"))
         return false;
-    if (parent || !session->settings.browser.attach || session->settings.every_tab)
+    const char *only_page = session->settings.no_tab ? session->devtools.channel.page_id : NULL;
+    if (parent || !session->settings.browser.attach || (session->settings.every_tab && !only_page))
         return true;
     if (!string_equal(json_string_at(info, "type"), "page"))
         return is_waiting;
-    return string_equal(url, session->tab_url) ||
+    return (only_page ? string_equal(json_string_at(info, "targetId"), only_page)
+                      : string_equal(url, session->tab_url)) ||
            is_ours(session, json_string_at(info, "openerId"));
 }
 
@@ -239,11 +240,8 @@ static void on_batch(struct session *session, struct target *target, const cJSON
 {
     if (!string_equal(json_string_at(parameters, "name"), AGENT_BINDING))
         return;
-    struct buffer batch = {0};
-    uint64_t key = 0;
-    if (base64_decode(&batch, bytes_of(json_string_at(parameters, "payload"))))
-        key = intake_add(&session->intake, buffer_bytes(&batch));
-    buffer_free(&batch);
+    uint64_t key = binding_receive(&session->binding, &session->intake, target,
+                                   json_string_at(parameters, "payload"));
 
     int context = (int)json_number_at(parameters, "executionContextId");
     for (size_t i = session->realms.count; i-- > 0;) {
@@ -320,8 +318,11 @@ bool targets_start(struct session *session, struct error *error)
     session->tab_url = arena_format(&session->arena, "about:blank#wcause-%u", session->server.port);
     if (!session_do(session, NULL, "Target.setAutoAttach", auto_attach_to(TOP_TYPES), error))
         return false;
+    const char *page_id = session->devtools.channel.page_id;
     if (session->settings.no_tab)
-        return true;
+        return !page_id || is_ours(session, page_id) ||
+               fail(error, "the browser has no page %s\nGive its port, to attach to every page.",
+                    page_id);
     if (session->settings.browser.attach &&
         !session_do(session, NULL, "Target.createTarget", json_object("s:url", session->tab_url),
                     error))

@@ -24,7 +24,7 @@ function round(): Promise<boolean> {
     if (isOver) return resolve(false);
     if (waiting) throw new NativeError('await wcause.round() before calling it again');
     waiting = { resolve, reject };
-    sendNow(() => records.roundCall(++calls));
+    sendNow(() => records.round_call(++calls));
   });
 }
 

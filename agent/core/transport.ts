@@ -1,11 +1,14 @@
 // Carries batches to the collector, through its DevTools binding or its WebSocket.
 import { config } from './config';
-import { apply, getterOf, list, listen, methodOf, scope, sizeOf } from './pristine';
+import { apply, bufferOf, getterOf, list, listen, methodOf, min } from './pristine';
+import { offsetOf, scope, sizeOf } from './pristine';
 
 type Batch = Uint8Array<ArrayBuffer>;
 
 const CONNECTING = 0;
 const OPEN = 1;
+/** A larger batch takes the binding in pieces: see collector/binding.h. */
+const PIECE_BYTES = 3 << 20;
 const Bytes = Uint8Array;
 const socketSend = methodOf('WebSocket', 'send');
 const socketClose = methodOf('WebSocket', 'close');
@@ -66,11 +69,20 @@ export function setUnloading(value: boolean): void {
   unloading = value;
 }
 
+function sendInPieces(carry: (text: string) => void, batch: Batch): void {
+  const size = sizeOf(batch);
+  if (size <= PIECE_BYTES) return carry(toBase64(batch));
+  for (let at = 0; at < size; at += PIECE_BYTES) {
+    const piece = new Bytes(bufferOf(batch), offsetOf(batch) + at, min(PIECE_BYTES, size - at));
+    carry(`#${at} ${size} ${toBase64(piece)}`);
+  }
+}
+
 export function send(batch: Batch): void {
   const state = socket ? socketState(socket) : CONNECTING;
   if (state === OPEN) socketSend(socket, batch);
   if (binding) {
-    if (state !== OPEN || unloading) binding(toBase64(batch));
+    if (state !== OPEN || unloading) sendInPieces(binding, batch);
   } else if (state === CONNECTING && relay) {
     relay(new Bytes(batch));
   } else if (state === CONNECTING) {

@@ -17,6 +17,7 @@ struct outside {
     struct rest rest;
     struct latecomer latecomer;
     const struct realm *caller; // that waits for its answer, or NULL
+    size_t targets_watched;
     bool is_watching_network;
 };
 
@@ -69,24 +70,57 @@ static bool wait_for_call(struct outside *outside, double seconds, struct error 
     return waited == WAIT_DONE;
 }
 
-static bool begin(struct driver *driver, struct error *error)
+// The session takes its scripts' text as they load. The first round turns this off again, since
+// DevTools keeps data on each request in the page's heap.
+static void watch_loading(struct session *session, const struct target *target, bool on)
 {
-    struct outside *outside = (struct outside *)driver;
-    const struct run_settings *settings = driver->settings;
-    struct session *session = driver->session;
-    rest_start(&outside->rest, session);
-    session_observe(session, note_call, outside);
+    if (target->alive && target_has_documents(target))
+        session_post(session, target, on ? "Network.enable" : "Network.disable",
+                     json_object("i:maxTotalBufferSize i:maxResourceBufferSize", 0, 0));
+}
+
+static void watch_new_targets(void *data, struct target *parent, const char *method,
+                              const cJSON *parameters)
+{
+    (void)parent;
+    (void)method;
+    (void)parameters;
+    struct outside *outside = data;
+    struct session *session = outside->driver.session;
+    const struct target *target;
+    for (; (target = session_target(session, outside->targets_watched)); outside->targets_watched++)
+        watch_loading(session, target, true);
+}
+
+static bool wait_for_first_call(struct outside *outside, struct error *error)
+{
+    const struct run_settings *settings = outside->driver.settings;
+    struct session *session = outside->driver.session;
+    session_listen(session, "Target.attachedToTarget", watch_new_targets, outside);
+    watch_new_targets(outside, NULL, NULL, NULL);
     latecomer_survey(&outside->latecomer, session);
     settings->listener.on_waiting();
     // A suite comes to its leak check in its own time.
     double seconds = settings->session.timeout_seconds > 0 ? session_timeout(session) : INFINITY;
-    if (!wait_for_call(outside, seconds, error))
-        return fail_in(error, "no round began");
-    latecomer_leave_tabs(session);
-    if (!rest_wait(&outside->rest, 0, error))
+    bool good = wait_for_call(outside, seconds, error) || fail_in(error, "no round began");
+    if (good)
+        latecomer_leave_tabs(session);
+    good = good && rest_wait(&outside->rest, REQUEST_SECONDS, error);
+    session_stop_listening(session, watch_new_targets, outside);
+    for (size_t i = 0; i < outside->targets_watched; i++)
+        watch_loading(session, session_target(session, i), false);
+    return good;
+}
+
+static bool begin(struct driver *driver, struct error *error)
+{
+    struct outside *outside = (struct outside *)driver;
+    rest_start(&outside->rest, driver->session);
+    session_observe(driver->session, note_call, outside);
+    if (!wait_for_first_call(outside, error))
         return false;
-    if (settings->with_screenshots)
-        screenshots_add(session, "start");
+    if (driver->settings->with_screenshots)
+        screenshots_add(driver->session, "start");
     return true;
 }
 
