@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { binary, folderWith, root, wcauseJson } from '../../tests/support/wcause.mjs';
+import { binary, folderWith, root, wcause } from '../../tests/support/wcause.mjs';
 import { comparisonOf, printComparison, runPairs } from '../pairs.mjs';
 
 const PAIRS = 5;
@@ -24,7 +24,8 @@ for (const events of sizes) {
   execFileSync(path.join(root, 'build/bench/make_trace'), [String(events), trace]);
   const unpacked = execFileSync('sh', ['-c', 'zstd -dcq "$0" | wc -c', trace]);
   assert.ok(Number(unpacked) > LEAST_BYTES * events, 'zstd did not unpack the whole trace');
-  const { event } = await wcauseJson(['why', trace, 'mark:end']);
+  const { stdout } = await wcause(['why', trace, 'mark:end']);
+  const event = Number(stdout.match(/(?<=^#)\d+/gm)?.at(-1));
   assert.ok(event > 0.99 * events, 'wcause did not load the whole trace');
   const pairs = await runPairs(
     PAIRS,
