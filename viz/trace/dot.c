@@ -258,7 +258,7 @@ static bool render(GVC_t *context, Agraph_t *root, FILE *stream)
 bool write_svg(FILE *stream, const struct graph *graph, struct fold_settings settings,
                struct error *error)
 {
-    GVC_t *context = gvContext();
+    GVC_t *context = graphviz_new_context();
     struct drawing drawing = draw(graph, settings);
     bool ok = false;
     if (drawing.fold.nodes.count > MOST_LAID_OUT) {

@@ -23,8 +23,7 @@ static void add_text(struct buffer *label, const char *text)
     free(markup);
 }
 
-// In DejaVu Sans, the widest font that stands in for ours, in hundredths of the font's size.
-static unsigned width_of(const char *text)
+unsigned markup_width_of(const char *text)
 {
     unsigned width = 0;
     for (; *text; text++) {
@@ -52,7 +51,7 @@ static void add_row(struct markup *markup, const char *colour, const char *text,
     buffer_printf(&markup->text, "%s</font></td></tr>", is_title ? "</b>" : "");
 
     // Bold is about as wide as the next size.
-    markup->width = MAX_OF(markup->width, width_of(text) * (size + is_title) / 100);
+    markup->width = MAX_OF(markup->width, markup_width_of(text) * (size + is_title) / 100);
 }
 
 void markup_line(struct markup *markup, const char *colour, const char *text)

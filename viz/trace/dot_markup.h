@@ -24,3 +24,6 @@ void markup_title(struct markup *markup, const char *colour, const char *text);
 // The whole label, valid until markup_free.
 const char *markup_end(struct markup *markup);
 void markup_free(struct markup *markup);
+
+// In DejaVu Sans, the widest font that stands in for ours, in hundredths of the font's size.
+unsigned markup_width_of(const char *text);

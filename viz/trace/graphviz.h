@@ -7,7 +7,14 @@
 #pragma push_macro("PRINTF_LIKE")
 #undef PRINTF_LIKE
 #include <gvc.h>
+#include <gvplugin_textlayout.h>
 #pragma pop_macro("PRINTF_LIKE")
+
+// `bool`, or in older releases a type of Graphviz's own.
+typedef __typeof__(((gvtextlayout_engine_t *)0)->textlayout(0, 0)) graphviz_bool;
+
+// As gvContext, but it can measure text with no fonts. The caller calls gvFreeContext.
+GVC_t *graphviz_new_context(void);
 
 static inline void graphviz_free_html(Agraph_t *graph, char *text)
 {

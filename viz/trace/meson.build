@@ -8,6 +8,7 @@ sources += files(
   'dot_markup.c',
   'event_list.c',
   'graph_json.c',
+  'graphviz.c',
   'perfetto.c',
   'report/data.c',
   'report/page.c',
