@@ -90,7 +90,9 @@ char *url_resolve(const char *base, const char *reference)
     struct buffer url = {0};
     struct bytes scheme = to.scheme.size ? to.scheme : from.scheme;
     buffer_append(&url, scheme.data, scheme.size);
-    struct bytes host = after_last(to.authority, '@');
+    // In webpack://@scope/name/ the mark is not that of a user.
+    struct bytes host =
+        bytes_start_with(to.authority, "//@") ? to.authority : after_last(to.authority, '@');
     buffer_text(&url, host.size < to.authority.size ? "//" : "");
     buffer_append(&url, host.data, host.size);
     append_without_dots(&url, buffer_string(&path));
@@ -152,6 +154,38 @@ struct bytes url_file_name(const char *url)
     return after_last(after_last(url_split(url).path, '/'), '\\');
 }
 
+bool url_is_webpack(const char *url)
+{
+    return url_has_scheme(url, "webpack:") || url_has_scheme(url, "webpack-internal:");
+}
+
+static struct bytes without_segment(struct bytes path)
+{
+    const uint8_t *slash = memchr(path.data, '/', path.size);
+    return slash ? (struct bytes){slash + 1, path.size - (size_t)(slash + 1 - path.data)} : path;
+}
+
+struct bytes url_source_path(const char *url)
+{
+    struct url_parts parts = url_split(url);
+    struct bytes path = parts.path;
+    if (!parts.authority.size || url_has_scheme(url, "file:"))
+        return path;
+    while (bytes_start_with(path, "/"))
+        path = without_segment(path);
+    bool is_webpack = url_is_webpack(url);
+    if (is_webpack && bytes_start_with(parts.authority, "//@"))
+        path = without_segment(path);
+    // Next.js puts the layer of a module first, as in "(app-pages-browser)/".
+    if (url_has_scheme(url, "webpack-internal:") && bytes_start_with(path, "("))
+        path = without_segment(path);
+    if (bytes_start_with(path, "[project]/") || bytes_start_with(path, "%5Bproject%5D/"))
+        path = without_segment(path);
+    while (is_webpack && bytes_start_with(path, "./"))
+        path = without_segment(path);
+    return path;
+}
+
 bool url_read_data(const char *url, struct buffer *body)
 {
     static const char MARK[] = ";base64";
@@ -179,4 +213,46 @@ struct bytes url_in_packages(const char *url)
     for (const char *at = (const char *)path.data; (at = strstr(at, PACKAGES)) && at < end;)
         start = at += strlen(PACKAGES);
     return (struct bytes){(const uint8_t *)start, (size_t)(end - start)};
+}
+
+// The URL of a comment that starts here and ends its line, which tells it from one in a string.
+static struct bytes link_at(struct bytes rest)
+{
+    static const char KEY[] = "sourceMappingURL=";
+    struct cursor cursor = cursor_of(rest);
+    struct bytes opener = cursor_bytes(&cursor, 2);
+    uint8_t mark = cursor_byte(&cursor);
+    bool block = bytes_are(opener, "/*");
+    if ((!block && !bytes_are(opener, "//")) || (mark != '#' && mark != '@'))
+        return (struct bytes){0};
+    while (isblank(cursor_peek(&cursor)))
+        cursor_byte(&cursor);
+    if (!bytes_are(cursor_bytes(&cursor, sizeof KEY - 1), KEY))
+        return (struct bytes){0};
+
+    struct bytes url = {cursor.at, 0};
+    // In a trace, asterisks stand for a credential.
+    const char *stops = block ? "\"'`*" : "\"'`";
+    for (; cursor_peek(&cursor) > ' ' && !strchr(stops, cursor_peek(&cursor)); url.size++)
+        cursor_byte(&cursor);
+    while (isblank(cursor_peek(&cursor)))
+        cursor_byte(&cursor);
+    int next = cursor_peek(&cursor);
+    bool ends = block ? next == '*' : next < 0 || next == '\n' || next == '\r';
+    return ends ? url : (struct bytes){0};
+}
+
+struct bytes source_map_link(struct bytes script)
+{
+    // Each try reads on to the end of a URL, so only the last few comments get one.
+    unsigned tries = 64;
+    for (size_t at = script.size; at-- > 2 && tries;) {
+        if ((script.data[at] != '#' && script.data[at] != '@') || script.data[at - 2] != '/')
+            continue;
+        tries--;
+        struct bytes url = link_at((struct bytes){script.data + at - 2, script.size - at + 2});
+        if (url.size)
+            return url;
+    }
+    return (struct bytes){0};
 }

@@ -36,8 +36,18 @@ struct bytes url_without_query(const char *url);
 // The last segment of the path.
 struct bytes url_file_name(const char *url);
 
+// Whether it is a name that webpack gives to a file of the project.
+bool url_is_webpack(const char *url);
+
+// The path of a source file, still encoded: from the root of its site or project, without the names
+// that webpack and Turbopack put before it. That of a file: URL or a plain path is as it stands.
+struct bytes url_source_path(const char *url);
+
 // The part of the path after its last "node_modules/"; empty if there is none.
 struct bytes url_in_packages(const char *url);
 
 // Appends the body of a data: URL; false if it is malformed.
 bool url_read_data(const char *url, struct buffer *body) MUST_CHECK;
+
+// The URL in a script's last sourceMappingURL comment; empty if there is none.
+struct bytes source_map_link(struct bytes script);

@@ -9,7 +9,9 @@
 #include "leak/gate.h"
 #include "leak/identity.h"
 #include "leak/saved.h"
+#include "leak/secrets.h"
 #include "viz/leak/formats.h"
+#include "viz/leak/hints.h"
 
 enum { MAX_IGNORE_FILE_SIZE = 1 << 20 };
 
@@ -56,6 +58,7 @@ struct leak_output {
     struct leak_output_options options;
     const struct leak_format *format;
     struct leak_gate gate;
+    struct given_files *given;
     struct output file;
 };
 
@@ -67,6 +70,8 @@ static bool read_result(struct leak_report *report, const char *path, struct err
         read = fail_in(error, "cannot read %s as a leak result", path);
         error_hint(error, "Save one with: wcause leak LOOP.js -o result.json");
     }
+    if (read)
+        leak_report_scrub(report);
     buffer_free(&text);
     return read;
 }
@@ -97,16 +102,29 @@ static bool read_gate(struct leak_gate *gate, const struct leak_output_options *
     return !options->ignore_path || read_ignore_file(&gate->ignored, options->ignore_path, error);
 }
 
+static bool open_symbols(struct leak_output *output, struct error *error)
+{
+    if (output->options.saved && output->options.symbols.count)
+        return fail(error, "--symbols cannot rename the frames of a saved result\n"
+                           "Give it to the run, or to the trace that --trace kept of it.");
+    return symbol_options_open(output->options.symbols, &output->given, error);
+}
+
 struct leak_output *leak_output_open(const struct leak_output_options *options, struct error *error)
 {
     struct leak_output *output = memory_new(1, sizeof *output);
     output->options = *options;
     output->format = format_choose(FORMATS, options->format, options->path);
-    if (read_gate(&output->gate, options, error) &&
+    if (open_symbols(output, error) && read_gate(&output->gate, options, error) &&
         output_open(&output->file, options->path, OUTPUT_SHARED, error))
         return output;
     leak_output_free(output);
     return NULL;
+}
+
+struct given_files *leak_output_given(const struct leak_output *output)
+{
+    return output->given;
 }
 
 bool leak_output_shows_states(const struct leak_output *output)
@@ -114,9 +132,24 @@ bool leak_output_shows_states(const struct leak_output *output)
     return output->format->shows_states;
 }
 
+// A leak is known by its function and line, so a build seen with symbols and without has two.
+static void warn_of_other_symbols(const struct leak_report *baseline, struct leak_report *report)
+{
+    struct hints before = report_hints(baseline);
+    struct hints now = report_hints(report);
+    bool differ = before.count != now.count;
+    for (size_t i = 0; !differ && i < now.count; i++)
+        differ = before.items[i] != now.items[i];
+    if (differ && report->fixed_count && leak_report_first_failing(report))
+        vec_push(&report->warnings,
+                 "this run and the baseline differ in the names, lines or source that their frames "
+                 "have, so a known leak may look new; make both with the same --symbols");
+}
+
 static void judge(struct leak_output *output, struct leak_report *report)
 {
     leak_gate_judge(&output->gate, report);
+    warn_of_other_symbols(&output->gate.baseline, report);
     const struct ignore_list *ignored = &output->gate.ignored;
     for (size_t i = 0; i < ignored->rules.count; i++)
         if (!ignored->rules.items[i].used)
@@ -138,6 +171,10 @@ static enum status write_report(struct leak_output *output, const struct leak_re
     if (is_written && options->path && !string_equal(options->path, "-")) {
         write_leaks_brief(stderr, &folded, &view);
         say("Wrote %s.", options->path);
+    } else if (is_written && write != write_leaks_text) {
+        struct hints hints = report_hints(report);
+        for (size_t i = 0; i < hints.count; i++)
+            say("%s", hints.items[i]);
     }
     leak_folded_free(&folded);
     if (!is_written)
@@ -148,6 +185,7 @@ static enum status write_report(struct leak_output *output, const struct leak_re
 enum status leak_output_write(struct leak_output *output, struct leak_report *report,
                               struct error *error)
 {
+    leak_report_scrub(report);
     leak_report_identify(report);
     defects_find(report);
     judge(output, report);
@@ -175,6 +213,7 @@ void leak_output_free(struct leak_output *output)
     if (!output)
         return;
     output_discard(&output->file);
+    given_free(output->given);
     leak_gate_free(&output->gate);
     free(output);
 }

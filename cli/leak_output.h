@@ -1,7 +1,7 @@
 // The end of a leak analysis: the gate that judges a report, and the format it is written in.
 #pragma once
 
-#include "cli/command.h"
+#include "cli/symbol_options.h"
 #include "leak/report.h"
 
 struct leak_output_options {
@@ -13,6 +13,7 @@ struct leak_output_options {
     const char *tolerance;
     const char *ignore_path;
     const char *source_root;
+    struct words symbols;
     bool strict;
     bool all_frames;
 };
@@ -25,6 +26,9 @@ struct leak_output;
 // caller calls leak_output_free.
 struct leak_output *leak_output_open(const struct leak_output_options *options, struct error *error)
     MUST_CHECK;
+
+// The files of --symbols, which `output` owns; or NULL.
+struct given_files *leak_output_given(const struct leak_output *output);
 
 // Whether the format has a place for screenshots.
 bool leak_output_shows_states(const struct leak_output *output);

@@ -13,5 +13,6 @@ sources += files(
   'recording.c',
   'replay_files.c',
   'replay_options.c',
+  'symbol_options.c',
 )
 subdir('commands')

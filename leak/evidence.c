@@ -9,6 +9,7 @@
 #include "leak/linear/garbage.h"
 #include "leak/ranking.h"
 #include "leak/renaming.h"
+#include "symbols/given/files.h"
 
 struct evidence {
     struct leak_report *report;
@@ -129,6 +130,7 @@ static bool judge_all(struct evidence *evidence, struct fetcher fetcher, struct 
     advice_add(report, trace);
     renaming_apply(report, &evidence->js.notes, symbols);
     symbols_free(symbols);
+    given_warn_of_unused(fetcher.given, &evidence->graph.trace);
     warn_of_ending(evidence);
     for (uint32_t i = 0; i < trace->warnings.texts.count; i++)
         vec_push(&report->warnings, arena_string(&report->arena, names_text(&trace->warnings, i)));

@@ -9,7 +9,7 @@ static const char *const LIBRARY_PARTS[] = {
     // Package managers and bundlers.
     "node_modules/", "/bower_components/", "/web_modules/", "/.yarn/", "/vendor/", "/third_party/",
     "/third-party/", "/vendor.", "/vendor-", "/vendors.", "/vendors-", "/vendors~", "/@vite/",
-    "webpack/bootstrap", "webpack/runtime/", "-extension://",
+    "webpack/bootstrap", "webpack/runtime/", "/[turbopack]/", "-extension://",
     // The frames that an interpreter runs.
     PYTHON_SCHEME,
     // CDNs.

@@ -1,3 +1,5 @@
-sources += files('library.c', 'mentions.c', 'place.c', 'python.c', 'resources.c', 'scripts.c', 'symbols.c')
+sources += files('known_module.c', 'library.c', 'mentions.c', 'place.c', 'python.c')
+sources += files('resources.c', 'source_files.c', 'scripts.c', 'symbols.c')
+subdir('given')
 subdir('source')
 subdir('wasm')

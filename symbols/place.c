@@ -36,17 +36,21 @@ struct caption frame_name(const struct frame *frame)
     return take_caption(&text);
 }
 
+bool has_nameless_frame(struct stack stack)
+{
+    for (size_t i = 0; i < stack.count; i++)
+        if (stack.frames[i].module && stack.frames[i].library && !*stack.frames[i].function)
+            return true;
+    return false;
+}
+
 static void append_short_url(struct buffer *text, const char *url)
 {
-    struct url_parts parts = url_split(url);
-    struct cursor path = cursor_of(parts.path);
+    struct cursor path = cursor_of(url_source_path(url));
     if (url_has_scheme(url, "data:") || url_has_scheme(url, "blob:")) {
         buffer_printf(text, "(%.4s URL)", url);
         return;
     }
-    if (parts.authority.size && !url_has_scheme(url, "file:") && cursor_peek(&path) == '/')
-        cursor_byte(&path);
-
     if (url_in_packages(url).size)
         path = cursor_of(url_in_packages(url));
 

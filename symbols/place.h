@@ -3,6 +3,9 @@
 
 #include "base/frame.h"
 
+// Ends the URL of a frame whose line is not one of that file, but of what a bundler made of it.
+#define COMPILED_MARK " (compiled)"
+
 // A value, cut to fit: `frame_name(frame).text`. It is still text from the page.
 struct caption {
     char text[240];
@@ -10,6 +13,14 @@ struct caption {
 
 // "openTab", "useEffect callback in Chart", "(anonymous)" or "function 244".
 struct caption frame_name(const struct frame *frame);
+
+// Whether it has a resolved frame that can only be shown as "function 244".
+bool has_nameless_frame(struct stack stack);
+
+#define NAMES_HINT                                                                                 \
+    "Frames such as \"function 25\" are in a stripped module. For names and lines, build it with " \
+    "-g, or give --symbols the module as it was before stripping, or Emscripten's "                \
+    "--emit-symbol-map file."
 
 // "src/app.js:30:5", or "app.wasm+0x1f3a" where there is no file.
 struct caption frame_place(const struct frame *frame);

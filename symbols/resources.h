@@ -1,8 +1,8 @@
 // The scripts, source maps, sources and debug files that a page points to.
 //
 // A page chooses these URLs, so they are looked for in three places only: the trace, the URL itself
-// if it is a data: URL, and the browser if it is an http or https one. No local file is ever
-// opened.
+// if it is a data: URL, and the browser if it is an http or https one. None is ever taken
+// for a local file.
 #pragma once
 
 #include "base/fetcher.h"
@@ -19,7 +19,7 @@ struct resources {
 bool resources_load(struct resources *resources, const char *url, struct bytes *bytes,
                     struct error *error) MUST_CHECK;
 
-// The same for a script, which the browser may still hold when it cannot be fetched.
+// The same for a script, as it ran. It warns where that text could not be had.
 bool resources_load_script(struct resources *resources, const char *url, struct bytes *bytes)
     MUST_CHECK;
 

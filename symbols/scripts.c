@@ -8,11 +8,13 @@
 #include "symbols/source/document.h"
 #include "symbols/source/functions.h"
 #include "symbols/source/loaders.h"
+#include "symbols/source_files.h"
 
 struct script {
     struct lines lines; // empty if it could not be loaded
     struct tokens tokens;
     const struct linked_map *map;
+    const struct given_file *given; // where a source file came from, or NULL
     bool is_minified;
     enum loader loader;
     bool loader_sought;
@@ -36,7 +38,8 @@ static struct script *running_script(struct scripts *scripts, const char *url)
     struct script *script;
     struct bytes text;
     if (find_file(scripts, url, &script) &&
-        resources_load_script(&scripts->resources, url, &text)) {
+        resources_load_script(&scripts->resources, url, &text) &&
+        !(is_javascript_or_typescript(url) && is_page_instead(text, url))) {
         script->lines = lines_of(text);
         script->is_minified =
             !is_html(script->lines.text) && is_minified_script(text, script->lines.starts.count);
@@ -44,14 +47,31 @@ static struct script *running_script(struct scripts *scripts, const char *url)
     return script;
 }
 
-static struct script *source_file(struct scripts *scripts, const char *url)
+static struct script *source_file(struct scripts *scripts, const char *url,
+                                  struct provenance provenance)
 {
+    char *key = string_format("source %s", url);
     struct script *file;
-    struct bytes text;
-    struct error unused;
-    if (find_file(scripts, url, &file) && resources_load(&scripts->resources, url, &text, &unused))
-        file->lines = lines_of(text);
+    if (find_file(scripts, key, &file)) {
+        struct source_file source = source_file_load(&scripts->resources, url, provenance);
+        file->lines = lines_of(source.text);
+        file->given = source.given;
+    }
+    free(key);
     return file;
+}
+
+// A given file that lacks one frame's place is not believed for the frames after it.
+static void add_excerpt(struct scripts *scripts, struct script *file, struct frame *frame,
+                        struct arena *arena)
+{
+    if (file->given &&
+        !source_file_has_place(&scripts->resources, file->given, &file->lines, frame)) {
+        lines_free(&file->lines);
+        tokens_free(&file->tokens);
+        *file = (struct script){0};
+    }
+    frame->source = lines_excerpt(&file->lines, frame, arena);
 }
 
 // A text that has no URL of its own is known by its address.
@@ -80,27 +100,45 @@ static struct script *script_within(struct scripts *scripts, struct script *file
     return script;
 }
 
-const struct linked_map *scripts_load_map(struct scripts *scripts, const char *url,
-                                          struct bytes link)
+static struct source_map *load_linked(struct scripts *scripts, const char *map_url,
+                                      struct error *error)
 {
-    char *reference = memory_copy(link.data, link.size);
-    char *map_url = url_resolve(url, reference);
-    struct error error;
     struct bytes json;
-    struct source_map *map = resources_load(&scripts->resources, map_url, &json, &error)
-                                 ? source_map_parse(json, &error)
-                                 : NULL;
-    struct linked_map *linked = NULL;
-    if (map) {
-        linked = memory_new(1, sizeof *linked);
-        *linked =
-            (struct linked_map){map, string_copy(url_has_scheme(map_url, "data:") ? url : map_url)};
+    if (!resources_load(&scripts->resources, map_url, &json, error))
+        return NULL;
+    if (!is_html(json))
+        return source_map_parse(json, error);
+    error_set(error, "the server answers with a page of HTML");
+    return NULL;
+}
+
+// A given map comes first. The linked one is loaded all the same, so that a trace has it.
+const struct linked_map *scripts_load_map(struct scripts *scripts, struct mapped_code code)
+{
+    struct trace *trace = scripts->resources.trace;
+    struct given_files *given = scripts->resources.fetcher.given;
+    char *reference = memory_copy(code.link.data, code.link.size);
+    char *map_url = url_resolve(code.url, reference);
+    struct error error;
+    struct source_map *map = code.link.size ? load_linked(scripts, map_url, &error) : NULL;
+    struct source_map *given_map = given ? given_find_map(given, code, trace) : NULL;
+    if (given_map) {
+        source_map_free(map);
+        map = given_map;
+    }
+    // Packages often point to maps that they do not ship.
+    bool is_news = !is_library_url(code.url);
+    if (is_news && !map && code.link.size)
+        trace_warn(trace, "%s is shown without its source map, %s: %.*s", short_url(code.url).text,
+                   short_url(map_url).text, (int)strcspn(error.message, "\n"), error.message);
+    if (is_news && map && *source_map_fault(map))
+        trace_warn(trace, "the source map of %s is faulty: %s", short_url(code.url).text,
+                   source_map_fault(map));
+    struct linked_map *linked = map ? memory_new(1, sizeof *linked) : NULL;
+    if (linked) {
+        *linked = (struct linked_map){
+            map, string_copy(url_has_scheme(map_url, "data:") ? code.url : map_url)};
         vec_push(&scripts->maps, linked);
-    } else if (!is_library_url(url)) {
-        // Packages often point to maps that they do not ship.
-        trace_warn(scripts->resources.trace, "%s is shown without its source map, %s: %.*s",
-                   short_url(url).text, short_url(map_url).text, (int)strcspn(error.message, "\n"),
-                   error.message);
     }
     free(reference);
     free(map_url);
@@ -160,7 +198,7 @@ static struct script *original_file(struct scripts *scripts, const struct origin
     const char *content =
         !origin->content && string_equal(url, generated_url) ? "" : origin->content;
     return content ? held_text(scripts, (const uint8_t *)content, strlen(content))
-                   : source_file(scripts, url);
+                   : source_file(scripts, url, (struct provenance){0});
 }
 
 // Moves the frame to its origin, and gives the original file. NULL if the map does not cover it.
@@ -177,7 +215,7 @@ static struct script *move_to_origin(struct scripts *scripts, const struct linke
     frame->line = origin.line + 1;
     frame->column = origin.column + 1;
     frame->library |= origin.ignored || is_library_url(url);
-    frame->source = lines_excerpt(&original->lines, frame, arena);
+    add_excerpt(scripts, original, frame, arena);
     free(url);
     return original;
 }
@@ -185,11 +223,11 @@ static struct script *move_to_origin(struct scripts *scripts, const struct linke
 static const struct linked_map *map_of(struct scripts *scripts, struct script *script,
                                        const char *url)
 {
-    if (!script->map_sought) {
-        struct bytes link = source_map_link(script->lines.text);
-        script->map = link.size ? scripts_load_map(scripts, url, link) : NULL;
-        script->map_sought = true;
-    }
+    if (!script->map_sought && script->lines.text.size)
+        script->map =
+            scripts_load_map(scripts, (struct mapped_code){url, source_map_link(script->lines.text),
+                                                           &script->lines});
+    script->map_sought = true;
     return script->map;
 }
 
@@ -250,6 +288,21 @@ static void name_by_origin(struct script *script, struct position position, stru
     }
 }
 
+// webpack's "eval" builds run what its loaders made of a file under the name of the file itself.
+static void mark_compiled(struct scripts *scripts, struct frame *frame, struct arena *arena)
+{
+    struct bytes url = url_without_query(frame->url);
+    char *plain = memory_copy(url.data, url.size);
+    char *normal = url_resolve("", plain);
+    frame->url = arena_format(arena, "%s" COMPILED_MARK, normal);
+    if (!frame->library)
+        trace_warn(scripts->resources.trace,
+                   "the lines of files marked" COMPILED_MARK " are those of webpack's output, not "
+                   "of the source; build with devtool: 'eval-source-map' or 'source-map'");
+    free(plain);
+    free(normal);
+}
+
 void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena)
 {
     frame->library = !frame->line || !*frame->url || is_library_url(frame->url);
@@ -270,6 +323,8 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     frame->source = lines_excerpt(&file->lines, frame, arena);
     if (!*frame->function && !file->is_minified)
         add_label(script, position, frame, arena);
+    if (url_is_webpack(frame->url))
+        mark_compiled(scripts, frame, arena);
 }
 
 void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
@@ -281,9 +336,10 @@ void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
         frame->library = was_library;
 }
 
-void scripts_add_source(struct scripts *scripts, struct frame *frame, struct arena *arena)
+void scripts_add_source(struct scripts *scripts, struct frame *frame, struct provenance provenance,
+                        struct arena *arena)
 {
-    frame->source = lines_excerpt(&source_file(scripts, frame->url)->lines, frame, arena);
+    add_excerpt(scripts, source_file(scripts, frame->url, provenance), frame, arena);
 }
 
 void scripts_free(struct scripts *scripts)

@@ -1,6 +1,8 @@
 // Scripts and source files, each loaded and indexed once, and the way through their source maps.
 #pragma once
 
+#include "symbols/given/maps.h"
+#include "symbols/given/modules.h"
 #include "symbols/resources.h"
 #include "symbols/source/lines.h"
 #include "symbols/source/source_map.h"
@@ -20,9 +22,8 @@ struct linked_map {
     char *base_url; // of the paths in it
 };
 
-// The map that `link` names in the script or module at `url`. NULL, and a warning, on a failure.
-const struct linked_map *scripts_load_map(struct scripts *scripts, const char *url,
-                                          struct bytes link);
+// The given map that fits the code, or else the one that it links; or NULL. It warns of a failure.
+const struct linked_map *scripts_load_map(struct scripts *scripts, struct mapped_code code);
 
 // The tokens of a script that has run; they last as long as `scripts`.
 const struct tokens *scripts_tokens(struct scripts *scripts, const char *url);
@@ -49,6 +50,7 @@ bool is_javascript_or_typescript(const char *url);
 void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, struct arena *arena);
 void scripts_resolve_wasm(struct scripts *scripts, const struct linked_map *map,
                           struct frame *frame, struct arena *arena);
-void scripts_add_source(struct scripts *scripts, struct frame *frame, struct arena *arena);
+void scripts_add_source(struct scripts *scripts, struct frame *frame, struct provenance provenance,
+                        struct arena *arena);
 
 void scripts_free(struct scripts *scripts);

@@ -3,24 +3,13 @@
 
 #include "base/hash.h"
 #include "base/url.h"
+#include "symbols/known_module.h"
 #include "symbols/library.h"
-#include "symbols/place.h"
 #include "symbols/python.h"
-#include "symbols/scripts.h"
 #include "symbols/source/lines.h"
-#include "symbols/wasm/glue.h"
 #include "symbols/wasm/homes.h"
 #include "symbols/wasm/readable.h"
-#include "symbols/wasm/runtimes.h"
-#include "symbols/wasm/symbols.h"
 #include "trace/reader.h"
-
-struct known_module {
-    struct wasm_symbols symbols;
-    const char *url; // its own, or else that of the page that made it
-    const struct linked_map *map;
-    enum runtime runtime;
-};
 
 struct symbols {
     struct trace *trace;
@@ -42,83 +31,12 @@ struct symbols *symbols_open(struct trace *trace, struct fetcher fetcher)
     return symbols;
 }
 
-// The module's record and the context that has it; one that knows its URL, if any does.
-static struct trace_module find_record(const struct trace *trace, uint64_t hash,
-                                       const struct trace_context **owner)
-{
-    struct trace_module found = {"", ""};
-    for (size_t i = 0; i < trace->contexts.count && !url_is_web(found.url); i++) {
-        const struct trace_context *context = &trace->contexts.items[i];
-        for (size_t j = 0; j < context->modules.count && !url_is_web(found.url); j++) {
-            if (context->modules.items[j].hash == hash) {
-                found = context->modules.items[j];
-                *owner = context;
-            }
-        }
-    }
-    return found;
-}
-
-// The glue made the module, so it is among the scripts of the context's frames.
-static void find_glue(struct symbols *symbols, struct known_module *module,
-                      const struct trace_context *context)
-{
-    struct names tried = {0};
-    for (size_t i = 0; i < context->frames.count && !module->symbols.export_names; i++) {
-        const struct frame *frame = &context->frames.items[i];
-        size_t before = tried.texts.count;
-        if (frame->module || !*frame->url || names_intern(&tried, bytes_of(frame->url)) < before)
-            continue;
-        module->symbols.export_names = glue_export_names(
-            scripts_tokens(&symbols->scripts, frame->url), &module->symbols.module);
-    }
-    names_free(&tried);
-}
-
-static bool load_debug_file(struct symbols *symbols, struct known_module *module,
-                            struct error *error)
-{
-    struct bytes link = module->symbols.debug_file_url;
-    char *reference = memory_copy(link.data, link.size);
-    char *url = url_resolve(module->url, reference);
-    struct bytes file;
-    bool loaded = (resources_load(&symbols->scripts.resources, url, &file, error) &&
-                   wasm_symbols_add_debug_file(&module->symbols, file, error)) ||
-                  fail_in(error, "%s", short_url(url).text);
-    free(reference);
-    free(url);
-    return loaded;
-}
-
-static struct known_module load_module(struct symbols *symbols, uint64_t hash)
-{
-    const struct trace_context *context = NULL;
-    struct trace_module record = find_record(symbols->trace, hash, &context);
-    struct known_module module = {.url = url_is_web(record.url) || !context ? record.url
-                                                                            : context->url};
-    struct bytes bytes = trace_module_bytes(symbols->trace, hash);
-    if (!bytes.data)
-        return module;
-    struct error error;
-    bool read = wasm_symbols_read(&module.symbols, bytes, &error) &&
-                (!module.symbols.debug_file_url.size || load_debug_file(symbols, &module, &error));
-    if (!read && !is_library_url(module.url))
-        trace_warn(symbols->trace, "%s is shown without its debug info: %.*s", record.name,
-                   (int)strcspn(error.message, "\n"), error.message);
-    if (!module.symbols.debug_info && module.symbols.source_map_url.size)
-        module.map = scripts_load_map(&symbols->scripts, module.url, module.symbols.source_map_url);
-    module.runtime = runtime_of(&module.symbols.module);
-    if (context && has_minified_exports(&module.symbols.module))
-        find_glue(symbols, &module, context);
-    return module;
-}
-
 static const struct known_module *find_module(struct symbols *symbols, uint64_t hash)
 {
     uint32_t next = (uint32_t)symbols->modules.count;
     uint32_t index = map_get_or_set(&symbols->module_by_hash, hash, next);
     if (index == next)
-        vec_push(&symbols->modules, load_module(symbols, hash));
+        vec_push(&symbols->modules, known_module_load(&symbols->scripts, hash));
     return &symbols->modules.items[index];
 }
 
@@ -139,7 +57,7 @@ const char *symbols_variable(struct symbols *symbols, uint64_t module_hash, uint
 }
 
 // A relative path in DWARF is taken from the module's URL. An absolute one is on the machine that
-// built the module, and is only shown.
+// built the module, and only --symbols leads to its file.
 static void add_compiled_source(struct symbols *symbols, const struct known_module *module,
                                 struct frame *frame)
 {
@@ -147,7 +65,7 @@ static void add_compiled_source(struct symbols *symbols, const struct known_modu
     frame->library = (module->symbols.go && frame->library) || is_library_url(frame->url);
     frame->url = arena_string(symbols->arena, url);
     if (frame->line && !frame->library && !is_runtime_function(frame->function))
-        scripts_add_source(&symbols->scripts, frame, symbols->arena);
+        scripts_add_source(&symbols->scripts, frame, module->provenance, symbols->arena);
     free(url);
 }
 
@@ -312,9 +230,9 @@ static void resolve_stacks(struct trace *trace, struct fetcher fetcher)
     symbols_free(symbols);
 }
 
-void symbols_resolve_trace(struct trace *trace)
+void symbols_resolve_trace(struct trace *trace, struct given_files *given)
 {
-    resolve_stacks(trace, (struct fetcher){0});
+    resolve_stacks(trace, (struct fetcher){.given = given});
 }
 
 bool symbols_store(const char *trace_path, struct fetcher fetcher, struct error *error)
@@ -325,4 +243,20 @@ bool symbols_store(const char *trace_path, struct fetcher fetcher, struct error 
         resolve_stacks(&trace, fetcher);
     trace_free(&trace);
     return read;
+}
+
+void symbols_name_modules(struct trace *trace, struct given_files *given)
+{
+    struct symbols *symbols = symbols_open(trace, (struct fetcher){.given = given});
+    const struct map *blobs = &trace->blob_by_module_hash;
+    for (size_t i = 0; given && i < blobs->capacity; i++) {
+        if (blobs->slots[i].value == NO_INDEX)
+            continue;
+        struct buffer named = {0};
+        if (wasm_symbols_append_named(&find_module(symbols, blobs->slots[i].key)->symbols, &named))
+            trace->blobs.items[blobs->slots[i].value] =
+                (struct bytes){arena_copy(&trace->arena, named.data, named.size, 1), named.size};
+        buffer_free(&named);
+    }
+    symbols_free(symbols);
 }

@@ -13,12 +13,17 @@ bool symbols_store(const char *trace_path, struct fetcher fetcher, struct error 
 
 // Resolves every stack of a trace that has just been read. Inlined calls become frames of their
 // own, so take stacks from the trace only after this. What it adds lives in the trace's arena.
-void symbols_resolve_trace(struct trace *trace);
+// `given` may be NULL.
+void symbols_resolve_trace(struct trace *trace, struct given_files *given);
+
+// Adds a name section from the given files to each module of the trace that has none, for the
+// replays that are then built from it. `given` may be NULL.
+void symbols_name_modules(struct trace *trace, struct given_files *given);
 
 // The same for stacks that are not in the trace.
 struct symbols;
 
-// What the trace lacks is fetched through `fetcher`, unless that is zeroed. Both must outlive the
+// What the trace lacks is sought through `fetcher`, which may be zeroed. Both must outlive the
 // result, which the caller frees with symbols_free.
 struct symbols *symbols_open(struct trace *trace, struct fetcher fetcher);
 

@@ -3,13 +3,13 @@
 #include "cli/format.h"
 #include "cli/job.h"
 #include "cli/messages.h"
-#include "symbols/symbols.h"
 
 struct settings {
     const char *output;
     const char *format;
     struct words lists;
     bool all;
+    struct words symbols;
 };
 
 static const struct blame_format {
@@ -40,7 +40,7 @@ static void write_blame(struct job *job, const struct settings *settings,
     struct blame blame = blame_graph(&job->graph);
     struct blocking blocking =
         filters ? blocking_predict(&job->graph, filters) : (struct blocking){0};
-    symbols_resolve_trace(&job->graph.trace);
+    job_resolve_stacks(job);
     struct blame_view view = {&job->graph, &blame, filters, &blocking, settings->all};
     format_choose(FORMATS, settings->format, settings->output)->write(job->output.stream, &view);
     blocking_free(&blocking);
@@ -51,7 +51,7 @@ static enum status run_blame(const void *data, struct words arguments, struct er
 {
     const struct settings *settings = data;
     struct filters filters = {0};
-    struct job job = {0};
+    struct job job = {.symbols = settings->symbols};
     bool ok = true;
     for (size_t i = 0; ok && i < settings->lists.count; i++)
         ok = read_list(&filters, settings->lists.items[i], error);
@@ -88,6 +88,6 @@ const struct command BLAME_COMMAND = {
     .examples = "wcause blame trace.bin\n"
                 "wcause blame trace.bin --filter easylist.txt --filter easyprivacy.txt",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}},
+    .groups = {{OPTIONS}, {SYMBOL_OPTIONS, FIELD(symbols)}},
     .run = run_blame,
 };

@@ -3,7 +3,6 @@
 #include "cli/format.h"
 #include "cli/job.h"
 #include "cli/messages.h"
-#include "symbols/symbols.h"
 #include "viz/trace/event_list.h"
 
 struct settings {
@@ -13,6 +12,7 @@ struct settings {
     const char *kind;
     bool interactions;
     struct query_options query;
+    struct words symbols;
 };
 
 static const struct format FORMATS[] = {{"text", ".txt "}, {"json", ".json "}};
@@ -68,7 +68,8 @@ static void list_interaction(void *data, const struct answer *answer)
 static enum status run_events(const void *data, struct words arguments, struct error *error)
 {
     const struct settings *settings = data;
-    struct job job = {.query.options = settings->interactions ? &settings->query : NULL};
+    struct job job = {.symbols = settings->symbols,
+                      .query.options = settings->interactions ? &settings->query : NULL};
     bool ok = job_begin(&job, arguments.items[0], settings->output, error) &&
               (!settings->interactions || recordings_check(&job.query.recordings, error));
     if (ok) {
@@ -79,7 +80,7 @@ static enum status run_events(const void *data, struct words arguments, struct e
             .as_json = format_choose(FORMATS, settings->format, settings->output) != FORMATS,
         };
         if (!list.as_json && !list.of_interactions)
-            symbols_resolve_trace(&job.graph.trace);
+            job_resolve_stacks(&job);
         event_list_begin(&list);
         if (settings->interactions)
             ok = query_interactions(&job.query, list_interaction,
@@ -120,6 +121,6 @@ const struct command EVENTS_COMMAND = {
     .examples = "wcause events trace.bin --kind input\n"
                 "wcause events trace.bin --grep sqlite3_prepare",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}, {INSTANCE_OPTIONS, FIELD(query)}},
+    .groups = {{OPTIONS}, {SYMBOL_OPTIONS, FIELD(symbols)}, {INSTANCE_OPTIONS, FIELD(query)}},
     .run = run_events,
 };

@@ -2,7 +2,6 @@
 #include "cli/format.h"
 #include "cli/job.h"
 #include "cli/messages.h"
-#include "symbols/symbols.h"
 #include "viz/trace/dot.h"
 #include "viz/trace/graph_json.h"
 #include "viz/trace/perfetto.h"
@@ -14,6 +13,7 @@ struct settings {
     const char *around;
     bool all;
     struct query_options query;
+    struct words symbols;
 };
 
 // A drawing is folded, and data is not.
@@ -47,7 +47,7 @@ static bool write_graph(struct job *job, const struct settings *settings, struct
     struct selection focus = {.event = NO_INDEX};
     if (settings->around && !find_focus(job, settings->around, &focus, error))
         return false;
-    symbols_resolve_trace(&job->graph.trace);
+    job_resolve_stacks(job);
     bool *shown = settings->around ? events_around(&job->graph, focus.event) : NULL;
     bool ok = true;
     if (format->draw)
@@ -64,7 +64,7 @@ static bool write_graph(struct job *job, const struct settings *settings, struct
 static enum status run_graph(const void *data, struct words arguments, struct error *error)
 {
     const struct settings *settings = data;
-    struct job job = {0};
+    struct job job = {.symbols = settings->symbols};
     if (settings->around && names_interaction(settings->around))
         job.query.options = &settings->query;
     bool ok = job_begin(&job, arguments.items[0], settings->output, error) &&
@@ -98,6 +98,6 @@ const struct command GRAPH_COMMAND = {
                 "wcause graph trace.bin --around mark:saved | dot -Tpng > saved.png\n"
                 "wcause graph trace.bin --format perfetto -o timeline.json",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}, {INSTANCE_OPTIONS, FIELD(query)}},
+    .groups = {{OPTIONS}, {SYMBOL_OPTIONS, FIELD(symbols)}, {INSTANCE_OPTIONS, FIELD(query)}},
     .run = run_graph,
 };

@@ -3,8 +3,10 @@
 #include "cli/messages.h"
 #include "cli/replay_files.h"
 #include "cli/replay_options.h"
+#include "cli/symbol_options.h"
 #include "replay/analyses/dump.h"
 #include "replay/analyses/verify.h"
+#include "symbols/symbols.h"
 #include "viz/terminal.h"
 #include "viz/units.h"
 
@@ -15,6 +17,7 @@ struct settings {
     const char *dump;
     struct query_options query;
     struct browser_options browser;
+    struct words symbols;
 };
 
 static void list_instance(const struct replay_query *query, size_t index)
@@ -88,8 +91,14 @@ static enum status run_replay(const void *data, struct words arguments, struct e
     struct session_settings browser = browser_options_settings(&settings->browser, true);
     struct runner runner = {&browser};
     enum status status = STATUS_FAILED;
-    if (replay_query_read(&query, &graph, arguments.items[0], error))
+    struct given_files *given;
+    if (symbol_options_open(settings->symbols, &given, error) &&
+        replay_query_read(&query, &graph, arguments.items[0], error)) {
+        symbols_name_modules(&graph.trace, given);
+        given_warn_of_unused(given, &graph.trace);
         status = do_replay(settings, &query, &runner, range, error);
+    }
+    given_free(given);
     runner_free(&runner);
     replay_query_free(&query);
     graph_free(&graph);
@@ -131,6 +140,9 @@ const struct command REPLAY_COMMAND = {
                 "wcause replay trace.bin --until mark:saved --dump 0x400:64\n"
                 "wcause replay trace.bin --until error -o bug.mjs",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}, {INSTANCE_OPTIONS, FIELD(query)}, {BROWSER_OPTIONS, FIELD(browser)}},
+    .groups = {{OPTIONS},
+               {SYMBOL_OPTIONS, FIELD(symbols)},
+               {INSTANCE_OPTIONS, FIELD(query)},
+               {BROWSER_OPTIONS, FIELD(browser)}},
     .run = run_replay,
 };

@@ -7,7 +7,6 @@
 #include "cli/leak_output.h"
 #include "cli/messages.h"
 #include "leak/evidence.h"
-#include "symbols/symbols.h"
 #include "trace/reader.h"
 #include "viz/trace/report/page.h"
 #include "viz/trace/wording.h"
@@ -16,6 +15,7 @@
 struct settings {
     const char *output;
     const char *format;
+    struct words symbols;
 };
 
 // A pipe can be read but once, and is taken for a trace.
@@ -32,10 +32,13 @@ static bool is_saved_result(const char *path)
 }
 
 static enum status render_saved_result(const char *path, const char *output_path,
-                                       const char *format, struct error *error)
+                                       const struct settings *settings, struct error *error)
 {
-    struct leak_output_options options = {.format = format, .path = output_path, .saved = path};
-    if (!format && (!output_path || string_equal(output_path, "-")))
+    struct leak_output_options options = {.format = settings->format,
+                                          .path = output_path,
+                                          .saved = path,
+                                          .symbols = settings->symbols};
+    if (!options.format && (!output_path || string_equal(output_path, "-")))
         options.format = "html";
     struct leak_output *output = leak_output_open(&options, error);
     enum status status = output ? leak_output_write_saved(output, error) : STATUS_FAILED;
@@ -44,8 +47,8 @@ static enum status render_saved_result(const char *path, const char *output_path
 }
 
 // The page of a trace is its timeline, so only another format means a leak run's result.
-static enum status render_leak_run(const char *path, const char *output_path, const char *format,
-                                   struct error *error)
+static enum status render_leak_run(const char *path, const char *output_path,
+                                   const struct settings *settings, struct error *error)
 {
     if (output_path && file_is_same(path, output_path)) {
         error_set(error, "the output would replace the trace, %s\nGive -o another name.", path);
@@ -54,14 +57,17 @@ static enum status render_leak_run(const char *path, const char *output_path, co
     struct leak_report report = {0};
     enum status status = STATUS_FAILED;
     struct leak_output *output = leak_output_open(
-        &(struct leak_output_options){.format = format, .path = output_path}, error);
-    if (output && evidence_judge_trace(path, (struct fetcher){0}, &report, error))
+        &(struct leak_output_options){
+            .format = settings->format, .path = output_path, .symbols = settings->symbols},
+        error);
+    if (output && evidence_judge_trace(path, (struct fetcher){.given = leak_output_given(output)},
+                                       &report, error))
         status = leak_output_write(output, &report, error);
     else if (output && report.rounds == 0 && is_trace_file(path))
         error_set(error,
                   "a trace has no %s report unless `wcause leak --trace` made it\nSee `wcause "
                   "graph` and `wcause blame` for other formats.",
-                  format);
+                  settings->format);
     leak_output_free(output);
     leak_report_free(&report);
     return status;
@@ -77,7 +83,7 @@ static bool write_report(struct job *job, struct error *error)
             in_count(job->graph.events.count, "event").text, in_count(MAX_REPORT_EVENTS, "").text);
     }
     struct blame blame = blame_graph(&job->graph);
-    symbols_resolve_trace(&job->graph.trace);
+    job_resolve_stacks(job);
     write_trace_report(job->output.stream, &job->graph, &blame);
     blame_free(&blame);
     return true;
@@ -91,12 +97,12 @@ static enum status run_report(const void *data, struct words arguments, struct e
     if (!path && !settings->format && isatty(STDOUT_FILENO))
         path = "report.html";
     if (is_saved_result(input))
-        return render_saved_result(input, path, settings->format, error);
+        return render_saved_result(input, path, settings, error);
 
     if (settings->format && !string_equal(settings->format, "html"))
-        return render_leak_run(input, path, settings->format, error);
+        return render_leak_run(input, path, settings, error);
 
-    struct job job = {0};
+    struct job job = {.symbols = settings->symbols};
     bool ok = job_begin(&job, input, path, error) && write_report(&job, error);
     struct caption rooted = rooted_caption(&job.graph);
     enum status status = job_end(&job, ok, error);
@@ -129,6 +135,6 @@ const struct command REPORT_COMMAND = {
     .examples = "wcause report trace.bin -o report.html\n"
                 "wcause report result.json -o leaks.html",
     .settings_size = sizeof(struct settings),
-    .groups = {{OPTIONS}},
+    .groups = {{OPTIONS}, {SYMBOL_OPTIONS, FIELD(symbols)}},
     .run = run_report,
 };

@@ -11,6 +11,7 @@ struct settings {
     bool all;
     struct query_options query;
     struct browser_options browser;
+    struct words symbols;
 };
 
 static const struct why_format {
@@ -52,7 +53,8 @@ static bool ask_replay(struct job *job, const struct settings *settings, const c
     if (name ? !query_interaction(&job->query, name, &answer, error)
              : !query_last_write(&job->query, &browser, &answer, error))
         return false;
-    struct symbols *symbols = symbols_open(&job->graph.trace, (struct fetcher){0});
+    struct symbols *symbols =
+        symbols_open(&job->graph.trace, (struct fetcher){.given = job->given});
     why->selection.event = answer.event;
     why->subject = (struct why_subject){
         .member = name ? "interaction" : "write",
@@ -85,14 +87,15 @@ static enum status run_why(const void *data, struct words arguments, struct erro
     const struct settings *settings = data;
     const char *name = arguments.count > 1 ? arguments.items[1] : NULL;
     bool is_for_replay = !name || names_interaction(name);
-    struct job job = {.query.options = is_for_replay ? &settings->query : NULL};
+    struct job job = {.symbols = settings->symbols,
+                      .query.options = is_for_replay ? &settings->query : NULL};
     struct why why = {.graph = &job.graph, .unfolded = settings->all};
     bool ok = check_question(name, &settings->query, error) &&
               job_begin(&job, arguments.items[0], settings->output, error) &&
               (is_for_replay ? ask_replay(&job, settings, name, &why, error)
                              : select_event(&job.graph, name, &why.selection, error));
     if (ok) {
-        symbols_resolve_trace(&job.graph.trace);
+        job_resolve_stacks(&job);
         ok = write_why(&job, settings, &why, error);
     }
     return job_end(&job, ok, error);
@@ -123,6 +126,7 @@ const struct command WHY_COMMAND = {
                 "wcause why trace.bin request:tracker.js --format json",
     .settings_size = sizeof(struct settings),
     .groups = {{OPTIONS},
+               {SYMBOL_OPTIONS, FIELD(symbols)},
                {INSTANCE_OPTIONS, FIELD(query)},
                {ADDRESS_OPTIONS, FIELD(query)},
                {BROWSER_OPTIONS, FIELD(browser)}},

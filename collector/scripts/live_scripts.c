@@ -1,67 +1,182 @@
-// Lists scripts and reads their source through the DevTools Debugger domain.
+// Turns the Debugger domain on, asks for the scripts that it lists, and turns it off.
 #include "collector/scripts/live_scripts.h"
 
-#include "base/credentials.h"
+#include "base/json_input.h"
+#include "base/url.h"
 
 static const double PATIENCE_SECONDS = 1;
 
-static void on_script(void *data, struct target *target, const char *method,
-                      const cJSON *parameters)
+struct listed {
+    struct glance *glance;
+    const char *id;
+    const char *url;
+    const char *map_link;
+    uint32_t line;
+    uint32_t column;
+    bool is_embedded;
+};
+
+struct glance {
+    struct live_scripts *live;
+    const struct target *target;
+    struct arena arena;
+    VEC(struct listed *) listed;
+    struct names seen_ids;
+    bool is_listing;
+    bool is_open;
+    bool is_wanted_again;
+    bool is_awaited;
+};
+
+static struct glance *find_glance(const struct live_scripts *live, const struct target *target)
+{
+    for (size_t i = 0; i < live->glances.count; i++)
+        if (live->glances.items[i]->target == target)
+            return live->glances.items[i];
+    return NULL;
+}
+
+// Ids begin anew in each process that a tab moves to, so the hash of the text goes with them.
+static bool is_new(struct glance *glance, const cJSON *script)
+{
+    char *key =
+        string_format("%s %s", json_string_at(script, "scriptId"), json_string_at(script, "hash"));
+    size_t count = glance->seen_ids.texts.count;
+    bool is_unseen = names_intern(&glance->seen_ids, bytes_of(key)) == count;
+    free(key);
+    return is_unseen;
+}
+
+static void on_script(void *data, struct target *target, const char *method, const cJSON *script)
 {
     (void)method;
     struct live_scripts *live = data;
-    // The lines of a script inside a document count from the document's start.
-    bool is_embedded =
-        json_number_at(parameters, "startLine") || json_number_at(parameters, "startColumn");
-    if (is_embedded && !json_bool_at(parameters, "hasSourceURL"))
+    struct glance *glance = find_glance(live, target);
+    const char *url = json_string_at(script, "url");
+    if (!glance || !glance->is_listing || !*url || url_has_scheme(url, "wcause:") ||
+        string_equal(json_string_at(script, "scriptLanguage"), "WebAssembly"))
         return;
-    char *url = url_without_credentials(json_string_at(parameters, "url"));
-    uint32_t index = names_intern(&live->urls, bytes_of(url));
-    vec_resize(&live->scripts, live->urls.texts.count);
-    live->scripts.items[index] = (struct live_script){
-        target, arena_string(&live->urls.arena, json_string_at(parameters, "scriptId"))};
-    free(url);
+    const struct shelved *entry = shelf_entry(live->shelf, url);
+    bool has_own_name = json_bool_at(script, "hasSourceURL");
+    if ((entry->has_text && !has_own_name) || !is_new(glance, script))
+        return;
+    struct listed *listed = arena_new(&glance->arena, 1, sizeof *listed);
+    const char *map_link = json_string_at(script, "sourceMapURL");
+    *listed = (struct listed){
+        glance,
+        arena_string(&glance->arena, json_string_at(script, "scriptId")),
+        arena_string(&glance->arena, url),
+        url_has_scheme(map_link, "data:") ? NULL : arena_string(&glance->arena, map_link),
+        (uint32_t)json_count_at(script, "startLine", UINT32_MAX),
+        (uint32_t)json_count_at(script, "startColumn", UINT32_MAX),
+    };
+    // The lines of a script inside a document count from the document's start.
+    listed->is_embedded = !has_own_name && (listed->line || listed->column || entry->is_document);
+    vec_push(&glance->listed, listed);
 }
 
-static void list_scripts(struct live_scripts *live, struct session *session)
+static void on_source(void *data, const cJSON *result, const char *failure)
 {
-    live->session = session;
-    session_listen(session, "Debugger.scriptParsed", on_script, live);
+    (void)failure;
+    const struct listed *listed = data;
+    struct shelf *shelf = listed->glance->live->shelf;
+    struct buffer text = {0};
+    if (result && append_reply_bytes(&text, result, "scriptSource")) {
+        struct script_copy script = {listed->glance->target, listed->url, listed->url,
+                                     listed->map_link, buffer_bytes(&text)};
+        if (!listed->is_embedded)
+            shelf_add_script(shelf, script);
+        else if (listed->line || listed->column)
+            shelf_add_embedded(shelf, script, listed->line, listed->column);
+    }
+    buffer_free(&text);
+}
+
+static void on_disabled(void *data, const cJSON *result, const char *failure)
+{
+    (void)result, (void)failure;
+    struct glance *glance = data;
+    glance->is_open = false;
+    if (glance->is_wanted_again)
+        live_scripts_glance(glance->live, glance->target);
+}
+
+static void on_listed(void *data, const cJSON *result, const char *failure)
+{
+    (void)failure;
+    struct glance *glance = data;
+    struct calls *calls = &glance->live->calls;
+    glance->is_listing = false;
+    glance->is_open = result != NULL;
+    for (size_t i = 0; result && i < glance->listed.count; i++)
+        calls_send(calls, glance->target, "Debugger.getScriptSource",
+                   json_object("s:scriptId", glance->listed.items[i]->id), on_source,
+                   glance->listed.items[i]);
+    glance->listed.count = 0;
+    if (result)
+        calls_send(calls, glance->target, "Debugger.disable", NULL, on_disabled, glance);
+}
+
+void live_scripts_glance(struct live_scripts *live, const struct target *target)
+{
+    if (!target->alive || target->awaits_agent)
+        return;
+    struct glance *glance = find_glance(live, target);
+    if (!glance) {
+        glance = memory_new(1, sizeof *glance);
+        *glance = (struct glance){live, target};
+        vec_push(&live->glances, glance);
+    }
+    glance->is_wanted_again = glance->is_open && !glance->is_listing;
+    if (glance->is_open)
+        return;
+    glance->is_open = glance->is_listing = true;
+    calls_send(&live->calls, target, "Debugger.enable", NULL, on_listed, glance);
+    session_post(live->shelf->session, target, "Debugger.setSkipAllPauses",
+                 json_object("b:skip", true));
+}
+
+static bool are_over(void *data)
+{
+    const struct live_scripts *live = data;
+    for (size_t i = 0; i < live->glances.count; i++)
+        if (live->glances.items[i]->is_awaited && live->glances.items[i]->is_open)
+            return false;
+    return true;
+}
+
+void live_scripts_read_all(struct live_scripts *live)
+{
+    struct session *session = live->shelf->session;
     const struct target *target;
     for (size_t i = 0; (target = session_target(session, i)); i++) {
-        struct error unused;
-        if (!target->alive || !session_responds(session, target, PATIENCE_SECONDS) ||
-            !session_do(session, target, "Debugger.enable", NULL, &unused))
+        if (!target->alive || !session_responds(session, target, PATIENCE_SECONDS))
             continue;
-        session_post(session, target, "Debugger.setSkipAllPauses", json_object("b:skip", true));
-        vec_push(&live->debugged, target);
+        live_scripts_glance(live, target);
+        struct glance *glance = find_glance(live, target);
+        if (glance)
+            glance->is_awaited = true;
     }
-    session_stop_listening(session, on_script, live);
+    await_quietly(session, are_over, live, session_timeout(session));
 }
 
-bool live_scripts_read(struct live_scripts *live, struct session *session, const char *url,
-                       struct buffer *source)
+void live_scripts_start(struct live_scripts *live, struct shelf *shelf)
 {
-    if (!live->session)
-        list_scripts(live, session);
-    uint32_t index = names_find(&live->urls, bytes_of(url));
-    if (index == NO_INDEX)
-        return false;
-    struct live_script script = live->scripts.items[index];
-    struct error unused;
-    cJSON *result = session_command(session, script.target, "Debugger.getScriptSource",
-                                    json_object("s:scriptId", script.id), &unused);
-    bool found = result != NULL;
-    buffer_text(source, json_string_at(result, "scriptSource"));
-    cJSON_Delete(result);
-    return found;
+    live->shelf = shelf;
+    calls_start(&live->calls, shelf->session);
+    session_listen(shelf->session, "Debugger.scriptParsed", on_script, live);
 }
 
 void live_scripts_free(struct live_scripts *live)
 {
-    for (size_t i = 0; i < live->debugged.count; i++)
-        session_post(live->session, live->debugged.items[i], "Debugger.disable", NULL);
-    vec_free(&live->debugged);
-    vec_free(&live->scripts);
-    names_free(&live->urls);
+    session_stop_listening(live->shelf->session, on_script, live);
+    calls_free(&live->calls);
+    for (size_t i = 0; i < live->glances.count; i++) {
+        struct glance *glance = live->glances.items[i];
+        arena_free(&glance->arena);
+        names_free(&glance->seen_ids);
+        vec_free(&glance->listed);
+        free(glance);
+    }
+    vec_free(&live->glances);
 }

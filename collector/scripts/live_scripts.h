@@ -1,26 +1,26 @@
-// The scripts that a browser is running, for those that no URL will fetch: code from eval with a
-// sourceURL, as in webpack's development builds, and blob: scripts.
+// Shelves the scripts that only the debugger can give: those in documents and workers, and code
+// from eval that has a sourceURL.
+//
+// Under the debugger Wasm runs unoptimised, so it is on for only one exchange of messages at a
+// time.
 #pragma once
 
-#include "base/names.h"
-#include "collector/session.h"
+#include "collector/scripts/calls.h"
+#include "collector/scripts/shelf.h"
 
-struct live_script {
-    const struct target *target;
-    const char *id;
-};
-
-// Zeroed at first. Its owner calls live_scripts_free before the session ends.
+// Its owner calls live_scripts_start on a zeroed one, and live_scripts_free before the shelf goes.
 struct live_scripts {
-    struct session *session; // once the scripts have been listed
-    VEC(const struct target *) debugged;
-    struct names urls;
-    VEC(struct live_script) scripts; // in step with `urls`
+    struct shelf *shelf;
+    struct calls calls;
+    VEC(struct glance *) glances; // one for each target that has had any
 };
 
-// Appends the source of the latest script with this URL; false if there is none. The first call
-// turns the debugger on, which slows the page, so it is for the end of a run.
-bool live_scripts_read(struct live_scripts *live, struct session *session, const char *url,
-                       struct buffer *source) MUST_CHECK;
+void live_scripts_start(struct live_scripts *live, struct shelf *shelf);
+
+// Starts on the scripts of a target that the shelf lacks. It does not wait.
+void live_scripts_glance(struct live_scripts *live, const struct target *target);
+
+// The same for every target that answers, and waits for them. It is for the end of a run.
+void live_scripts_read_all(struct live_scripts *live);
 
 void live_scripts_free(struct live_scripts *live);

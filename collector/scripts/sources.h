@@ -1,13 +1,14 @@
-// Fetches scripts, source maps and debug files through the browser, and keeps them in the trace.
+// Gives the scripts, source maps and debug files that frames need, and keeps them in the trace.
 #pragma once
 
 #include "base/fetcher.h"
-#include "collector/scripts/live_scripts.h"
+#include "collector/session.h"
 
 // Its owner sets `session`, zeroes the rest, and calls sources_free before the session ends.
 struct sources {
     struct session *session;
-    struct live_scripts live;
+    struct script_keeper *keeper;
+    struct buffer record;
     size_t fetched_size;
     unsigned fetch_count;
 };

@@ -36,6 +36,11 @@ static struct bytes line_text(const struct lines *lines, size_t line)
     return (struct bytes){lines->text.data + start, end - break_before(lines->text, end) - start};
 }
 
+struct bytes lines_text(const struct lines *lines, size_t line)
+{
+    return line < lines->starts.count ? line_text(lines, line) : bytes_of("");
+}
+
 static uint32_t take_units(struct cursor *cursor)
 {
     if (LIKELY(*cursor->at < 0x80)) {

@@ -19,6 +19,9 @@ struct position {
 
 struct lines lines_of(struct bytes text);
 
+// A line, from 0, without its break; empty past the last.
+struct bytes lines_text(const struct lines *lines, size_t line);
+
 // The byte offset in the text, held within the line; the end of the text past the last line.
 size_t lines_offset(const struct lines *lines, struct position position);
 struct position lines_position(const struct lines *lines, size_t offset);

@@ -1,11 +1,10 @@
 // Decodes a source map into one sorted array of mappings, and searches it.
 #include "symbols/source/source_map.h"
 
-#include <ctype.h>
-
 #include "base/cursor.h"
 #include "base/json_input.h"
 #include "base/map.h"
+#include "base/text.h"
 #include "base/url.h"
 #include "base/vec.h"
 
@@ -29,6 +28,7 @@ struct source_map {
     VEC(struct mapping) mappings;
     VEC(struct mapped_file) files;
     VEC(const char *) names;
+    struct error fault; // the first in its mappings; its message is empty if there is none
 };
 
 // Where a section of an index map begins in the generated code.
@@ -86,46 +86,52 @@ static bool within(int64_t value, size_t limit)
     return value >= 0 && (uint64_t)value < limit;
 }
 
+// A segment that makes no sense still moves the fields on, as it does in a browser.
 static bool decode_segment(struct decoder *decoder)
 {
     struct source_map *map = decoder->map;
     int64_t *fields = decoder->fields;
     size_t count = 0;
-    while (count < FIELDS && !at_separator(&decoder->cursor))
-        fields[count++] += read_vlq(&decoder->cursor);
-    if (decoder->cursor.failed || !at_separator(&decoder->cursor) || count == 2 || count == 3)
-        return false;
-
+    for (; !decoder->cursor.failed && !at_separator(&decoder->cursor); count++) {
+        int64_t difference = read_vlq(&decoder->cursor);
+        if (count < FIELDS)
+            fields[count] += difference;
+    }
     int64_t column = decoder->line_start.column + fields[GENERATED_COLUMN];
-    if (fields[GENERATED_COLUMN] < 0 || column > INT32_MAX || decoder->line_start.line > INT32_MAX)
+    if (fields[GENERATED_COLUMN] < 0 || column >= INT32_MAX || decoder->line_start.line > INT32_MAX)
         return false;
     struct mapping mapping = {(uint64_t)decoder->line_start.line << 32 | (uint64_t)column, NO_INDEX,
                               .name = NO_INDEX};
-    if (count > FILE_INDEX) {
-        if (!within(fields[FILE_INDEX], map->files.count - decoder->first_file))
-            return false;
-        // Compilers write line -1 for code that they made up.
-        if (within(fields[ORIGINAL_LINE], INT32_MAX) && fields[ORIGINAL_COLUMN] < INT32_MAX)
-            mapping.file = (uint32_t)(decoder->first_file + (size_t)fields[FILE_INDEX]);
+    bool has_origin = !decoder->cursor.failed && count > ORIGINAL_COLUMN && count <= FIELDS &&
+                      within(fields[FILE_INDEX], map->files.count - decoder->first_file);
+    // Compilers write line -1 for code that they made up.
+    if (has_origin && within(fields[ORIGINAL_LINE], INT32_MAX) &&
+        fields[ORIGINAL_COLUMN] < INT32_MAX) {
+        mapping.file = (uint32_t)(decoder->first_file + (size_t)fields[FILE_INDEX]);
         mapping.line = (uint32_t)fields[ORIGINAL_LINE];
         mapping.column = (uint32_t)MAX_OF(fields[ORIGINAL_COLUMN], 0);
     }
     if (count > NAME_INDEX && within(fields[NAME_INDEX], map->names.count - decoder->first_name))
         mapping.name = (uint32_t)(decoder->first_name + (size_t)fields[NAME_INDEX]);
+    // Where even its column is unknown, it only ends the segment before it.
+    mapping.position += decoder->cursor.failed && count == 1;
     vec_push(&map->mappings, mapping);
-    return true;
+    return has_origin || (count == 1 && !decoder->cursor.failed);
 }
 
+// Each segment counts from the one before, so none can be believed after one that cannot be read.
 static bool decode_mappings(struct decoder *decoder, struct error *error)
 {
     struct cursor *cursor = &decoder->cursor;
-    while (cursor_left(cursor)) {
+    struct error *fault = &decoder->map->fault;
+    while (cursor_left(cursor) && !cursor->failed) {
         size_t start = cursor_offset(cursor);
         if (!at_separator(cursor)) {
             if (decoder->map->mappings.count == SOURCE_MAP_MAX_MAPPINGS)
                 return fail(error, "it has more than %d mappings", SOURCE_MAP_MAX_MAPPINGS);
-            if (!decode_segment(decoder))
-                return fail(error, "its \"mappings\" are malformed at character %zu", start);
+            if (!decode_segment(decoder) && (!*fault->message || cursor->failed))
+                error_set(fault, "its \"mappings\" are malformed at character %zu, so %s left out",
+                          start, cursor->failed ? "all from there on are" : "that one is");
         } else if (cursor_byte(cursor) == ';') {
             decoder->line_start = (struct offset){decoder->line_start.line + 1, 0};
             decoder->fields[GENERATED_COLUMN] = 0;
@@ -211,6 +217,28 @@ static struct bytes without_guard_line(struct bytes json)
     return end ? (struct bytes){end, json.size - (size_t)(end - json.data)} : json;
 }
 
+// In any encoding that an editor or a shell may have saved it in. cJSON ends a string at a NUL, so
+// each that is escaped becomes U+2400, the symbol for one.
+static cJSON *parse_json(struct bytes saved, struct error *error)
+{
+    static const char NUL[] = "\\u0000";
+    struct buffer text = {0};
+    if (!text_decode(saved, &text, error)) {
+        buffer_free(&text);
+        return NULL;
+    }
+    for (size_t at = 0; at < text.size; at++) {
+        if (text.data[at] != '\\')
+            continue;
+        if (bytes_start_with((struct bytes){text.data + at, text.size - at}, NUL))
+            memcpy(text.data + at, "\\u2400", sizeof NUL - 1);
+        at++;
+    }
+    cJSON *tree = json_parse(without_guard_line(buffer_bytes(&text)), error);
+    buffer_free(&text);
+    return tree;
+}
+
 struct source_map *source_map_parse(struct bytes json, struct error *error)
 {
     if (json.size > SOURCE_MAP_MAX_SIZE) {
@@ -218,7 +246,7 @@ struct source_map *source_map_parse(struct bytes json, struct error *error)
         return NULL;
     }
     struct source_map *map = memory_new(1, sizeof *map);
-    map->tree = json_parse(without_guard_line(json), error);
+    map->tree = parse_json(json, error);
     if (!map->tree || !add_section(map, map->tree, (struct offset){0}, 0, error)) {
         source_map_free(map);
         return NULL;
@@ -250,6 +278,29 @@ bool source_map_next(const struct source_map *map, uint32_t line, uint32_t *colu
     return true;
 }
 
+bool source_map_next_line(const struct source_map *map, uint32_t *line)
+{
+    size_t next = *line ? count_up_to(map, ((uint64_t)*line << 32) - 1) : 0;
+    if (next < map->mappings.count)
+        *line = (uint32_t)(map->mappings.items[next].position >> 32);
+    return next < map->mappings.count;
+}
+
+size_t source_map_size(const struct source_map *map)
+{
+    return map->mappings.count;
+}
+
+const char *source_map_fault(const struct source_map *map)
+{
+    return map->fault.message;
+}
+
+const char *source_map_debug_id(const struct source_map *map)
+{
+    return json_string_at(map->tree, json_at(map->tree, "debugId") ? "debugId" : "debug_id");
+}
+
 bool source_map_find(const struct source_map *map, uint32_t line, uint32_t column,
                      struct origin *origin)
 {
@@ -277,46 +328,6 @@ void source_map_free(struct source_map *map)
     vec_free(&map->files);
     vec_free(&map->names);
     free(map);
-}
-
-// The URL of a comment that starts here and ends its line, which tells it from one in a string.
-static struct bytes link_at(struct bytes rest)
-{
-    static const char KEY[] = "sourceMappingURL=";
-    struct cursor cursor = cursor_of(rest);
-    struct bytes opener = cursor_bytes(&cursor, 2);
-    uint8_t mark = cursor_byte(&cursor);
-    bool block = bytes_are(opener, "/*");
-    if ((!block && !bytes_are(opener, "//")) || (mark != '#' && mark != '@'))
-        return (struct bytes){0};
-    while (isblank(cursor_peek(&cursor)))
-        cursor_byte(&cursor);
-    if (!bytes_are(cursor_bytes(&cursor, sizeof KEY - 1), KEY))
-        return (struct bytes){0};
-
-    struct bytes url = {cursor.at, 0};
-    for (; cursor_peek(&cursor) > ' ' && !strchr("\"'`*", cursor_peek(&cursor)); url.size++)
-        cursor_byte(&cursor);
-    while (isblank(cursor_peek(&cursor)))
-        cursor_byte(&cursor);
-    int next = cursor_peek(&cursor);
-    bool ends = block ? next == '*' : next < 0 || next == '\n' || next == '\r';
-    return ends ? url : (struct bytes){0};
-}
-
-struct bytes source_map_link(struct bytes script)
-{
-    // Each try reads on to the end of a URL, so only the last few comments get one.
-    unsigned tries = 64;
-    for (size_t at = script.size; at-- > 2 && tries;) {
-        if ((script.data[at] != '#' && script.data[at] != '@') || script.data[at - 2] != '/')
-            continue;
-        tries--;
-        struct bytes url = link_at((struct bytes){script.data + at - 2, script.size - at + 2});
-        if (url.size)
-            return url;
-    }
-    return (struct bytes){0};
 }
 
 char *origin_url(const struct origin *origin, const char *map_url)

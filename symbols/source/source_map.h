@@ -33,11 +33,20 @@ bool source_map_find(const struct source_map *map, uint32_t line, uint32_t colum
 // Moves `column` on to the first mapping at or after it. False if the line has no more.
 bool source_map_next(const struct source_map *map, uint32_t line, uint32_t *column) MUST_CHECK;
 
+// The same for the first line that has a mapping.
+bool source_map_next_line(const struct source_map *map, uint32_t *line) MUST_CHECK;
+
+// How many mappings it has.
+size_t source_map_size(const struct source_map *map);
+
+// What was wrong with some of its mappings, which give no origin; "" if nothing was.
+const char *source_map_fault(const struct source_map *map);
+
+// "" if it has none.
+const char *source_map_debug_id(const struct source_map *map);
+
 // Takes NULL.
 void source_map_free(struct source_map *map);
-
-// The URL in a script's last sourceMappingURL comment; empty if there is none.
-struct bytes source_map_link(struct bytes script);
 
 // The URL of an origin's file, given that of its map. The caller frees it.
 char *origin_url(const struct origin *origin, const char *map_url);

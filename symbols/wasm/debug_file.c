@@ -1,10 +1,8 @@
 // Splits a debug file into sections, which need not make a valid module, and checks its build.
 #include "symbols/wasm/debug_file.h"
 
-enum {
-    FUNCTION_NAMES = 1, // the id of their part of the name section
-    MAX_SIZE_FIELD = 5, // the bytes that the size before a function's body can take
-};
+// The bytes that the size before a function's body can take.
+enum { MAX_SIZE_FIELD = 5 };
 
 static bool split(struct wasm_module *file, struct error *error)
 {
@@ -83,6 +81,8 @@ static bool check_build(struct debug_file *file, const struct wasm_module *modul
     if (file->info)
         return has_same_functions(file->info, module) ||
                fail(error, "it is from another build of the module: its functions lie elsewhere");
+    if (!HAS_LIBDW && !both_have(ids[0], ids[1]) && wasm_find_custom(&file->module, ".debug_info"))
+        return false; // the error says what is missing
     return both_have(ids[0], ids[1]) ||
            fail(error, "it has no code, build id or readable DWARF to show which build it is from");
 }

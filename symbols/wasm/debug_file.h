@@ -4,6 +4,9 @@
 
 #include "symbols/wasm/dwarf.h"
 
+// The id of their part of a name section.
+enum { FUNCTION_NAMES = 1 };
+
 // It borrows the file's bytes. Its owner calls debug_file_free.
 struct debug_file {
     struct wasm_module module; // only `bytes` and `sections` are filled

@@ -40,8 +40,11 @@ bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes byte
     if (!debug_file_read(&file, bytes, &symbols->module, error))
         return false;
     wasm_symbols_add_names(symbols, file.names);
-    if (!symbols->debug_info) {
+    symbols->has_unread_dwarf |= !HAS_LIBDW && wasm_find_custom(&file.module, ".debug_info");
+    if (file.info) {
+        debug_info_free(symbols->debug_info);
         symbols->debug_info = file.info;
+        symbols->debug_files++;
         file.info = NULL;
     }
     debug_file_free(&file);
@@ -53,6 +56,44 @@ void wasm_symbols_add_names(struct wasm_symbols *symbols, const struct bytes *na
     for (size_t i = 0; names && i < symbols->module.functions.count; i++)
         if (!symbols->module.functions.items[i].name.size)
             symbols->module.functions.items[i].name = names[i];
+}
+
+bool wasm_symbols_append_named(const struct wasm_symbols *symbols, struct buffer *module)
+{
+    const struct wasm_module *parsed = &symbols->module;
+    struct buffer names = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < parsed->functions.count; i++)
+        count += parsed->functions.items[i].name.size > 0;
+    if (!count || wasm_find_custom(parsed, "name"))
+        return false;
+    buffer_uleb(&names, count);
+    for (size_t i = 0; i < parsed->functions.count; i++) {
+        if (parsed->functions.items[i].name.size) {
+            buffer_uleb(&names, i);
+            buffer_sized(&names, parsed->functions.items[i].name);
+        }
+    }
+    struct buffer section = {0};
+    buffer_sized(&section, bytes_of("name"));
+    buffer_byte(&section, FUNCTION_NAMES);
+    buffer_sized(&section, buffer_bytes(&names));
+    buffer_append(module, parsed->bytes.data, parsed->bytes.size);
+    buffer_byte(module, SECTION_CUSTOM);
+    buffer_sized(module, buffer_bytes(&section));
+    buffer_free(&names);
+    buffer_free(&section);
+    return true;
+}
+
+const char *wasm_symbols_lack(const struct wasm_symbols *symbols)
+{
+    if (symbols->has_unread_dwarf)
+        return "libdw, so it cannot read DWARF";
+    for (size_t i = 0; !HAS_LIBIBERTY && i < symbols->module.functions.count; i++)
+        if (demangle_lacks_library(symbols->module.functions.items[i].name))
+            return "libiberty, so C++ and Rust names stay mangled";
+    return NULL;
 }
 
 static struct bytes declared_name(const struct wasm_module *module, uint32_t index)

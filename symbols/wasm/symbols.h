@@ -1,6 +1,7 @@
 // What a module, and the debug file that it may point to, know about a place in its code.
 #pragma once
 
+#include "base/buffer.h"
 #include "symbols/wasm/dwarf.h"
 #include "symbols/wasm/go.h"
 
@@ -9,12 +10,14 @@ struct wasm_symbols {
     struct wasm_module module;
     struct map export_by_function;
     struct debug_info *debug_info; // or NULL
+    unsigned debug_files;          // how many have given it their DWARF, each in place of the last
     struct go_symbols *go;         // likewise
     struct bytes *export_names;    // from glue_export_names, or NULL; freed with the rest
 
     // As the module gives them; empty where it gives none.
     struct bytes source_map_url;
     struct bytes debug_file_url;
+    bool has_unread_dwarf; // a debug file has some, and this build has no libdw
 };
 
 // If only the embedded DWARF is at fault, the names can still be used.
@@ -29,6 +32,10 @@ bool wasm_symbols_add_debug_file(struct wasm_symbols *symbols, struct bytes byte
 // NULL.
 void wasm_symbols_add_names(struct wasm_symbols *symbols, const struct bytes *names);
 
+// Appends the module, and a name section with the names that were added. False if it needs none.
+bool wasm_symbols_append_named(const struct wasm_symbols *symbols, struct buffer *module)
+    MUST_CHECK;
+
 // The name of an export, or the longer one that the glue has for it.
 struct bytes wasm_symbols_export_name(const struct wasm_symbols *symbols, size_t export);
 
@@ -37,5 +44,8 @@ struct bytes wasm_symbols_export_name(const struct wasm_symbols *symbols, size_t
 // export's is marked as a library frame.
 struct stack wasm_symbols_resolve(const struct wasm_symbols *symbols, const struct frame *frame,
                                   struct arena *arena);
+
+// The library that this build of wcause lacks for the module, and what follows; or NULL.
+const char *wasm_symbols_lack(const struct wasm_symbols *symbols);
 
 void wasm_symbols_free(struct wasm_symbols *symbols);

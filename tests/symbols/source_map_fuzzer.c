@@ -1,4 +1,5 @@
 // Takes the input as a source map and as a script, and looks up places in both.
+#include "base/url.h"
 #include "symbols/place.h"
 #include "symbols/source/bindings.h"
 #include "symbols/source/callbacks.h"

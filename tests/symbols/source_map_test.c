@@ -5,6 +5,7 @@
 
 #include "base/buffer.h"
 #include "base/json_input.h"
+#include "base/url.h"
 #include "symbols/source/source_map.h"
 
 // Single quotes stand for double ones.
@@ -107,12 +108,32 @@ TEST(a_malformed_map_is_refused_with_the_place)
     assert_refused("{'version':3,\n'mappings' 1}", "line 2, column 12");
     assert_refused("{'version':2,'mappings':''}", "version 3");
     assert_refused("{'version':3}", "no \"mappings\"");
-    static const char *const SEGMENTS[] = {"AA", "AAAAAA", "ACAA", "D", "A!AA", "g", "ggggggggB"};
-    for (size_t i = 0; i < LENGTH_OF(SEGMENTS); i++) {
-        char *text = string_format("{'version':3,'sources':['a'],'mappings':'A,%s'}", SEGMENTS[i]);
-        assert_refused(text, "malformed at character 2");
-        free(text);
-    }
+}
+
+// The segment stands on the second of three lines.
+static void assert_third_line(const char *segment, bool is_kept)
+{
+    char *text =
+        string_format("{\"version\":3,\"sources\":[\"a\"],\"mappings\":\"AAAA;%s;AACA\"}", segment);
+    struct error error;
+    struct origin origin;
+    struct source_map *map = source_map_parse(bytes_of(text), &error);
+    assert_non_null(strstr(source_map_fault(map), "malformed at character 5"));
+    assert_true(source_map_find(map, 0, 0, &origin));
+    assert_false(source_map_find(map, 1, 0, &origin));
+    assert_int_equal(source_map_find(map, 2, 0, &origin), is_kept);
+    source_map_free(map);
+    free(text);
+}
+
+TEST(a_bad_segment_costs_only_itself_unless_it_cannot_be_read)
+{
+    static const char *const READABLE[] = {"AA", "AAAAAA", "ACAA,CDAA", "D"};
+    static const char *const UNREADABLE[] = {"A!AA", "g", "ggggggggB"};
+    for (size_t i = 0; i < LENGTH_OF(READABLE); i++)
+        assert_third_line(READABLE[i], true);
+    for (size_t i = 0; i < LENGTH_OF(UNREADABLE); i++)
+        assert_third_line(UNREADABLE[i], false);
 }
 
 static void assert_repetition_refused(const char *start, const char *part, size_t count,
@@ -163,6 +184,7 @@ int main(void)
         cmocka_unit_test(a_section_shifts_the_columns_of_its_first_line_only),
         cmocka_unit_test(a_guard_line_null_sources_and_half_a_surrogate_pair_are_taken),
         cmocka_unit_test(a_malformed_map_is_refused_with_the_place),
+        cmocka_unit_test(a_bad_segment_costs_only_itself_unless_it_cannot_be_read),
         cmocka_unit_test(a_map_past_a_limit_is_refused),
         cmocka_unit_test(the_last_comment_links_the_map_and_a_string_does_not),
     };

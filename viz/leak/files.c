@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "base/url.h"
+#include "symbols/place.h"
 
 static void append_encoded(struct buffer *uri, struct bytes path)
 {
@@ -29,16 +30,13 @@ char *repository_uri(const struct frame *frame, const char *source_root)
 {
     struct url_parts parts = url_split(frame->url);
     if (!frame->line || !parts.path.size || url_has_scheme(frame->url, "data:") ||
-        url_has_scheme(frame->url, "blob:"))
+        url_has_scheme(frame->url, "blob:") || string_ends_with(frame->url, COMPILED_MARK))
         return NULL;
 
     struct buffer path = {0};
-    percent_decode(&path, parts.path);
-    if (path.data[path.size - 1] == '/')
+    percent_decode(&path, url_source_path(frame->url));
+    if (!path.size || path.data[path.size - 1] == '/')
         buffer_text(&path, "index.html");
-    bool served = parts.authority.size && !url_has_scheme(frame->url, "file:");
-    while (served && path.size && path.data[0] == '/')
-        buffer_drop(&path, 1);
 
     struct buffer uri = {0};
     if (path.size && path.data[0] == '/')

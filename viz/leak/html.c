@@ -6,6 +6,7 @@
 #include "viz/html/stack_html.h"
 #include "viz/leak/chart.h"
 #include "viz/leak/formats.h"
+#include "viz/leak/hints.h"
 #include "viz/leak/suspects.h"
 #include "viz/leak/wording.h"
 #include "viz/units.h"
@@ -29,6 +30,9 @@ static void write_header(FILE *stream, const struct leak_report *report)
         html_printf(stream, "<p>%s.</p>\n", gate.text);
     for (size_t i = 0; i < report->warnings.count; i++)
         html_printf(stream, "<p class=\"warning\">%s</p>\n", report->warnings.items[i]);
+    struct hints hints = report_hints(report);
+    for (size_t i = 0; i < hints.count; i++)
+        html_printf(stream, "<p>%s</p>\n", hints.items[i]);
     fputs("</header>\n", stream);
 }
 

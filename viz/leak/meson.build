@@ -2,6 +2,7 @@ sources += files(
   'chart.c',
   'files.c',
   'groups.c',
+  'hints.c',
   'html.c',
   'json.c',
   'junit.c',

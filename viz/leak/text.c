@@ -1,6 +1,7 @@
 // The leak report in a terminal, laid out as a compiler's diagnostics are.
 #include "symbols/place.h"
 #include "viz/leak/formats.h"
+#include "viz/leak/hints.h"
 #include "viz/leak/suspects.h"
 #include "viz/leak/wording.h"
 #include "viz/stack_text.h"
@@ -220,6 +221,9 @@ static void print_outcome(const struct terminal *terminal, const struct leak_rep
 {
     for (size_t i = 0; i < report->warnings.count; i++)
         print_labelled(terminal, STYLE_WARNING, "warning", report->warnings.items[i]);
+    struct hints hints = report_hints(report);
+    for (size_t i = 0; i < hints.count; i++)
+        print_labelled(terminal, STYLE_PLAIN, "hint", hints.items[i]);
     enum style style = leak_report_first_failing(report) ? STYLE_BAD
                        : open_suspect_count(report)      ? STYLE_WARNING
                                                          : STYLE_GOOD;
