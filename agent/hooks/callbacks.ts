@@ -1,4 +1,5 @@
 // Wraps the callbacks that the app gives to the browser, so that each call is an event.
+import { share } from '../contexts/peers';
 import { actionOf, Edge, edge } from '../core/edges';
 import {
   beginEvent,
@@ -84,16 +85,36 @@ function enterCallback(
   return event;
 }
 
+interface Wrapping {
+  invoke: typeof invoke;
+  registration: Registration;
+  label: string;
+  /** The dictionary whose method it is. */
+  receiver: object | undefined;
+}
+
+function invoke(wrapping: Wrapping, callback: Callable, self: unknown, args: Untyped[]): unknown {
+  const { registration, label, receiver } = wrapping;
+  const first = argument(args, 0);
+  const event = enterCallback(registration, label, self, first);
+  registration.observer?.(first);
+  return callInEvent(event, callback, receiver ?? self, args);
+}
+
+function makeWrapper(callback: Callable, wrapping: Wrapping): Callable {
+  return function traced(this: unknown, ...args: unknown[]): unknown {
+    return wrapping.invoke(wrapping, callback, this, args);
+  };
+}
+
+/** The browser resolves some URLs by the window of the function that it called. */
+const wrapperMakerOf = share(makeWrapper);
+
 function wrap(callback: Callable, registration: Registration, receiver?: object): Callable {
   listCallback(callback);
   const name = ownValue(callback, 'name');
   const label = typeof name === 'string' && name !== '' ? name : registration.member;
-  return function traced(this: unknown, ...args: unknown[]): unknown {
-    const first = argument(args, 0);
-    const event = enterCallback(registration, label, this, first);
-    registration.observer?.(first);
-    return callInEvent(event, callback, receiver ?? this, args);
-  };
+  return wrapperMakerOf(callback)(callback, { invoke, registration, label, receiver });
 }
 
 /** The browser reads the app's dictionary through a proxy, so each getter runs once, in order. */

@@ -143,6 +143,16 @@ export const listeners = {
     document.body.dispatchEvent(new Event('y'));
     return calls;
   },
+  async "a function that another window's timer calls enters by its own window"() {
+    const frame = Object.assign(document.createElement('iframe'), { srcdoc: 'text' });
+    await new Promise((loaded) => ((frame.onload = loaded), document.body.append(frame)));
+    return new Promise((done) =>
+      frame.contentWindow.setTimeout(() => {
+        frame.contentDocument.open().close();
+        done(frame.contentDocument.URL === document.URL);
+      }),
+    );
+  },
   async 'timers pass their arguments and can be cleared'() {
     const log = [];
     clearTimeout(setTimeout(() => log.push('cleared')));
