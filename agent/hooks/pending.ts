@@ -24,6 +24,8 @@ const SOON_MS = 40;
 const SHORT_MS = 100;
 /** Or this long, where the next step would cancel them, as with a debounced save. */
 const LONGEST_DEBOUNCE_MS = 1000;
+/** A timeout of more than this is taken for a deadline, which comes once. */
+const LONGEST_POLL_MS = 60_000;
 
 const timers = new SafeMap<unknown, Timer>();
 let step = 0;
@@ -102,6 +104,15 @@ function drainWaits({ mostMs, sweepers }: { mostMs: number; sweepers: boolean })
   return { ms, events: otherEvents };
 }
 
+/** The longest delay of a timer that may be one of a series, in milliseconds. */
+function slowestTick(): number {
+  let slowest = 0;
+  timers.forEach(({ repeats, delay }) => {
+    if (repeats || delay <= LONGEST_POLL_MS) slowest = max(slowest, delay);
+  });
+  return slowest;
+}
+
 export function installPending(): void {
   if (!config.heap) return;
   onEventBegin((kind) => {
@@ -117,5 +128,6 @@ export function installPending(): void {
   }
   register('pending.step', stepWaits);
   register('pending.drain', drainWaits);
+  register('pending.slowest', slowestTick);
   register('pending.events', () => otherEvents);
 }

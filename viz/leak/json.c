@@ -256,8 +256,7 @@ void write_leaks_json(FILE *stream, const struct leak_report *report, const stru
     json_integer(&json, "version", LEAK_JSON_VERSION);
     write_optional(&json, "url", report->url);
     write_optional(&json, "script", report->script);
-    if (report->round)
-        write_optional(&json, "round", report->round);
+    write_optional(&json, "round", report->round);
     json_integer(&json, "rounds", report->rounds);
     if (report->extra_rounds)
         json_integer(&json, "extra_rounds", report->extra_rounds);

@@ -1,6 +1,8 @@
 // Asks the inspector which of the older pages and workers hold Wasm.
 #include "leak/run/drivers/latecomer.h"
 
+#include "base/url.h"
+
 static const double PATIENCE_SECONDS = 3;
 static const char GROUP[] = "wcause-survey";
 
@@ -44,12 +46,14 @@ void latecomer_survey(struct latecomer *latecomer, struct session *session)
 void latecomer_leave_tabs(struct session *session)
 {
     unsigned count = 0;
+    const struct target *tab = session_tab(session);
     struct target *target;
     for (size_t i = 0; (target = session_target(session, i)); i++) {
-        if (!target->alive || !target->is_older || target == session_tab(session) ||
-            !string_equal(target->type, "page"))
+        bool is_page = string_equal(target->type, "page");
+        bool may_serve_tab = !is_page && url_same_origin(target->url, tab->url);
+        if (!target->alive || !target->is_older || target->parent || target == tab || may_serve_tab)
             continue;
-        count += target_was_running(target);
+        count += is_page && target_was_running(target);
         session_leave(session, target);
     }
     if (count > 0)

@@ -12,8 +12,8 @@ struct latecomer {
 // that answers has the agent.
 void latecomer_survey(struct latecomer *latecomer, struct session *session);
 
-// Once the session has its tab: lets go of the other tabs that have loaded nothing since we came.
-// They are the user's, and no part of the test.
+// Once the session has its tab: lets go of the other tabs that have loaded nothing since we came,
+// and of other sites' older workers. They are the user's, and no part of the test.
 void latecomer_leave_tabs(struct session *session);
 
 // Warns of what is still there from before. Fails if some of that is Wasm.

@@ -1,4 +1,6 @@
 // Rounds that are stretches of time, in which the app runs by itself.
+#include <math.h>
+
 #include "collector/reactor.h"
 #include "leak/run/driver.h"
 #include "leak/run/drivers/rest.h"
@@ -17,6 +19,7 @@ struct timed {
     struct rest rest;
     char meaning[80];
     double busy_at;         // when a request was last heard of
+    double answered_at;     // when one last ended
     bool has_run_by_itself; // since the first rounds
 };
 
@@ -24,9 +27,11 @@ static void note_request(void *data, struct target *target, const char *method,
                          const cJSON *parameters)
 {
     (void)target;
-    (void)method;
     (void)parameters;
-    ((struct timed *)data)->busy_at = clock_now();
+    struct timed *timed = data;
+    timed->busy_at = clock_now();
+    if (string_starts_with(method, "Network.loading"))
+        timed->answered_at = timed->busy_at;
 }
 
 static void note_event(void *data, uint64_t key, struct record *record)
@@ -51,7 +56,8 @@ static bool wait_for_start(struct timed *timed, struct error *error)
         if (in_flight->count == 0 && clock_now() - timed->busy_at >= CALM_SECONDS)
             break;
     }
-    if (in_flight->count > 0 && clock_now() - timed->busy_at < START_SECONDS / 2)
+    // Polls keep ending, and a long poll is silent.
+    if (in_flight->count > 0 && timed->busy_at > timed->answered_at + CALM_SECONDS)
         session_warn(session,
                      "the page was still loading after %g s, when the rounds began; if "
                      "the app starts later than they end, raise --round-seconds",
@@ -87,10 +93,31 @@ static bool go_round(struct driver *driver, enum pace pace, struct error *error)
     return true;
 }
 
+static double slowest_tick(struct session *session)
+{
+    double seconds = 0;
+    const struct realm *realm;
+    for (size_t i = 0; (realm = session_realm(session, i)); i++) {
+        if (!realm->alive || !session_responds(session, realm->target, CALM_SECONDS))
+            continue;
+        struct error ignored;
+        cJSON *ms = session_call(session, realm, "pending.slowest", NULL, &ignored);
+        seconds = fmax(seconds, json_number_at(ms, "") / 1000);
+        cJSON_Delete(ms);
+    }
+    return seconds;
+}
+
 static bool vouch(struct driver *driver, struct error *error)
 {
     struct timed *timed = (struct timed *)driver;
-    if (!timed->has_run_by_itself && timed->rest.rounds > LEAST_ROUNDS)
+    double tick = slowest_tick(driver->session);
+    if (tick > LEAST_PERIOD * driver->settings->round_seconds)
+        session_warn(driver->session,
+                     "the app has a timer of %g s, which is too slow for these rounds; if it "
+                     "repeats, check it with --round-seconds %g",
+                     tick, tick / LEAST_PERIOD);
+    else if (!timed->has_run_by_itself && timed->rest.rounds > LEAST_ROUNDS)
         session_warn(driver->session,
                      "the app ran no code by itself once it had started, so little was checked; "
                      "`wcause init` records a loop script that uses it");

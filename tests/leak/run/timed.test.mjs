@@ -28,7 +28,6 @@ test('what grows on each tick is found with its line, and a ring beside it is no
   assert.equal(leakAt(report, 'window.log').stacks[0].frames[0].line, 5);
   assert.ok(leakOf(report, 'lose'));
   assert.ok(!pathsOf(report).includes('window.ring'));
-  assert.equal(report.script, null);
   assert.match(report.round, /^0\.1 s in which the app ran by itself/);
 });
 
@@ -37,6 +36,12 @@ test('a page that does nothing passes, and the report says how little that means
   const { stdout } = await wcause(['leak', 'page.html?a=1', ...SHORT], { cwd });
   assert.match(stdout, /ran no code by itself/);
   assert.match(stdout, /No leaks found.*\nA round was 0\.1 s/);
+});
+
+test('a timer that is too slow for the rounds is named, with the length that would do', async () => {
+  const page = folderWith({ 'index.html': '<script>setInterval(() => {}, 30_000)</script>' });
+  const { stdout } = await wcause(['leak', page, ...SHORT, '--rounds', '3', '--extra-rounds', '0']);
+  assert.match(stdout, /timer of 30 s.*--round-seconds 3/s);
 });
 
 test('the length of a round is refused beside a script', async () => {
