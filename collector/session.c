@@ -5,6 +5,7 @@
 #include "base/temp_files.h"
 #include "collector/downloads.h"
 #include "collector/inject.h"
+#include "collector/scripts/keeper.h"
 #include "collector/state.h"
 
 enum { DEFAULT_TIMEOUT_SECONDS = 60 };
@@ -78,6 +79,8 @@ static bool start(struct session *session, struct error *error)
         return false;
     if (!session->settings.untraced)
         prepare_agent(session);
+    if (!session->settings.untraced)
+        session->scripts = script_keeper_new(session);
     if (session->settings.with_network)
         session->network = network_new(session, session->server.socket_url);
     if (!targets_start(session, error)) {
@@ -127,6 +130,7 @@ void session_free(struct session *session)
     session->listeners.count = 0;
     session->intake.observers.count = 0;
     close_our_tab(session);
+    script_keeper_free(session->scripts);
     network_free(session->network);
     reactor_stop(&session->reactor);
     trace_writer_free(session->intake.writer);

@@ -171,10 +171,6 @@ void session_warn(struct session *session, const char *format, ...) PRINTF_LIKE(
 bool session_flush(struct session *session, struct error *error) MUST_CHECK;
 const char *session_trace_path(const struct session *session);
 
-// Appends an http or https resource, loaded by the browser with the page's cookies.
-bool session_fetch(struct session *session, const char *url, struct buffer *body,
-                   struct error *error) MUST_CHECK;
-
 // Appends a PNG of the tab.
 bool session_screenshot(struct session *session, struct buffer *png, struct error *error)
     MUST_CHECK;

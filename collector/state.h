@@ -24,8 +24,8 @@ struct session {
     struct binding binding;
     struct server server;
     struct network *network; // NULL unless asked for
-    struct shelf *shelf;     // of scripts and source maps; NULL when untraced
-    char *agent_script;      // NULL when untraced
+    struct script_keeper *scripts;
+    char *agent_script; // NULL when untraced
 
     VEC(struct target *) targets;
     struct map target_by_session; // by the hash of its DevTools session id

@@ -110,6 +110,8 @@ static bool check_arguments(const struct leak_settings *settings, struct words a
     if (settings->from_snapshots && (settings->url || settings->rounds || settings->keep_folder))
         return fail(error,
                     "--url, --rounds and --keep-snapshots are for a live run, not for --snapshots");
+    if (settings->from_snapshots && settings->output.symbols.count)
+        return fail(error, "--symbols is for a run or its trace: snapshots have no stacks");
     if (settings->from_snapshots)
         return arguments.count >= 2 ||
                fail(error, "--snapshots needs at least two files, and better three, taken in the "
@@ -147,7 +149,7 @@ static bool judge_snapshots(const struct leak_settings *settings, struct words p
 }
 
 static bool judge_trace(const struct leak_settings *settings, const char *path,
-                        struct leak_report *report, struct error *error)
+                        struct given_files *given, struct leak_report *report, struct error *error)
 {
     if (settings->url || settings->rounds || settings->extra_rounds >= 0 || settings->keep_folder ||
         settings->trace_path || settings->allocator.mallocs.count)
@@ -157,12 +159,13 @@ static bool judge_trace(const struct leak_settings *settings, const char *path,
                     path);
     if (settings->output.path && file_is_same(path, settings->output.path))
         return fail(error, "the output would replace the trace, %s\nGive -o another name.", path);
-    return evidence_judge_trace(path, (struct fetcher){0}, report, error);
+    return evidence_judge_trace(path, (struct fetcher){.given = given}, report, error);
 }
 
 // `subject` is a loop script, a page, or NULL.
 static bool judge_live(const struct leak_settings *settings, const char *subject,
-                       bool with_screenshots, struct leak_report *report, struct error *error)
+                       const struct leak_output *output, struct leak_report *report,
+                       struct error *error)
 {
     struct buffer allocator = {0};
     bool good = allocator_options_text(&settings->allocator, &allocator, error);
@@ -174,7 +177,8 @@ static bool judge_live(const struct leak_settings *settings, const char *subject
         .extra_rounds = settings->extra_rounds,
         .keep_folder = settings->keep_folder,
         .allocator = buffer_string(&allocator),
-        .with_screenshots = with_screenshots || settings->trace_path,
+        .given = leak_output_given(output),
+        .with_screenshots = leak_output_shows_states(output) || settings->trace_path,
         .session = browser_options_settings(&settings->browser, !settings->headed),
         .listener = LEAK_PROGRESS,
     };
@@ -194,8 +198,8 @@ static enum status analyse(const struct leak_settings *settings, struct words ar
     const char *first = arguments.count ? arguments.items[0] : NULL;
     bool good = settings->from_snapshots ? judge_snapshots(settings, arguments, &report, error)
                 : first && is_trace_file(first)
-                    ? judge_trace(settings, first, &report, error)
-                    : judge_live(settings, first, leak_output_shows_states(output), &report, error);
+                    ? judge_trace(settings, first, leak_output_given(output), &report, error)
+                    : judge_live(settings, first, output, &report, error);
     enum status status = good ? leak_output_write(output, &report, error) : STATUS_FAILED;
     leak_report_free(&report);
     return status;
@@ -240,6 +244,7 @@ const struct command LEAK_COMMAND = {
     .settings_size = sizeof(struct leak_settings),
     .groups = {{OPTIONS, 0},
                {LEAK_OUTPUT_OPTIONS, AT(output)},
+               {SYMBOL_OPTIONS, AT(output.symbols)},
                {ALLOCATOR_OPTIONS, AT(allocator)},
                {BROWSER_OPTIONS, AT(browser)}},
     .run = run,

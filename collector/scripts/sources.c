@@ -6,15 +6,9 @@
 #include "collector/scripts/documents.h"
 #include "collector/scripts/keeper.h"
 #include "collector/scripts/served.h"
+#include "collector/state.h"
 
 enum { MAX_FETCHES = 5000, MAX_RESOURCE_SIZE = 512 << 20, MAX_FETCHED_SIZE = 1 << 30 };
-
-static struct script_keeper *keeper_of(struct sources *sources)
-{
-    if (!sources->keeper)
-        sources->keeper = script_keeper_new(sources->session);
-    return sources->keeper;
-}
 
 static bool check_limits(struct sources *sources, struct error *error)
 {
@@ -41,8 +35,9 @@ static bool store(struct sources *sources, const char *url, struct buffer *body,
 static bool fetch(void *data, const char *url, struct buffer *body, struct error *error)
 {
     struct sources *sources = data;
-    const struct fetched *fetched =
-        check_limits(sources, error) ? shelf_fetch(&keeper_of(sources)->shelf, url, error) : NULL;
+    const struct fetched *fetched = check_limits(sources, error)
+                                        ? shelf_fetch(&sources->session->scripts->shelf, url, error)
+                                        : NULL;
     if (!fetched)
         return false;
     buffer_append(body, fetched->body.data, fetched->body.size);
@@ -57,7 +52,8 @@ static enum script_text load_again(struct sources *sources, const struct shelved
         error_set(error, "the browser no longer had it");
         return TEXT_MISSING;
     }
-    const struct fetched *fetched = shelf_fetch(&keeper_of(sources)->shelf, entry->url, error);
+    const struct fetched *fetched =
+        shelf_fetch(&sources->session->scripts->shelf, entry->url, error);
     struct bytes text = fetched ? buffer_bytes(&fetched->body) : (struct bytes){0};
     bool is_same_size = entry->loaded_size && text.size == entry->loaded_size;
     if (entry->scripts.count && !(fetched && document_holds_scripts(text, entry))) {
@@ -84,7 +80,7 @@ static enum script_text read_script(void *data, const char *url, struct buffer *
     struct sources *sources = data;
     if (!check_limits(sources, error))
         return TEXT_MISSING;
-    const struct shelved *entry = script_keeper_find(keeper_of(sources), url);
+    const struct shelved *entry = script_keeper_find(sources->session->scripts, url);
     buffer_append(body, entry->text.data, entry->text.size);
     enum script_text text = !entry->has_text     ? load_again(sources, entry, body, error)
                             : entry->has_changed ? TEXT_LATEST
@@ -104,6 +100,5 @@ struct fetcher sources_fetcher(struct sources *sources)
 
 void sources_free(struct sources *sources)
 {
-    script_keeper_free(sources->keeper);
     buffer_free(&sources->record);
 }

@@ -7,7 +7,6 @@
 // Its owner sets `session`, zeroes the rest, and calls sources_free before the session ends.
 struct sources {
     struct session *session;
-    struct script_keeper *keeper;
     struct buffer record;
     size_t fetched_size;
     unsigned fetch_count;

@@ -198,11 +198,13 @@ static bool judge_run(struct live *live, struct leak_report *report, struct erro
     write_run(live);
     struct sources sources = {live->session};
     struct fetcher fetcher = sources_fetcher(&sources);
+    fetcher.given = live->settings->given;
     bool is_kept = live->settings->session.trace_path;
     bool good = (!is_kept || store_sources(live, fetcher, error)) &&
                 session_finish(live->session, "the loop ended", error) &&
                 evidence_judge_trace(session_trace_path(live->session),
-                                     is_kept ? (struct fetcher){0} : fetcher, report, error);
+                                     is_kept ? (struct fetcher){.given = fetcher.given} : fetcher,
+                                     report, error);
     sources_free(&sources);
     return good;
 }

@@ -16,12 +16,13 @@ struct run_listener {
 struct run_settings {
     // With neither a script nor a URL, another program drives the browser that the session joins.
     const char *script;
-    const char *url;         // in place of the script's, or NULL
-    double round_seconds;    // with a URL and no script; else 0
-    unsigned rounds;         // 0 for the default
-    long extra_rounds;       // negative for the default, which also limits the time
-    const char *keep_folder; // for snapshots, or NULL
-    const char *allocator;   // as allocator_add_named takes it, or ""
+    const char *url;           // in place of the script's, or NULL
+    double round_seconds;      // with a URL and no script; else 0
+    unsigned rounds;           // 0 for the default
+    long extra_rounds;         // negative for the default, which also limits the time
+    const char *keep_folder;   // for snapshots, or NULL
+    const char *allocator;     // as allocator_add_named takes it, or ""
+    struct given_files *given; // those of --symbols, or NULL
     bool with_screenshots;
     struct session_settings session; // its trace is kept if it has a path
     struct run_listener listener;
