@@ -11,6 +11,7 @@ sources += files(
   'mark_watch.c',
   'open.c',
   'reactor.c',
+  'rest.c',
   'session.c',
   'state.c',
   'targets.c',

@@ -1,5 +1,5 @@
 // Uses the settler of loop scripts, with no patience for a document that keeps changing.
-#include "leak/run/drivers/rest.h"
+#include "collector/rest.h"
 
 void rest_start(struct rest *rest, struct session *session)
 {
