@@ -5,6 +5,7 @@
 #include <ftw.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/buffer.h"
 #include "base/vec.h"
