@@ -161,7 +161,7 @@ uint64_t *dominators_retained(const struct dominators *dominators, const struct 
     uint64_t *retained = memory_new(graph->node_count, sizeof *retained);
     for (uint32_t i = dominators->count; i-- > 0;) {
         uint32_t node = dominators->order[i];
-        retained[node] += graph->sizes[node];
+        retained[node] += graph_size(graph, node);
         if (node != 0)
             retained[dominators->immediate[node]] += retained[node];
     }

@@ -18,6 +18,7 @@ struct leaked {
     VEC(uint32_t) first_edge;
     VEC(uint32_t) targets; // node 0 has one for each root, cut if only other roots reach it
     VEC(uint32_t) sizes;
+    const uint64_t *large_sizes; // the whole graph's
     uint32_t root_count;
 };
 
@@ -36,7 +37,7 @@ struct regions {
 static struct heap_graph graph_of(const struct leaked *leaked)
 {
     return (struct heap_graph){(uint32_t)leaked->sizes.count, leaked->first_edge.items,
-                               leaked->targets.items, leaked->sizes.items};
+                               leaked->targets.items, leaked->sizes.items, leaked->large_sizes};
 }
 
 // Marks what can be reached without passing a leak root, and joins node 0 to the roots it meets.
@@ -74,6 +75,7 @@ static void extract_leaked(const struct heap_graph *graph, const uint32_t *roots
 
     vec_push(&leaked->first_edge, 0);
     vec_push(&leaked->sizes, 0);
+    leaked->large_sizes = graph->large_sizes;
     for (size_t next = 0; next < nodes.count; next++) {
         uint32_t node = nodes.items[next];
         vec_push(&leaked->first_edge, (uint32_t)leaked->targets.count);
@@ -147,7 +149,7 @@ static struct regions make_regions(const struct heap_graph *graph,
         uint32_t node = dominators->order[i];
         if (dominators->immediate[node] != 0)
             region_of[node] = region_of[dominators->immediate[node]];
-        regions.sizes[region_of[node]] += graph->sizes[node];
+        regions.sizes[region_of[node]] += graph_size(graph, node);
     }
     link_regions(&regions, graph, region_of);
     free(region_of);

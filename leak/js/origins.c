@@ -145,7 +145,7 @@ static struct origins tally_origins(const struct finder *finder, const struct fi
         if (call == NO_INDEX)
             continue;
         struct origin *origin = count_origin(&tally, findings->all.items[above[i]].leak, call);
-        origin->bytes += finder->snapshot.sizes[owners->places.items[i].node];
+        origin->bytes += snapshot_size(&finder->snapshot, owners->places.items[i].node);
         if (depths[i] < origin->depth) {
             origin->depth = depths[i];
             origin->owner = (uint32_t)i;

@@ -116,7 +116,7 @@ static void meet(struct walk *walk, uint32_t node, uint32_t label)
         break;
     case KIND_SCALAR:
         walk->reached[node] = true;
-        walk->bytes += walk->snapshot->sizes[node];
+        walk->bytes += snapshot_size(walk->snapshot, node);
         break;
     case KIND_STRING:
         meet_string(walk, node, label);
@@ -218,7 +218,7 @@ static void search_table(struct walk *walk, uint32_t table)
     }
     // A weak table grows only with what something else keeps alive.
     if (!is_weak)
-        walk->bytes += snapshot->sizes[table];
+        walk->bytes += snapshot_size(snapshot, table);
 }
 
 static bool is_callback(const struct walk *walk, uint32_t label, uint32_t target)
@@ -234,11 +234,11 @@ static uint64_t weigh_copy(const struct walk *walk, uint32_t store)
     enum { LEAST_ROOM = 128, ROOM_AN_ITEM = 40 };
     const struct snapshot *snapshot = walk->snapshot;
     uint64_t room = LEAST_ROOM + (uint64_t)walk->items * ROOM_AN_ITEM;
-    if (snapshot->sizes[store] <= room)
-        return snapshot->sizes[store];
+    if (snapshot_size(snapshot, store) <= room)
+        return snapshot_size(snapshot, store);
     bool may_hold_numbers = snapshot->first_edge[store + 1] - snapshot->first_edge[store] <= 1 &&
                             string_equal(owner_name(walk->owners, walk->owner), "Array");
-    return may_hold_numbers ? snapshot->sizes[store] : room;
+    return may_hold_numbers ? snapshot_size(snapshot, store) : room;
 }
 
 // What a cell or a proxy holds goes by the name of the reference to that.
@@ -252,7 +252,7 @@ static void search_part(struct walk *walk, struct part part)
         }
         walk->bytes += weigh_copy(walk, part.node);
     } else if (walk->kinds[part.node] != KIND_BACKING) {
-        walk->bytes += snapshot->sizes[part.node];
+        walk->bytes += snapshot_size(snapshot, part.node);
     }
     FOR_EDGES(edge, snapshot, part.node)
     {
@@ -273,10 +273,10 @@ static bool is_opaque(const struct walk *walk, uint32_t node)
     {
         uint32_t store = snapshot->targets[edge];
         if (snapshot->types[store] != NODE_ARRAY || snapshot->sizes[store] < SMALL_ELEMENTS ||
-            snapshot->sizes[store] < (uint64_t)walk->items * MOST_ROOM_AN_ITEM)
+            snapshot_size(snapshot, store) < (uint64_t)walk->items * MOST_ROOM_AN_ITEM)
             continue;
         const char *name = snapshot_edge_name(snapshot, edge);
-        if (string_equal(name, "table") ? snapshot->sizes[store] >= SMALL_TABLE
+        if (string_equal(name, "table") ? snapshot_size(snapshot, store) >= SMALL_TABLE
                                         : string_equal(name, "elements") &&
                                               string_equal(snapshot_name(snapshot, node), "Array"))
             return true;
@@ -308,7 +308,7 @@ void walk_expand(struct walk *walk, uint32_t index)
     uint32_t node = owners->places.items[index].node;
     walk->owner = index;
     walk->role = owners->all.items[index].role;
-    walk->bytes = walk->snapshot->sizes[node];
+    walk->bytes = snapshot_size(walk->snapshot, node);
     walk->items = 0;
     if (walk->role == ROLE_DOM) {
         const uint32_t *child = dom_tree_children(&walk->dom, node);

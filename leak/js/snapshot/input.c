@@ -101,12 +101,26 @@ bool input_object(struct input *input, bool (*read)(void *data, const char *name
     return good && (input_take(input, '}') || unexpected(input, "',' or '}'"));
 }
 
-bool input_number(struct input *input, uint32_t *value)
+static uint64_t append_wide_digit(uint64_t value, unsigned digit)
+{
+    return value < UINT64_MAX / 10 ? value * 10 + digit : UINT64_MAX;
+}
+
+static bool read_wide_number(struct input *input, uint64_t *value)
 {
     if (!is_digit(input_peek(input)))
         return unexpected(input, "a whole number");
     for (*value = 0; is_digit(peek_byte(input)); input->at++)
-        *value = append_digit(*value, *input->at - '0');
+        *value = append_wide_digit(*value, *input->at - '0');
+    return true;
+}
+
+bool input_number(struct input *input, uint32_t *value)
+{
+    uint64_t wide;
+    if (!read_wide_number(input, &wide))
+        return false;
+    *value = (uint32_t)MIN_OF(wide, UINT32_MAX);
     return true;
 }
 
@@ -198,14 +212,38 @@ static void scan_numbers(struct input *input, struct number_batch *batch)
     input->at += batch->starts[batch->count] - origin;
 }
 
+// Reads again those of the numbers just scanned that did not fit. Their text is still at hand.
+static void keep_wide(const struct input *input, struct number_batch *batch, size_t first)
+{
+    uint32_t all = 0;
+    for (size_t i = first; i < batch->count; i++)
+        all |= batch->values[i];
+    for (size_t i = first; all == UINT32_MAX && i < batch->count; i++) {
+        if (batch->values[i] != UINT32_MAX)
+            continue;
+        struct wide_number number = {batch->starts[i]};
+        const uint8_t *at = input->at - ((uint32_t)input_offset(input) - number.start);
+        for (; is_digit(*at); at++)
+            number.value = append_wide_digit(number.value, *at - '0');
+        vec_push(&batch->wide, number);
+    }
+}
+
 bool input_numbers(struct input *input, struct number_batch *batch)
 {
     while (batch->count < BATCH_NUMBERS / 2 && !batch->is_last) {
+        size_t first = batch->count;
         scan_numbers(input, batch);
+        if (batch->keeps_wide)
+            keep_wide(input, batch, first);
         input_peek(input);
-        batch->starts[batch->count] = (uint32_t)input_offset(input);
-        if (!input_number(input, &batch->values[batch->count++]))
+        struct wide_number number = {(uint32_t)input_offset(input)};
+        if (!read_wide_number(input, &number.value))
             return false;
+        batch->starts[batch->count] = number.start;
+        batch->values[batch->count++] = (uint32_t)MIN_OF(number.value, UINT32_MAX);
+        if (batch->keeps_wide && number.value >= UINT32_MAX)
+            vec_push(&batch->wide, number);
         batch->is_last = input_take(input, ']');
         if (!batch->is_last && !input_take(input, ','))
             return unexpected(input, "',' or ']'");

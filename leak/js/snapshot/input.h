@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
+#include "base/vec.h"
 #include "leak/js/snapshot/digits.h"
 #include "leak/js/snapshot/pipe.h"
 
@@ -23,12 +24,22 @@ struct input {
     uint64_t end_offset;
 };
 
+// The true value of a number that does not fit in 32 bits. One too large for this is UINT64_MAX.
+struct wide_number {
+    uint32_t start;
+    uint64_t value;
+};
+
 // Numbers from an array. A zeroed batch is empty.
 struct number_batch {
     size_t count;
     bool is_last;
     uint32_t values[BATCH_NUMBERS + DIGITS_SLACK];
     uint32_t starts[BATCH_NUMBERS + DIGITS_SLACK]; // the low bits of their offsets
+
+    // With `keeps_wide`, each value of UINT32_MAX is here too, in order. The owner empties it.
+    bool keeps_wide;
+    VEC(struct wide_number) wide;
 };
 
 static inline uint64_t input_offset(const struct input *input)

@@ -9,6 +9,9 @@
 // A label keeps a string's index above its type, and places in the text have 32 bits.
 enum { MAX_STRINGS = 1 << (32 - REFERENCE_TYPE_BITS), MAX_TEXT_MIB = 4000 };
 
+// Sizes end up in doubles, and their sums must not overflow.
+#define MAX_LARGE_BYTES (UINT64_C(1) << 53)
+
 // The highest index into a section that may come later, and where it stands.
 struct demand {
     uint64_t count;
@@ -23,6 +26,8 @@ struct parser {
     uint32_t node_capacity;
     uint32_t edge_capacity;
     uint64_t edges_owned; // by the nodes so far
+    uint64_t large_bytes; // of the nodes so far
+    size_t wide_passed;   // of the batch's wide numbers
     struct demand strings;
     struct demand functions;
     struct number_batch batch;
@@ -114,6 +119,25 @@ static void resize_nodes(struct parser *parser)
         resize(&snapshot->trace_ids, count);
 }
 
+static bool keep_large_size(struct parser *parser, const uint32_t *value, uint32_t *size)
+{
+    const struct number_batch *batch = &parser->batch;
+    uint64_t bytes = *value;
+    while (*value == UINT32_MAX && parser->wide_passed < batch->wide.count) {
+        struct wide_number number = batch->wide.items[parser->wide_passed++];
+        bytes = number.value;
+        if (number.start == batch->starts[value - batch->values])
+            break;
+    }
+    if (bytes > MAX_LARGE_BYTES - parser->large_bytes)
+        return input_fail(parser->input, offset_of(parser, value),
+                          "the nodes' sizes add up to more than the limit of 8 PiB");
+    parser->large_bytes += bytes;
+    *size = FIRST_LARGE_SIZE + (uint32_t)parser->snapshot->large_sizes.count;
+    vec_push(&parser->snapshot->large_sizes, bytes);
+    return true;
+}
+
 static bool read_node_rows(struct parser *parser, size_t rows)
 {
     const struct table_layout table = parser->layout.nodes;
@@ -143,6 +167,9 @@ static bool read_node_rows(struct parser *parser, size_t rows)
         out.names[node] = *name;
         out.ids[node] = row[table.columns[NODE_ID]];
         out.sizes[node] = row[table.columns[NODE_SIZE]];
+        if (UNLIKELY(out.sizes[node] >= FIRST_LARGE_SIZE) &&
+            !keep_large_size(parser, row + table.columns[NODE_SIZE], &out.sizes[node]))
+            return false;
         out.first_edge[node + 1] = (uint32_t)edges;
         if (out.trace_ids)
             out.trace_ids[node] = row[table.columns[NODE_TRACE]];
@@ -157,8 +184,11 @@ static bool read_node_rows(struct parser *parser, size_t rows)
 static bool read_nodes(struct parser *parser)
 {
     const struct layout *layout = &parser->layout;
-    if (!read_table(parser, "nodes", layout->nodes.width, read_node_rows) ||
-        !check_count(parser, &layout->nodes, "node", parser->snapshot->node_count))
+    parser->batch.keeps_wide = true;
+    bool is_read = read_table(parser, "nodes", layout->nodes.width, read_node_rows);
+    parser->batch.keeps_wide = false;
+    vec_free(&parser->batch.wide);
+    if (!is_read || !check_count(parser, &layout->nodes, "node", parser->snapshot->node_count))
         return false;
     uint64_t offset = input_offset(parser->input) - 1;
     if (parser->snapshot->node_count == 0)

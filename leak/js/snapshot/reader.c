@@ -7,6 +7,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "base/text.h"
 #include "leak/js/snapshot/parser.h"
 
 struct snapshot_reader {
@@ -102,18 +103,46 @@ static bool check_stream(gzFile file, uint64_t total, struct error *error)
     return true;
 }
 
+// PowerShell saves what is redirected as UTF-16. `start` is what has been read of it.
+static bool pump_wide(gzFile file, struct bytes start, struct snapshot_reader *reader,
+                      struct error *error)
+{
+    struct text_encoding encoding = text_encoding_of(start);
+    struct buffer saved = {0};
+    struct buffer text = {0};
+    buffer_append(&saved, start.data, start.size);
+    uint64_t total = start.size;
+    bool good = true;
+    // The pipe has no room once the parser has given up.
+    for (int size = 1; good && size > 0 && pipe_room(&reader->pipe);) {
+        text.size = 0;
+        buffer_drop(&saved, text_narrow(encoding, buffer_bytes(&saved), &text));
+        snapshot_reader_feed(reader, buffer_bytes(&text));
+        size = gzread(file, buffer_room(&saved, PIPE_BLOCK_SIZE), PIPE_BLOCK_SIZE);
+        saved.size += (size_t)MAX_OF(size, 0);
+        total += (uint64_t)MAX_OF(size, 0);
+        good = check_stream(file, total, error);
+    }
+    buffer_free(&saved);
+    buffer_free(&text);
+    return good;
+}
+
 // zlib passes a plain file through, and reads large requests straight into the block.
-static bool pump(gzFile file, struct pipe *pipe, struct error *error)
+static bool pump(gzFile file, struct snapshot_reader *reader, struct error *error)
 {
     uint64_t total = 0;
-    for (uint8_t *block; (block = pipe_room(pipe));) {
+    for (uint8_t *block; (block = pipe_room(&reader->pipe));) {
         int size = gzread(file, block, PIPE_BLOCK_SIZE);
-        total += (uint64_t)MAX_OF(size, 0);
+        struct bytes read = {block, (size_t)MAX_OF(size, 0)};
+        total += read.size;
         if (!check_stream(file, total, error))
             return false;
         if (size <= 0)
             break;
-        pipe_send(pipe, (size_t)size);
+        if (total == read.size && text_encoding_of(read).unit > 1)
+            return pump_wide(file, read, reader, error);
+        pipe_send(&reader->pipe, read.size);
     }
     return true;
 }
@@ -124,7 +153,7 @@ static bool read_stream(gzFile file, struct snapshot *snapshot, struct error *er
     if (!reader)
         return false;
     struct error stream_error;
-    bool pumped = pump(file, &reader->pipe, &stream_error);
+    bool pumped = pump(file, reader, &stream_error);
     bool parsed = snapshot_reader_finish(reader, snapshot, error);
     if (!pumped) {
         *error = stream_error;

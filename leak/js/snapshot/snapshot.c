@@ -22,7 +22,7 @@ uint32_t snapshot_script_of(const struct snapshot *snapshot, uint32_t function)
 struct heap_graph snapshot_graph(const struct snapshot *snapshot)
 {
     return (struct heap_graph){snapshot->node_count, snapshot->first_edge, snapshot->targets,
-                               snapshot->sizes};
+                               snapshot->sizes, snapshot->large_sizes.items};
 }
 
 void snapshot_free(struct snapshot *snapshot)
@@ -31,6 +31,7 @@ void snapshot_free(struct snapshot *snapshot)
     free(snapshot->names);
     free(snapshot->ids);
     free(snapshot->sizes);
+    vec_free(&snapshot->large_sizes);
     free(snapshot->first_edge);
     free(snapshot->labels);
     free(snapshot->targets);

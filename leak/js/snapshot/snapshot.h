@@ -55,7 +55,8 @@ struct snapshot {
     uint8_t *types; // enum node_type
     uint32_t *names;
     uint32_t *ids;
-    uint32_t *sizes;
+    uint32_t *sizes; // exact below FIRST_LARGE_SIZE: see snapshot_size
+    VEC(uint64_t) large_sizes;
     uint32_t *first_edge;
 
     uint32_t edge_count;
@@ -101,6 +102,11 @@ static inline const char *snapshot_string(const struct snapshot *snapshot, uint3
 static inline const char *snapshot_name(const struct snapshot *snapshot, uint32_t node)
 {
     return snapshot_string(snapshot, snapshot->names[node]);
+}
+
+static inline uint64_t snapshot_size(const struct snapshot *snapshot, uint32_t node)
+{
+    return size_in_bytes(snapshot->sizes[node], snapshot->large_sizes.items);
 }
 
 // "" for an edge that has only an index.

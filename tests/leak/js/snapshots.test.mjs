@@ -38,6 +38,9 @@ const LAYOUTS = {
     heap.text({ sections: { locations: [1, -2, 3.5e3], scopes: { a: [[], null, true, '"]'] } } }),
   'indented text with a byte-order mark': (heap) => `\ufeff${heap.text({ indent: 2 })}`,
   gzip: (heap) => gzipSync(heap.text()),
+  'UTF-16': (heap) => Buffer.from(`\ufeff${heap.text()}\r\n`, 'utf16le'),
+  'big-endian UTF-16 with no mark, in gzip': (heap) =>
+    gzipSync(Buffer.from(heap.text(), 'utf16le').swap16()),
 };
 
 for (const [layout, write] of Object.entries(LAYOUTS)) {
@@ -48,6 +51,19 @@ for (const [layout, write] of Object.entries(LAYOUTS)) {
     assert.equal(retained_size, 24e6 + 16);
   });
 }
+
+test('sizes of 4 GiB and more are exact', async () => {
+  for (const size of [2 ** 31, 2 ** 32 - 1, 2 ** 32, 6e9 + 1]) {
+    const { leaks } = await overRounds((round) => {
+      const heap = new Heap();
+      const cache = heap.hold(heap.window, 'cache', heap.add('object', 'Array'));
+      for (let i = 0; i < round * 800; i++) heap.hold(cache, i, heap.add('object', 'Entry', size));
+      return heap.text({ breaks: round === 2 });
+    });
+    const [{ bytes_per_round, retained_size }] = leaks;
+    assert.deepEqual([bytes_per_round, retained_size], [800 * size, 2400 * size + 16]);
+  }
+});
 
 test('escapes in names are decoded', async () => {
   const escape = (unit) => `\\u${unit.charCodeAt().toString(16).padStart(4, '0')}`;
