@@ -10,6 +10,7 @@ portable_sources += files(
   'vec.c',
 )
 sources += files(
+  'compressed.c',
   'credentials.c',
   'file.c',
   'json_input.c',

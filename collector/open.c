@@ -1,9 +1,13 @@
 // Turns a target into a URL, serving it if it is local, and takes the tab there.
+#include <ctype.h>
 #include <errno.h>
+#include <inttypes.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/credentials.h"
+#include "base/hash.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "collector/state.h"
@@ -12,6 +16,20 @@ struct navigation {
     struct session *session;
     const struct realm *former;
 };
+
+// A URL for libwebsockets to parse in place of one that it might refuse; NULL if it would not. Each
+// has its own, since the browser caches by it. The page sees only what it asked for.
+static char *stand_in_for(const char *url, const char *target)
+{
+    enum { LONGEST_PLAIN = 500 };
+    size_t plain = 0;
+    while (isalnum((unsigned char)target[plain]) ||
+           (target[plain] && strchr("/._-?=", target[plain])))
+        plain++;
+    if (!target[plain] && plain <= LONGEST_PLAIN)
+        return NULL;
+    return string_format("%.*s/%" PRIx64, (int)(target - url), url, hash_bytes(bytes_of(target)));
+}
 
 // The token goes into each request on its way out of the browser, where the page cannot see it.
 static void add_token(void *data, struct target *target, const char *method,
@@ -25,19 +43,26 @@ static void add_token(void *data, struct target *target, const char *method,
     const cJSON *header;
     const cJSON *sent = json_at(parameters, "request.headers");
     cJSON_ArrayForEach (header, sent)
-        cJSON_AddItemToArray(headers,
-                             json_object("s:name s:value", header->string, header->valuestring));
+        if (strcasecmp(header->string, TARGET_HEADER) != 0)
+            cJSON_AddItemToArray(
+                headers, json_object("s:name s:value", header->string, header->valuestring));
     cJSON_AddItemToArray(headers,
                          json_object("s:name s:value", "X-Auth-Token", session->server.token));
-    // libwebsockets would read a plus sign in a path as a space.
-    const char *asked = json_string_at(parameters, "request.url");
-    struct buffer url = {0};
-    for (const char *at = asked; *at; at++)
-        buffer_printf(&url, *at == '+' ? "%%%X" : "%c", *at);
+
+    const char *url = json_string_at(parameters, "request.url");
+    struct url_parts parts = url_split(url);
+    const char *asked = url + parts.scheme.size + parts.authority.size;
+    // Only a folder's redirect needs the query, so a huge one may go.
+    size_t size = parts.path.size + parts.query.size;
+    char *kept = memory_copy(
+        asked, size < LONGEST_TARGET ? size : MIN_OF(parts.path.size, LONGEST_TARGET - 1));
+    cJSON_AddItemToArray(headers, json_object("s:name s:value", TARGET_HEADER, kept));
+    char *stand_in = stand_in_for(url, asked);
     session_post(session, NULL, "Fetch.continueRequest",
                  json_object("s:requestId j:headers s:url", json_string_at(parameters, "requestId"),
-                             headers, strchr(asked, '+') ? buffer_string(&url) : NULL));
-    buffer_free(&url);
+                             headers, stand_in));
+    free(stand_in);
+    free(kept);
 }
 
 static bool authorise(struct session *session, struct error *error)

@@ -1,4 +1,5 @@
 // wcause inspect
+#include "base/compressed.h"
 #include "base/file.h"
 #include "cli/allocator_options.h"
 #include "cli/format.h"
@@ -68,7 +69,7 @@ static enum status run(const void *data, struct words arguments, struct error *e
     struct buffer named = {0};
     struct buffer bytes = {0};
     bool ok = allocator_options_text(&settings->allocator, &named, error) &&
-              file_read(inspection.path, WASM_MAX_MODULE_SIZE, &bytes, error) &&
+              compressed_read_module(inspection.path, WASM_MAX_MODULE_SIZE, &bytes, error) &&
               (inspect(&inspection, buffer_bytes(&bytes), buffer_bytes(&named), error) ||
                fail_in(error, "%s", inspection.path)) &&
               write_result(settings, &inspection, error);
@@ -88,7 +89,8 @@ const struct command INSPECT_COMMAND = {
     .description =
         "The allocator is what `wcause leak` hooks to follow the blocks of linear memory. It is "
         "found from code alone, so the module may be stripped. Where none is found, name its "
-        "functions here to check them, and then give `wcause leak` the same options.",
+        "functions here to check them, and then give `wcause leak` the same options.\n"
+        "The module may be compressed with gzip or Brotli.",
     .examples = "wcause inspect app.wasm\n"
                 "wcause inspect app.wasm --malloc 'pool_get(_,size)' --free 'pool_put(_,pointer)'",
     .settings_size = sizeof(struct settings),

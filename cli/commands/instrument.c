@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include "base/compressed.h"
 #include "base/file.h"
 #include "cli/allocator_options.h"
 #include "cli/command.h"
@@ -31,7 +32,7 @@ static bool rewrite_file(const struct settings *settings, const char *path,
     struct instrument_settings passes = {&request,
                                          settings->mode && !string_equal(settings->mode, "calls")};
     struct buffer module = {0};
-    done = done && file_read(path, WASM_MAX_MODULE_SIZE, &module, error) &&
+    done = done && compressed_read_module(path, WASM_MAX_MODULE_SIZE, &module, error) &&
            (instrument_module(buffer_bytes(&module), &passes, result, error) ||
             fail_in(error, "cannot instrument %s", path));
     buffer_free(&module);
@@ -65,7 +66,8 @@ const struct command INSTRUMENT_COMMAND = {
         "result "
         "has the imports, exports and function indices of the original, and further exports whose "
         "names start with \"" REWRITE_PREFIX "\". It runs without the agent too, and then records "
-        "nothing. Debug information is left out, since offsets in the code change.",
+        "nothing. Debug information is left out, since offsets in the code change.\n"
+        "The module may be compressed with gzip or Brotli; the result is not.",
     .examples = "wcause instrument app.wasm --mode heap -o app.heap.wasm",
     .settings_size = sizeof(struct settings),
     .groups = {{OPTIONS}, {ALLOCATOR_OPTIONS, offsetof(struct settings, allocator)}},

@@ -7,25 +7,38 @@
 
 #include "base/text.h"
 #include "collector/serve/files.h"
+#include "collector/serve/lookup.h"
 
-enum { PIECE = 64 * 1024, LONGEST_RANGE_HEADER = 128 };
+enum { PIECE = 64 * 1024, LONGEST_RANGE_HEADER = 128, LONGEST_ACCEPT_HEADER = 512 };
 
-static void find_body(const struct server *server, const char *path, struct http_reply *reply,
-                      bool *is_folder)
+// Browsers ask for HTML first only when they will show the reply as a document.
+static bool is_navigation(struct lws *connection)
 {
+    char accepted[LONGEST_ACCEPT_HEADER];
+    return lws_hdr_copy(connection, accepted, sizeof accepted, WSI_TOKEN_HTTP_ACCEPT) > 0 &&
+           string_starts_with(accepted, "text/html");
+}
+
+static struct found_file find_body(const struct server *server, struct lws *connection,
+                                   const char *path, struct http_reply *reply)
+{
+    struct found_file found = {-1, files_media_type(path)};
     for (size_t i = server->in_memory.count; i-- > 0;) {
         const struct served_bytes *served = &server->in_memory.items[i];
         if (string_equal(served->path, path)) {
             reply->memory = cursor_of(served->bytes).at;
             reply->end = served->bytes.size;
-            return;
+            return found;
         }
     }
+    if (server->root)
+        found = lookup_file(server->root, path, is_navigation(connection));
     struct stat status;
-    reply->file = server->root ? files_open(server->root, path, is_folder) : -1;
+    reply->file = found.descriptor;
     reply->has_file = reply->file >= 0;
     if (reply->has_file && fstat(reply->file, &status) == 0)
         reply->end = (uint64_t)status.st_size;
+    return found;
 }
 
 static void describe_body(struct buffer *head, struct lws *connection, struct http_reply *reply)
@@ -49,24 +62,53 @@ static void describe_body(struct buffer *head, struct lws *connection, struct ht
                       range.start, range.end - 1, size);
 }
 
+// The path and query as the page wrote them. The caller frees them.
+static char *target_of(struct lws *connection, const char *parsed_path)
+{
+    static const char name[] = TARGET_HEADER ":";
+    char *target = memory_new(LONGEST_TARGET + 1, 1);
+    if (lws_hdr_custom_copy(connection, target, LONGEST_TARGET + 1, name, sizeof name - 1) > 0)
+        return target;
+    free(target);
+    struct buffer encoded = {0};
+    percent_encode(&encoded, bytes_of(parsed_path));
+    return buffer_take(&encoded);
+}
+
+// The browser drops the "/.", without which a path that starts with "//" would name another host.
+static void redirect_to_folder(struct buffer *head, const char *target)
+{
+    size_t end = strcspn(target, "?");
+    buffer_printf(head, "302 Found\r\nlocation: /.%.*s/%s\r\n", (int)end, target, target + end);
+}
+
 // Appends the status and the headers that depend on it.
 static void choose_reply(struct buffer *head, const struct server *server, struct lws *connection,
-                         const char *path, struct http_reply *reply)
+                         const char *parsed_path, struct http_reply *reply)
 {
-    bool is_folder = false;
-    find_body(server, path, reply, &is_folder);
+    char *target = target_of(connection, parsed_path);
+    struct buffer decoded = {0};
+    percent_decode(&decoded, (struct bytes){(const uint8_t *)target, strcspn(target, "?")});
+    const char *path = buffer_string(&decoded);
+    struct found_file found = {-1};
+    if (strlen(path) == decoded.size)
+        found = find_body(server, connection, path, reply);
+
     if (!reply->has_file && !reply->memory) {
         buffer_text(head, "404 Not Found\r\n");
-    } else if (is_folder && !string_ends_with(path, "/")) {
+    } else if (found.is_folder && !string_ends_with(path, "/")) {
         http_end(reply);
-        buffer_text(head, "302 Found\r\nlocation: ./");
-        percent_encode(head, bytes_of(strrchr(path, '/') + 1));
-        buffer_text(head, "/\r\n");
+        redirect_to_folder(head, target);
+    } else if (found.encoding) {
+        // A part of a compressed stream would be of no use, so a range gets the whole.
+        buffer_printf(head, "200 OK\r\ncontent-type: %s\r\ncontent-encoding: %s\r\n", found.type,
+                      found.encoding);
     } else {
         describe_body(head, connection, reply);
-        buffer_printf(head, "content-type: %s\r\naccept-ranges: bytes\r\n",
-                      files_media_type(is_folder ? ".html" : path));
+        buffer_printf(head, "content-type: %s\r\naccept-ranges: bytes\r\n", found.type);
     }
+    buffer_free(&decoded);
+    free(target);
 }
 
 static int go_on(struct lws *connection, struct http_reply *reply)

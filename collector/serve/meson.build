@@ -1,1 +1,1 @@
-sources += files('files.c', 'http.c', 'server.c')
+sources += files('files.c', 'http.c', 'lookup.c', 'server.c')

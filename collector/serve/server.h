@@ -9,7 +9,11 @@
 #include "collector/intake.h"
 #include "collector/reactor.h"
 
-enum { TOKEN_LENGTH = 32 };
+enum { TOKEN_LENGTH = 32, LONGEST_TARGET = 16 << 10 };
+
+// libwebsockets misreads or refuses many legal URLs: those with "&", ";" or "+" in the path, say,
+// or with a bare "%" in the query. So a request may give its true path and query in this header.
+#define TARGET_HEADER "x-wcause-target"
 
 struct served_bytes {
     const char *path;
