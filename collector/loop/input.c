@@ -1,4 +1,4 @@
-// Turns clicks, text and key names into the events of the DevTools Input domain.
+// Turns mouse input, text and key names into the events of the DevTools Input domain.
 #include "collector/loop/input.h"
 
 #include <ctype.h>
@@ -120,7 +120,7 @@ static bool press(struct session *session, const char *chord, int modifiers, str
     struct key key;
     if (!find_key((struct bytes){(const uint8_t *)chord, size}, &key))
         return fail(error,
-                    "wcause.press: there is no key '%.*s'\n"
+                    "there is no key '%.*s'\n"
                     "Name keys as KeyboardEvent.key does: a, Enter, ArrowLeft, Control+z.",
                     (int)size, chord);
     int held = modifiers | key.modifier;
@@ -142,28 +142,17 @@ static bool type_text(struct session *session, const char *text, struct error *e
     return true;
 }
 
-static bool click(struct session *session, double x, double y, struct error *error)
+bool input_send_mouse(struct session *session, const cJSON *events, struct error *error)
 {
-    static const struct {
-        const char *type;
-        const char *button;
-        int buttons;
-        int count;
-    } moves[] = {
-        {"mouseMoved", "none", 0, 0},
-        {"mousePressed", "left", 1, 1},
-        {"mouseReleased", "left", 0, 1},
-    };
-    for (size_t i = 0; i < LENGTH_OF(moves); i++) {
-        cJSON *event = json_object("s:type d:x d:y s:button i:buttons i:clickCount", moves[i].type,
-                                   x, y, moves[i].button, moves[i].buttons, moves[i].count);
-        // Events keep their order, so only the last is waited for. A move alone would wait for a
-        // frame.
-        if (i + 1 < LENGTH_OF(moves))
-            session_post(session, session_tab(session), "Input.dispatchMouseEvent", event);
-        else if (!session_do(session, session_tab(session), "Input.dispatchMouseEvent", event,
-                             error))
-            return false;
+    const cJSON *event;
+    cJSON_ArrayForEach (event, events) {
+        // Events keep their order, so only the last is waited for. A move waits for a frame.
+        cJSON *copy = cJSON_Duplicate(event, true);
+        if (event->next)
+            session_post(session, session_tab(session), "Input.dispatchMouseEvent", copy);
+        else
+            return session_do(session, session_tab(session), "Input.dispatchMouseEvent", copy,
+                              error);
     }
     return true;
 }
@@ -171,9 +160,14 @@ static bool click(struct session *session, double x, double y, struct error *err
 bool input_perform(struct session *session, const cJSON *input, struct error *error)
 {
     const char *type = json_string_at(input, "type");
-    if (string_equal(type, "click"))
-        return click(session, json_number_at(input, "x"), json_number_at(input, "y"), error);
+    const char *name = json_string_at(input, "key");
+    struct key key;
+    if (string_equal(type, "mouse"))
+        return input_send_mouse(session, json_at(input, "events"), error);
     if (string_equal(type, "type"))
         return type_text(session, json_string_at(input, "text"), error);
-    return press(session, json_string_at(input, "key"), 0, error);
+    if (string_equal(type, "key") && find_key(bytes_of(name), &key))
+        return send_key(session, &key, json_bool_at(input, "down"),
+                        (int)json_number_at(input, "modifiers"), error);
+    return press(session, name, 0, error);
 }

@@ -2,8 +2,10 @@
 #include "collector/loop.h"
 
 #include "base/file.h"
+#include "base/json_input.h"
 #include "collector/loop/script.h"
 #include "collector/loop/settle.h"
+#include "collector/loop/trouble.h"
 #include "collector/reactor.h"
 
 #define LOGIN_PATIENCE_SECONDS 2.0
@@ -13,6 +15,7 @@ struct loop {
     struct script script;
     struct session *session;
     struct settler settler;
+    struct trouble trouble;
     const struct realm *installed;  // the document that has the runner
     const struct realm *first_page; // as the first round began
     bool has_reloaded;
@@ -144,6 +147,7 @@ static bool reach(struct loop *loop, struct step step, struct error *error)
     if (answer == ANSWER_THROWN)
         error_prefix(error, "it did not hold within %g s, and last threw", seconds);
     if (answer == ANSWER_NO || answer == ANSWER_THROWN) {
+        trouble_describe(&loop->trouble, error);
         save_screenshot(loop, step, error);
         error_hint(error, "Mend the check or the step before it, or raise --timeout.");
     }
@@ -153,8 +157,10 @@ static bool reach(struct loop *loop, struct step step, struct error *error)
 static bool leave(struct loop *loop, struct step step, struct error *error)
 {
     enum answer answer = call(loop, step, "next", error);
-    if (answer == ANSWER_THROWN || answer == ANSWER_FAILED)
+    if (answer == ANSWER_THROWN || answer == ANSWER_FAILED) {
+        trouble_describe(&loop->trouble, error);
         return blame_step(loop, step, "next", error);
+    }
     return session_sleep(loop->session,
                          json_number_at(loop->script.settings, "postNextSleep") / 1000, error);
 }
@@ -173,15 +179,29 @@ static bool open_page(struct loop *loop, const char *target, struct error *error
     if (target)
         return session_open(loop->session, target, NULL, error);
     const char *url = json_string_at(loop->script.settings, "url");
-    if (!*url)
-        return fail(error, "%s names no page\nAdd exports.url = 'index.html', or give a target.",
-                    loop->script.path);
-    const char *slash = strrchr(loop->script.path, '/');
-    char *folder = slash ? memory_copy(loop->script.path, (size_t)(slash - loop->script.path) + 1)
-                         : string_copy(".");
-    bool ok = session_open(loop->session, url, folder, error);
-    free(folder);
-    return ok;
+    if (!*url) {
+        error_set(error, "%s names no page", loop->script.path);
+        for (const cJSON *it = json_first_at(loop->script.settings, "warnings"); it; it = it->next)
+            error_hint(error, "%s", json_string_at(it, ""));
+        error_hint(error, "Add exports.url = 'index.html', or give a target.");
+        return false;
+    }
+    const char *folder = loop->script.folder;
+    return session_open(loop->session, url, *folder ? folder : ".", error);
+}
+
+static bool set_viewport(struct loop *loop, struct error *error)
+{
+    const cJSON *viewport = json_at(loop->script.settings, "viewport");
+    // A scale factor of 0 leaves the screen's own.
+    return !viewport || session_do(loop->session, session_tab(loop->session),
+                                   "Emulation.setDeviceMetricsOverride",
+                                   json_object("d:width d:height d:deviceScaleFactor b:mobile",
+                                               json_number_at(viewport, "width"),
+                                               json_number_at(viewport, "height"),
+                                               json_number_at(viewport, "deviceScaleFactor"),
+                                               json_bool_at(viewport, "isMobile")),
+                                   error);
 }
 
 // BLeak opens the page again after a login. We do so only if the app has not gone on by itself,
@@ -212,15 +232,14 @@ struct loop *loop_read(const char *path, struct error *error)
 bool loop_begin(struct loop *loop, struct session *session, const char *target, struct error *error)
 {
     loop->session = session;
-    if (!script_examine(&loop->script, session, error))
+    if (!script_examine(&loop->script, session, error) || !set_viewport(loop, error))
         return false;
-    const char *ignored = json_string_at(loop->script.settings, "ignored");
-    if (*ignored)
-        session_warn(session, "%s: ignoring BLeak's research fields: %s", loop->script.path,
-                     ignored);
+    for (const cJSON *it = json_first_at(loop->script.settings, "warnings"); it; it = it->next)
+        session_warn(session, "%s: %s", loop->script.path, json_string_at(it, ""));
     session_suggest_timeout(session, json_number_at(loop->script.settings, "timeout") / 1000);
     loop->is_prompt = memory_new((size_t)step_count(loop, "loop"), sizeof *loop->is_prompt);
     settler_start(&loop->settler, session);
+    trouble_start(&loop->trouble, session);
 
     settler_watch_network(&loop->settler, true);
     bool ok = open_page(loop, target, error) && log_in(loop, target, error) &&
@@ -272,6 +291,7 @@ void loop_free(struct loop *loop)
     if (!loop)
         return;
     settler_stop(&loop->settler);
+    trouble_stop(&loop->trouble);
     script_free(&loop->script);
     free(loop->is_prompt);
     free(loop);

@@ -1,4 +1,14 @@
-sources += files('input.c', 'loop.c', 'script.c', 'settle.c')
+sources += files(
+  'bundle.c',
+  'esbuild.c',
+  'input.c',
+  'loop.c',
+  'places.c',
+  'script.c',
+  'settle.c',
+  'trouble.c',
+  'upload.c',
+)
 bundles += {
   'loop_quiet': files('page/quiet.ts'),
   'loop_reader': files('page/reader.ts'),

@@ -1,12 +1,14 @@
 // A loop script: its settings, and its code in the page.
 #pragma once
 
+#include "collector/loop/bundle.h"
 #include "collector/session.h"
 
 // The runner's object in the page, a top-level constant as the agent's is. Its code has the URL
 // wcause://loop, and the script's wcause://loop/loop-script.
 #define RUNNER "$wcauseLoop"
 #define RUNNER_URL "wcause://loop"
+#define SCRIPT_URL RUNNER_URL "/loop-script"
 
 // How long to wait before asking the page again. Most steps end at once.
 static inline double poll_seconds(unsigned tries)
@@ -17,9 +19,12 @@ static inline double poll_seconds(unsigned tries)
 // Its owner calls script_free.
 struct script {
     char *path;
+    char *folder; // as `path` has it: empty, or with a slash at its end
     char *source;
-    char *loader;    // hands the script to the runner
-    cJSON *settings; // as `describe` in page/settings.ts gives them
+    struct bundle bundle; // zeroed if the source runs as it is
+    char *why_unbundled;  // of a script that seems to call require, and that we try without
+    char *loader;         // hands the script to the runner
+    cJSON *settings;      // as `describe` in page/settings.ts gives them
 };
 
 bool script_read(struct script *script, const char *path, struct error *error) MUST_CHECK;

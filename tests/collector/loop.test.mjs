@@ -4,17 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { withSite } from '../support/site.mjs';
-import { folderWith, wcause, wcauseJson } from '../support/wcause.mjs';
-
-async function run(files, { script = 'loop.js', args = [], status = 0 } = {}) {
-  const cwd = folderWith({ 'index.html': '<!doctype html><body>', ...files });
-  const { stderr } = await wcause(['record', '--headless', '--script', script, ...args], {
-    cwd,
-    status,
-  });
-  const graph = status === 0 ? await wcauseJson(['graph', 'trace.bin'], { cwd }) : { nodes: [] };
-  return { cwd, stderr, graph, marks: graph.nodes.flatMap((node) => node.marks) };
-}
+import { run } from './scripts.mjs';
 
 const COUNTING = `let visits = 0;
 exports.url = 'index.html?é';
@@ -151,7 +141,11 @@ for (const [fault, source, message] of [
     'exports.loop = [\n  { check() { return 1 + ; } }];',
     /loop\.js:2:26: SyntaxError.*return 1 \+ ;/s,
   ],
-  ['an import', `import x from './x.js';\nexport const loop = [];`, /cannot import other files/],
+  [
+    'a missing import',
+    `import x from './x.js';\nexport const loop = [x];`,
+    /loop\.js:1:15: Could not resolve "\.\/x\.js"/,
+  ],
   ['a step without next', 'exports.loop = [{ check() {} }];', /loop\[0\]\.next must be a function/],
   ['no url', 'exports.loop = [{ check() {}, next() {} }];', /names no page/],
   [

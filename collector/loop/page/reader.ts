@@ -3,7 +3,10 @@
 
 const EXPORT =
   /\bexport\s*(?:(default)\b|\{([^}]*)\}|(?=(?:const|let|var|function|async|class)\b))/g;
-const IMPORT = /^\s*import\s*(?:[\w{*][^;]*?\bfrom\s*)?['"]/m;
+const IMPORT =
+  /(?:^|[;}/])\s*(?:import\s*(?:[\w${*][^;]*?\bfrom\s*)?|export\s*[{*][^;]*?\bfrom\s*)['"]/m;
+/** The one export statement of a bundle from esbuild, which comes last. */
+const BUNDLE_EXPORT = /^export (?:(default) (?=\S+\(\);\s*(?![^]))|\{([^}]*)\};\s*(?![^]))/gm;
 
 function wrap(body: string): string {
   return `function(exports,module,wcause,require){let $d;return(async function(){${body}\n}).call(exports)}`;
@@ -42,23 +45,37 @@ async function exportedNames(source: string): Promise<string[]> {
   );
 }
 
-export async function toFactory(saved: string): Promise<string> {
+function returning(source: string, exports: RegExpExecArray[], names: string[]): string {
+  const locals = aliases(exports);
+  const members = names.map((name) => {
+    const local = locals.get(name) ?? (name === 'default' ? '$d' : name);
+    return name === 'default' ? `...${local}` : `${name}:${local}`;
+  });
+  return wrap(`${withoutExports(source, exports)}\n;return{${members.join()}}`);
+}
+
+/** Null for a script that imports, and so must be bundled. */
+export async function readScript(saved: string): Promise<string | null> {
   const source = saved.replace(/^#!/, '//');
   if (compiles(source)) return wrap(source);
 
   const candidates = [...source.matchAll(EXPORT)];
   const stripped = withoutExports(source, candidates);
-  if (!compiles(stripped)) {
-    if (IMPORT.test(source)) throw 'a loop script runs in the page, and cannot import other files';
-    return wrap(stripped);
-  }
+  if (!compiles(stripped)) return IMPORT.test(source) ? null : wrap(stripped);
   // A candidate inside a string or a comment does no harm when it is left in.
   const allBut = (kept: RegExpExecArray) => candidates.filter((other) => other !== kept);
   const exports = candidates.filter((kept) => !compiles(withoutExports(source, allBut(kept))));
-  const locals = aliases(exports);
-  const members = (await exportedNames(source)).map((name) => {
-    const local = locals.get(name) ?? (name === 'default' ? '$d' : name);
-    return name === 'default' ? `...${local}` : `${name}:${local}`;
-  });
-  return wrap(`${withoutExports(source, exports)}\n;return{${members.join()}}`);
+  return returning(source, exports, await exportedNames(source));
+}
+
+/** It may be wrong, as about a comment. */
+export function mayRequire(source: string): boolean {
+  return /(?<![\w$.])require\s*\(\s*['"`]/.test(source);
+}
+
+export function readBundle(bundled: string): string {
+  const source = bundled.replace(/^#!/, '//');
+  const exports = [...source.matchAll(BUNDLE_EXPORT)];
+  const names = exports[0]?.[1] ? ['default'] : [...aliases(exports).keys()].filter(Boolean);
+  return names.length ? returning(source, exports, names) : wrap(withoutExports(source, exports));
 }

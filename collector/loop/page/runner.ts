@@ -1,7 +1,8 @@
 // Runs a loop script's steps in the page. The collector starts one, then polls until it has ended.
 //
 // It sets no timers and waits for no promise of its own, so it adds nothing to what is measured.
-import { type Input, inputApi } from './input';
+import type { Gesture, Input } from './gestures';
+import { inputApi } from './input';
 import { describe, type Exports, type Phase } from './settings';
 
 type Factory = (
@@ -11,8 +12,25 @@ type Factory = (
   require: unknown,
 ) => Promise<Exports | undefined>;
 
-/** With `input`, the collector is to send it and call `resume`. Null while the step still runs. */
-type Progress = { value: unknown } | { thrown: string } | { input: Input } | null;
+/**
+ * With `input`, the collector is to send it and poll again; `call` and `frames` say where the script
+ * asked for it. Null while the step still runs.
+ */
+type Progress =
+  | { value: unknown }
+  | { thrown: string; wantsModule?: boolean }
+  | { input: object; call: string; frames: string }
+  | null;
+
+/** A call of the script's `wcause`, whose input has not all been sent. */
+interface Call {
+  name: string;
+  frames: string;
+  plan(): Gesture;
+  inputs?: Iterator<Input>;
+  sent: Promise<void>;
+  resolve(): void;
+}
 
 interface Agent {
   call(name: 'run', argument: { label: string; action: () => void }): unknown;
@@ -22,27 +40,36 @@ interface Runner {
   load(factory: Factory): Progress;
   start(phase: Phase, index: number, part: 'check' | 'next'): Progress;
   poll(): Progress;
-  resume(): Progress;
+  /** Hands over the file input that the last input was for. */
+  takeElement(): Element | undefined;
+}
+
+/** The lines of the stack below its message. */
+function callers(): string {
+  return String(new Error().stack).replace(/^.*/, '');
 }
 
 function refuseRequire(name: string): never {
-  throw `a loop script runs in the page, and cannot require('${name}')`;
+  const stack = `cannot require('${name}'): only a path that is written out is bundled${callers()}`;
+  throw { stack, wantsModule: true };
 }
 
 function failure(error: unknown): Progress {
-  return { thrown: String((error as Error | undefined)?.stack ?? error) };
+  const { stack, wantsModule } = Object(error);
+  return { thrown: String(stack ?? error), wantsModule };
 }
 
 export function createRunner(agent: Agent | undefined): Runner {
   let script: Exports = {};
   let label = 'loop script';
   let outcome: Progress = null;
-  const queue: { prepare: () => Input; sent: Promise<void>; resolve: () => void }[] = [];
+  let element: Element | undefined;
+  const queue: Call[] = [];
 
-  function enqueue(prepare: () => Input): Promise<void> {
+  function enqueue(name: string, plan: () => Gesture): Promise<void> {
     let resolve!: () => void;
     const sent = new Promise<void>((done) => (resolve = done));
-    queue.push({ prepare, sent, resolve });
+    queue.push({ name: `wcause.${name}`, frames: callers(), plan, sent, resolve });
     return sent;
   }
 
@@ -67,13 +94,29 @@ export function createRunner(agent: Agent | undefined): Runner {
     }
   }
 
-  function poll(): Progress {
+  function nextInput(call: Call): Progress {
     try {
-      return queue.length > 0 ? { input: queue[0].prepare() } : outcome;
+      call.inputs ??= call.plan()[Symbol.iterator]();
+      const { done, value } = call.inputs.next();
+      if (done) return null;
+      if (value.type === 'fill') element = value.element;
+      return { input: { ...value, element: undefined }, call: call.name, frames: call.frames };
     } catch (error) {
       queue.length = 0;
-      return failure(error);
+      return { thrown: `${call.name}: ${(error as Error).message ?? error}${call.frames}` };
     }
+  }
+
+  function poll(): Progress {
+    while (queue.length > 0) {
+      const progress = nextInput(queue[0]);
+      if (progress) return progress;
+      const { resolve } = queue.shift()!;
+      // A step that is still running may be waiting for this input.
+      if (outcome) resolve();
+      else asStep(resolve);
+    }
+    return outcome;
   }
 
   return {
@@ -96,12 +139,10 @@ export function createRunner(agent: Agent | undefined): Runner {
       return poll();
     },
     poll,
-    resume() {
-      const { resolve } = queue.shift()!;
-      // A step that is still running may be waiting for this input.
-      if (outcome) resolve();
-      else asStep(resolve);
-      return poll();
+    takeElement() {
+      const taken = element;
+      element = undefined;
+      return taken;
     },
   };
 }
