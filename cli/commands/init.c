@@ -16,6 +16,16 @@ struct settings {
     struct browser_options browser;
 };
 
+// Canonical, or NULL.
+static char *folder_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    char *folder = string_format("%.*s.", slash ? (int)(slash - path) + 1 : 0, path);
+    char *real = realpath(folder, NULL);
+    free(folder);
+    return real;
+}
+
 // A script's `url` is taken from the script's folder, and the target from the working directory.
 static char *url_for_script(const char *target, const char *path)
 {
@@ -23,9 +33,7 @@ static char *url_for_script(const char *target, const char *path)
     size = access(target, F_OK) == 0 ? strlen(target) : size;
     char *name = memory_copy(target, size);
     char *real = realpath(name, NULL);
-    char *folder =
-        string_format("%.*s.", strrchr(path, '/') ? (int)(strrchr(path, '/') - path) + 1 : 0, path);
-    char *base = realpath(folder, NULL);
+    char *base = folder_of(path);
     char *url;
     if (real && base) {
         // Naming its folder makes that the root of the site, as it was while recording.
@@ -40,7 +48,6 @@ static char *url_for_script(const char *target, const char *path)
     }
     free(name);
     free(real);
-    free(folder);
     free(base);
     return url;
 }
@@ -79,11 +86,13 @@ static enum status run_init(const void *data, struct words arguments, struct err
     struct session_settings wanted = browser_options_settings(&settings->browser, false);
     wanted.untraced = true;
     wanted.is_attended = true;
-    struct recorder recorder = {.tell = say_line};
+    char *folder = folder_of(path);
+    struct recorder recorder = {.folder = folder, .tell = say_line};
     struct session *session = session_start(&wanted, error);
     bool saved = session && recorder_run(&recorder, session, arguments.items[0], error) &&
                  save(&recorder.steps, arguments.items[0], path, &output, error);
     session_free(session);
+    free(folder);
     output_discard(&output);
     recorded_steps_free(&recorder.steps);
     return saved ? STATUS_CLEAN : STATUS_FAILED;
@@ -103,8 +112,10 @@ const struct command INIT_COMMAND = {
     .summary = "Write a loop script from your own clicks and keys",
     .description =
         "Opens TARGET, which is a URL, an HTML file or a folder. Go through the app and back to "
-        "where you began; then press Done, close the window or press Ctrl-C. Each click, key and "
-        "run of typing becomes a step, with a check for the state that it was made in.\n"
+        "where you began; then press Done, close the window or press Ctrl-C. Each click, drag, "
+        "turn of the wheel, upload, key, "
+        "run of typing, and hover that shows something becomes a step, with a check for the state "
+        "that it was made in.\n"
         "To log in or get to a view first, do so and press \"Start the loop here\": the steps "
         "until "
         "then become the script's setup. Passwords are not recorded.",

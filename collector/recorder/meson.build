@@ -1,2 +1,2 @@
-sources += files('recorder.c', 'steps.c')
+sources += files('recorder.c', 'steps.c', 'uploads.c')
 bundles += {'init_recorder': files('page/recorder.ts')}

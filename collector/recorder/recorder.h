@@ -1,4 +1,4 @@
-// Records a user's clicks and keys in a browser, as the steps of a loop script.
+// Records a user's input in a browser, as the steps of a loop script.
 #pragma once
 
 #include "collector/recorder/steps.h"
@@ -7,6 +7,7 @@
 // Its owner zeroes `steps`, and frees them.
 struct recorder {
     struct recorded_steps steps;
+    const char *folder; // the script's, canonical; or NULL. Files in it get relative paths.
     void (*tell)(const char *news); // a line for the user
 };
 

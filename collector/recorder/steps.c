@@ -21,17 +21,6 @@ static const struct {
                 "    find(selector)?.dispatchEvent(new Event(type, { bubbles: true }));\n"
                 "  }\n"
                 "}\n"},
-    {"clickAt(",
-     "function clickAt(selector, x, y) {\n"
-     "  find(selector).scrollIntoViewIfNeeded();\n"
-     "  for (let at = find(selector); at; at = at.ownerDocument.defaultView.frameElement) {\n"
-     "    const box = at.getBoundingClientRect();\n"
-     "    const isFrame = at.localName === 'iframe';\n"
-     "    x += box.left + (isFrame ? at.clientLeft : 0);\n"
-     "    y += box.top + (isFrame ? at.clientTop : 0);\n"
-     "  }\n"
-     "  return wcause.click(x, y);\n"
-     "}\n"},
 };
 
 static const char FIND[] = "const find = (selector) => document.querySelector(selector);\n";
@@ -42,17 +31,54 @@ static const char FIND_DEEP[] =
     "  selector.split(' >>> ').reduce((node, part) => inside(node)?.querySelector(part), "
     "document);\n";
 
+static void describe_step(struct recorded_steps *recorded, const cJSON *message)
+{
+    struct recorded_step *step = &vec_last(&recorded->steps);
+    step->name = arena_string(&recorded->arena, json_string_at(message, "name"));
+    step->ready = arena_string(&recorded->arena, json_string_at(message, "ready"));
+    step->code = arena_string(&recorded->arena, json_string_at(message, "code"));
+}
+
 static void add_step(struct recorded_steps *recorded, const cJSON *message)
 {
+    if (recorded->steps.count == 0) {
+        recorded->width = (int)json_count_at(message, "width", INT16_MAX);
+        recorded->height = (int)json_count_at(message, "height", INT16_MAX);
+    }
     struct recorded_step step = {
-        .name = arena_string(&recorded->arena, json_string_at(message, "name")),
-        .ready = arena_string(&recorded->arena, json_string_at(message, "ready")),
-        .code = arena_string(&recorded->arena, json_string_at(message, "code")),
         .before = {arena_copy(&recorded->arena, recorded->latest_facts.items,
                               recorded->latest_facts.count, sizeof(uint32_t)),
                    recorded->latest_facts.count},
     };
     vec_push(&recorded->steps, step);
+    describe_step(recorded, message);
+}
+
+static void remove_last_step(struct recorded_steps *recorded)
+{
+    struct recorded_step step = vec_pop(&recorded->steps);
+    buffer_free(&step.typed);
+    buffer_free(&step.paths);
+}
+
+// The step that stays keeps the state in which it began.
+static void amend_steps(struct recorded_steps *recorded, const cJSON *message)
+{
+    size_t count = json_count_at(message, "count", UINT32_MAX);
+    if (count == 0 || count > recorded->steps.count - recorded->setup_count)
+        return;
+    while (--count)
+        remove_last_step(recorded);
+    describe_step(recorded, message);
+}
+
+void recorded_step_add_path(struct recorded_step *step, const char *path)
+{
+    cJSON *value = cJSON_CreateString(path);
+    char *literal = cJSON_PrintUnformatted(value);
+    buffer_printf(&step->paths, "%s%s", step->paths.size ? ", " : "", literal);
+    free(literal);
+    cJSON_Delete(value);
 }
 
 void recorded_steps_add(struct recorded_steps *recorded, const cJSON *message)
@@ -68,6 +94,8 @@ void recorded_steps_add(struct recorded_steps *recorded, const cJSON *message)
 
     if (string_equal(kind, "action"))
         add_step(recorded, message);
+    if (string_equal(kind, "amend"))
+        amend_steps(recorded, message);
     if (recorded->steps.count)
         buffer_text(&vec_last(&recorded->steps).typed, json_string_at(message, "typed"));
     if (string_equal(kind, "warning"))
@@ -139,7 +167,11 @@ static void write_steps(struct recorded_steps *recorded, const char *phase, size
         buffer_printf(script, "  {\n    name: %s,\n", step->name);
         write_check(recorded, i, script);
         buffer_text(script, "    async next() {\n");
-        if (*step->code)
+        const char *mark = strchr(step->code, PATHS_MARK);
+        if (mark)
+            buffer_printf(script, "      %.*s[%s]%s\n", (int)(mark - step->code), step->code,
+                          buffer_string(&step->paths), mark + 1);
+        else if (*step->code)
             buffer_printf(script, "      %s\n", step->code);
         if (step->typed.size)
             buffer_printf(script, "      await wcause.type('%s');\n", buffer_string(&step->typed));
@@ -178,8 +210,12 @@ void recorded_steps_write(struct recorded_steps *recorded, const char *url, stru
     char *literal = cJSON_PrintUnformatted(value);
     buffer_printf(script,
                   "// A round trip for `wcause leak`. Each step waits until `check` holds, then "
-                  "runs `next`.\nexports.url = %s;\n\n%s",
-                  literal, strstr(code, " >>> ") ? FIND_DEEP : FIND);
+                  "runs `next`.\nexports.url = %s;\n",
+                  literal);
+    if (recorded->width && recorded->height)
+        buffer_printf(script, "exports.viewport = { width: %d, height: %d };\n", recorded->width,
+                      recorded->height);
+    buffer_printf(script, "\n%s", strstr(code, " >>> ") ? FIND_DEEP : FIND);
     for (size_t i = 0; i < LENGTH_OF(HELPERS); i++)
         if (strstr(code, HELPERS[i].call))
             buffer_text(script, HELPERS[i].definition);
@@ -192,8 +228,8 @@ void recorded_steps_write(struct recorded_steps *recorded, const char *url, stru
 
 void recorded_steps_free(struct recorded_steps *recorded)
 {
-    for (size_t i = 0; i < recorded->steps.count; i++)
-        buffer_free(&recorded->steps.items[i].typed);
+    while (recorded->steps.count)
+        remove_last_step(recorded);
     vec_free(&recorded->steps);
     vec_free(&recorded->latest_facts);
     names_free(&recorded->facts);

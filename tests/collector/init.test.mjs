@@ -6,6 +6,7 @@ import { after, before, test } from 'node:test';
 import { chromium } from 'playwright-core';
 import { findProgram } from '../support/site.mjs';
 import { folderWith, start, wcause, wcauseJson } from '../support/wcause.mjs';
+import { INPUT_APP } from './input-app.mjs';
 
 const APP = `<!doctype html>
   <meta http-equiv="Content-Security-Policy" content="style-src 'none'">
@@ -88,6 +89,48 @@ test('the script repeats clicks, typing and keys in every round', async () => {
   assert.match(
     (await wcause(['init', 'site'], { cwd, status: 2 })).stderr,
     /loop\.js is there already/,
+  );
+});
+
+test('the script repeats drags, the wheel, hovers, uploads and other buttons', async () => {
+  const cwd = folderWith({ 'index.html': INPUT_APP, 'files/a.txt': 'four' });
+  const file = path.join(cwd, 'files/a.txt');
+  let did;
+  const { status, stderr } = await init(cwd, '.', async (page, run) => {
+    await page.setViewportSize({ width: 700, height: 600 });
+    await page.click('canvas', { button: 'right', modifiers: ['Shift'], position: { x: 5, y: 6 } });
+    await page.mouse.dblclick(40, 50);
+    await page.mouse.down();
+    await page.mouse.move(200, 70, { steps: 3 });
+    await page.mouse.up();
+    await page.mouse.wheel(0, 120);
+    await run.said(/wheel/);
+    await page.dragAndDrop('#card', '#bin');
+    await page.hover('#menu');
+    await page.click('#item');
+    for (const opener of ['#file', '#pick']) {
+      const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.click(opener)]);
+      await chooser.setFiles(file);
+    }
+    await run.said(/upload Pick/);
+    await page.click('#deep');
+    did = await page.evaluate(() => performance.getEntriesByType('mark').map((mark) => mark.name));
+    await page.getByRole('button', { name: 'Done' }).click();
+  });
+  assert.equal(status, 0, stderr);
+  const script = fs.readFileSync(path.join(cwd, 'loop.js'), 'utf8');
+  assert.match(script, /viewport = \{ width: 700, height: 600 \}[^]*"files\/a\.txt"/);
+
+  await wcause(
+    ['record', '--headless', '--script', 'loop.js', '--rounds', '2', '--timeout', '20'],
+    { cwd },
+  );
+  const { nodes } = await wcauseJson(['graph', 'trace.bin'], { cwd });
+  assert.equal(did.length, 11);
+  assert.deepEqual(
+    nodes.flatMap((node) => node.marks),
+    [...did, ...did],
+    script,
   );
 });
 

@@ -1,5 +1,6 @@
 // Turns a user's input into the code that repeats it.
-import { isStable, quoted, selectorOf } from './selectors';
+import { type Place, placeOfElement } from './places';
+import { quoted } from './selectors';
 
 /** One step of the script. `name`, `typed` and `ready` are as collector/recorder/steps.h describes them. */
 export interface Action {
@@ -7,40 +8,35 @@ export interface Action {
   ready?: string;
   code?: string;
   typed?: string;
+  files?: { name: string; index: number }[];
 }
 
-const CONTROLS =
-  'button, a, input, textarea, label, summary, [role=button], [role=tab], [role=menuitem]';
-const SURFACES = 'canvas, svg, video, input[type=range], body, html';
+/** The code of each option's value. */
+export type Options = Record<string, string | undefined>;
+
 const KNOWN_KEY =
   /^(.|Enter|Backspace|Tab|Escape|Page(Up|Down)|End|Home|Arrow.+|Insert|Delete|F\d+)$/u;
 
 function onElement(verb: string, element: Element, code: (selector: string) => string): Action {
-  const selector = selectorOf(element);
-  const text = (element.getAttribute('aria-label') ?? element.textContent ?? '').trim();
-  const label = isStable(text) && !element.matches('textarea, [contenteditable]') ? text : selector;
+  const { label, target, ready } = placeOfElement(element);
+  return { name: quoted(`${verb} ${label}`), ready, code: code(target) };
+}
+
+/** A call of the script's `wcause`, with the code of `more` arguments after the place. */
+export function call(method: string, place: Place, more: string[], options: Options): Action {
+  const members = Object.entries(options).flatMap(([name, code]) =>
+    code ? `${name}: ${code}` : [],
+  );
+  const all = [place.target, ...more, ...(members.length ? [`{ ${members.join(', ')} }`] : [])];
   return {
-    name: quoted(`${verb} ${label.replace(/\s+/g, ' ')}`),
-    ready: `shown(${quoted(selector)})`,
-    code: code(quoted(selector)),
+    name: quoted(`${method} ${place.label}`),
+    ready: place.ready,
+    code: `await wcause.${method}(${all.join(', ')});`,
   };
 }
 
-function middleHits(element: Element): boolean {
-  const box = element.getClientRects()[0] ?? element.getBoundingClientRect();
-  const root = element.getRootNode() as Document | ShadowRoot;
-  const hit = root.elementFromPoint(box.left + box.width / 2, box.top + box.height / 2);
-  return hit === element || hit?.closest(CONTROLS) === element;
-}
-
-export function clickOn(target: Element, event: MouseEvent): Action {
-  const element = target.closest(CONTROLS) ?? target;
-  if (window === top && !element.matches(SURFACES) && middleHits(element)) {
-    return onElement('click', element, (selector) => `await wcause.click(find(${selector}));`);
-  }
-  const box = element.getBoundingClientRect();
-  const [x, y] = [event.clientX - box.left, event.clientY - box.top].map(Math.round);
-  return onElement('click', element, (selector) => `await clickAt(${selector}, ${x}, ${y});`);
+export function heldKeys(event: KeyboardEvent | MouseEvent): string[] {
+  return ['Control', 'Alt', 'Meta', 'Shift'].filter((name) => event.getModifierState(name));
 }
 
 export function choose(list: HTMLSelectElement): Action {
@@ -70,7 +66,6 @@ export function isTyping(event: KeyboardEvent): boolean {
 export function press(event: KeyboardEvent): Action | undefined {
   const isPaste = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === 'v';
   if (!KNOWN_KEY.test(event.key) || isPaste) return undefined;
-  const held = ['Control', 'Alt', 'Meta', 'Shift'].filter((name) => event.getModifierState(name));
-  const chord = [...held, event.key].join('+');
+  const chord = [...heldKeys(event), event.key].join('+');
   return { name: quoted(`press ${chord}`), code: `await wcause.press(${quoted(chord)});` };
 }

@@ -1,11 +1,11 @@
 // What is true of the page now, as expressions from which the script's checks are chosen.
 import { hasAttribute, isStable, namesOf, quoted } from './selectors';
 
-const MAX_ELEMENTS = 3000;
+export const MAX_ELEMENTS = 3000;
 const STATE_ATTRIBUTE = /^(data-(state|view|page|route|mode|status)|aria-(expanded|pressed|busy))$/;
 const CAPTIONS = 'h1, h2, h3, output, [role=status], [id]';
 
-function isShown(element: Element): boolean {
+export function isShown(element: Element): boolean {
   return element.checkVisibility({ visibilityProperty: true });
 }
 

@@ -1,79 +1,36 @@
 // Watches real input for `wcause init`, from a world of its own that the page cannot reach.
-import { type Action, choose, clickOn, isField, isTyping, press, typeInto } from './actions';
-import { factsOf } from './facts';
-import { PANEL_TAG, showPanel } from './panel';
+import { type Action, choose, isField, isTyping, press, typeInto } from './actions';
+import { watchFiles } from './files';
+import { noteChange, watchHover } from './hover';
+import { showPanel } from './panel';
+import { watchPointer } from './pointer';
+import { act, latestAction, listen, post, send, warn } from './steps';
 
-declare function wcauseRecord(message: string): void;
-
-type Kind = 'action' | 'state' | 'loaded' | 'restart' | 'done';
-
-const DRAG_DISTANCE = 12;
 const STATE_DELAY_MS = 100;
 
-let pressedAt: PointerEvent | undefined;
-let typingInto: Element | undefined;
+let typing: { into: Element; action: Action } | undefined;
 let keyIsDown = false;
 let stateTimer = 0;
 
-function send(kind: Kind, action?: Action): void {
-  wcauseRecord(JSON.stringify({ kind, ...action, facts: factsOf(top!.document) }));
-}
-
-function warn(warning: string): void {
-  wcauseRecord(JSON.stringify({ kind: 'warning', warning }));
-}
-
-function act(action: Action | undefined): void {
-  if (!action) return;
-  typingInto = undefined;
-  send('action', action);
-}
-
 function type(target: Element, text: string): void {
   const isSecret = isField(target) && target.type === 'password';
-  if (typingInto !== target) {
-    act(typeInto(target, isSecret ? 'PASSWORD' : text));
+  if (typing?.into !== target || typing.action !== latestAction()) {
+    typing = { into: target, action: typeInto(target, isSecret ? 'PASSWORD' : text) };
+    act(typing.action);
     if (isSecret)
       warn('a password was not recorded: fill in PASSWORD, or log in once with --profile');
   } else if (!isSecret) {
-    wcauseRecord(JSON.stringify({ kind: 'typing', typed: typeInto(target, text).typed }));
+    post({ kind: 'typing', typed: typeInto(target, text).typed });
   }
-  typingInto = target;
-}
-
-/** Hears real input to the app before the app does, so the facts are those of the state before. */
-function listen<Type extends keyof WindowEventMap>(
-  type: Type,
-  handle: (target: Element, event: WindowEventMap[Type]) => void,
-): void {
-  const listener = (event: WindowEventMap[Type]): void => {
-    const [target] = event.composedPath();
-    const isOurs = (event.target as Element).localName === PANEL_TAG;
-    if (event.isTrusted && !isOurs && target instanceof Element) handle(target, event);
-  };
-  addEventListener(type, listener, { capture: true, passive: true });
-}
-
-function watchPointer(): void {
-  listen('pointerdown', (target, event) => {
-    pressedAt = event;
-    if (event.button !== 0) warn('only clicks with the main button were recorded');
-    else if (!target.closest('select')) act(clickOn(target, event));
-  });
-  listen('pointerup', (_, event) => {
-    const moved = pressedAt ? Math.hypot(event.x - pressedAt.x, event.y - pressedAt.y) : 0;
-    if (moved > DRAG_DISTANCE) warn('a drag was recorded as a click where it began');
-  });
-  listen('dblclick', () => warn('a double click was recorded as two clicks'));
-  listen('wheel', (target) => target.matches('canvas') && warn('the wheel was not recorded'));
 }
 
 function watchKeys(): void {
   listen('keydown', (target, event) => {
     if (target.closest('select') || event.isComposing) return;
     keyIsDown = isTyping(event);
+    const action = keyIsDown ? undefined : press(event);
     if (keyIsDown) type(target, event.key);
-    else act(press(event));
+    else if (action) act(action);
   });
   listen('keyup', () => (keyIsDown = false));
   listen('compositionend', (target, event) => type(target, event.data));
@@ -94,6 +51,7 @@ function watchPage(): void {
   const report = (): void => {
     stateTimer ||= setTimeout(() => {
       stateTimer = 0;
+      noteChange();
       send('state');
     }, STATE_DELAY_MS);
   };
@@ -116,6 +74,8 @@ function reachesTop(view: Window): boolean {
 
 if (reachesTop(window)) {
   watchPointer();
+  watchHover();
+  watchFiles();
   watchKeys();
 }
 if (window === top) watchPage();
