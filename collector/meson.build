@@ -11,7 +11,6 @@ sources += files(
   'mark_watch.c',
   'open.c',
   'reactor.c',
-  'rest.c',
   'session.c',
   'state.c',
   'targets.c',

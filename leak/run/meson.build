@@ -7,6 +7,7 @@ sources += files(
   'drain.c',
   'drivers/latecomer.c',
   'drivers/outside.c',
+  'drivers/rest.c',
   'drivers/scripted.c',
   'drivers/timed.c',
   'heap.c',

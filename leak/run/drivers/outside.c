@@ -1,9 +1,9 @@
 // Rounds that another program makes. It waits in `wcause.round()` for as long as we measure.
 #include <math.h>
 
-#include "collector/rest.h"
 #include "leak/run/driver.h"
 #include "leak/run/drivers/latecomer.h"
+#include "leak/run/drivers/rest.h"
 #include "leak/run/screenshots.h"
 
 static const double REQUEST_SECONDS = 3;

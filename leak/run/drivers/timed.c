@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "collector/reactor.h"
-#include "collector/rest.h"
 #include "leak/run/driver.h"
+#include "leak/run/drivers/rest.h"
 #include "leak/run/screenshots.h"
 #include "leak/thresholds.h"
 

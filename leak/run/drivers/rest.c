@@ -1,5 +1,5 @@
 // Uses the settler of loop scripts, with no patience for a document that keeps changing.
-#include "collector/rest.h"
+#include "leak/run/drivers/rest.h"
 
 void rest_start(struct rest *rest, struct session *session)
 {
