@@ -165,7 +165,13 @@ async function report(trace: string, options: LeakOptions, info: TestInfo): Prom
   await info.attach('leaks.json', { path: json, contentType: 'application/json' });
 
   const result = JSON.parse(readFileSync(json, 'utf8')) as LeakResult;
-  if (!result.passed) throw new Error(`The page leaks.\n\n${(await leak('--from', json)).stdout}`);
+  if (!result.passed) {
+    const failure = new Error('The leak check did not pass.');
+    // Playwright would take the report's frames for the test's, if `stack` had them.
+    const { stack } = failure;
+    const message = `${failure.message}\n\n${(await leak('--from', json)).stdout}`;
+    throw Object.assign(failure, { message, stack });
+  }
   const doubts = result.suspects.map(({ paths }) => `undecided growth: ${paths[0]}`);
   for (const description of [...doubts, ...result.warnings])
     info.annotations.push({ type: 'wcause', description });
