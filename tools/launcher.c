@@ -1,6 +1,7 @@
 // The static program that stands for each program of the relocatable tarball. As ROOT/DIR/NAME, it
 // runs ROOT/libexec/NAME with the loader and the libraries in ROOT/lib, the C library among them.
 // The library path is an argument and not a variable, so that the browser does not inherit it.
+#define _XOPEN_SOURCE 700 // NOLINT(bugprone-reserved-identifier): Meson does not build this file
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
