@@ -56,15 +56,19 @@ static void scrub_stack(struct scrubber *scrubber, struct leak_stack *stack)
         scrub_frame(scrubber, &stack->stack.frames[i]);
     for (size_t i = 0; i < stack->asker.count; i++)
         scrub_frame(scrubber, &stack->asker.frames[i]);
-    for (size_t i = 0; i < stack->cause_count; i++)
+    for (size_t i = 0; i < stack->cause_count; i++) {
+        scrub(scrubber, &stack->cause[i].kind);
         scrub(scrubber, &stack->cause[i].label);
+    }
+    scrub(scrubber, &stack->action);
     scrub(scrubber, &stack->library_url);
 }
 
 static void scrub_leak(struct scrubber *scrubber, struct leak *leak)
 {
-    const char **texts[] = {&leak->title, &leak->context, &leak->library, &leak->preview,
-                            &leak->note,  &leak->advice,  &leak->doubt,   &leak->remedy};
+    const char **texts[] = {&leak->title,   &leak->item,    &leak->context,
+                            &leak->library, &leak->preview, &leak->note,
+                            &leak->advice,  &leak->doubt,   &leak->remedy};
     for (size_t i = 0; i < LENGTH_OF(texts); i++)
         scrub(scrubber, texts[i]);
     scrub_each(scrubber, leak->paths, leak->path_count);

@@ -8,7 +8,8 @@ enum { LONGEST_LOG = 16 << 20, LOG_LINES = 4, LONGEST_LINE = 200, SIGNALLED = 12
 #define SNAP_ADVICE                                                                                \
     "Install a browser that is no snap, such as Chrome, or: npx playwright install chromium"
 #define SANDBOX_ADVICE                                                                             \
-    "Install Chrome from its package, which sets up its sandbox. For a page that you trust, "      \
+    "Install Chrome, whose package sets one up, or on Debian chromium-sandbox. For a page that "   \
+    "you trust, "                                                                                  \
     "--browser-arg --no-sandbox does without."
 #define LIBRARY_ADVICE "Install its libraries: npx playwright install-deps chromium"
 #define DISPLAY_ADVICE "There is no display here: run headless (record --headless)."
@@ -51,7 +52,9 @@ static void read_log(const char *log, struct buffer *output)
 
 static void quote_line(const char *line, const char *indent, struct buffer *text)
 {
-    buffer_printf(text, "\n%s%.*s", indent, (int)MIN_OF(strcspn(line, "\n"), LONGEST_LINE), line);
+    size_t size = strcspn(line, "\n");
+    buffer_printf(text, "\n%s%.*s%s", indent, (int)MIN_OF(size, LONGEST_LINE), line,
+                  size > LONGEST_LINE ? "…" : "");
 }
 
 // From the start of the line that `at` is in, without the prefix of Chromium's log.

@@ -102,3 +102,10 @@ test('Ctrl-C while a browser starts tries no other, and leaves nothing', async (
   assert.deepEqual(fs.readdirSync(home).sort(), ['began', 'bin', 'index.html']);
   assert.deepEqual(leftovers(), []);
 });
+
+test('a browser that never answers is given up after --timeout', async (t) => {
+  const { options, leftovers } = machine(t, { 'bin/chromium': SILENT });
+  const { stderr } = await wcause([...HEADLESS, '--timeout', '0.2'], { ...options, status: 2 });
+  assert.match(stderr, /chromium did not answer within 0\.2 s/);
+  assert.deepEqual(leftovers(), []);
+});
