@@ -321,7 +321,9 @@ void scripts_resolve_javascript(struct scripts *scripts, struct frame *frame, st
     }
     frame->library |= file->is_minified && !map;
     frame->source = lines_excerpt(&file->lines, frame, arena);
-    if (!*frame->function && !file->is_minified)
+    // V8 gives this name to any anonymous function in code from eval.
+    bool is_anonymous = !*frame->function || string_equal(frame->function, "eval");
+    if (is_anonymous && !file->is_minified)
         add_label(script, position, frame, arena);
     if (url_is_webpack(frame->url))
         mark_compiled(scripts, frame, arena);

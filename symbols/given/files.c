@@ -173,6 +173,21 @@ bool given_read(const struct given_file *file, struct buffer *contents, struct e
     return file_read_text(file->real_path, MAX_GIVEN_SIZE, contents, error);
 }
 
+bool given_read_neighbour(const struct given_file *map, const char *extension, const char *ending,
+                          struct buffer *contents)
+{
+    if (!string_ends_with(map->real_path, extension))
+        return false;
+    int size = (int)(strlen(map->real_path) - strlen(extension));
+    char *path = string_format("%.*s%s", size, map->real_path, ending);
+    struct stat status;
+    struct error unused;
+    bool is_read = stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+                   file_read(path, MAX_GIVEN_SIZE, contents, &unused);
+    free(path);
+    return is_read;
+}
+
 void given_use(struct given_files *given, const struct given_file *file)
 {
     for (size_t i = 0; i < given->files.count; i++)
@@ -202,8 +217,10 @@ void given_warn_of_unused(const struct given_files *given, struct trace *trace)
         if (argument->refusal)
             trace_warn(trace, "--symbols: %s", argument->refusal);
         else
-            trace_warn(trace, "--symbols: %s was not used: no frame needs %s", argument->path,
-                       argument->is_folder ? "any file in it" : "it");
+            trace_warn(trace,
+                       "--symbols: %s was not used: %s no script, module or source file that a "
+                       "frame is in",
+                       argument->path, argument->is_folder ? "its files are for" : "it is for");
     }
 }
 

@@ -45,6 +45,11 @@ struct given_files *given_open(const char *const *paths, size_t count, struct er
 bool given_read(const struct given_file *file, struct buffer *contents, struct error *error)
     MUST_CHECK;
 
+// Appends the file beside a map that has the map's name but for `extension`, and with `ending` in
+// its place: the code that the map was made with. False if there is none.
+bool given_read_neighbour(const struct given_file *map, const char *extension, const char *ending,
+                          struct buffer *contents) MUST_CHECK;
+
 void given_use(struct given_files *given, const struct given_file *file);
 
 // Notes that a file does not suit `what`, a script or a module. It warns in `trace` at once if the

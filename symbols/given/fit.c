@@ -125,3 +125,18 @@ bool check_module_map(const struct source_map *map, const struct wasm_module *mo
     free(is_start);
     return check_tally(&tally, "an instruction of the module", error);
 }
+
+bool check_neighbouring_module(struct bytes neighbour, const struct wasm_module *module,
+                               struct error *error)
+{
+    struct wasm_module parsed;
+    struct error unused;
+    if (!wasm_module_parse(&parsed, neighbour, &unused))
+        return true;
+    const struct wasm_section *built = wasm_find_section(&parsed, SECTION_CODE);
+    const struct wasm_section *ran = wasm_find_section(module, SECTION_CODE);
+    bool differs = built && ran && !bytes_equal(built->payload, ran->payload);
+    wasm_module_free(&parsed);
+    return !differs ||
+           fail(error, "it is from another build: the module beside it is not the one that ran");
+}

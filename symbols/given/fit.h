@@ -12,3 +12,7 @@ bool check_script_map(const struct source_map *map, const struct lines *script, 
 // By whether the mappings fall on instructions.
 bool check_module_map(const struct source_map *map, const struct wasm_module *module,
                       struct error *error) MUST_CHECK;
+
+// For the bytes of the module that lies beside a map. Only one with other code fails.
+bool check_neighbouring_module(struct bytes neighbour, const struct wasm_module *module,
+                               struct error *error) MUST_CHECK;

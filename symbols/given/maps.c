@@ -67,36 +67,29 @@ static bool is_same_script(struct bytes ran, struct bytes built)
     return true;
 }
 
-// The script beside a map, if it was given too, is the one that the map was made for.
-static bool check_neighbour(const struct given_files *given, const struct given_file *map,
-                            struct bytes script, struct error *error)
+static bool check_neighbour(const struct given_file *map, struct mapped_code code,
+                            struct error *error)
 {
-    size_t size = strlen(map->real_path) - strlen(EXTENSION);
-    for (size_t i = 0; string_ends_with(map->real_path, EXTENSION) && i < given->files.count; i++) {
-        const struct given_file *file = &given->files.items[i];
-        if (strncmp(file->real_path, map->real_path, size) != 0 || file->real_path[size])
-            continue;
-        struct buffer built = {0};
-        struct error unused;
-        bool differs =
-            given_read(file, &built, &unused) && !is_same_script(script, buffer_bytes(&built));
-        buffer_free(&built);
-        return !differs ||
-               fail(error, "it is from another build: %s is not the script that ran", file->path);
-    }
-    return true;
+    struct buffer built = {0};
+    bool fits = !given_read_neighbour(map, EXTENSION, "", &built) ||
+                (code.module ? check_neighbouring_module(buffer_bytes(&built), code.module, error)
+                             : is_same_script(code.script->text, buffer_bytes(&built)) ||
+                                   fail(error, "it is from another build: the script beside it is "
+                                               "not the one that ran"));
+    buffer_free(&built);
+    return fits;
 }
 
-static struct source_map *try_map(const struct given_files *given, const struct given_file *file,
-                                  struct mapped_code code, struct error *error)
+static struct source_map *try_map(const struct given_file *file, struct mapped_code code,
+                                  struct error *error)
 {
     struct buffer json = {0};
-    struct source_map *map =
-        given_read(file, &json, error) ? source_map_parse(buffer_bytes(&json), error) : NULL;
+    struct source_map *map = check_neighbour(file, code, error) && given_read(file, &json, error)
+                                 ? source_map_parse(buffer_bytes(&json), error)
+                                 : NULL;
     buffer_free(&json);
     bool fits = map && (code.module ? check_module_map(map, code.module, error)
-                                    : check_neighbour(given, file, code.script->text, error) &&
-                                          check_script_map(map, code.script, error));
+                                    : check_script_map(map, code.script, error));
     if (fits && (is_named_for(file, code) || source_map_size(map) >= LEAST_MAPPINGS_OF_A_STRANGER ||
                  fail(error, "nothing shows that it is for this code")))
         return map;
@@ -117,7 +110,7 @@ struct source_map *given_find_map(struct given_files *given, struct mapped_code 
                 is_named_for(file, code) != is_akin)
                 continue;
             struct error error;
-            struct source_map *map = try_map(given, file, code, &error);
+            struct source_map *map = try_map(file, code, &error);
             if (map) {
                 given_use(given, file);
                 return map;

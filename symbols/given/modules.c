@@ -2,6 +2,7 @@
 #include "symbols/given/modules.h"
 
 #include "base/url.h"
+#include "symbols/given/fit.h"
 #include "symbols/given/symbol_map.h"
 
 struct refusal {
@@ -70,6 +71,22 @@ static bool have_same_names(const struct symbol_map *a, const struct symbol_map 
     return true;
 }
 
+// Emscripten names the map after whichever file it was asked to write.
+static bool check_neighbour(const struct search *search, const struct given_file *map,
+                            struct error *error)
+{
+    static const char *const EXTENSIONS[] = {".js.symbols", ".mjs.symbols", ".html.symbols",
+                                             ".wasm.symbols", ".symbols"};
+    struct buffer built = {0};
+    bool has_neighbour = false;
+    for (size_t i = 0; !has_neighbour && i < LENGTH_OF(EXTENSIONS); i++)
+        has_neighbour = given_read_neighbour(map, EXTENSIONS[i], ".wasm", &built);
+    bool fits = !has_neighbour ||
+                check_neighbouring_module(buffer_bytes(&built), &search->module->module, error);
+    buffer_free(&built);
+    return fits;
+}
+
 static bool try_symbol_map(struct search *search, const struct given_file *file,
                            struct symbol_map *map)
 {
@@ -77,6 +94,7 @@ static bool try_symbol_map(struct search *search, const struct given_file *file,
     struct error error;
     bool fits = given_read(file, &text, &error) &&
                 symbol_map_read(map, buffer_string(&text), search->module, search->arena, &error) &&
+                check_neighbour(search, file, &error) &&
                 (map->confirmed || file->is_named || is_akin(file, search->name) ||
                  fail(&error, "nothing shows that it is for this module"));
     if (!fits)

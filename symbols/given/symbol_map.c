@@ -68,6 +68,28 @@ static void compare(struct comparison *comparison, uint32_t function, struct byt
         comparison->moved = name;
 }
 
+// An optimiser may drop a function's parameters, but adds no result; and one that allocates is
+// called for its result. These are in nearly every module, and move when it changes.
+static bool has_wrong_type(struct bytes name, const struct wasm_type *type)
+{
+    static const char *const GIVING[] = {"malloc",
+                                         "dlmalloc",
+                                         "emmalloc_malloc",
+                                         "calloc",
+                                         "dlcalloc",
+                                         "sbrk",
+                                         "operator new(unsigned long)"};
+    static const char *const TAKING[] = {"free", "dlfree", "emmalloc_free",
+                                         "operator delete(void*)"};
+    for (size_t i = 0; i < LENGTH_OF(GIVING); i++)
+        if (bytes_are(name, GIVING[i]))
+            return type->result_count != 1;
+    for (size_t i = 0; i < LENGTH_OF(TAKING); i++)
+        if (bytes_are(name, TAKING[i]))
+            return type->result_count != 0;
+    return false;
+}
+
 bool symbol_map_read(struct symbol_map *map, const char *text, const struct wasm_symbols *module,
                      struct arena *arena, struct error *error)
 {
@@ -76,8 +98,11 @@ bool symbol_map_read(struct symbol_map *map, const char *text, const struct wasm
     if (!read_names(names, code->functions.count, text, arena, error))
         return false;
     struct comparison comparison = {names};
-    for (size_t i = 0; i < code->functions.count; i++)
+    for (uint32_t i = 0; i < code->functions.count; i++) {
         names_intern(&comparison.listed, names[i].data ? names[i] : bytes_of(""));
+        if (has_wrong_type(names[i], wasm_function_type(code, i)))
+            comparison.moved = names[i];
+    }
     for (size_t i = 0; i < code->imports.count; i++)
         if (code->imports.items[i].kind == WASM_FUNCTION)
             compare(&comparison, code->imports.items[i].index, code->imports.items[i].name);

@@ -10,6 +10,7 @@ struct symbol_map {
 };
 
 // A map holds no build id, so it is refused only if it has another count of functions than the
-// module, or disagrees with its imports and exports. All is in `arena`.
+// module, or disagrees with its imports, its exports or the types of its allocator. All is in
+// `arena`.
 bool symbol_map_read(struct symbol_map *map, const char *text, const struct wasm_symbols *module,
                      struct arena *arena, struct error *error) MUST_CHECK;
