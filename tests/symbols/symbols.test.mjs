@@ -6,6 +6,7 @@ import path from 'node:path';
 import { before, test } from 'node:test';
 import { withSite } from '../support/site.mjs';
 import { folderWith, record, root, wcause, wcauseJson } from '../support/wcause.mjs';
+import { framesOf as framesIn, place, vlq } from './builds.mjs';
 
 const SHAPES = path.join(root, 'tests/symbols/fixtures/shapes.cpp');
 const INLINED = path.join(root, 'tests/symbols/fixtures/inlined.cpp');
@@ -74,12 +75,6 @@ const sized = (bytes) => [...leb(bytes.length), ...bytes];
 const text = (string) => sized([...Buffer.from(string)]);
 const linking = (module, section, url) =>
   Buffer.from([...module, 0, ...sized([...text(section), ...text(url)])]);
-
-function vlq(number) {
-  const digits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-  const encode = (n) => (n < 32 ? digits[n] : digits[(n & 31) | 32] + encode(n >> 5));
-  return encode(number < 0 ? (-number << 1) | 1 : number << 1);
-}
 
 // The call to the import is the only "call 0" in a module.
 const callIn = (module) => module.indexOf(Buffer.from([0x10, 0x80, 0x80, 0x80, 0x80, 0x00]));
@@ -214,13 +209,7 @@ before(async () => {
   warnings = why.stdout + why.stderr;
 });
 
-/** The stack of the setTimeout call that led to a mark. */
-function framesOf(mark) {
-  const node = graph.nodes.find(({ marks }) => marks.includes(mark));
-  return graph.edges.find(({ to, action }) => to === node.id && action === 'setTimeout').stack;
-}
-
-const place = (frame) => `${frame.function} ${path.basename(frame.url ?? '')}:${frame.line}`;
+const framesOf = (mark) => framesIn(graph, mark);
 const wasmFrames = (mark) => framesOf(mark).filter((frame) => frame.module);
 const lineOf = (comment) =>
   fs
