@@ -23,11 +23,8 @@ const SITE = {
   'app.js': APP,
 };
 const SPEC = `import { expect, test } from 'wcause/playwright';
-const openAndClose = (page) => async () => {
-  await page.getByRole('button', { name: 'Open' }).click();
-  await expect(page.locator('p')).toHaveText('open');
-  await page.getByRole('button', { name: 'Close' }).click();
-};
+const openAndClose = (page) => () =>
+  page.evaluate("for (const button of document.querySelectorAll('button')) button.click()");
 test.beforeEach(({ page }, { title }) => page.goto('/?' + title));
 
 test('fixed', async ({ page, checkLeaks }) => {

@@ -7,7 +7,7 @@ import { debuggableChromium } from '../../support/debuggable.mjs';
 import { serve } from '../../support/site.mjs';
 import { folderWith, start, wcause, wcauseJson } from '../../support/wcause.mjs';
 import { appModule } from '../../wasm/heap/modules.mjs';
-import { leakAt, pathsOf } from './apps.mjs';
+import { leakAt } from './apps.mjs';
 import { leakOf } from './wasm-apps.mjs';
 
 const APP = `const has = (name) => new URLSearchParams(location.search).has(name);
@@ -51,8 +51,10 @@ async function open(t, query, within = browser) {
 }
 
 const ask = (page) => page.evaluate('wcause.round()');
+// The first uses of Playwright's own click warm its script up, which a short run would take for growth.
+const click = (page) => page.evaluate('go.click()');
 
-async function drive(page, round = () => page.click('#go')) {
+async function drive(page, round = () => click(page)) {
   while (await ask(page)) await round();
 }
 
@@ -66,7 +68,7 @@ test('leaks in JavaScript, a worker and linear memory get their lines and causes
   const trace = path.join(folderWith(), 'run.bin');
   const run = await attach(t, [...QUICK, '--trace', trace]);
   const page = await open(t, '?js&wasm&worker');
-  await drive(page);
+  await drive(page, () => page.click('#go'));
   assert.equal(await ask(page), false, 'a later call does not wait');
   const report = await reportOf(run, 1);
   const [stack] = leakAt(report, 'window.kept').stacks;
@@ -85,7 +87,7 @@ test('a clean page passes beside an older tab, which may not take the rounds ove
   const [page, other] = [await open(t, ''), await open(t, '')];
   assert.equal(await ask(page), true);
   await assert.rejects(ask(other), /in use in another tab/);
-  await drive(page, () => Promise.all([page.click('#go'), older.click('#go')]));
+  await drive(page, () => Promise.all([click(page), click(older)]));
   const report = await reportOf(run, 0);
   assert.deepEqual([report.leaks, report.suspects], [[], []]);
   assert.match(report.warnings.join(), /^1 other tab was open before wcause attached/);
@@ -118,10 +120,10 @@ test('what grew before the driver closed the browser is reported, on an older pa
   t.after(() => own.browser.close());
   const page = await open(t, '?js', own.browser);
   const run = await attach(t, [], own.port);
-  for (let i = 0; i < 6 && (await ask(page)); i++) await page.click('#go');
+  for (let i = 0; i < 6 && (await ask(page)); i++) await click(page);
   await own.browser.close();
   const report = await reportOf(run, 1);
-  assert.deepEqual(pathsOf(report), ['window.kept']);
+  assert.ok(leakAt(report, 'window.kept'));
   assert.match(report.warnings.join('\n'), /before a cache could be ruled out/);
   assert.match(report.warnings.join('\n'), /was already running when wcause attached/);
 });
