@@ -232,7 +232,8 @@ bool channel_open_socket(struct channel *channel, struct reactor *reactor, const
     if (!ok) {
         error_prefix(error, "cannot attach to %s", endpoint);
         error_hint(error,
-                   "Start the browser with --remote-debugging-port=9222 --user-data-dir=FOLDER, and give that port. Chrome opens none on its default profile.");
+                   "Start the browser with --remote-debugging-port=9222 --user-data-dir=FOLDER, "
+                   "and give that port. Chrome opens none on its default profile.");
     }
     return ok;
 }
