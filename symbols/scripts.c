@@ -50,7 +50,8 @@ static struct script *running_script(struct scripts *scripts, const char *url)
 static struct script *source_file(struct scripts *scripts, const char *url,
                                   struct provenance provenance)
 {
-    char *key = string_format("source %s", url);
+    // What the user's own module led to is not for a page's module to show.
+    char *key = string_format("%s %s", provenance.is_trusted ? "trusted" : "source", url);
     struct script *file;
     if (find_file(scripts, key, &file)) {
         struct source_file source = source_file_load(&scripts->resources, url, provenance);
