@@ -74,11 +74,8 @@ function enter(event: PointerEvent): void {
   under = element;
   timers.forEach(clearTimeout);
   if (event.buttons) return;
-  const place = placeOfPoint(event);
   if (recorded?.revealed.some((one) => shown.has(one))) {
-    leaving = { element, place, before: knownFacts(), revealed: [] };
-  } else if (leaving) {
-    leaving.place = place;
+    leaving = { element, place: placeOfPoint(event), before: knownFacts(), revealed: [] };
   }
   const before = isStale ? factsOf(top!.document) : knownFacts();
   if (isStale) look();
