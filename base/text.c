@@ -117,6 +117,14 @@ static bool starts_with_mark(struct cursor cursor)
     return next_utf8(&cursor) == BYTE_ORDER_MARK;
 }
 
+bool text_is_utf8(struct bytes text)
+{
+    for (struct cursor cursor = cursor_of(text); cursor_left(&cursor);)
+        if (next_utf8(&cursor) == INVALID)
+            return false;
+    return true;
+}
+
 static bool is_line_utf8(struct cursor cursor)
 {
     uint32_t character = 0;

@@ -11,6 +11,7 @@ enum { REPLACEMENT_CHARACTER = 0xfffd };
 // gives REPLACEMENT_CHARACTER.
 uint32_t utf8_next(struct cursor *cursor);
 void utf8_append(struct buffer *buffer, uint32_t code_point);
+bool text_is_utf8(struct bytes text);
 
 // Appends `saved` as UTF-8 with LF line ends and no byte-order mark. Takes UTF-8, UTF-16 and
 // UTF-32, marked or not. A line of bytes that is not UTF-8 is read as Windows-1252. Refuses a NUL

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/file.h"
+#include "base/json_input.h"
 #include "base/text.h"
 #include "collector/loop/esbuild.h"
 #include "symbols/source/source_map.h"
@@ -11,6 +13,8 @@
 #define MAP_LINK "//# sourceMappingURL=data:application/json;base64,"
 #define ERROR_MARK "[ERROR] "
 #define GUTTER "│ "
+
+enum { MAX_IMPORT_SIZE = 64 << 20 };
 
 static const char *loader_of(const char *path)
 {
@@ -71,13 +75,38 @@ static void describe_complaint(const char *log, const char *path, const char *fo
     code = code ? code + strlen(GUTTER) : "";
     if (*code)
         error_hint(error, "%.*s", (int)MIN_OF(strcspn(code, "\n"), 200), code);
+    if (string_starts_with(message, "Unexpected \"\\xf"))
+        error_hint(error, "Save the file as UTF-8.");
     if (strstr(rest, "is built into node"))
         error_hint(error, "A loop script runs in the page, and cannot use Node's modules.");
     free(file);
 }
 
+// esbuild replaces what is not UTF-8 in silence, and a selector or a text would then be wrong.
+static bool check_imports(const char *code, struct bytes map, const char *path, const char *folder,
+                          struct error *error)
+{
+    if (!strstr(code, "\xef\xbf\xbd") && text_is_utf8(bytes_of(code)))
+        return true;
+    struct error ignored;
+    cJSON *tree = json_parse(map, &ignored);
+    bool ok = true;
+    for (const cJSON *it = json_first_at(tree, "sources"); ok && it; it = it->next) {
+        char *file = string_format("%s%s", folder, json_string_at(it, ""));
+        struct buffer text = {0};
+        if (!string_equal(file, path) && file_read(file, MAX_IMPORT_SIZE, &text, &ignored) &&
+            !text_is_utf8(buffer_bytes(&text)))
+            ok = fail(error, "it imports %s, which is not UTF-8\nSave that file as UTF-8.", file);
+        buffer_free(&text);
+        free(file);
+    }
+    cJSON_Delete(tree);
+    return ok;
+}
+
 // The map is the output's last line.
-static bool take_output(struct bundle *bundle, const char *output, struct error *error)
+static bool take_output(struct bundle *bundle, const char *output, const char *path,
+                        const char *folder, struct error *error)
 {
     const char *link = NULL;
     for (const char *at = output; (at = strstr(at, MAP_LINK)); at++)
@@ -91,8 +120,9 @@ static bool take_output(struct bundle *bundle, const char *output, struct error 
         error_set(error, "esbuild wrote no source map");
     if (bundle->map)
         bundle->code = memory_copy(output, (size_t)(link - output));
+    bool ok = bundle->map && check_imports(bundle->code, buffer_bytes(&json), path, folder, error);
     buffer_free(&json);
-    return bundle->map;
+    return ok;
 }
 
 // The script goes in as we decoded it, since esbuild reads only UTF-8.
@@ -119,11 +149,14 @@ bool bundle_make(struct bundle *bundle, struct session *session, const char *pat
                              NULL};
     struct esbuild_result result = {0};
     bool ran = esbuild_run(session, command, place, source, &result, error);
-    bool ok = ran && result.succeeded && take_output(bundle, buffer_string(&result.output), error);
+    bool ok = ran && result.succeeded &&
+              take_output(bundle, buffer_string(&result.output), path, folder, error);
     if (ran && !result.succeeded)
         describe_complaint(buffer_string(&result.log), path, folder, program, error);
     else if (!ok)
         error_prefix(error, "%s", path);
+    if (!ok)
+        bundle_free(bundle);
     buffer_free(&result.output);
     buffer_free(&result.log);
     free(name);
@@ -135,4 +168,5 @@ void bundle_free(struct bundle *bundle)
 {
     free(bundle->code);
     source_map_free(bundle->map);
+    *bundle = (struct bundle){0};
 }

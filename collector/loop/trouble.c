@@ -131,6 +131,30 @@ static void on_log_entry(void *data, struct target *target, const char *method,
                  (struct trouble_line){0});
 }
 
+// The log has no requests of workers, but their resource timing has each one's status.
+static void ask_workers(struct session *session, struct log *log)
+{
+    static const char failed[] =
+        "performance.getEntriesByType('resource').filter((it) => it.responseStatus >= 400)"
+        ".map((it) => ({ url: it.name, status: it.responseStatus }))";
+    const struct realm *realm;
+    for (size_t i = 0; (realm = session_realm(session, i)); i++) {
+        struct error ignored;
+        cJSON *entries = realm->alive && !realm->frame_id
+                             ? session_evaluate(session, realm, failed, &ignored)
+                             : NULL;
+        for (const cJSON *it = json_first_at(entries, ""); it; it = it->next) {
+            const char *url = short_url(session, json_string_at(it, "url"));
+            add_line(&log->requests,
+                     string_format("%.*s: status %.0f, in a worker",
+                                   (int)url_without_query(url).size, url,
+                                   json_number_at(it, "status")),
+                     (struct trouble_line){0});
+        }
+        cJSON_Delete(entries);
+    }
+}
+
 // Each target sends the entries that it has kept before it answers.
 static void read_log(struct session *session, struct log *log)
 {
@@ -145,6 +169,8 @@ static void read_log(struct session *session, struct log *log)
     for (size_t i = 0; answers && (target = session_target(session, i)); i++)
         answers = !target->alive || session_do(session, target, "Log.disable", NULL, &ignored);
     session_stop_listening(session, on_log_entry, log);
+    if (answers)
+        ask_workers(session, log);
     session_set_timeout(session, timeout);
 }
 

@@ -51,6 +51,14 @@ for (const [fault, files, message, env] of [
     /a\.ts:2:19: Unexpected ";"\n +const a: number = ;/,
   ],
   [
+    'an import that would be misread',
+    {
+      'loop.js': `export * from './a.js';`,
+      'a.js': Buffer.from(`export const url = 'é';`, 'latin1'),
+    },
+    /it imports a\.js, which is not UTF-8/,
+  ],
+  [
     'a Playwright test',
     { 'loop.js': `const { test } = require('@playwright/test');\ntest('a', () => {});` },
     /is a Playwright test.*'wcause\/playwright'/s,

@@ -84,15 +84,19 @@ test('a step that sticks shows what went wrong in the page, without credentials'
       'index.html': '<!doctype html><script src="app.js"></script>',
       'app.js': `const handled = Promise.reject(new Error('handled late'));
 fetch('gone.wasm?token=hunter2').then((reply) => {
-  setTimeout(() => (handled.catch(() => {}), setTimeout(() => (window.failed = true))));
+  setTimeout(() => (handled.catch(() => {}), setTimeout(() => new Worker('worker.js').onmessage = () => (window.failed = true))));
   throw new Error('no module at ' + reply.url);
 });`,
+      'worker.js': `new PerformanceObserver(() => postMessage(0)).observe({ type: 'resource' }); fetch('gone.data').then((reply) => reply.text());`,
       'loop.js': `exports.url = 'index.html'; exports.timeout = 4000; exports.loop = [
         { check: () => window.failed, next() {} }, { check: () => false, next() {} }];`,
     },
     { status: 2 },
   );
   assert.match(stderr, /Uncaught errors in the page:\n +\/app\.js:4:9: Error: no module at/);
-  assert.match(stderr, /Requests that failed:\n +\/gone\.wasm: .*404/);
+  assert.match(
+    stderr,
+    /Requests that failed:\n +\/gone\.wasm: .*404.*\n +\/gone\.data: status 404, in a worker/,
+  );
   assert.doesNotMatch(stderr, /hunter2|handled late|favicon/);
 });
