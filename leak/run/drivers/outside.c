@@ -64,9 +64,8 @@ static bool wait_for_call(struct outside *outside, double seconds, struct error 
         session_wait(outside->driver.session, has_caller, outside, seconds, error);
     if (waited == WAIT_TIMED_OUT)
         error_set(error, "wcause.round() was not called within %g s (--timeout)", seconds);
-    if (waited == WAIT_TIMED_OUT || waited == WAIT_CLOSED)
-        error_hint(error, "Keep the page open, and go on until wcause.round() gives false. "
-                          "--extra-rounds asks for fewer rounds.");
+    if ((waited == WAIT_TIMED_OUT || waited == WAIT_CLOSED) && session_tab(outside->driver.session))
+        error_prefix(error, "the driver stopped before wcause.round() gave false");
     return waited == WAIT_DONE;
 }
 

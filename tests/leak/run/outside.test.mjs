@@ -112,7 +112,7 @@ test('a driver that stops early does not get a clean page cleared', async (t) =>
   const page = await open(t, '');
   for (let i = 0; i < 5; i++) await ask(page);
   await page.close();
-  assert.match(await reportOf(run, 2), /round 5: the window was closed.*until wcause\.round/s);
+  assert.match(await reportOf(run, 2), /round 5: the driver stopped before .* closed/);
 });
 
 test('what grew before the driver closed the browser is reported, on an older page too', async (t) => {
