@@ -18,9 +18,9 @@ struct caption frame_name(const struct frame *frame);
 bool has_nameless_frame(struct stack stack);
 
 #define NAMES_HINT                                                                                 \
-    "Frames such as \"function 25\" are in a stripped module. For names and lines, build it with " \
-    "-g, or give --symbols the module as it was before stripping, or Emscripten's "                \
-    "--emit-symbol-map file."
+    "A module is stripped, so its frames have only numbers, such as \"function 25\". For names, "  \
+    "build it with -g, or give --symbols the module as it was before stripping, or the file of "   \
+    "Emscripten's --emit-symbol-map."
 
 // "src/app.js:30:5", or "app.wasm+0x1f3a" where there is no file.
 struct caption frame_place(const struct frame *frame);

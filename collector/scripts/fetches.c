@@ -24,7 +24,7 @@ struct fetches {
 
 static void end(struct transfer *transfer, const char *failure)
 {
-    if (transfer->stream && transfer->page->alive)
+    if (transfer->stream && transfer->page && transfer->page->alive)
         session_post(transfer->owner->calls.session, transfer->page, "IO.close",
                      json_object("s:handle", transfer->stream));
     transfer->fetched.is_over = true;

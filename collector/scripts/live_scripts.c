@@ -13,7 +13,7 @@ struct listed {
     const char *map_link;
     uint32_t line;
     uint32_t column;
-    bool is_embedded;
+    bool has_own_name;
 };
 
 struct glance {
@@ -56,7 +56,7 @@ static void on_script(void *data, struct target *target, const char *method, con
     if (!glance || !glance->is_listing || !*url || url_has_scheme(url, "wcause:") ||
         string_equal(json_string_at(script, "scriptLanguage"), "WebAssembly"))
         return;
-    const struct shelved *entry = shelf_entry(live->shelf, url);
+    struct shelved *entry = shelf_entry(live->shelf, url);
     bool has_own_name = json_bool_at(script, "hasSourceURL");
     if ((entry->has_text && !has_own_name) || !is_new(glance, script))
         return;
@@ -71,7 +71,8 @@ static void on_script(void *data, struct target *target, const char *method, con
         (uint32_t)json_count_at(script, "startColumn", UINT32_MAX),
     };
     // The lines of a script inside a document count from the document's start.
-    listed->is_embedded = !has_own_name && (listed->line || listed->column || entry->is_document);
+    entry->is_document |= !has_own_name && (listed->line || listed->column);
+    listed->has_own_name = has_own_name;
     vec_push(&glance->listed, listed);
 }
 
@@ -84,7 +85,12 @@ static void on_source(void *data, const cJSON *result, const char *failure)
     if (result && append_reply_bytes(&text, result, "scriptSource")) {
         struct script_copy script = {listed->glance->target, listed->url, listed->url,
                                      listed->map_link, buffer_bytes(&text)};
-        if (!listed->is_embedded)
+        // A handler that a script gave to an element has the document's URL, but no place in it.
+        const struct target *target = listed->glance->target;
+        bool is_in_document =
+            shelf_entry(shelf, listed->url)->is_document ||
+            (target_has_documents(target) && string_equal(target->url, listed->url));
+        if (listed->has_own_name || !is_in_document)
             shelf_add_script(shelf, script);
         else if (listed->line || listed->column)
             shelf_add_embedded(shelf, script, listed->line, listed->column);

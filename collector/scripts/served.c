@@ -3,10 +3,11 @@
 
 #include <unistd.h>
 
+#include "base/compressed.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "collector/serve/files.h"
+#include "collector/serve/lookup.h"
 #include "collector/state.h"
 
 enum { MAX_SERVED_SIZE = 1 << 30 };
@@ -25,13 +26,14 @@ bool served_read(const struct session *session, const char *url, struct buffer *
     struct buffer decoded = {0};
     percent_decode(&decoded, url_split(url).path);
     const char *path = decoded.size ? buffer_string(&decoded) : "/";
-    bool is_folder;
     const char *root = session->server.root;
-    int file = root ? files_open(root, path, &is_folder) : -1;
-    bool ok = file < 0 ? fail(error, "HTTP status 404")
-                       : file_read_descriptor(file, path, MAX_SERVED_SIZE, body, error);
-    if (file >= 0)
-        close(file);
+    struct found_file file = root ? lookup_file(root, path, false) : (struct found_file){-1};
+    bool ok = file.descriptor < 0
+                  ? fail(error, "HTTP status 404")
+                  : file_read_descriptor(file.descriptor, path, MAX_SERVED_SIZE, body, error);
+    if (file.descriptor >= 0)
+        close(file.descriptor);
+    ok = ok && (!file.encoding || compressed_unpack_module(body, path, MAX_SERVED_SIZE, error));
     buffer_free(&decoded);
     return ok;
 }

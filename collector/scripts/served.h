@@ -5,6 +5,6 @@
 
 bool is_served_by_us(const struct session *session, const char *url);
 
-// Appends the file that such a URL names.
+// Fills an empty buffer with the file that such a URL names.
 bool served_read(const struct session *session, const char *url, struct buffer *body,
                  struct error *error) MUST_CHECK;

@@ -56,7 +56,8 @@ static enum script_text load_again(struct sources *sources, const struct shelved
         shelf_fetch(&sources->session->scripts->shelf, entry->url, error);
     struct bytes text = fetched ? buffer_bytes(&fetched->body) : (struct bytes){0};
     bool is_same_size = entry->loaded_size && text.size == entry->loaded_size;
-    if (entry->scripts.count && !(fetched && document_holds_scripts(text, entry))) {
+    if (entry->scripts.count && !is_same_size &&
+        !(fetched && document_holds_scripts(text, entry))) {
         document_of_scripts(body, entry);
         return TEXT_AS_IT_RAN;
     }

@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "base/compressed.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "wasm/module.h"
@@ -42,7 +43,10 @@ static bool kind_by_name(const char *name, enum given_kind *kind)
         [GIVEN_SOURCE_MAP] = " map ",
         [GIVEN_SOURCE] = " vue svelte astro ",
     };
-    for (*kind = GIVEN_MODULE; *kind < GIVEN_SOURCE; ++*kind)
+    *kind = GIVEN_MODULE;
+    if (string_ends_with(name, ".wasm.gz") || string_ends_with(name, ".wasm.br"))
+        return true;
+    for (; *kind < GIVEN_SOURCE; ++*kind)
         if (has_extension(bytes_of(name), EXTENSIONS[*kind]))
             return true;
     return is_code_name(bytes_of(name)) || has_extension(bytes_of(name), EXTENSIONS[GIVEN_SOURCE]);
@@ -168,7 +172,9 @@ struct given_files *given_open(const char *const *paths, size_t count, struct er
 
 bool given_read(const struct given_file *file, struct buffer *contents, struct error *error)
 {
-    if (file->kind == GIVEN_MODULE || file->kind == GIVEN_SOURCE_MAP)
+    if (file->kind == GIVEN_MODULE)
+        return compressed_read_module(file->real_path, MAX_GIVEN_SIZE, contents, error);
+    if (file->kind == GIVEN_SOURCE_MAP)
         return file_read(file->real_path, MAX_GIVEN_SIZE, contents, error);
     return file_read_text(file->real_path, MAX_GIVEN_SIZE, contents, error);
 }

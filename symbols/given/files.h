@@ -41,7 +41,7 @@ struct given_files {
 struct given_files *given_open(const char *const *paths, size_t count, struct error *error)
     MUST_CHECK;
 
-// Appends the file; one of text, as UTF-8.
+// Fills an empty buffer. A module is unpacked, and a symbol map or a source becomes UTF-8.
 bool given_read(const struct given_file *file, struct buffer *contents, struct error *error)
     MUST_CHECK;
 

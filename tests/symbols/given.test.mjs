@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import zlib from 'node:zlib';
 import { before, test } from 'node:test';
 import { folderWith, record, wcause, wcauseJson } from '../support/wcause.mjs';
 import * as builds from './builds.mjs';
@@ -48,7 +49,8 @@ test('a stripped module has no names, and the output says how to get them', asyn
 });
 
 test('an unstripped module gives names and lines, whatever it is called', async () => {
-  for (const given of [fileWith('x.bin', debug), folderWith({ 'deep/other.wasm': debug })])
+  const packed = folderWith({ 'lib.wasm.gz': zlib.gzipSync(debug) });
+  for (const given of [fileWith('x.bin', debug), packed, folderWith({ 'deep/other.wasm': debug })])
     assert.equal(place(await innermost('lib', given)), 'inner lib.c:5');
   assert.doesNotMatch(await why('lib', fileWith('x.wasm', debug)), /warning|function 25/);
 });

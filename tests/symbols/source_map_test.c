@@ -176,6 +176,22 @@ TEST(the_last_comment_links_the_map_and_a_string_does_not)
     assert_link("", "");
 }
 
+TEST(a_source_path_leaves_out_what_a_bundler_puts_before_it)
+{
+    static const char *const SOURCES[] = {"webpack://app/./src/a.ts",
+                                          "webpack://@scope/name/./src/a.ts",
+                                          "webpack:///./src/a.ts?1f3a",
+                                          "webpack-internal:///(app-pages-browser)/./src/a.ts",
+                                          "turbopack:///[project]/src/a.ts",
+                                          "turbopack://[project]/src/a.ts",
+                                          "../src/a.ts"};
+    for (size_t i = 0; i < LENGTH_OF(SOURCES); i++) {
+        char *url = origin_url(&(struct origin){"", SOURCES[i]}, "http://host/js/a.js.map");
+        assert_true(bytes_are(url_source_path(url), "src/a.ts"));
+        free(url);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -185,6 +201,7 @@ int main(void)
         cmocka_unit_test(a_guard_line_null_sources_and_half_a_surrogate_pair_are_taken),
         cmocka_unit_test(a_malformed_map_is_refused_with_the_place),
         cmocka_unit_test(a_bad_segment_costs_only_itself_unless_it_cannot_be_read),
+        cmocka_unit_test(a_source_path_leaves_out_what_a_bundler_puts_before_it),
         cmocka_unit_test(a_map_past_a_limit_is_refused),
         cmocka_unit_test(the_last_comment_links_the_map_and_a_string_does_not),
     };

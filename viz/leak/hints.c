@@ -20,7 +20,9 @@ static void add_lacks(struct lacks *lacks, const leak_list *leaks)
             continue;
         lacks->map |=
             !culprit->module && culprit->library && !culprit->glue && is_in_minified_line(culprit);
-        lacks->source |= culprit->module && culprit->line && !culprit->library && !culprit->source;
+        bool is_compiled =
+            culprit->module || (culprit->script && !string_equal(culprit->script, culprit->url));
+        lacks->source |= is_compiled && culprit->line && !culprit->library && !culprit->source;
     }
 }
 
@@ -38,6 +40,6 @@ struct hints report_hints(const struct leak_report *report)
             "them, give their folder with --symbols.";
     if (lacks.source)
         hints.items[hints.count++] =
-            "To see the lines of Wasm source, give their folder with --symbols.";
+            "To see the source of each line, give the folder of the sources with --symbols.";
     return hints;
 }
