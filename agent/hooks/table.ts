@@ -1,4 +1,4 @@
-// The shape of the hook table, which idl/ generates. docs/tracing.md describes the annotations.
+// The shape of the hook table, which idl/ generates. docs/extending.md describes the annotations.
 
 /** Leads to a value from `this`, `result`, `global` or an argument's index: ['this', 'upload']. */
 export type Path = string[];

@@ -1,4 +1,4 @@
-// The shape of the table of resources, which idl/ generates. docs/resources.md describes the annotations.
+// The shape of the table of resources, which idl/ generates. docs/extending.md describes the annotations.
 
 /** An attribute, or an operation without arguments. All steps of a path but the first have a `type`. */
 export interface Step {

@@ -50,11 +50,23 @@ test('the other commands run, and write the files that they name', async () => {
   assert.match(output, /picture\.c.*click on/s);
 });
 
-test('every link between the documents leads to a file', () => {
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test('every link between the documents leads to a file, and to its heading', () => {
   const pages = fs.readdirSync(path.join(root, 'docs')).filter((name) => name.endsWith('.md'));
-  for (const page of ['README.md', 'examples/README.md', ...pages.map((name) => `docs/${name}`)]) {
-    for (const [, link] of read(page).matchAll(/\]\((?!https:|#)([^)#]+)/g))
-      assert.ok(fs.existsSync(path.join(root, path.dirname(page), link)), `${page}: ${link}`);
+  const others = ['README.md', 'CONTRIBUTING.md', 'examples/README.md'];
+  for (const page of [...others, ...pages.map((name) => `docs/${name}`)]) {
+    for (const [, link, anchor] of read(page).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = link ? path.join(path.dirname(page), link) : page;
+      assert.ok(fs.existsSync(path.join(root, target)), `${page}: ${link}`);
+      assert.ok(!anchor || anchorsOf(target).includes(anchor), `${page}: ${link}#${anchor}`);
+    }
   }
   for (const name of pages) assert.ok(read('README.md').includes(`docs/${name}`), name);
 });
