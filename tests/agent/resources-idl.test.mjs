@@ -26,7 +26,7 @@ test('the committed table is what the generator prints', async () => {
 });
 
 test("the manual's example makes a kind", async () => {
-  const [, example] = /```webidl\n(.*?)```/s.exec(read('docs/extending.md'));
+  const [, example] = /another resource.*?```webidl\n(.*?)```/s.exec(read('docs/extending.md'));
   const { kinds, interfaces } = plain(tabulate(await readStandards(), parse(example)));
   assert.deepEqual(kinds.AudioBuffer.sizes, [
     [[{ name: 'length' }], [{ name: 'numberOfChannels' }], 4],
