@@ -129,7 +129,9 @@ const char *leak_trigger(const struct leak *leak)
     if (!stack || !stack->cause_count)
         return NULL;
     // What a step of the loop script did says more than its name.
-    return stack->cause[stack->cause_count > 1 && string_equal(stack->cause[0].kind, "step")].label;
+    bool has_deed = stack->cause_count > 1 && string_equal(stack->cause[0].kind, "step") &&
+                    *stack->cause[1].label;
+    return stack->cause[has_deed].label;
 }
 
 size_t leak_twin_rank(const struct leak_report *report, size_t index)
