@@ -45,8 +45,9 @@ static bool is_before(struct writing_place place, uint32_t line, uint32_t column
 
 bool document_holds_scripts(struct bytes html, const struct shelved *entry)
 {
+    size_t mark_size = bytes_start_with(html, "\xef\xbb\xbf") ? 3 : 0;
     struct cursor cursor = cursor_of(html);
-    cursor_bytes(&cursor, bytes_start_with(html, "\xef\xbb\xbf") ? 3 : 0);
+    cursor_bytes(&cursor, mark_size);
     struct writing_place place = {0};
     for (size_t i = 0; i < entry->scripts.count; i++) {
         const struct embedded *script = &entry->scripts.items[i];
