@@ -59,6 +59,7 @@ static void prepare_agent(struct session *session)
     cJSON_AddStringToObject(config, "binding", AGENT_BINDING);
     cJSON_AddStringToObject(config, "socket", session->server.socket_url);
     cJSON_AddStringToObject(config, "socketOrigin", session->server.origin);
+    cJSON_AddBoolToObject(config, "attached", session->settings.browser.attach != NULL);
     session->agent_script = agent_script(config);
     cJSON_Delete(config);
 }

@@ -12,6 +12,8 @@ export interface Config {
   until?: string;
   /** Whether windows get `wcause.round()`. */
   rounds?: boolean;
+  /** Whether another program has the browser, and may close a tab with no `pagehide`. */
+  attached?: boolean;
   heap?: unknown;
   replay?: unknown;
 }

@@ -1,4 +1,5 @@
 // What kind of context the agent runs in, and the agent's listeners on its global object.
+import { config } from './config';
 import { type Callable, getOwnPropertyDescriptor, list, listen, scope, uncurry } from './pristine';
 
 function kindOfScope(): string {
@@ -12,7 +13,8 @@ export const contextKind = kindOfScope();
 export const isWindow = contextKind === 'page' || contextKind === 'frame';
 
 /** Nothing warns a worker that it will be terminated, and the process of another site's frame may just end. */
-export const mayEndUnannounced = contextKind !== 'page' && !scope.frameElement;
+export const mayEndUnannounced =
+  !!config.attached || (contextKind !== 'page' && !scope.frameElement);
 
 const openerOf = uncurry(getOwnPropertyDescriptor(scope, 'opener')?.get);
 

@@ -29,6 +29,8 @@ static void generate(struct sample *sample)
     struct graph *graph = &sample->graph;
     for (size_t i = 0; i < LENGTH_OF(NAMES); i++)
         names_intern(&graph->trace.names, bytes_of(NAMES[i]));
+    vec_reserve(&graph->edges, 1);
+    vec_reserve(&graph->notes, 1);
     uint32_t count = 1 + below(1 + below(MOST_EVENTS));
     uint32_t codes = 1 + below(1 + below(40));
     uint32_t reach = 1 + below(1 + below(30));

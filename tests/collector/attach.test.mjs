@@ -77,6 +77,22 @@ test("a page's ws:// address traces that page alone", async (t) => {
   assert.match(stderr, /the browser has no page/);
 });
 
+test('what a page did just before its driver closed the browser is kept', async () => {
+  const own = await debuggableChromium({ env });
+  const page = await own.browser.newPage();
+  const cwd = folderWith();
+  const run = start(['record', '--attach', own.port], { cwd });
+  await page.waitForFunction('typeof $wcause === "object"');
+  await page.goto(`${site.url}?last`);
+  await page.click('button');
+  await own.browser.close();
+  assert.equal((await run.done).status, 0);
+  assert.match(
+    (await wcause(['why', 'trace.bin', 'mark:?last'], { cwd })).stdout,
+    /click on button/,
+  );
+});
+
 function saveInRounds(options) {
   const cwd = folderWith({ 'loop.js': LOOP });
   const args = ['record', `${site.url}saver.html`, '--script', 'loop.js', '--rounds', '3'];
