@@ -61,27 +61,30 @@ function wrapFunction(callback: Callable): object {
   };
 }
 
-/** Browsers differ on an object with no such method, so that is left to them. */
-function wrapObject(listener: Untyped): object {
-  return {
-    get handleEvent(): unknown {
-      const method = listener.handleEvent;
-      if (typeof method !== 'function') return method;
-      return function traced(event: Event): unknown {
-        const target = currentTargetOf(event);
-        return homeOf(target).invoke(traced, listener, method, isAsyncFunction(method), target, [
-          event,
-        ]);
-      };
-    },
-  };
+/** Wraps a listener object. leak/js/kinds.c knows it in a snapshot by its name and its field. */
+class WcauseListener {
+  constructor(readonly callback: Untyped) {}
+
+  /** Browsers differ on an object with no such method, so that is left to them. */
+  get handleEvent(): unknown {
+    const { callback } = this;
+    const method = callback.handleEvent;
+    if (typeof method !== 'function') return method;
+    return function traced(event: Event): unknown {
+      const target = currentTargetOf(event);
+      const isAsync = isAsyncFunction(method);
+      return homeOf(target).invoke(traced, callback, method, isAsync, target, [event]);
+    };
+  }
 }
 
 function wrap(callback: object): object {
   const known = wrappers.get(callback);
   if (known) return known;
   const wrapper =
-    typeof callback === 'function' ? wrapFunction(callback as Callable) : wrapObject(callback);
+    typeof callback === 'function'
+      ? wrapFunction(callback as Callable)
+      : new WcauseListener(callback);
   listCallback(callback);
   wrappers.set(callback, wrapper);
   return wrapper;

@@ -5,6 +5,7 @@
 #include "leak/js/columns.h"
 
 static const char EPHEMERON[] = "part of key (";
+static const char LISTENER_WRAPPER[] = "WcauseListener"; // as in agent/hooks/listeners.ts
 
 // What a name adds to a node's type.
 enum naming {
@@ -195,6 +196,9 @@ static void mark_agent(struct kinds *kinds)
     for (uint32_t node = 0; node < snapshot->node_count; node++) {
         if (kinds->of_node[node] == KIND_SCOPE)
             ignore_our_variables(kinds, node);
+        if (snapshot->types[node] == NODE_OBJECT &&
+            string_equal(snapshot_name(snapshot, node), LISTENER_WRAPPER))
+            kinds->of_node[node] = KIND_AGENT_FUNCTION;
         if (snapshot->types[node] != NODE_CLOSURE)
             continue;
         uint32_t script = snapshot_script_of(snapshot, node);
@@ -280,6 +284,9 @@ uint32_t kinds_class(struct kinds *kinds, uint32_t node)
 struct wrapping kinds_unwrap(const struct kinds *kinds, uint32_t function)
 {
     const struct snapshot *snapshot = kinds->snapshot;
+    if (snapshot->types[function] == NODE_OBJECT)
+        return (struct wrapping){
+            .callback = snapshot_follow(snapshot, function, REFERENCE_PROPERTY, "callback")};
     struct wrapping way = {snapshot_follow(snapshot, function, REFERENCE_INTERNAL, "context")};
     way.callback = snapshot_follow(snapshot, way.scope, REFERENCE_VARIABLE, "callback");
     if (kinds->of_node[way.callback] == KIND_STORE) {

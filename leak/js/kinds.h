@@ -18,9 +18,9 @@ enum kind {
     KIND_REALM,
     KIND_NATIVE,
     KIND_DOCUMENT,
-    KIND_DOM,      // in no document
-    KIND_ATTACHED, // given by dom_tree_build
-    KIND_AGENT_FUNCTION,
+    KIND_DOM,            // in no document
+    KIND_ATTACHED,       // given by dom_tree_build
+    KIND_AGENT_FUNCTION, // or its wrapper of a listener object
     KIND_AGENT_SCOPE,
 };
 
