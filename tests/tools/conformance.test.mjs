@@ -27,7 +27,9 @@ function compare(files, ...args) {
 test('testharness.js tests are counted, and a check that differs is named', async () => {
   const { status, stdout } = await compare({
     'resources/testharness.js': HARNESS,
-    'same.sub.html': page(`test(() => location.hostname === '{{host}}', 'host'); test(() => false, 'never');`),
+    'same.sub.html': page(
+      `test(() => location.hostname === '{{host}}', 'host'); test(() => false, 'never');`,
+    ),
     'common/two.js': 'var two = 2;',
     'script.window.js': `// META: script=common/two.js
 // META: variant=?a

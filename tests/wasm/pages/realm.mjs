@@ -15,8 +15,17 @@ class Records {
   warnings = [];
   calls = {};
 
-  read(base64) {
-    const bytes = Uint8Array.fromBase64(base64);
+  /** A large batch comes in pieces, each as "#OFFSET SIZE BASE64". */
+  receive(message) {
+    if (message[0] !== '#') return this.read(Uint8Array.fromBase64(message));
+    const [offset, size, base64] = message.slice(1).split(' ');
+    const piece = Uint8Array.fromBase64(base64);
+    if (offset === '0') this.batch = new Uint8Array(Number(size));
+    this.batch.set(piece, Number(offset));
+    if (Number(offset) + piece.length === this.batch.length) this.read(this.batch);
+  }
+
+  read(bytes) {
     let at = 0;
     const number = () => (bytes[at] < 128 ? bytes[at++] : bytes[at++] - 128 + 128 * number());
     const text = (size = number()) => new TextDecoder().decode(bytes.subarray(at, at + size));
@@ -44,7 +53,7 @@ export async function openRealm(mode) {
   const records = new Records();
   let control;
   if (mode) {
-    scope.sink = (batch) => records.read(batch);
+    scope.sink = (batch) => records.receive(batch);
     const config = JSON.stringify({ binding: 'sink', ...MODES[mode] });
     const start = `(function (WCAUSE_CONFIG) { ${agent}; return bundle.control; })(${config})`;
     control = scope.eval(`${start}\n//# sourceURL=wcause://agent`);
