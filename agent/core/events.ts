@@ -55,6 +55,9 @@ const IDLE_TURNS = 8;
 const RETURN_TURNS = 24;
 const LONG_FOLLOW_BURST = 1024;
 const LONG_FOLLOWS_PER_MS = 1;
+/** In a flood of dispatches, reading the clock would cost more than the listeners do. */
+const TIMED_RUN_BURST = 1024;
+const TIMED_RUNS_PER_MS = 4;
 
 const switchHandlers = list<(event: number) => void>();
 const nextSwitchHandlers = list<() => void>();
@@ -70,6 +73,7 @@ let silent: Listeners | undefined;
 /** The event that queued the microtask that is running. */
 let queuer: TracedEvent | undefined;
 const longFollows = new Budget(LONG_FOLLOW_BURST, LONG_FOLLOWS_PER_MS);
+const timedRuns = new Budget(TIMED_RUN_BURST, TIMED_RUNS_PER_MS);
 let hasSeenReturns = false;
 let enterUnhooked: () => unknown = () => beginEvent('unknown', '');
 
@@ -221,6 +225,8 @@ export interface Listeners {
   id: number;
   start: number;
   event: TracedEvent | undefined;
+  /** If not, the time of those that stay silent counts towards the outer event. */
+  isTimed: boolean;
 }
 
 function wake(run: Listeners): TracedEvent {
@@ -240,6 +246,7 @@ export function nestListener(run: Listeners, registration: number, follows: bool
   if (dueAtSwitch !== 0) beforeSwitch(running!.id);
   const id = nextId();
   const start = run.id === 0 ? now() : max(run.start, runningSince);
+  if (run.id === 0) run.isTimed = timedRuns.afford(start);
   const isNext = id === run.id + 1 && start === run.start;
   if (!isNext || !extendRecord(RecordType.LISTENERS, registration)) {
     records.listeners(
@@ -264,7 +271,7 @@ export function nestListener(run: Listeners, registration: number, follows: bool
 /** Once that listener has returned: its event, still to `leave`, unless nothing needs one. */
 export function eventOfListener(run: Listeners, isNeeded: boolean): TracedEvent | undefined {
   if (silent !== run) return run.event;
-  if (isNeeded || now() !== run.start) return wake(run);
+  if (isNeeded || (run.isTimed && now() !== run.start)) return wake(run);
   silent = undefined;
   noteSwitch(run.start, running!.id, true);
   return undefined;

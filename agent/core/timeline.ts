@@ -5,7 +5,7 @@ import { now } from './pristine';
 
 const CAPACITY = 1 << 14;
 const MOST_WAITS = 32;
-const WAITS_PER_MS = 0.1;
+const WAITS_PER_MS = 0.05;
 /** For a clock that stands still, as under virtual time. */
 const MOST_POLLS = 5000;
 
@@ -18,7 +18,7 @@ const waits = new Budget(MOST_WAITS, WAITS_PER_MS);
 /**
  * The time at which an event begins. What happens in a tick of the clock that two events share
  * cannot be placed, so this waits out the tick in which the last one ran: 0.1 ms at most in Chromium.
- * In a flood of events few wait, for 1% of the time at most.
+ * In a flood of events few wait, for 0.5% of the time at most.
  */
 export function startTime(): number {
   const last = times[(count - 1) % CAPACITY];

@@ -65,6 +65,7 @@ function findDispatch(event: Event, type: string, below: Callable): Dispatch | u
     id: 0,
     start: 0,
     event: undefined,
+    isTimed: true,
     domEvent: event,
     type,
     by,
