@@ -5,7 +5,9 @@ import { now } from './pristine';
 
 const CAPACITY = 1 << 14;
 const MOST_WAITS = 32;
-const WAITS_PER_MS = 0.05;
+const WAITS_PER_MS = 0.25;
+/** What each event that could not wait takes from the budget, so that in a flood none does. */
+const REFUSAL_COST = 0.02;
 /** For a clock that stands still, as under virtual time. */
 const MOST_POLLS = 5000;
 
@@ -18,12 +20,16 @@ const waits = new Budget(MOST_WAITS, WAITS_PER_MS);
 /**
  * The time at which an event begins. What happens in a tick of the clock that two events share
  * cannot be placed, so this waits out the tick in which the last one ran: 0.1 ms at most in Chromium.
- * In a flood of events few wait, for 0.5% of the time at most.
+ * That takes 2.5% of the time at most, and in a flood of events none waits.
  */
 export function startTime(): number {
   const last = times[(count - 1) % CAPACITY];
   let time = now();
-  if (time !== last || !isV8 || !waits.afford(time)) return time;
+  if (time !== last || !isV8) return time;
+  if (!waits.afford(time)) {
+    waits.afford(time, REFUSAL_COST);
+    return time;
+  }
   for (let i = 0; i < MOST_POLLS && time === last; i++) time = now();
   return time;
 }

@@ -54,7 +54,8 @@ export const imports = {
     files: { 'CASE.js': 'export {};' },
     setup: `let module; const id = setInterval(async () =>
               module && (clearInterval(id), mark('waiter'), await module, effect()), 5)`,
-    cause: `module = import('./CASE.js?delay=400')`,
+    // Just after another module has arrived, a request may be for one of that module's imports.
+    cause: `await sleep(300); module = import('./CASE.js?delay=400')`,
     through: ['waiter'],
   },
   'import-beside-one-that-nobody-awaits': {
