@@ -65,10 +65,11 @@ static bool have_same_callers(const struct defect_entry *a, const struct defect_
     return true;
 }
 
-// The app's own collection, as in `list.push(make())`. One of a library's may serve many defects.
+// The app's own collection, as in `list.push(make())`. One of a library's, or of a runtime's glue,
+// may serve many defects.
 static bool is_own_holder(const struct leak *leak)
 {
-    return leak->space <= SPACE_LISTENER && !leak->library;
+    return leak->space <= SPACE_LISTENER && !leak->library && !leak->runtime;
 }
 
 // Whether the line that makes `a` grow also leads to `b`, or works on the same object as one that
