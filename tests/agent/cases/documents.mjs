@@ -89,8 +89,10 @@ export const modules = {
   },
   'import-of-one-in-a-series': {
     files: { 'CASE.js': '', 'CASE-last.js': 'EFFECT()' },
+    // The page's many timers may use up the waits for a tick of the clock, so this one takes its own.
     cause: `for (let i = 0; i < 20; i++) { await import('./CASE.js?' + i); await sleep(0); }
-      import('./CASE-last.js')`,
+      const spin = () => { for (const end = performance.now() + 0.5; performance.now() < end; ); };
+      spin(), import('./CASE-last.js'), spin()`,
   },
   'top-level-await': {
     files: { 'CASE.js': `await fetch('data.json'); EFFECT()` },
