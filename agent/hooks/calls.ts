@@ -29,18 +29,26 @@ export function takeThrower(): number {
   return event;
 }
 
-function noteEnd(event: TracedEvent, returned: boolean, result: unknown): void {
+function noteEnd(entered: TracedEvent | Listeners, returned: boolean, result: unknown): void {
+  const event = entered.isEvent
+    ? entered
+    : eventOfListener(entered, !returned || typeof result === 'object');
+  thrower = 0;
+  if (!event) return;
   if (result !== undefined && isPromise(result)) {
     event.awaits = true;
     makers.set(result, event.id);
   }
-  thrower = returned ? 0 : event.id;
+  if (!returned) thrower = event.id;
   leave(event);
 }
 
-/** Catching and throwing again would move the place that the browser reports for an error. */
+/**
+ * `entered` is the callback's event, or what was given to `nestListener`. Catching and throwing
+ * again would move the place that the browser reports for an error.
+ */
 export function callInEvent(
-  event: TracedEvent,
+  entered: TracedEvent | Listeners,
   callback: Callable,
   self: unknown,
   args: Untyped,
@@ -52,26 +60,6 @@ export function callInEvent(
     returned = true;
     return result;
   } finally {
-    noteEnd(event, returned, result);
-  }
-}
-
-/** The same after `nestListener`. */
-export function callListener(
-  run: Listeners,
-  callback: Callable,
-  self: unknown,
-  args: Untyped,
-): unknown {
-  let returned = false;
-  let result;
-  try {
-    result = apply(callback, self, args);
-    returned = true;
-    return result;
-  } finally {
-    const event = eventOfListener(run, !returned || typeof result === 'object');
-    if (event) noteEnd(event, returned, result);
-    else thrower = 0;
+    noteEnd(entered, returned, result);
   }
 }

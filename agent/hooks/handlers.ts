@@ -21,7 +21,7 @@ import {
   standInsFor,
   type Untyped,
 } from '../core/patch';
-import { callInEvent, callListener, isAsyncFunction } from './calls';
+import { callInEvent, isAsyncFunction } from './calls';
 import { enterListener, typeOfCalling } from './dispatch';
 import { correctErrorArguments } from './error-places';
 import { errorBeingReported } from './errors';
@@ -48,9 +48,7 @@ function invoke(
   if (domEvent !== args[0]) correctErrorArguments(domEvent, args);
   const type = typeOfCalling(domEvent);
   const entered = enterListener(domEvent, type, registration, isAsyncFunction(callback), wrapper);
-  return entered.isEvent
-    ? callInEvent(entered, callback, target, args)
-    : callListener(entered, callback, target, args);
+  return callInEvent(entered, callback, target, args);
 }
 
 /** The browser drops a handler when the window of the code that set it has gone. */

@@ -16,7 +16,7 @@ import {
   scope,
   type Untyped,
 } from '../core/patch';
-import { callInEvent, callListener, isAsyncFunction } from './calls';
+import { callInEvent, isAsyncFunction } from './calls';
 import { enterListener, typeOfCalling } from './dispatch';
 import { listCallback } from './held-callbacks';
 import type { Hook } from './table';
@@ -49,9 +49,7 @@ function invoke(
   const registration = registrations.get(listener)?.get(target)?.[type]?.action ?? 0;
   const entered = enterListener(args[0], type, registration, isAsync, wrapper);
   const self = listener === callback ? target : listener;
-  return entered.isEvent
-    ? callInEvent(entered, callback, self, args)
-    : callListener(entered, callback, self, args);
+  return callInEvent(entered, callback, self, args);
 }
 
 function wrapFunction(callback: Callable): object {
